@@ -1,0 +1,1 @@
+"""Remaining-useful-life forecasts for a fleet of machines."""

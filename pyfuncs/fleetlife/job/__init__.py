@@ -1,0 +1,1 @@
+"""The job: take in, build the dbt graph, check and publish."""

@@ -1,0 +1,1 @@
+"""Pure numerical building blocks. Nothing here knows of dbt or of files."""
