@@ -1,0 +1,21 @@
+"""Gradient-boosted trees, kept in XGBoost's JSON format."""
+
+import numpy as np
+import xgboost
+
+from fleetlife.numerics.arrays import Floats
+
+ROUNDS = 40
+SETTINGS = {"max_depth": 4, "eta": 0.05, "max_bin": 64, "lambda": 200, "base_score": 0, "nthread": 1}
+
+
+def train(features: Floats, target: Floats, weight: Floats) -> str:
+    """Trees that minimise the weighted squared error."""
+    rows = xgboost.DMatrix(features, target, weight=weight, nthread=1)
+    return xgboost.train(SETTINGS, rows, ROUNDS).save_raw("json").decode()
+
+
+def predict(trees: str, features: Floats) -> Floats:
+    """The sum of the trees for each row."""
+    booster = xgboost.Booster({"nthread": 1}, model_file=bytearray(trees.encode()))
+    return np.asarray(booster.inplace_predict(features), np.float64)
