@@ -14,7 +14,11 @@ OFFSET = 0.15
 
 
 def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthetic: Flags, failed: Flags) -> Model:
-    """Learn from snapshots. Every array has one entry to a snapshot; `failed` is false in a censored life."""
+    """Learn from snapshots. Every array has one entry to a snapshot.
+
+    `life` is the real life that a snapshot comes from: `SyntheticLives.source_life` for a synthetic one.
+    `failed` is false in a censored life.
+    """
     usable = snapshots.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0)
     snapshots, life, real = snapshots[usable], life[usable], ~is_synthetic[usable]
     if len(np.unique(life[real & failed[usable]])) < FEWEST_FAILURES:
@@ -23,13 +27,13 @@ def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthet
     scaling = features.fit_scaling(columns)
     inputs = features.standardise(scaling, columns)
     target = np.log(remaining_life[usable] + OFFSET)
-    fold = np.where(real, np.unique(life, return_inverse=True)[1] % MEMBERS, -1)
+    fold = np.unique(life, return_inverse=True)[1] % MEMBERS
     members, misses = [], []
     for seed in range(MEMBERS):
         held = fold == seed
         members.append(_train(inputs[~held], target[~held], real[~held], seed))
-        centre, spread = _predict(members[-1], inputs[held])
-        misses.append((target[held] - centre) / spread)
+        centre, spread = _predict(members[-1], inputs[held & real])
+        misses.append((target[held & real] - centre) / spread)
     return {
         "scaling": scaling,
         "members": members,

@@ -17,7 +17,7 @@ FEWEST_CURVES = 5
 MOST_CURVES = 500
 FEWEST_READINGS = 8
 LATEST_ENTRY = 0.25
-LARGEST_MISFIT = 2.0
+LARGEST_MISFIT = 4.0
 STRETCH = 0.08
 
 
@@ -29,6 +29,8 @@ class SyntheticLives:
     snapshot_life: Integers
     snapshot_age: Floats
     failure_age: Floats
+    # The real life that each one imitates, which is its `life` in `fit`: the two are held out together.
+    source_life: Integers
 
 
 def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> SyntheticLives:
@@ -42,7 +44,11 @@ def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> Synthe
         if len(by_life[life]) >= FEWEST_READINGS and readings.age[by_life[life][0]] < LATEST_ENTRY * failure_age[life]
     ][:MOST_CURVES]
     nothing = SyntheticLives(
-        Readings(readings.life[:0], readings.age[:0], readings.components[:0]), rows[:0], np.empty(0), np.empty(0)
+        Readings(readings.life[:0], readings.age[:0], readings.components[:0]),
+        rows[:0],
+        np.empty(0),
+        np.empty(0),
+        rows[:0],
     )
     if len(whole) < FEWEST_CURVES:
         return nothing
@@ -53,10 +59,10 @@ def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> Synthe
     if curves.misfit.mean() > LARGEST_MISFIT:
         return nothing
     step = float(np.median([failure_age[life] / len(by_life[life]) for life in whole]))
-    return _draw(curves, failure_age[whole], step)
+    return _draw(curves, np.array(whole), failure_age[whole], step)
 
 
-def _draw(curves: Curves, lengths: Floats, real_step: float) -> SyntheticLives:
+def _draw(curves: Curves, lives: Integers, lengths: Floats, real_step: float) -> SyntheticLives:
     random = np.random.default_rng(SEED)
     count = int(MOST_LIVES * min(len(lengths) / FULL_HISTORY, 1) ** 2)
     source = np.arange(count) % len(lengths)
@@ -72,4 +78,6 @@ def _draw(curves: Curves, lengths: Floats, real_step: float) -> SyntheticLives:
     components = curves.start[curve] + worn[:, None] * curves.rise[curve] + noise
     share = (np.arange(SNAPSHOTS_PER_LIFE) + random.random((count, SNAPSHOTS_PER_LIFE))) / SNAPSHOTS_PER_LIFE
     taken = np.unique(first[:, None] + (share * sizes[:, None]).astype(np.int64))
-    return SyntheticLives(Readings(life, age, components), life[taken], age[taken], np.maximum(length, step))
+    return SyntheticLives(
+        Readings(life, age, components), life[taken], age[taken], np.maximum(length, step), lives[source]
+    )
