@@ -1,0 +1,65 @@
+"""SQL that reads one cell as a number, a flag, an id or a label. Each gives NULL where it cannot."""
+
+from fleetlife.intake.table import Table, literal
+
+_NO_ID = ("", "na", "n/a", "#n/a", "nan", "null", "<na>", "\\n", "(null)")
+MISSING = (
+    *_NO_ID,
+    *("n.a.", "n.a", "n/d", "-nan", "nat", "none", "nil", "missing", "(blank)", "-", "--", "---", "–", "—", "?", "."),
+    *("inf", "-inf", "+inf", "infinity", "-infinity", "#na", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#nv"),
+)
+_TRUE = ("true", "t", "yes", "y", "failed", "failure", "fail", "broken", "x", "wahr", "vrai", "ja")
+_FALSE = ("false", "f", "no", "n", "ok", "running", "censored", "working", "suspended", "falsch", "faux", "nein")
+
+
+def _among(options: tuple[str, ...]) -> str:
+    return "[" + ", ".join(map(literal, options)) + "]"
+
+
+# A thousands mark counts only between groups of three digits, so 1,5 can never be read as 15.
+MACROS = rf"""
+create macro tidy(x) as trim(x, ' ' || chr(9) || chr(10) || chr(13) || chr(160) || chr(8203) || chr(65279));
+create macro is_missing(x) as x is null or list_contains({_among(MISSING)}, lower(tidy(x)));
+create macro bare(x) as regexp_replace(replace(tidy(x), '−', '-'), '^''|[\s\pZ]?%$', '', 'g');
+create macro ungrouped(x, mark, pattern) as case when regexp_full_match(bare(x), pattern)
+    then try_cast(replace(regexp_replace(bare(x), '[^-+0-9eE' || mark || ']', '', 'g'), ',', '.') as double) end;
+create macro point_number(x) as case when x is not null then coalesce(
+    try_cast(x as double),
+    ungrouped(x, '.', '[-+]?([1-9]\d{{0,2}}([,''’\pZ]\d{{3}})+|\d*)(\.\d*)?([eE][-+]?\d+)?')) end;
+create macro comma_number(x) as case when x is not null then coalesce(
+    case when not contains(x, '.') then try_cast(replace(x, ',', '.') as double) end,
+    ungrouped(x, ',', '[-+]?([1-9]\d{{0,2}}([.''’\pZ]\d{{3}})+|\d*)(,\d*)?([eE][-+]?\d+)?')) end;
+create macro as_flag(x) as case
+    when try_cast(replace(x, ',', '.') as double) in (0, 1) then try_cast(replace(x, ',', '.') as double) = 1
+    when list_contains({_among(_TRUE)}, lower(tidy(x))) then true
+    when list_contains({_among(_FALSE)}, lower(tidy(x))) then false end;
+create macro as_id(x) as case when not list_contains({_among(_NO_ID)}, lower(tidy(x)))
+    then case when ends_with(tidy(x), '0') then regexp_replace(tidy(x), '^(0|[1-9]\d*)[.,]0{{1,2}}$', '\1')
+    else tidy(x) end end;
+"""
+
+
+def text(table: Table, name: str) -> str:
+    return f"{table.column(name)}::varchar"
+
+
+def number(table: Table, name: str) -> str:
+    """May be NaN or infinite; see `finite`."""
+    if table.storage(name) == "number":
+        return f"{table.column(name)}::double"
+    return f"{'comma' if name in table.commas else 'point'}_number({text(table, name)})"
+
+
+def finite(value: str) -> str:
+    return f"case when isfinite({value}) then {value} end"
+
+
+def flag(table: Table, name: str) -> str:
+    return f"as_flag({text(table, name)})"
+
+
+def identifier(table: Table, name: str) -> str:
+    """Text as it stands, leading zeros and all, but 1.0 is 1: spreadsheets and pandas turn whole numbers to floats."""
+    if "INT" in table.types[table.names.index(name)] and table.storage(name) == "number":
+        return text(table, name)
+    return f"as_id({text(table, name)})"

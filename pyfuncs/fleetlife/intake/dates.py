@@ -1,0 +1,126 @@
+"""Reads dates and timestamps as days since 1970-01-01 UTC."""
+
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from fleetlife.errors import InputError
+from fleetlife.intake import cells
+from fleetlife.intake.table import Table, literal
+
+if TYPE_CHECKING:
+    from fleetlife.intake.source import Source
+
+_CLOCK = r"(?i)[T\s,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(.*)$"
+_NUMERIC_DATE = r"^(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)(?:$|[T\s,])"
+_ZONE = r"(?i):\d\d([.,]\d+)?\s*([ap]m)?\s*(z|utc|gmt|[-+]\d\d|[a-z]+/[a-z])"
+
+# A date is cut into day, clock and zone, and put together again as ISO 8601. DuckDB's own cast is too willing to be
+# given anything else: it takes 15-03-24 for the year 15. It would also guess at abbreviations like CST and IST.
+MACROS = rf"""
+create macro day_words(x) as trim(regexp_replace(regexp_replace(regexp_replace(regexp_replace(
+    tidy(x), '{_CLOCK}', ''), '(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*', ''), '(\d)(st|nd|rd|th)\b', '\1'),
+    '[-/.,\s年月日]+', ' ', 'g'));
+create macro day_of(w, day_first) as case
+    when regexp_matches(w, '^\d{{4}} ') then try_strptime(w, ['%Y %m %d', '%Y %b %d', '%Y %B %d', '%Y %m'])
+    when regexp_matches(w, '^\d{{8}}$') then try_strptime(w, '%Y%m%d')
+    when regexp_matches(w, '[a-zA-Z]') then try_strptime(regexp_replace(w, '(?i)sept\b', 'Sep'),
+        ['%d %b %y', '%d %B %y', '%b %d %y', '%B %d %y', '%d %b %Y', '%d %B %Y', '%b %d %Y', '%B %d %Y', '%d%b%Y'])
+    when day_first then try_strptime(w, ['%d %m %y', '%d %m %Y'])
+    when not day_first then try_strptime(w, ['%m %d %y', '%m %d %Y']) end;
+create macro clock_of(c, half) as case
+    when c = '' then '00:00:00'
+    when half = '' then try_cast(replace(c, ',', '.') as time)::varchar
+    else (try_cast(c as time) + to_hours(12 * ((lower(half) = 'pm')::int - starts_with(c, '12')::int)))::varchar end;
+create macro zone_of(z) as case
+    when regexp_full_match(z, '(?i)z|utc|gmt') then '+00'
+    when regexp_full_match(z, '(?i)(utc|gmt)?[-+]\d\d(:?\d\d)?') then regexp_extract(z, '[-+].*')
+    when contains(z, '/') then ' ' || z
+    when z = '' then '' end;
+create macro spelled_date(x, day_first) as try_cast(
+    strftime(day_of(day_words(x), day_first), '%Y-%m-%d ')
+    || clock_of(regexp_extract(tidy(x), '{_CLOCK}', 1), regexp_extract(tidy(x), '{_CLOCK}', 2))
+    || zone_of(regexp_extract(tidy(x), '{_CLOCK}', 3)) as timestamptz);
+create macro as_date(x, day_first) as coalesce(
+    case when regexp_full_match(x, '\d{{4}}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:?\d\d)?)?)?')
+        then try_cast(x as timestamptz) end,
+    spelled_date(x, day_first));
+create macro in_days(t) as case when isfinite(t) then epoch_us(t) / 86400e6 end;
+"""
+
+
+def days(source: "Source", table: Table, name: str) -> str:
+    """SQL for the column in days. A timestamp that states no zone is in --timezone."""
+    if table.storage(name) == "date":
+        stored = table.types[table.names.index(name)]
+        in_zone = source.options.timezone is not None or "ZONE" in stored
+        return f"in_days({table.column(name)}::{'timestamptz' if in_zone else 'timestamp'})"
+    text = cells.identifier(table, name) if table.storage(name) == "number" else cells.text(table, name)
+    value = f"as_date({text}, {'null::boolean' if table.day_first is None else table.day_first})"
+    if pattern := _pattern(source):
+        value = f"coalesce(try_strptime(tidy({text}), {literal(pattern)})::timestamptz, {value})"
+    return f"in_days({value})"
+
+
+def looks_like_date(source: "Source", cell: str) -> str:
+    """SQL that is true for a date in any spelling, before the order of day and month is known."""
+    readable = f"coalesce(as_date({cell}, true), as_date({cell}, false)) is not null"
+    pattern = _pattern(source)
+    return f"({readable} or try_strptime(tidy({cell}), {literal(pattern)}) is not null)" if pattern else readable
+
+
+def settle_dates(source: "Source", columns: list[tuple[Table, str]]) -> None:
+    """Learns from all the files together whether the day or the month comes first, or stops if nothing tells."""
+    spelled = [(table, name) for table, name in columns if table.storage(name) == "text"]
+    if not spelled:
+        return
+    values = " union all ".join(f"select {cells.text(t, name)} as x from ({t.rows})" for t, name in spelled)
+    name, stated = spelled[0][1], source.options.date_format
+    field = f"try_cast(regexp_extract(x, '{_NUMERIC_DATE}', %d) as int)".replace("%d", "#")
+    first, second, third = (field.replace("#", str(k)) for k in (1, 2, 3))
+    [(day_led, month_led, unclear, firsts, short_years, zoned, naive)] = source.query(f"""
+        select min(x) filter (a > 12 and b <= 12), min(x) filter (b > 12 and a <= 12), min(x) filter (a != b),
+            count(distinct a), count(distinct c) filter (c < 100),
+            min(x) filter (regexp_matches(x, '{_ZONE}')),
+            min(x) filter (contains(x, ':') and not regexp_matches(x, '{_ZONE}'))
+        from (select x, {first} as a, {second} as b, {third} as c from (select distinct tidy(x) as x from ({values})))
+    """)
+    if zoned and naive and source.options.timezone is None:
+        raise InputError(
+            f"{source.title}: {name!r} mixes timestamps with a zone ({zoned!r}) and without ({naive!r}). "
+            "Say which zone the latter are in with --timezone."
+        )
+    if stated is not None:
+        day_first = _stated_order(stated)
+    elif short_years > max(firsts, 12):
+        raise InputError(
+            f"{source.title}: dates like {unclear!r} in {name!r} may begin or end with the year. "
+            "Say which with --date-format, such as '%y/%m/%d'."
+        )
+    elif unclear and bool(day_led) == bool(month_led):
+        cause = f"has both {day_led!r} and {month_led!r}" if day_led else f"is ambiguous: in {unclear!r}"
+        raise InputError(
+            f"{source.title}: the date column {name!r} {cause}{', so' if day_led else ''} either the day or the month "
+            "may come first. Say which with --date-format dmy or --date-format mdy."
+        )
+    else:
+        day_first = not month_led
+    for table, _ in spelled:
+        table.day_first = day_first
+
+
+def _stated_order(stated: str) -> bool | None:
+    if "%" not in stated:
+        return stated == "dmy"
+    return {"%d": True, "%m": False}.get(stated.replace("%-", "%")[:2])
+
+
+def _pattern(source: "Source") -> str | None:
+    stated = source.options.date_format
+    if stated is None or "%" not in stated:
+        return None
+    try:
+        source.query(f"select try_strptime('', {literal(stated)})")
+    except duckdb.Error:
+        raise InputError(f"--date-format {stated!r} is not a valid pattern. Write it like '%d/%m/%Y %H:%M'.") from None
+    return stated

@@ -1,0 +1,92 @@
+"""Finds the header among the first rows of a text file or a sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fleetlife.intake.cells import MISSING
+from fleetlife.intake.names import time_rank, unit_rank
+
+HEAD_ROWS = 200
+_CMAPSS = ("unit", "cycle", *(f"setting_{i}" for i in range(1, 4)), *(f"sensor_{i}" for i in range(1, 22)))
+_VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,'’:/+\-TZ]*([eE][-+]?\d+)?[%)]?")
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: tuple[str, ...]
+    first_row: int  # the position of the first row of data
+    invented: bool = False
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell looks like a number or a date."""
+    return bool(_VALUE.fullmatch(cell))
+
+
+def find_header(head: Sequence[Sequence[str]]) -> Header | None:
+    """The row that best names the columns in use, or invented names if none does. None if all rows are empty."""
+    rows = {i: [cell.strip() for cell in row] for i, row in enumerate(head) if any(cell.strip() for cell in row)}
+    if not rows:
+        return None
+    body = list(rows.values())[len(rows) // 2 :]
+    filled = Counter(j for row in body for j, cell in enumerate(row) if cell)
+    used = {j for j, count in filled.items() if count >= len(body) / 4}
+    values = Counter(j for row in body for j, cell in enumerate(row) if is_value(cell))
+    numeric = {j for j in used if values[j] > filled[j] / 2}
+
+    def texts(row: list[str]) -> set[int]:
+        return {j for j, cell in enumerate(row) if cell and not is_value(cell) and cell.lower() not in MISSING}
+
+    def merit(i: int) -> float:
+        row = rows[i]
+        known = sum(any(rank(cell) is not None for cell in row[:50]) for rank in (unit_rank, time_rank))
+        # Under a title such as "Unit 7 export", or above a row of physical units, the known names decide.
+        return len(texts(row) & used) + 1.5 * known * (len(texts(row)) >= min(2, len(used)))
+
+    def has_values(row: list[str]) -> bool:
+        return len(row) > max(used, default=0) and sum(is_value(row[j]) for j in numeric) >= max(len(numeric), 1)
+
+    # The header cannot lie below two rows of data in a row.
+    order = list(rows)
+    end = next((k for k in range(len(order) - 1) if all(has_values(rows[i]) for i in order[k : k + 2])), len(order))
+    best = max(order[: end + 1], key=merit)
+    named = texts(rows[best])
+    if merit(best) > len(named & used) or (
+        len(named) >= len(used) / 2 and named and (not numeric or named & numeric or named - used)
+    ):
+        return _named(rows, best, numeric)
+    return _invented(rows, numeric, body)
+
+
+def _named(rows: dict[int, list[str]], at: int, numeric: set[int]) -> Header:
+    cells = rows[at]
+    below = [row for i, row in rows.items() if i > at]
+    # R writes row names without a header cell above them.
+    if (
+        below
+        and all(len(row) == len(cells) + 1 and row[-1] for row in below)
+        and len({r[0] for r in below}) == len(below)
+    ):
+        cells = ["", *cells]
+    if cells[0].startswith("#") and any(character.isalpha() for character in cells[0]):
+        cells = [cells[0].lstrip("# "), *cells[1:]]
+    # A row of physical units, or a rule of dashes, holds no value at all.
+    following = next((i for i in rows if i > at), None)
+    if following is not None and numeric and len(below) > 1 and not any(map(is_value, rows[following])):
+        at = following
+    return Header(tuple(cells), at + 1)
+
+
+def _invented(rows: dict[int, list[str]], numeric: set[int], body: list[list[str]]) -> Header:
+    def width_of(row: list[str]) -> int:
+        return max(j for j, cell in enumerate(row) if cell) + 1
+
+    width = Counter(map(width_of, body)).most_common(1)[0][0]
+    first = next((i for i, row in rows.items() if any(is_value(row[j]) for j in numeric if j < len(row))), min(rows))
+    # pandas numbers the columns of a file that had no header, and writes the numbers as one.
+    if width > 3 and rows[first][:width] == [str(j) for j in range(width)]:
+        first += 1
+    names = _CMAPSS if width == len(_CMAPSS) else tuple(f"column_{j + 1}" for j in range(width))
+    return Header(names, first, invented=True)

@@ -1,0 +1,63 @@
+"""What a user can say about how files are read."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from fleetlife.errors import InputError
+from fleetlife.intake.layout import parse_thresholds
+from fleetlife.option import option
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputOptions:
+    """Whatever is left at None is inferred from the file."""
+
+    unit_column: str | None = option(None, "column that names the unit", metavar="NAME")
+    time_column: str | None = option(None, "column of cycles, hours, dates or timestamps", metavar="NAME")
+    age_column: str | None = option(None, "column of age, for units older than their record", metavar="NAME")
+    failure_column: str | None = option(None, "column that is 1 or true where a unit failed", metavar="NAME")
+    settings: tuple[str, ...] | None = option(None, "columns of operating conditions ('' for none)", metavar="A,B")
+    ignore: tuple[str, ...] = option((), "columns to leave out", metavar="A,B")
+    keep: tuple[str, ...] = option((), "columns to use although they look like a leak or a clock", metavar="A,B")
+    threshold: tuple[str, ...] = option(
+        (), "limit at which a unit has failed, such as 'crack_mm>=49.8'", metavar="LIMIT", repeat=True
+    )
+    date_format: str | None = option(None, "dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'", metavar="FORMAT")
+    timezone: str | None = option(None, "zone of timestamps that state none (otherwise UTC)", metavar="ZONE")
+    decimal: str | None = option(None, "decimal mark of numbers in text: point or comma", metavar="MARK")
+    delimiter: str | None = option(None, "what separates fields: one character, tab or space", metavar="CHAR")
+    encoding: str | None = option(None, "encoding of text without a byte-order mark, such as cp1251", metavar="NAME")
+    sheet: str | None = option(None, "sheet of a workbook that has several", metavar="NAME")
+    table: str | None = option(None, "table of a DuckDB or SQLite file that has several", metavar="NAME")
+    max_rejected_share: float = option(0.05, "share of rejected rows past which the run stops", metavar="SHARE")
+    memory_limit: str | None = option(None, "memory that DuckDB may use before it spills, such as 2GB", metavar="SIZE")
+
+    def __post_init__(self) -> None:
+        parse_thresholds(self.threshold)
+        if not 0 <= self.max_rejected_share <= 1:
+            raise InputError(f"--max-rejected-share must lie between 0 and 1, not {self.max_rejected_share}.")
+        if self.memory_limit is not None and not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", self.memory_limit):
+            raise InputError(f"--memory-limit {self.memory_limit!r} is not a size. Write it like 2GB or 500MB.")
+        if self.decimal is not None and self.decimal not in _DECIMALS:
+            raise InputError(f"--decimal must be point or comma, not {self.decimal!r}.")
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise InputError(f"--delimiter must be one character, tab or space, not {self.delimiter!r}.")
+        if self.date_format not in (None, "dmy", "mdy") and "%" not in str(self.date_format):
+            raise InputError(f"--date-format must be dmy, mdy or a pattern like '%d/%m/%Y', not {self.date_format!r}.")
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, ValueError):
+                raise InputError(f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or shift_jis.") from None
+
+    @property
+    def separator(self) -> str | None:
+        return None if self.delimiter is None else _DELIMITERS.get(self.delimiter, self.delimiter)
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return None if self.decimal is None else _DECIMALS[self.decimal]

@@ -1,0 +1,78 @@
+"""How a path would be read, for programs and for people."""
+
+import tempfile
+import textwrap
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from fleetlife.intake.options import InputOptions
+from fleetlife.intake.readings import take_in
+
+_REJECTED_SHOWN = 20
+
+
+def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
+    """Reads the path exactly as a run would, and returns what it found as JSON values."""
+    with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
+        intake = take_in(path, options, Path(folder) / "readings.parquet")
+    layout = intake.layout
+    return {
+        "path": str(path),
+        "rows": intake.rows,
+        "units": intake.units,
+        "unit_column": layout.unit_column,
+        "time_column": layout.time_column,
+        "time_is_date": layout.time_is_date,
+        "age_column": layout.age_column,
+        "failure_column": layout.failure_column,
+        "settings": [*layout.settings, *layout.labels],
+        "text_settings": list(layout.labels),
+        "signals": list(layout.signals),
+        "limits": [asdict(band) for band in layout.limits],
+        "ignored": list(layout.ignored),
+        "ignored_reasons": dict(layout.ignored),
+        "duplicate_rows": intake.duplicate_rows,
+        "rejected_rows": intake.rejected.height,
+        "first_rejected": intake.rejected.head(_REJECTED_SHOWN).to_dicts(),
+        "files": [asdict(file) for file in intake.files],
+        "read_as": list(intake.read_as),
+        "notes": list(intake.notes),
+    }
+
+
+def describe(report: dict[str, Any]) -> str:
+    """The report of `inspect` as plain text."""
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in report["ignored_reasons"].items():
+        by_reason.setdefault(reason, []).append(name)
+    entries = [
+        *(("read as", ", ".join(f"{k}: {v}" for k, v in way.items() if k != "file")) for way in report["read_as"]),
+        ("unit", report["unit_column"]),
+        ("time", f"{report['time_column']} ({'dates' if report['time_is_date'] else 'numbers'})"),
+        ("age", report["age_column"]),
+        ("failure", report["failure_column"]),
+        ("settings", ", ".join(report["settings"]) or "none"),
+        ("signals", ", ".join(report["signals"])),
+        *(("fails at", _limit(band)) for band in report["limits"]),
+        *(("ignored", f"{', '.join(names)}: {reason}") for reason, names in by_reason.items()),
+        *(("rejected", f"{row['file']}, line {row['line']}, {row['reason']}") for row in report["first_rejected"]),
+        *(("note", note) for note in report["notes"] if not note.startswith(f"{report['path']}: left out ")),
+    ]
+    lines = [f"{report['path']}: {report['rows']:,} rows of {report['units']:,} units"]
+    for label, text in entries:
+        if text:
+            lines += textwrap.wrap(
+                text,
+                110,
+                initial_indent=f"  {label:<10}",
+                subsequent_indent=" " * 12,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    return "\n".join(lines)
+
+
+def _limit(band: dict[str, Any]) -> str:
+    sides = (("<=", band["lower"]), (">=", band["upper"]))
+    return " or ".join(f"{band['signal']} {sign} {value:.12g}" for sign, value in sides if value is not None)

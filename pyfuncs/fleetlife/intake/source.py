@@ -1,0 +1,137 @@
+"""Opens a path as tables in a private DuckDB, and turns what goes wrong on the way into sentences."""
+
+import gzip
+import tempfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import duckdb
+
+from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.intake import cells, dates
+from fleetlife.intake.files import find_files
+from fleetlife.intake.options import InputOptions
+from fleetlife.intake.staging import Stage
+from fleetlife.intake.stored_tables import read_duckdb, read_parquet, read_sqlite
+from fleetlife.intake.table import Table, literal
+from fleetlife.intake.text_files import read_text
+from fleetlife.intake.workbooks import read_workbook
+
+# Below this much text, splitting it in Python costs a fraction of a second and copes with anything.
+DIRECT_BYTES = 8 << 20
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Source:
+    title: str
+    db: duckdb.DuckDBPyConnection
+    files: list[Path]
+    tables: list[Table]
+    options: InputOptions
+    scratch: Path
+    notes: list[str]
+
+    def query(self, sql: str) -> list[tuple[Any, ...]]:
+        return self.db.execute(sql).fetchall()
+
+
+def with_source(
+    path: str | Path,
+    options: InputOptions,
+    work: Callable[[Source], Result],
+    *,
+    beside: Path | None = None,
+    hint: str | None = None,
+) -> Result:
+    """Runs `work` on the path's tables. If DuckDB cannot split a large text file, runs it again on Python's split."""
+
+    def attempt(direct: bool) -> Result:
+        with (
+            tempfile.TemporaryDirectory(prefix=".intake-", dir=beside) as scratch,
+            _connect(options, Path(scratch)) as db,
+        ):
+            return work(_open(path, options, db, Path(scratch), hint, direct=direct))
+
+    try:
+        try:
+            return attempt(direct=True)
+        except duckdb.Error as error:
+            if "CSV" not in str(error) and "gzip" not in str(error).lower():
+                raise
+        return attempt(direct=False)
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise InputError(f"{path} holds a gzip file that is damaged or cut short. Copy it again.") from None
+    except PermissionError as error:
+        raise InputError(f"{error.filename} cannot be opened: permission denied. Check its owner and mode.") from None
+    except duckdb.OutOfMemoryException:
+        raise InputError(f"{path} cannot be read in the memory allowed. Raise --memory-limit.") from None
+    except duckdb.Error as error:
+        cause = str(error).splitlines()[0]
+        if "write" in cause.lower() or "space left" in cause:
+            raise FleetlifeError(f"The rows of {path} could not be stored ({cause}). Free some disk space.") from None
+        raise InputError(f"{path} cannot be read ({cause}). If it is damaged, export it again.") from error
+
+
+def _connect(options: InputOptions, scratch: Path) -> duckdb.DuckDBPyConnection:
+    db = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "python_enable_replacements": False,
+            "temp_directory": str(scratch / "spill"),
+            **({"memory_limit": options.memory_limit} if options.memory_limit else {}),
+        }
+    )
+    db.execute("set enable_progress_bar = false")
+    try:
+        db.execute(f"set timezone = {literal(options.timezone or 'UTC')}")
+    except duckdb.Error:
+        raise InputError(f"--timezone {options.timezone!r} is unknown. Give a name such as Europe/Berlin.") from None
+    db.execute(cells.MACROS + dates.MACROS)
+    return db
+
+
+def _open(
+    path: str | Path,
+    options: InputOptions,
+    db: duckdb.DuckDBPyConnection,
+    scratch: Path,
+    hint: str | None,
+    direct: bool,
+) -> Source:
+    files, notes = find_files(path)
+    formats: dict[str, list[Path]] = {"parquet": [], "duckdb": [], "sqlite": [], "workbook": [], "text": []}
+    for file in files:
+        formats[_format(file)].append(file)
+    stage = Stage(scratch)
+    direct = direct and sum(file.stat().st_size for file in formats["text"]) >= DIRECT_BYTES
+    tables, text_notes = read_text(formats["text"], options, stage, direct=direct)
+    notes += text_notes
+    tables += read_parquet(db, formats["parquet"], options)
+    tables += [read_duckdb(db, file, options, hint) for file in formats["duckdb"]]
+    for file in formats["sqlite"]:
+        read_sqlite(file, options, stage, hint)
+    for file in formats["workbook"]:
+        notes += read_workbook(file, options, stage, hint)
+    tables = sorted(tables + stage.tables, key=lambda table: table.paths[0])
+    if not tables:
+        raise InputError(f"{path} is empty. Check the export that wrote it.")
+    return Source(str(path), db, files, tables, options, scratch, notes)
+
+
+def _format(path: Path) -> str:
+    """By content, because exports are often misnamed."""
+    with path.open("rb") as stream:
+        start = stream.read(16)
+    if start.startswith(b"PAR1") and not start[4:8].isalnum() and start[4:5] not in b",;\t _":
+        return "parquet"
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "workbook"
+    if start == b"SQLite format 3\0":
+        return "sqlite"
+    return "duckdb" if start[8:12] == b"DUCK" and b"\0" in start else "text"

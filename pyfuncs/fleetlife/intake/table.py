@@ -1,0 +1,88 @@
+"""What every reader returns: rows that DuckDB can scan, under column names that are safe in SQL."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fleetlife.errors import InputError
+from fleetlife.intake.names import find_name
+
+MAX_COLUMNS = 4096
+_NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)|BOOLEAN")
+
+
+@dataclass
+class Table:
+    """One or more files with the same columns.
+
+    `rows` is a query with the columns `file` (a position in `paths`), `line`, `fault` (why the row could not be split
+    into fields, or NULL) and c0, c1, ... in the order of `names`.
+    """
+
+    paths: list[Path]
+    names: list[str]
+    types: list[str]
+    rows: str
+    details: dict[str, str]
+    headerless: bool = False
+    # For text that DuckDB scans itself: the same rows with `line` counting records, which costs a parallel scan,
+    # and the way from a file's records to its lines.
+    numbered_rows: str | None = None
+    locate: Callable[[Path, set[int]], dict[int, int]] | None = None
+    notes: list[str] = field(default_factory=list)
+    # Learned from the content: the columns with a decimal comma, and the order of 03/04/2024.
+    commas: set[str] = field(default_factory=set)
+    day_first: bool | None = None
+
+    @property
+    def title(self) -> str:
+        return str(self.paths[0]) + (f" (and {len(self.paths) - 1} more files)" if len(self.paths) > 1 else "")
+
+    def find(self, name: str | None) -> str | None:
+        return None if name is None else find_name(name, self.names)
+
+    def column(self, name: str) -> str:
+        return f"c{self.names.index(name)}"
+
+    def storage(self, name: str) -> str:
+        """How the file stores the column: as text, number, date or other."""
+        stored = self.types[self.names.index(name)]
+        if _NUMERIC.fullmatch(stored):
+            return "number"
+        if stored.endswith("]") or stored.startswith(("STRUCT", "MAP", "UNION")):
+            return "other"
+        return "date" if stored.startswith(("DATE", "TIMESTAMP")) else "text"
+
+
+def column_names(header: Sequence[str], path: Path, ignore: Sequence[str]) -> list[str]:
+    """Names as people see them. A column without one is called as pandas would call it."""
+    if len(header) > MAX_COLUMNS:
+        raise InputError(f"{path} has {len(header):,} columns; the limit is {MAX_COLUMNS:,}. Export fewer columns.")
+    names = [" ".join(cell.replace("\ufeff", "").replace("\u200b", "").split()) for cell in header]
+    names = [name or f"Unnamed: {position}" for position, name in enumerate(names)]
+    seen: Counter[str] = Counter()
+    for position, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1:
+            names[position] = f"{name} ({seen[name]})"
+            if find_name(names[position], ignore) is None:
+                raise InputError(
+                    f"{path} has two columns named {name!r}. "
+                    f"Rename one, or leave the later one out with --ignore {names[position]!r}."
+                )
+    return names
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''").replace("\0", "") + "'"
+
+
+def path_list(paths: Sequence[Path]) -> str:
+    """Paths as a list in SQL. DuckDB takes each for a glob, so its wildcards are escaped."""
+    return "[" + ", ".join(literal(re.sub(r"([*?[])", r"[\1]", str(path.absolute()))) for path in paths) + "]"
+
+
+def aliases(count: int) -> str:
+    return ", ".join(f"c{position}" for position in range(count))

@@ -1,0 +1,71 @@
+"""Reads a sheet of a workbook."""
+
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from fleetlife.errors import InputError
+from fleetlife.intake.header import HEAD_ROWS, find_header
+from fleetlife.intake.names import time_rank, unit_rank
+from fleetlife.intake.options import InputOptions
+from fleetlife.intake.staging import Stage
+from fleetlife.intake.stored_tables import choose_part
+from fleetlife.intake.table import column_names
+
+MAX_UNPACKED_BYTES = 2 << 30
+
+
+def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | None) -> list[str]:
+    """Adds the sheet to the stage, and returns notes."""
+    import fastexcel
+
+    try:
+        _check_size(path)
+        book = fastexcel.read_excel(path)
+        names = book.sheet_names
+        if options.sheet is None and hint is None and len(names) > 1:
+            heads = {name: list(_rows(book, name, HEAD_ROWS)) for name in names}
+            filled = [name for name in names if find_header(heads[name])]
+            names = [name for name in filled if _holds_readings(heads[name])] or filled
+        chosen = choose_part(path, names, options.sheet, hint, "sheet")
+        rows = _rows(book, chosen, None)
+        head = list(islice(rows, HEAD_ROWS))
+    except (fastexcel.FastExcelError, zipfile.BadZipFile):
+        raise InputError(
+            f"{path} is not a workbook that can be read: it is damaged, protected by a password, or another kind "
+            "of archive. Save it again as .xlsx or CSV."
+        ) from None
+    header = find_header(head)
+    if header is None:
+        return [f"{path} is empty."]
+    records = islice(enumerate((row for part in (head, rows) for row in part), 1), header.first_row, None)
+    columns = column_names(header.cells, path, options.ignore)
+    stage.add(path, columns, records, {"format": "workbook", "sheet": chosen}, headerless=header.invented)
+    others = len(book.sheet_names) - 1
+    return [f"{path}: read the sheet {chosen!r} and not the {others} others; --sheet chooses."] if others else []
+
+
+def _check_size(path: Path) -> None:
+    """A sheet is unpacked into memory whole, and a small archive can hold a huge one."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{path} unpacks to {size / 2**30:.1f} GiB; the limit for a workbook is "
+                f"{MAX_UNPACKED_BYTES / 2**30:g} GiB. Export the sheet as CSV."
+            )
+
+
+def _rows(book: Any, sheet: str, count: int | None) -> Iterator[tuple[str, ...]]:
+    loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes="string")
+    if loaded.width:
+        yield from loaded.to_polars().fill_null("").iter_rows()
+
+
+def _holds_readings(head: list[tuple[str, ...]]) -> bool:
+    header = find_header(head)
+    cells = header.cells if header else ()
+    return all(any(rank(cell) is not None for cell in cells) for rank in (unit_rank, time_rank))
