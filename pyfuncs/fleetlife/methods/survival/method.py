@@ -1,0 +1,114 @@
+"""Chooses a life distribution, and conditions it on each unit's age."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetlife.methods.contract import Forecast, Lives, Model, Units
+from fleetlife.methods.survival.families import FAMILIES
+from fleetlife.methods.survival.kaplan_meier import at_risk, kaplan_meier
+from fleetlife.methods.survival.likelihood import Record, maximise, posterior
+from fleetlife.methods.survival.remaining_life import (
+    AGE_SHARES,
+    LEVEL_HAZARDS,
+    TIME_SHARES,
+    exposure_table,
+    mixture_table,
+)
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.path_evidence import FEW_FAILURES
+
+# In typical lives. A life that ends as it comes into view is given this length, so that it was at risk.
+SHORTEST_LIFE = 1e-4
+# From this many failures the parameters' uncertainty is a thousandth of the variance of a life, and is left out.
+MANY_FAILURES = 1000
+# Below this many failures AIC often prefers the wrong family, so the forecast pools them by their Akaike weights.
+DECISIVE_FAILURES = 30
+# Enough for a smooth chart.
+CURVE_POINTS = 200
+# In typical lives. A unit that is itself the oldest life is not beyond experience through rounding.
+AGE_TOLERANCE = 1e-6
+
+
+def fit(lives: Lives) -> Model:
+    """Fit every family and tabulate remaining life by age. It never refuses."""
+    end_age = np.maximum(lives.end_age, SHORTEST_LIFE)
+    entry_age = np.clip(lives.entry_age, 0, end_age - SHORTEST_LIFE)
+    failures = int(lives.failed.sum())
+    exposure = float((end_age - entry_age).sum())
+    oldest = float(end_age.max()) if len(end_age) else 1.0
+    candidates: list[dict[str, Any]] = []
+    if failures:
+        record = Record.of(entry_age, end_age, lives.failed)
+        candidates = _candidates(record)
+        table = mixture_table(oldest, *_plausible_hazards(candidates, record, failures, oldest * TIME_SHARES))
+    else:
+        table = exposure_table(oldest, max(exposure, oldest))
+    ages = np.linspace(entry_age.min(initial=oldest), oldest, CURVE_POINTS)
+    return {
+        "failures": failures,
+        "exposure": exposure,
+        "oldest_age": oldest,
+        "candidates": candidates,
+        "ages": (oldest * AGE_SHARES).tolist(),
+        "quantiles": table.tolist(),
+        "curve": {
+            "age": ages.tolist(),
+            "at_risk": at_risk(entry_age, end_age, ages).tolist(),
+            "kaplan_meier": kaplan_meier(entry_age, end_age, lives.failed, ages).tolist(),
+        },
+    }
+
+
+def forecast(model: Model, units: Units) -> Forecast:
+    """Finite quantiles for every unit whose age is known."""
+    quantiles = quantiles_at(model, units.age)
+    status = np.full(len(units.age), "few_failures" if model["failures"] < FEW_FAILURES else "ok", dtype=object)
+    status[units.age > model["oldest_age"] + AGE_TOLERANCE] = "beyond_experience"
+    if not model["failures"]:
+        status[:] = "no_failures"
+    status[np.isnan(units.age)] = "no_readings"
+    return Forecast(quantiles, status)
+
+
+def quantiles_at(model: Model, age: Floats) -> Floats:
+    """Quantiles of remaining life for each age.
+
+    Past the oldest life the fitted tail is a guess, and one that a unit refutes by running on. Such a unit gets the
+    oldest age's forecast plus an exponential time whose mean is its overrun.
+    """
+    ages = np.array(model["ages"])
+    within = np.column_stack([np.interp(age, ages, column) for column in np.array(model["quantiles"]).T])
+    overrun = np.maximum(age - model["oldest_age"], 0)
+    return np.maximum.accumulate(within + overrun[:, None] * LEVEL_HAZARDS, axis=1)
+
+
+def _candidates(record: Record) -> list[dict[str, Any]]:
+    """Each family at its maximum likelihood, the lowest AIC first. One failure cannot settle two parameters."""
+    candidates: list[dict[str, Any]] = []
+    for family in FAMILIES.values():
+        if family.parameter_count <= record.failures.count.sum():
+            location, scale, log_likelihood = maximise(family, record)
+            aic = 2 * family.parameter_count - 2 * log_likelihood
+            candidates.append(
+                {"family": family.name, "location": location, "scale": scale}
+                | {"log_likelihood": log_likelihood, "aic": aic}
+            )
+    return sorted(candidates, key=lambda candidate: candidate["aic"])
+
+
+def _plausible_hazards(
+    candidates: list[dict[str, Any]], record: Record, failures: int, times: Floats
+) -> tuple[Floats, Floats]:
+    """The cumulative hazards of the distributions that the record allows, and their weights."""
+    best = candidates[0]
+    if failures >= MANY_FAILURES:
+        return FAMILIES[best["family"]].cumulative_hazard(times, best["location"], best["scale"])[None], np.ones(1)
+    hazards, weights = [], []
+    for candidate in candidates if failures < DECISIVE_FAILURES else [best]:
+        family = FAMILIES[candidate["family"]]
+        location, scale, weight = posterior(family, record)
+        hazards.append(family.cumulative_hazard(times, location[:, None], scale[:, None]))
+        weights.append(weight * np.exp((best["aic"] - candidate["aic"]) / 2))
+    pooled = np.concatenate(weights)
+    return np.vstack(hazards), pooled / pooled.sum()

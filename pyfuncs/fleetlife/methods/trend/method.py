@@ -1,0 +1,133 @@
+"""Sets the bands, lets the first parameter to leave decide, and adds the error of trusting a curve."""
+
+import numpy as np
+
+from fleetlife.methods.contract import CannotServeError, Forecast, Lives, Model, Paths, Units
+from fleetlife.methods.trend import calibration
+from fleetlife.methods.trend.extrapolation import HORIZON, WINDOW, Band, exit_quantiles
+from fleetlife.methods.trend.interpolation import reading_noise
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS, MEDIAN
+from fleetlife.numerics.padded_rows import closed_up, cut_rows, latest_points, point_counts
+from fleetlife.numerics.path_evidence import FEW_FAILURES, MIN_POINTS, shortfall, shows_wear
+from fleetlife.numerics.widening import widen, widen_for_few_lives
+
+HEALTH = "health_index"
+# The error in log remaining life from wear not keeping to its curve, where no past lives measure it.
+CURVE_ERROR = 0.35
+# The failed lives, and the moments of them with a finite extrapolation, that it takes to measure that error instead.
+CALIBRATION_FAILURES = 5
+CALIBRATION_MOMENTS = 30
+# Neighbouring moments of a life say nearly the same, so beyond this many they are thinned.
+MOST_MOMENTS = 12_000
+# In health: the spread assumed for the level of failure, with the weight of one life.
+LEVEL_SPREAD = 0.1
+# As shares of a signal's distance from its bound: its least noise, and its noise where no path is long enough to tell.
+LEAST_NOISE = 1e-4
+UNKNOWN_NOISE = 0.05
+# Units fitted at once, few enough to stay in the processor's cache.
+BLOCK = 512
+# In typical lives: ages closer than this are the same moment.
+AGE_TOLERANCE = 1e-6
+
+
+def fit(lives: Lives) -> Model:
+    """Take the limits, or else the level of health at failure, and measure the extrapolation on any failed lives."""
+    if lives.limits:
+        bands = [_band(limit.signal, limit.paths, limit.lower, limit.upper, 0.0) for limit in lives.limits]
+    else:
+        bands = [_health_band(lives)]
+    model: Model = {"bands": bands, "uses_limits": bool(lives.limits), "calibration": None}
+    paths = [closed_up(path.age, path.value) for path in [limit.paths for limit in lives.limits] or [lives.health]]
+    model["failures"] = int((lives.failed & np.any([shows_wear(age) for age, _ in paths], axis=0)).sum())
+    if model["failures"] >= CALIBRATION_FAILURES:
+        extrapolated, remaining = _replay(bands, paths, lives.failure_age)
+        if len(remaining) >= CALIBRATION_MOMENTS:
+            model["calibration"] = calibration.learn(extrapolated, remaining)
+    return model
+
+
+def forecast(model: Model, units: Units) -> Forecast:
+    """When each unit leaves its band. The details name the `limiting_signal` and its `curve`, or hold None."""
+    given = {limit.signal: limit.paths for limit in units.limits} if model["uses_limits"] else {HEALTH: units.health}
+    empty = Paths(*np.empty((2, len(units.age), 0)))
+    chosen = (given.get(band["signal"], empty) for band in model["bands"])
+    paths = [latest_points(path.age, path.value, WINDOW) for path in chosen]
+    exits, details = _first_to_leave(model["bands"], paths, units.age)
+
+    leaves = np.isfinite(exits[:, MEDIAN])
+    quantiles = np.full(exits.shape, np.nan)
+    if model["calibration"]:
+        measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN])
+        quantiles[leaves] = widen_for_few_lives(measured, model["failures"])
+    else:
+        quantiles[leaves] = widen(np.minimum(exits[leaves], HORIZON), CURVE_ERROR)
+
+    counts = np.array([point_counts(age) for age, _ in paths])
+    is_few = not model["uses_limits"] and model["failures"] < FEW_FAILURES
+    status = np.select(
+        [counts.max(axis=0) == 0, counts.max(axis=0) == 1, ~leaves, counts.min(axis=0) < MIN_POINTS],
+        ["no_readings", "short_history", "never_leaves_band", "short_history"],
+        "few_failures" if is_few else "ok",
+    )
+    return Forecast(quantiles, status.astype(object), details)
+
+
+def _band(signal: str, paths: Paths, lower: float, upper: float, blur: float) -> Model:
+    age, value = closed_up(paths.age, paths.value)
+    readings = value[np.isfinite(value)]
+    distance = np.minimum(np.abs(readings - lower), np.abs(upper - readings))
+    room = (float(distance.mean()) if len(distance) else 0.0) or min(abs(lower), abs(upper)) or 1.0
+    noise = reading_noise(age, value)
+    return {
+        "signal": signal,
+        "lower": float(lower) if np.isfinite(lower) else None,
+        "upper": float(upper) if np.isfinite(upper) else None,
+        "blur": max(blur, LEAST_NOISE * room),
+        "noise": UNKNOWN_NOISE * room if noise is None else max(noise, LEAST_NOISE * room),
+    }
+
+
+def _health_band(lives: Lives) -> Model:
+    age, health = closed_up(lives.health.age, lives.health.value)
+    if reason := shortfall(age, lives.failed, needed=1):
+        raise CannotServeError(reason)
+    levels = health[lives.failed & shows_wear(age), -1]
+    blur = float(np.sqrt(levels.var() + LEVEL_SPREAD**2 / len(levels)))
+    return _band(HEALTH, lives.health, float(np.median(levels)), np.inf, blur)
+
+
+def _first_to_leave(
+    bands: list[Model], paths: list[tuple[Floats, Floats]], now: Floats
+) -> tuple[Floats, dict[str, np.ndarray]]:
+    """Quantiles of the time from `now` until any band is left, which are infinite where none is, and the details."""
+    exits = np.full((len(now), len(LEVELS)), np.inf)
+    signal, curve = np.full((2, len(now)), None, dtype=object)
+    for stored, (age, value) in zip(bands, paths, strict=True):
+        lower = -np.inf if stored["lower"] is None else stored["lower"]
+        upper = np.inf if stored["upper"] is None else stored["upper"]
+        band = Band(lower, upper, stored["blur"], stored["noise"])
+        fitted = np.flatnonzero(np.isfinite(age[:, -2]))
+        for start in range(0, len(fitted), BLOCK):
+            rows = fitted[start : start + BLOCK]
+            times, form = exit_quantiles(age[rows], value[rows], band)
+            times = np.maximum(times - np.maximum(now[rows] - age[rows, -1], 0)[:, None], 0)
+            is_first = times[:, MEDIAN] < exits[rows, MEDIAN]
+            signal[rows[is_first]], curve[rows[is_first]] = stored["signal"], form[is_first]
+            exits[rows] = np.minimum(exits[rows], times)
+    return exits, {"limiting_signal": signal, "curve": curve}
+
+
+def _replay(bands: list[Model], paths: list[tuple[Floats, Floats]], failure_age: Floats) -> tuple[Floats, Floats]:
+    """The extrapolated and the true remaining life at the past moments when a curve left its band."""
+    fullest = max((age for age, _ in paths), key=lambda age: np.isfinite(age).sum())
+    life, column = np.nonzero(fullest <= failure_age[:, None] + AGE_TOLERANCE)
+    stride = max(-(-len(life) // MOST_MOMENTS), 1)
+    life, now = life[::stride], fullest[life, column][::stride]
+    cuts = []
+    for age, value in paths:
+        later_points = (age[life] > now[:, None] + AGE_TOLERANCE).sum(axis=1)
+        cuts.append(cut_rows(age, value, life, age.shape[1] - 1 - later_points, WINDOW))
+    extrapolated = _first_to_leave(bands, cuts, now)[0][:, MEDIAN]
+    leaves = np.isfinite(extrapolated)
+    return extrapolated[leaves], np.maximum(failure_age[life] - now, 0)[leaves]

@@ -1,0 +1,27 @@
+"""Adds an independent error to a distribution of remaining life that is held as quantiles."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS, MEDIAN
+
+NORMAL_SCORES: Floats = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
+# In typical lives. Errors are in proportion to remaining life plus this, so that they do not vanish at failure.
+LOG_OFFSET = 0.03
+# The error in log remaining life that a single past life leaves. It falls as one over the number of lives.
+ONE_LIFE_ERROR = 0.9
+
+
+def widen(quantiles: Floats, error: float) -> Floats:
+    """Add a normal `error` to the logarithm, in quadrature about the median. Exact for a log-normal."""
+    logs = np.log(quantiles + LOG_OFFSET)
+    median = logs[:, [MEDIAN]]
+    distance = np.sqrt((logs - median) ** 2 + (error * NORMAL_SCORES) ** 2)
+    return np.maximum(np.exp(median + np.sign(NORMAL_SCORES) * distance) - LOG_OFFSET, 0.0)
+
+
+def widen_for_few_lives(quantiles: Floats, failures: int) -> Floats:
+    """Allow for the kinds of life that a history of only so many `failures` has not shown."""
+    return widen(quantiles, ONE_LIFE_ERROR / failures)
