@@ -47,8 +47,13 @@ def with_source(
     *,
     beside: Path | None = None,
     hint: str | None = None,
+    small: bool = False,
 ) -> Result:
-    """Runs `work` on the path's tables. If DuckDB cannot split a large text file, runs it again on Python's split."""
+    """Runs `work` on the path's tables. If DuckDB cannot split a large text file, runs it again on Python's split.
+
+    Scratch files go `beside` a folder. `hint` is the usual name of the sheet or table. A `small` source is always split
+    by Python, which numbers its lines.
+    """
 
     def attempt(direct: bool) -> Result:
         with (
@@ -59,7 +64,7 @@ def with_source(
 
     try:
         try:
-            return attempt(direct=True)
+            return attempt(direct=not small)
         except duckdb.Error as error:
             if "CSV" not in str(error) and "gzip" not in str(error).lower():
                 raise

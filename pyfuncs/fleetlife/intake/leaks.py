@@ -1,0 +1,184 @@
+"""Finds, by their content, columns that give the answer away or only restate the time.
+
+What sets these apart from wear is that they are exact: a formula of the time and the end of the life, the same for
+every unit, with no scatter beyond rounding. All tests are free of the units of the time and of the column.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+CLOCK = "only restates the time; --age-column makes it the age"
+COUNTER = "only counts the rows"
+COUNTDOWN = "gives the answer away: it counts down to the end of life"
+LABEL = "gives the answer away: it follows from the remaining life"
+SHARE = "gives the answer away: it is the share of life used"
+LENGTH = "gives the answer away: it is the length of the life"
+
+# Scatter about a line, as a share of the column's variance, that still counts as none. The straightest measured wear
+# that we know, the current of GaAs lasers, leaves a thousand times more.
+_EXACT = 1e-6
+# Two lives agree by chance too easily.
+_ENOUGH_UNITS = 3
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Rows of whole units, sorted by unit and time."""
+
+    unit: Ints
+    time: Floats
+    start: Floats  # of the row's unit
+    end: Floats
+    row: Floats  # 1 on a unit's first row
+    rows: Floats
+
+    def where(self, keep: NDArray[np.bool_]) -> "Lives":
+        unit = np.unique(self.unit[keep], return_inverse=True)[1]
+        return Lives(unit, self.time[keep], self.start[keep], self.end[keep], self.row[keep], self.rows[keep])
+
+    @property
+    def firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.unit, prepend=-1))
+
+    def centred(self, values: Floats) -> Floats:
+        """Values less their unit's mean. The unit's first value goes first, which keeps a constant exactly zero."""
+        values = values - values[self.firsts][self.unit]
+        return values - (np.bincount(self.unit, values) / np.bincount(self.unit))[self.unit]
+
+
+def find_leaks(lives: Lives, columns: Mapping[str, Floats]) -> dict[str, str]:
+    """The reason to leave out each column that has one. Missing values are NaN."""
+    found = {}
+    seen = {}
+    for name, column in columns.items():
+        present = np.isfinite(column)
+        values = column[present]
+        if values.size > 3 and values.min() < values.max():
+            seen[name] = present
+            if reason := _judge(lives if present.all() else lives.where(present), values):
+                found[name] = reason
+    # Where units have not failed yet, only a countdown knows the remaining life that a label was made from.
+    for countdown in [name for name, reason in found.items() if reason == COUNTDOWN]:
+        for name in seen.keys() - found.keys():
+            both = seen[name] & seen[countdown]
+            if both.any() and _follows(lives.where(both), columns[name][both], columns[countdown][both]):
+                found[name] = LABEL
+    return {name: found[name] for name in columns if name in found}
+
+
+def _judge(lives: Lives, values: Floats) -> str | None:
+    if not lives.centred(values).any():
+        return LENGTH if _is_length(lives, values) else None
+    if slope := _common_slope(lives, values, lives.time):
+        ends_alike = _ends_alike(lives, values) and _lengths_differ(lives)
+        return COUNTDOWN if slope < 0 or ends_alike else CLOCK
+    if reason := _counts_rows(lives, values):
+        return reason
+    for cap in (values.max(), values.min()):
+        below = values != cap
+        if _is_capped(lives, below) and _common_slope(lives.where(below), values[below], lives.time[below]):
+            return COUNTDOWN
+    if _is_share(lives, values):
+        return SHARE
+    if _follows(lives, values, lives.end - lives.time) or _follows(lives, values, lives.rows - lives.row):
+        return LABEL
+    return COUNTDOWN if _tracks_remaining_life(lives, values) else None
+
+
+def _rounding(values: Floats) -> float:
+    """The variance that rounding to the column's smallest step adds, if its steps are fine enough to tell a line."""
+    levels = np.unique(values)
+    return float(np.diff(levels).min() ** 2 / 12) if levels.size >= 8 else 0.0
+
+
+def _common_slope(lives: Lives, values: Floats, clock: Floats) -> float:
+    """The slope of the line that every unit follows from its own start, or 0 if there is no such line."""
+    x, y = lives.centred(clock), lives.centred(values)
+    if x.size - lives.firsts.size < 3 or not x.any() or not y.any():
+        return 0.0
+    slope = x @ y / (x @ x)
+    allowed = max(_EXACT * y.var(), min(1.25 * _rounding(values), 0.02 * y.var()))
+    return float(slope) if np.mean((y - slope * x) ** 2) <= allowed else 0.0
+
+
+def _lengths_differ(lives: Lives) -> bool:
+    return np.unique(lives.end - lives.start).size > 1
+
+
+def _ends_alike(lives: Lives, values: Floats) -> bool:
+    last = values[lives.row == lives.rows]
+    return bool(last.size > 1 and np.ptp(last) <= 1e-6 * np.ptp(values))
+
+
+def _counts_rows(lives: Lives, values: Floats) -> str | None:
+    if np.any(values % 1):
+        return None
+    up, down = values - lives.row, values + lives.row
+    distinct = np.unique(values).size == values.size
+    if not lives.centred(up).any() and (distinct or np.isin(up, (-1, 0)).all()):
+        return COUNTER
+    if not lives.centred(down).any() and np.isin(down - lives.rows, (0, 1)).all():
+        return COUNTDOWN
+    # The index of a table in any order: each whole number from 0 or 1 upward, once.
+    dense = values.min() in (0, 1) and np.ptp(values) == values.size - 1
+    return COUNTER if distinct and dense and values.size >= 10 else None
+
+
+def _is_capped(lives: Lives, below: NDArray[np.bool_]) -> bool:
+    """Whether lives begin at the cap and, once they have left it, never return."""
+    returns = below[:-1] & ~below[1:] & (np.diff(lives.unit) == 0)
+    return bool(below.sum() > 3 and (~below).sum() > lives.firsts.size and not returns.any())
+
+
+def _is_share(lives: Lives, values: Floats) -> bool:
+    """A straight line for each unit, whatever its length, to the same last value."""
+    x, y = lives.centred(lives.time), lives.centred(values)
+    spread = np.bincount(lives.unit, x * x)
+    slopes = np.bincount(lives.unit, x * y) / np.where(spread > 0, spread, 1)
+    allowed = max(_EXACT * y.var(), min(1.25 * _rounding(values), 0.002 * y.var()))
+    if x.size < 4 * lives.firsts.size or np.mean((y - slopes[lives.unit] * x) ** 2) > allowed:
+        return False
+    # Running units stop short of the last value, so it is enough that the lives which reach it differ in length.
+    last, length = values[lives.row == lives.rows], (lives.end - lives.start)[lives.row == lives.rows]
+    full = np.abs(last - (values.max() if slopes.sum() > 0 else values.min())) <= 1e-9 * np.ptp(values)
+    return np.unique(length[full]).size >= 2
+
+
+def _is_length(lives: Lives, values: Floats) -> bool:
+    at = lives.firsts
+    for length in (lives.end[at], (lives.end - lives.start)[at], lives.rows[at]):
+        equal = np.isclose(values[at], length, rtol=1e-9, atol=0)
+        # The whole life of a running unit is longer than its record.
+        if np.unique(length[equal]).size >= 2 and np.all(equal | (values[at] > length)):
+            return True
+        if np.unique(length).size > _ENOUGH_UNITS and np.corrcoef(values[at], length)[0, 1] ** 2 > 0.9995:
+            return True
+    return False
+
+
+def _follows(lives: Lives, values: Floats, remaining: Floats) -> bool:
+    """Whether one monotone function of the remaining life gives the column, in all the units where it changes."""
+    changing = (np.bincount(lives.unit, lives.centred(values) != 0) > 0)[lives.unit]
+    # In lives of one length, a function of the remaining life is a function of the time, as wear may be.
+    if np.unique((lives.time + remaining - lives.start)[changing & (lives.row == lives.rows)]).size < _ENOUGH_UNITS:
+        return False
+    remaining = np.round(remaining[changing] / (np.ptp(remaining) or 1), 9)
+    order = np.argsort(remaining, kind="stable")
+    steps, ties = np.diff(values[changing][order]), np.diff(remaining[order]) == 0
+    steps[np.abs(steps) <= 1e-9 * np.ptp(values)] = 0
+    return not steps[ties].any() and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _tracks_remaining_life(lives: Lives, values: Floats) -> bool:
+    """A countdown with a little noise: far closer to the remaining life than the time itself is."""
+    remaining = lives.end - lives.time
+    if lives.firsts.size < _ENOUGH_UNITS or not np.ptp(remaining):
+        return False
+    by_column, by_time = (1 - np.corrcoef(x, remaining)[0, 1] ** 2 for x in (values, lives.time - lives.start))
+    return bool(by_column < 1e-3 and by_column < by_time / 50)
