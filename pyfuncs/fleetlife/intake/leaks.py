@@ -23,8 +23,10 @@ LENGTH = "gives the answer away: it is the length of the life"
 # Scatter about a line, as a share of the column's variance, that still counts as none. The straightest measured wear
 # that we know, the current of GaAs lasers, leaves a thousand times more.
 _EXACT = 1e-6
-# Two lives agree by chance too easily.
+# Fewer lives or rows than these agree by chance too easily.
 _ENOUGH_UNITS = 3
+_ENOUGH_ROWS = 30
+_MOST_CLASSES = 5
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,10 @@ def _judge(lives: Lives, values: Floats) -> str | None:
             return COUNTDOWN
     if _is_share(lives, values):
         return SHARE
-    if _follows(lives, values, lives.end - lives.time) or _follows(lives, values, lives.rows - lives.row):
+    if _follows(lives, values, lives.end - lives.time):
+        return LABEL
+    # A crack that is read at fixed lengths follows the rows that are left too, so only a few classes count.
+    if np.unique(values).size <= _MOST_CLASSES and _follows(lives, values, lives.rows - lives.row):
         return LABEL
     return COUNTDOWN if _tracks_remaining_life(lives, values) else None
 
@@ -167,6 +172,8 @@ def _follows(lives: Lives, values: Floats, remaining: Floats) -> bool:
     changing = (np.bincount(lives.unit, lives.centred(values) != 0) > 0)[lives.unit]
     # In lives of one length, a function of the remaining life is a function of the time, as wear may be.
     if np.unique((lives.time + remaining - lives.start)[changing & (lives.row == lives.rows)]).size < _ENOUGH_UNITS:
+        return False
+    if changing.sum() < _ENOUGH_ROWS:
         return False
     remaining = np.round(remaining[changing] / (np.ptp(remaining) or 1), 9)
     order = np.argsort(remaining, kind="stable")
