@@ -9,9 +9,9 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.distribution import LEVELS
 from fleetlife.numerics.kernel_density import kernel_quantiles
 from fleetlife.numerics.padded_rows import closed_up, first_ages, interpolate_rows, latest_points
-from fleetlife.numerics.path_evidence import FEW_FAILURES, MIN_SPAN, shortfall, shows_wear
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, served_status, shortfall, shows_wear
 from fleetlife.numerics.wear_curves import KNOTS, curves_to_failure
-from fleetlife.numerics.widening import LOG_OFFSET, widen_for_few_lives
+from fleetlife.numerics.widening import LOG_OFFSET, few_lives_error, widen
 
 NEIGHBOURS = 50
 # How many of them are named in the details.
@@ -19,18 +19,21 @@ NAMED = 5
 # In typical lives before the latest reading: where the unit is compared with each curve.
 LAGS: Floats = PATH_STEP * np.array([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 30, 36])
 # Progress is lost health plus this much for each typical life of age, so that it rises even while health is level.
-AGE_PROGRESS = 0.3
+AGE_PROGRESS = 0.05
 # The stages of progress at which the curves are laid out for comparison.
 STAGES = 96
 # The next four were chosen by cross-validation on training engines.
 # In typical lives: the lag over which a residual's weight falls by a factor of e.
-MEMORY = 0.5
+MEMORY = 0.25
 # The residual in health that counts as much as a difference in age of one typical life.
-AGE_RESIDUAL = 0.05
+AGE_RESIDUAL = 0.1
 # Weights fall by a factor of e with each such multiple of the nearest lives' mean squared residual.
-WEIGHT_SCALE = 2.0
+WEIGHT_SCALE = 0.8
 # The kernel's width, as a share of the spread of the neighbours' log remaining lives.
 BANDWIDTH = 0.4
+# The error in log remaining life when one life carries all the weight, and for each unit of the best residual.
+LONE_MATCH_ERROR = 0.3
+MISFIT_ERROR = 2.0
 # The root mean square residual, in health, that scores 1/e.
 SCORE_RESIDUAL = 0.05
 # A unit whose best match leaves a larger residual than this resembles no past life.
@@ -84,13 +87,15 @@ def forecast(model: Model, units: Units) -> Forecast:
     nearest, distance, remaining = _nearest_lives(_lay_out(model), age, health)
     unseen_time = np.maximum(units.age[served] - age[:, -1], 0)[:, None]
     remaining = np.maximum(remaining - unseen_time, 0)
-    logs = kernel_quantiles(np.log(remaining + LOG_OFFSET), _weights(distance), BANDWIDTH)
-    quantiles[served] = widen_for_few_lives(np.maximum(np.exp(logs) - LOG_OFFSET, 0), model["failures"])
+    weights, residual = _weights(distance), np.sqrt(distance[:, 0] % OUTLIVED_PENALTY)
+    logs = kernel_quantiles(np.log(remaining + LOG_OFFSET), weights, BANDWIDTH)
+    # The neighbours can agree and still be wrong: when few of them carry the weight, or when none fits well.
+    error = np.hypot(LONE_MATCH_ERROR * (weights**2).sum(axis=1), np.minimum(MISFIT_ERROR * residual, 1))
+    error = np.hypot(error, few_lives_error(model["failures"]))
+    quantiles[served] = widen(np.maximum(np.exp(logs) - LOG_OFFSET, 0), error)
 
-    is_strange = (distance[:, 0] > STRANGE_RESIDUAL**2) | (units.age[served] > max(model["failure_age"]))
-    is_short = age[:, -1] - first_ages(age) < np.minimum(MIN_SPAN, age[:, -1] / 2)
-    usual = "few_failures" if model["failures"] < FEW_FAILURES else "ok"
-    status[served] = np.select([is_strange, is_short], ["beyond_experience", "short_history"], usual)
+    is_oldest = units.age[served] > max(model["failure_age"]) + AGE_TOLERANCE
+    status[served] = served_status(age, is_oldest | (distance[:, 0] > STRANGE_RESIDUAL**2), model["failures"])
 
     named = slice(min(NAMED, nearest.shape[1]))
     is_running = distance[:, named] < OUTLIVED_PENALTY

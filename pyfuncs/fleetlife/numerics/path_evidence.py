@@ -1,8 +1,8 @@
-"""Whether past lives were watched for long enough to learn the shape of wear from them."""
+"""Whether lives and units were watched for long enough to show the shape of their wear."""
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Flags, Floats
+from fleetlife.numerics.arrays import Flags, Floats, Texts
 from fleetlife.numerics.padded_rows import first_ages, point_counts
 
 # Fewer points than this show no curvature.
@@ -13,11 +13,13 @@ MIN_SPAN = 0.15
 MIN_FAILURES = 3
 # Below this many failures the spread between lives is itself uncertain by more than a fifth.
 FEW_FAILURES = 10
+# In typical lives: ages closer than this are the same moment.
+AGE_TOLERANCE = 1e-6
 
 
 def shows_wear(age: Floats) -> Flags:
     """Which rows of closed-up ages are long enough to learn from."""
-    return (point_counts(age) >= MIN_POINTS) & (age[:, -1] - first_ages(age) >= MIN_SPAN)
+    return (point_counts(age) >= MIN_POINTS) & (age[:, -1] - first_ages(age) >= MIN_SPAN - AGE_TOLERANCE)
 
 
 def shortfall(age: Floats, failed: Flags, needed: int = MIN_FAILURES) -> str | None:
@@ -27,3 +29,11 @@ def shortfall(age: Floats, failed: Flags, needed: int = MIN_FAILURES) -> str | N
     if failed.sum() < needed:
         return "too_few_failures"
     return "short_paths" if (failed & shows_wear(age)).sum() < needed else None
+
+
+def served_status(age: Floats, is_strange: Flags, failures: int) -> Texts:
+    """The status of each unit whose path was compared with those of past lives. The gravest weakness is named."""
+    # A young unit that has been watched for most of its life has all the history there is.
+    is_short = age[:, -1] - first_ages(age) < np.minimum(MIN_SPAN, age[:, -1] / 2) - AGE_TOLERANCE
+    usual = "few_failures" if failures < FEW_FAILURES else "ok"
+    return np.select([is_strange, is_short], ["beyond_experience", "short_history"], usual).astype(object)

@@ -14,14 +14,14 @@ LOG_OFFSET = 0.03
 ONE_LIFE_ERROR = 0.9
 
 
-def widen(quantiles: Floats, error: float) -> Floats:
-    """Add a normal `error` to the logarithm, in quadrature about the median. Exact for a log-normal."""
+def widen(quantiles: Floats, error: Floats | float) -> Floats:
+    """Add a normal `error` (one, or one for each row) to the logarithm, in quadrature about the median."""
     logs = np.log(quantiles + LOG_OFFSET)
     median = logs[:, [MEDIAN]]
-    distance = np.sqrt((logs - median) ** 2 + (error * NORMAL_SCORES) ** 2)
+    distance = np.sqrt((logs - median) ** 2 + (np.reshape(error, (-1, 1)) * NORMAL_SCORES) ** 2)
     return np.maximum(np.exp(median + np.sign(NORMAL_SCORES) * distance) - LOG_OFFSET, 0.0)
 
 
-def widen_for_few_lives(quantiles: Floats, failures: int) -> Floats:
-    """Allow for the kinds of life that a history of only so many `failures` has not shown."""
-    return widen(quantiles, ONE_LIFE_ERROR / failures)
+def few_lives_error(failures: int) -> float:
+    """The error that allows for the kinds of life that a history of only so many `failures` has not shown."""
+    return ONE_LIFE_ERROR / failures

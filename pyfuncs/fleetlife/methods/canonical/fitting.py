@@ -2,112 +2,107 @@
 
 import numpy as np
 
-from fleetlife.methods.canonical.forecasting import exit_quantiles, mean_paths, stages_of, staging_value
+from fleetlife.methods.canonical.forecasting import exit_quantiles
 from fleetlife.methods.canonical.sequences import Samples, health_samples, limit_samples
+from fleetlife.methods.canonical.stage import draw_deviations, fit_stages, mean_paths
 from fleetlife.methods.contract import CannotServeError, Lives, Model
-from fleetlife.numerics.arrays import Flags, Floats
-from fleetlife.numerics.canonical_expansion import expand, extrapolator, orthogonalise, parzen_deviations
+from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.distribution import MEDIAN
 from fleetlife.numerics.padded_rows import closed_up
 from fleetlife.numerics.path_evidence import shortfall
 
+# Higher powers were no better on held-out engines.
 DEGREES = (1, 2, 3)
+# No more than the fewest lives that the method accepts, so that no fold is empty.
 FOLDS = 3
-# The continuations of each unit: enough to reach the outermost quantiles.
-DRAWS = 128
-SEED = 0
-# The next four were chosen by cross-validation on training engines.
+# The ranges of age that get an expansion each, and the samples that one needs.
 MOST_STAGES = 8
-# A stage needs about this many samples of its own.
 STAGE_SAMPLES = 100
-# The measurement error assumed on top of the readings' own, as a share of their spread. It is the regularisation.
-ADDED_ERROR = 0.1
-# The Parzen kernel's width, as a share of each coefficient's standard deviation.
-BANDWIDTH = 0.2
-# Moves stage edges off the values that readings really take, where rounding would decide the side.
+# In stages: the standard deviation of the weight with which a stage borrows its neighbours' samples.
+OVERLAP = 1.0
+# Samples with less than this share of the greatest weight are left out.
+LEAST_WEIGHT = 0.05
+# In typical lives. Moves stage edges off the ages that readings really have, where rounding would decide the side.
 EDGE_SHIFT = 1e-6
-# A reading that varies by less than this share of its size is constant.
-LEAST_SPREAD = 1e-6
+# A held-out median needs only every so many of the continuations.
+MEDIAN_STRIDE = 4
+# In typical lives: errors that differ by less than this are equal, and the simpler form is kept.
+ERROR_TOLERANCE = 1e-6
 
 
 def fit(lives: Lives) -> Model:
-    """Expand the health index and each limited signal, and keep the one that forecasts held-out lives best."""
+    """Expand the health index and each limited signal, and keep the one that forecasts held-out lives best.
+
+    `linear_error` and `polynomial_error` are the mean absolute errors of held-out median remaining life, in typical
+    lives. `polynomial_gain` is the share of the first that the second saves, and is negative where it is worse.
+    """
     reason = shortfall(closed_up(lives.health.age, lives.health.value)[0], lives.failed)
-    samples = [] if reason else [health_samples(lives)]
+    parameters = [] if reason else [health_samples(lives)]
     for limit in lives.limits:
         if not shortfall(closed_up(limit.paths.age, limit.paths.value)[0], lives.failed):
-            samples.append(limit_samples(lives, limit))
-    if not samples:
+            parameters.append(limit_samples(lives, limit))
+    if not parameters:
         raise CannotServeError(reason)
-    return min(map(_fit_parameter, samples), key=lambda model: min(model["linear_error"], model["polynomial_error"]))
+    models = [_fit_parameter(samples) for samples in parameters]
+    return models[_first_best([min(model["linear_error"], model["polynomial_error"]) for model in models])]
+
+
+def _first_best(errors: list[float]) -> int:
+    return next(index for index, error in enumerate(errors) if error <= min(errors) + ERROR_TOLERANCE)
 
 
 def _fit_parameter(samples: Samples) -> Model:
-    count = int(np.clip(len(samples.life) // STAGE_SAMPLES, 1, MOST_STAGES))
-    value = staging_value(samples.observed)
-    edges = np.quantile(value, np.arange(1, count) / count) + EDGE_SHIFT * value.std()
-    frame: Model = {
+    age = samples.observed[:, 0]
+    edges = _stage_edges(age)
+    stage_of = np.searchsorted(edges, age)
+    fitted = [_cross_fit(samples, stage_of - index) for index in range(len(edges) + 1)]
+    errors = [sum(misses[degree] for _, misses in fitted) / len(age) for degree in DEGREES]
+    degree = DEGREES[_first_best(errors)]
+    return {
         "signal": samples.signal,
-        "lower": samples.lower if np.isfinite(samples.lower) else None,
-        "upper": samples.upper if np.isfinite(samples.upper) else None,
+        "lower": float(samples.lower) if np.isfinite(samples.lower) else None,
+        "upper": float(samples.upper) if np.isfinite(samples.upper) else None,
         "failures": samples.failures,
-        "times": samples.times.tolist(),
-        "oldest_age": float((samples.observed[:, 0] + samples.remaining).max()),
-        "lowest": samples.observed.min(axis=0).tolist(),
-        "highest": samples.observed.max(axis=0).tolist(),
-        "stage_edges": edges.tolist(),
-    }
-    stage_of = stages_of(frame, samples.observed)
-    fold_of = samples.life % FOLDS
-    errors, stages = {}, {}
-    for degree in DEGREES:
-        stages[degree], misses = [], []
-        for index in range(count):
-            weights = np.exp(-(((stage_of - index) / OVERLAP) ** 2) / 2)
-            near = np.abs(stage_of - index) <= 2
-            own = stage_of == index
-            residuals = np.zeros(samples.future.shape)
-            folds = []
-            for fold in range(FOLDS):
-                held = own & (fold_of == fold)
-                stage = _fit_stage(samples, near & (fold_of != fold), weights, degree)
-                residuals[held] = samples.future[held] - mean_paths(stage, samples.observed[held])
-                folds.append((held, stage))
-            deviations = _draw(residuals[own], samples.remaining[own])
-            for held, stage in folds:
-                one = frame | {"stage_edges": [], "stages": [stage | {"deviations": deviations[::4]}]}
-                misses.append(exit_quantiles(one, samples.observed[held])[:, MEDIAN] - samples.remaining[held])
-            stages[degree].append(_fit_stage(samples, near, weights, degree) | {"deviations": deviations.tolist()})
-        errors[degree] = float(np.abs(np.concatenate(misses)).mean())
-    degree = min(errors, key=errors.__getitem__)
-    polynomial = min(errors[d] for d in DEGREES[1:])
-    return frame | {
+        "oldest_age": float((age + samples.remaining).max()),
         "degree": degree,
-        "linear_error": errors[1],
-        "polynomial_error": polynomial,
-        "polynomial_gain": 1 - polynomial / max(errors[1], 1e-9),
-        "stages": stages[degree],
+        "linear_error": errors[0],
+        "polynomial_error": min(errors[1:]),
+        "polynomial_gain": (errors[0] - min(errors[1:])) / max(errors[0], ERROR_TOLERANCE),
+        "times": samples.times.tolist(),
+        "stage_edges": edges.tolist(),
+        "stages": [stages[degree] for stages, _ in fitted],
     }
 
 
-OVERLAP = 0.7
+def _stage_edges(age: Floats) -> Floats:
+    """Ages that cut the samples into about equal parts, none of them empty."""
+    count = int(np.clip(len(age) // STAGE_SAMPLES, 1, MOST_STAGES))
+    edges = np.quantile(age, np.arange(1, count) / count) + EDGE_SHIFT
+    return edges[np.unique(np.searchsorted(edges, age))[:-1]]
 
 
-def _fit_stage(samples: Samples, rows: Flags, weights: Floats, degree: int) -> Model:
-    observed = samples.observed[rows]
-    centre = observed.mean(axis=0)
-    spread = np.maximum(observed.std(axis=0), LEAST_SPREAD * (np.abs(centre) + LEAST_SPREAD))
-    scores = (observed - centre) / spread
-    expansion = expand(scores, samples.future[rows], degree, np.full(len(centre), ADDED_ERROR), weights[rows])
-    intercept, gain = extrapolator(expansion, degree * len(centre))
-    arrays = {"centre": centre, "spread": spread, "lowest": scores.min(axis=0), "highest": scores.max(axis=0)}
-    arrays |= {"intercept": intercept, "gain": gain}
-    return {"degree": degree} | {name: array.tolist() for name, array in arrays.items()}
+def _cross_fit(samples: Samples, stages_away: Integers) -> tuple[dict[int, Model], dict[int, float]]:
+    """For each degree, a stage and the sum of its absolute errors on held-out lives.
 
+    The continuations are drawn from held-out residuals, because those of the fit itself are too small.
+    """
+    weights = np.exp(-((stages_away / OVERLAP) ** 2) / 2)
 
-def _draw(residuals: Floats, remaining) -> Floats:
-    order = np.argsort(residuals[:, 12])
-    chosen = order[((np.arange(DRAWS) + 0.5) / DRAWS * len(order)).astype(np.int64)]
-    functions, _ = orthogonalise(residuals.T @ residuals / len(residuals))
-    noise = np.random.default_rng(SEED).standard_normal((DRAWS, residuals.shape[1]))
-    return parzen_deviations(residuals[chosen], functions, BANDWIDTH, noise)
+    def fit_on(rows: Flags) -> dict[int, Model]:
+        rows = rows & (weights >= LEAST_WEIGHT * weights[rows].max())
+        return fit_stages(samples.observed[rows], samples.future[rows], weights[rows], DEGREES)
+
+    own, fold_of = stages_away == 0, samples.life % FOLDS
+    means = {degree: np.empty((own.sum(), len(samples.times))) for degree in DEGREES}
+    for fold in range(FOLDS):
+        for degree, stage in fit_on(fold_of != fold).items():
+            means[degree][fold_of[own] == fold] = mean_paths(stage, samples.observed[own & (fold_of == fold)])
+
+    stages, misses = fit_on(np.ones(len(own), dtype=bool)), {}
+    for degree, held_out in means.items():
+        deviations = draw_deviations(samples.future[own] - held_out)
+        stages[degree]["deviations"] = deviations.tolist()
+        few = deviations[MEDIAN_STRIDE // 2 :: MEDIAN_STRIDE]
+        medians = exit_quantiles(samples.times, held_out, few, samples.lower, samples.upper)[:, MEDIAN]
+        misses[degree] = float(np.abs(medians - samples.remaining[own]).sum())
+    return stages, misses

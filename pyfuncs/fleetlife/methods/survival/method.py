@@ -16,7 +16,7 @@ from fleetlife.methods.survival.remaining_life import (
     mixture_table,
 )
 from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.path_evidence import FEW_FAILURES
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES
 
 # In typical lives. A life that ends as it comes into view is given this length, so that it was at risk.
 SHORTEST_LIFE = 1e-4
@@ -26,8 +26,6 @@ MANY_FAILURES = 1000
 DECISIVE_FAILURES = 30
 # Enough for a smooth chart.
 CURVE_POINTS = 200
-# In typical lives. A unit that is itself the oldest life is not beyond experience through rounding.
-AGE_TOLERANCE = 1e-6
 
 
 def fit(lives: Lives) -> Model:

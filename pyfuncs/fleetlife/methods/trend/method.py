@@ -9,8 +9,8 @@ from fleetlife.methods.trend.interpolation import reading_noise
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, MEDIAN
 from fleetlife.numerics.padded_rows import closed_up, cut_rows, latest_points, point_counts
-from fleetlife.numerics.path_evidence import FEW_FAILURES, MIN_POINTS, shortfall, shows_wear
-from fleetlife.numerics.widening import widen, widen_for_few_lives
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, MIN_POINTS, shortfall, shows_wear
+from fleetlife.numerics.widening import few_lives_error, widen
 
 HEALTH = "health_index"
 # The error in log remaining life from wear not keeping to its curve, where no past lives measure it.
@@ -27,8 +27,6 @@ LEAST_NOISE = 1e-4
 UNKNOWN_NOISE = 0.05
 # Units fitted at once, few enough to stay in the processor's cache.
 BLOCK = 512
-# In typical lives: ages closer than this are the same moment.
-AGE_TOLERANCE = 1e-6
 
 
 def fit(lives: Lives) -> Model:
@@ -59,7 +57,7 @@ def forecast(model: Model, units: Units) -> Forecast:
     quantiles = np.full(exits.shape, np.nan)
     if model["calibration"]:
         measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN])
-        quantiles[leaves] = widen_for_few_lives(measured, model["failures"])
+        quantiles[leaves] = widen(measured, few_lives_error(model["failures"]))
     else:
         quantiles[leaves] = widen(np.minimum(exits[leaves], HORIZON), CURVE_ERROR)
 
