@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 
 def latest_points(age: Floats, value: Floats, width: int) -> tuple[Floats, Floats]:
@@ -52,6 +52,14 @@ def interpolate_rows(age: Floats, value: Floats, at: Floats) -> Floats:
     start, gap = ages[lower], ages[upper] - ages[lower]
     share = np.divide(at - start, gap, out=np.zeros(at.shape), where=gap > 0)
     return values[lower] + share * (values[upper] - values[lower])
+
+
+def moments(present: Flags, most: int) -> tuple[Integers, Integers]:
+    """The rows and columns of the `present` points, thinned evenly to at most `most`."""
+    rows, columns = np.nonzero(present)
+    # A fractional stride does not fall in step with rows of equal length.
+    kept = np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(np.int64)
+    return rows[kept], columns[kept]
 
 
 def cut_rows(age: Floats, value: Floats, rows: Integers, ends: Integers, width: int) -> tuple[Floats, Floats]:

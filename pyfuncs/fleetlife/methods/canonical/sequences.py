@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetlife.methods.contract import PATH_STEP, Limit, Lives, Paths
 from fleetlife.numerics.arrays import Flags, Floats, Integers
-from fleetlife.numerics.padded_rows import closed_up, cut_rows, interpolate_rows
+from fleetlife.numerics.padded_rows import closed_up, cut_rows, interpolate_rows, moments
 from fleetlife.numerics.path_evidence import shows_wear
 from fleetlife.numerics.wear_curves import curves_to_failure, smooth_curves
 
@@ -85,9 +85,7 @@ def _sample(
     path: Floats,
     failures: int,
 ) -> Samples:
-    life, column = np.nonzero(np.isfinite(age))
-    stride = -(-len(life) // MOST_SAMPLES)
-    life, column = life[::stride], column[::stride]
+    life, column = moments(np.isfinite(age), MOST_SAMPLES)
     observed = observe(*cut_rows(age, value, life, column, age.shape[1]))
     times = HORIZON_LIVES * knots[:, -1].max() * FUTURE_SHARES
     ahead, end = observed[:, :1] + times, knots[life, -1:]

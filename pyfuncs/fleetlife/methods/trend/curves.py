@@ -24,7 +24,7 @@ LARGEST_EXPONENT = 50.0
 INDEPENDENT_POINTS = 12
 # The evidence, in twice the log-likelihood, that a bend needs. A bend that slows wear down needs more, because
 # believing it wrongly promises life that is not there.
-BEND_EVIDENCE = 6.0
+BEND_EVIDENCE = 12.0
 SLOWING_EVIDENCE = 24.0
 # Two terms more nearly parallel than this cannot be told apart.
 COLLINEAR = 1e-12

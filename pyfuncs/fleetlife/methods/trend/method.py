@@ -4,19 +4,27 @@ import numpy as np
 
 from fleetlife.methods.contract import CannotServeError, Forecast, Lives, Model, Paths, Units
 from fleetlife.methods.trend import calibration
-from fleetlife.methods.trend.extrapolation import HORIZON, WINDOW, Band, exit_quantiles
+from fleetlife.methods.trend.curve_error import with_curve_error
+from fleetlife.methods.trend.extrapolation import WINDOW, Band, exit_quantiles
 from fleetlife.methods.trend.interpolation import reading_noise
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, MEDIAN
-from fleetlife.numerics.padded_rows import closed_up, cut_rows, latest_points, point_counts
-from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, MIN_POINTS, shortfall, shows_wear
+from fleetlife.numerics.padded_rows import closed_up, cut_rows, first_ages, latest_points, moments, point_counts
+from fleetlife.numerics.path_evidence import (
+    AGE_TOLERANCE,
+    FEW_FAILURES,
+    MIN_FAILURES,
+    MIN_POINTS,
+    shortfall,
+    shows_wear,
+)
 from fleetlife.numerics.widening import few_lives_error, widen
 
 HEALTH = "health_index"
-# The error in log remaining life from wear not keeping to its curve, where no past lives measure it.
-CURVE_ERROR = 0.35
-# The failed lives, and the moments of them with a finite extrapolation, that it takes to measure that error instead.
-CALIBRATION_FAILURES = 5
+# The failed lives that it takes to measure the error of extrapolating. With a limit it takes more, because the curve
+# then means something by itself; a health index has no shape that a curve can be expected to keep to.
+LIMIT_CALIBRATION_FAILURES = 5
+# The moments with a finite extrapolation that it takes.
 CALIBRATION_MOMENTS = 30
 # Neighbouring moments of a life say nearly the same, so beyond this many they are thinned.
 MOST_MOMENTS = 12_000
@@ -38,10 +46,10 @@ def fit(lives: Lives) -> Model:
     model: Model = {"bands": bands, "uses_limits": bool(lives.limits), "calibration": None}
     paths = [closed_up(path.age, path.value) for path in [limit.paths for limit in lives.limits] or [lives.health]]
     model["failures"] = int((lives.failed & np.any([shows_wear(age) for age, _ in paths], axis=0)).sum())
-    if model["failures"] >= CALIBRATION_FAILURES:
-        extrapolated, remaining = _replay(bands, paths, lives.failure_age)
+    if model["failures"] >= (LIMIT_CALIBRATION_FAILURES if lives.limits else MIN_FAILURES):
+        extrapolated, age, remaining = _replay(bands, paths, lives.failure_age)
         if len(remaining) >= CALIBRATION_MOMENTS:
-            model["calibration"] = calibration.learn(extrapolated, remaining)
+            model["calibration"] = calibration.learn(extrapolated, age, remaining)
     return model
 
 
@@ -54,19 +62,20 @@ def forecast(model: Model, units: Units) -> Forecast:
     exits, details = _first_to_leave(model["bands"], paths, units.age)
 
     leaves = np.isfinite(exits[:, MEDIAN])
+    counts = np.array([point_counts(age) for age, _ in paths])
     quantiles = np.full(exits.shape, np.nan)
     if model["calibration"]:
-        measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN])
+        measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN], units.age[leaves])
         quantiles[leaves] = widen(measured, few_lives_error(model["failures"]))
     else:
-        quantiles[leaves] = widen(np.minimum(exits[leaves], HORIZON), CURVE_ERROR)
+        watched = np.fmax.reduce([age[:, -1] - first_ages(age) for age, _ in paths])
+        quantiles[leaves] = with_curve_error(exits[leaves], counts.max(axis=0)[leaves], watched[leaves])
 
-    counts = np.array([point_counts(age) for age, _ in paths])
-    is_few = not model["uses_limits"] and model["failures"] < FEW_FAILURES
+    learnt_from_failures = model["calibration"] or not model["uses_limits"]
     status = np.select(
         [counts.max(axis=0) == 0, counts.max(axis=0) == 1, ~leaves, counts.min(axis=0) < MIN_POINTS],
         ["no_readings", "short_history", "never_leaves_band", "short_history"],
-        "few_failures" if is_few else "ok",
+        "few_failures" if learnt_from_failures and model["failures"] < FEW_FAILURES else "ok",
     )
     return Forecast(quantiles, status.astype(object), details)
 
@@ -116,16 +125,17 @@ def _first_to_leave(
     return exits, {"limiting_signal": signal, "curve": curve}
 
 
-def _replay(bands: list[Model], paths: list[tuple[Floats, Floats]], failure_age: Floats) -> tuple[Floats, Floats]:
-    """The extrapolated and the true remaining life at the past moments when a curve left its band."""
+def _replay(
+    bands: list[Model], paths: list[tuple[Floats, Floats]], failure_age: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The extrapolated time, the age and the true remaining life at the past moments when a curve left its band."""
     fullest = max((age for age, _ in paths), key=lambda age: np.isfinite(age).sum())
-    life, column = np.nonzero(fullest <= failure_age[:, None] + AGE_TOLERANCE)
-    stride = max(-(-len(life) // MOST_MOMENTS), 1)
-    life, now = life[::stride], fullest[life, column][::stride]
+    life, column = moments(fullest <= failure_age[:, None] + AGE_TOLERANCE, MOST_MOMENTS)
+    now = fullest[life, column]
     cuts = []
     for age, value in paths:
         later_points = (age[life] > now[:, None] + AGE_TOLERANCE).sum(axis=1)
         cuts.append(cut_rows(age, value, life, age.shape[1] - 1 - later_points, WINDOW))
     extrapolated = _first_to_leave(bands, cuts, now)[0][:, MEDIAN]
     leaves = np.isfinite(extrapolated)
-    return extrapolated[leaves], np.maximum(failure_age[life] - now, 0)[leaves]
+    return extrapolated[leaves], now[leaves], np.maximum(failure_age[life] - now, 0)[leaves]
