@@ -22,7 +22,7 @@ class Expansion:
 
 def powers(readings: Floats, degree: int) -> Floats:
     """The powers 1 to `degree` of each column, ordered by column and then by power."""
-    stacked = np.cumprod(np.repeat(readings[..., None], degree, axis=-1), axis=-1)
+    stacked = np.cumprod(np.repeat(readings[..., None], degree, axis=-1), axis=-1, dtype=np.float64)
     return stacked.reshape(*readings.shape[:-1], readings.shape[-1] * degree)
 
 

@@ -10,7 +10,8 @@ def latest_points(age: Floats, value: Floats, width: int) -> tuple[Floats, Float
     present = np.isfinite(age) & np.isfinite(value)
     if (present[:, :-1] & ~present[:, 1:]).any():
         order = np.argsort(present, axis=1, kind="stable")
-        age, value, present = (np.take_along_axis(array, order, 1) for array in (age, value, present))
+        age, value = np.take_along_axis(age, order, 1), np.take_along_axis(value, order, 1)
+        present = np.sort(present, axis=1)
     ages, values = np.full((2, len(age), width), np.nan)
     kept = min(width, age.shape[1])
     if kept:

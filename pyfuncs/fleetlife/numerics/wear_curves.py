@@ -13,6 +13,8 @@ STIFFNESS = 30.0
 APPROACH_TIMES: Floats = np.linspace(0.0, 3.0, 121)
 # In health for each typical life. The mean approach falls at least this fast, so that it can be scaled to any life.
 SLOWEST_APPROACH = 0.01
+# As a multiple of the mean approach. A life that has no time left to reach the usual level fails where it is.
+FASTEST_APPROACH = 3.0
 
 
 def smooth_curves(age: Floats, value: Floats, stiffness: float = STIFFNESS) -> tuple[Floats, Floats]:
@@ -41,5 +43,5 @@ def curves_to_failure(age: Floats, health: Floats, failed: Flags, failure_age: F
     margin = np.maximum.accumulate(approach - approach[0]) + SLOWEST_APPROACH * APPROACH_TIMES
     at_last_point = np.interp(end - knots[:, -1:], APPROACH_TIMES, margin)
     share_left = np.interp(end - ages, APPROACH_TIMES, margin) / np.maximum(at_last_point, np.finfo(float).eps)
-    final = np.minimum(approach[0], curves[:, -1:])
-    return ages, np.where(ages > knots[:, -1:], final + (curves[:, -1:] - final) * share_left, seen)
+    fall = np.clip(curves[:, -1:] - approach[0], 0, FASTEST_APPROACH * at_last_point)
+    return ages, np.where(ages > knots[:, -1:], curves[:, -1:] - fall * (1 - share_left), seen)

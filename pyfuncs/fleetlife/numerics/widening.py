@@ -10,8 +10,8 @@ from fleetlife.numerics.distribution import LEVELS, MEDIAN
 NORMAL_SCORES: Floats = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 # In typical lives. Errors are in proportion to remaining life plus this, so that they do not vanish at failure.
 LOG_OFFSET = 0.03
-# The error in log remaining life that a single past life leaves. It falls as one over the number of lives.
-ONE_LIFE_ERROR = 0.9
+# The error in log remaining life that a single past life leaves. It falls as the root of the number of lives.
+ONE_LIFE_ERROR = 0.5
 
 
 def widen(quantiles: Floats, error: Floats | float) -> Floats:
@@ -24,4 +24,4 @@ def widen(quantiles: Floats, error: Floats | float) -> Floats:
 
 def few_lives_error(failures: int) -> float:
     """The error that allows for the kinds of life that a history of only so many `failures` has not shown."""
-    return ONE_LIFE_ERROR / failures
+    return ONE_LIFE_ERROR / failures**0.5

@@ -10,6 +10,7 @@ from fleetlife.numerics.band_exit import first_exits, reliability_curve
 from fleetlife.numerics.distribution import LEVELS, MEDIAN
 from fleetlife.numerics.padded_rows import latest_points
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, served_status
+from fleetlife.numerics.silence import after_silence
 from fleetlife.numerics.widening import few_lives_error, widen
 
 # Units whose continuations are held at once, few enough to stay in the processor's cache.
@@ -21,7 +22,8 @@ STRANGE_ERROR = 0.5
 def forecast(model: Model, units: Units) -> Forecast:
     """Quantiles of the time at which the model's continuations of each unit leave the band."""
     result = Forecast.refused(len(units.age), "no_readings")
-    paths = {None: units.health, **{limit.signal: limit.paths for limit in units.limits}}.get(model["signal"])
+    limited = {limit.signal: limit.paths for limit in units.limits}
+    paths = units.health if model["signal"] is None else limited.get(model["signal"])
     if paths is None:
         return result
     age, value = latest_points(paths.age, paths.value, PATH_POINTS)
@@ -42,10 +44,9 @@ def forecast(model: Model, units: Units) -> Forecast:
         is_strange[rows] |= is_outside_range(stage, observed[rows])
     is_strange |= quantiles[:, MEDIAN] >= times[-1]
 
-    quantiles = np.maximum(quantiles - np.maximum(now - age[:, -1], 0)[:, None], 0)
     error = np.hypot(few_lives_error(model["failures"]), STRANGE_ERROR * is_strange)
-    result.quantiles[served] = widen(quantiles, error)
-    result.status[served] = served_status(age, is_strange, model["failures"])
+    result.quantiles[served] = after_silence(widen(quantiles, error), now - age[:, -1])
+    result.status[served] = served_status(age, now, is_strange, model["failures"])
     return result
 
 

@@ -9,6 +9,7 @@ from fleetlife.numerics.distribution import LEVELS, WEIGHTS
 from fleetlife.numerics.kernel_density import kernel_quantiles
 from fleetlife.numerics.padded_rows import closed_up, cut_rows, latest_points, moments
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, served_status, shortfall, shows_wear
+from fleetlife.numerics.silence import after_silence
 from fleetlife.numerics.wear_curves import KNOTS, curves_to_failure
 from fleetlife.numerics.widening import LOG_OFFSET, few_lives_error, widen
 
@@ -63,13 +64,13 @@ def forecast(model: Model, units: Units) -> Forecast:
     age, now = age[served], units.age[served]
     ages = np.linspace(model["first_age"], model["failure_age"], KNOTS, axis=1)
     matches = Library.of(ages, np.array(model["curves"]), model["age_weight"]).match(age, health[served])
-    remaining = np.maximum(matches.remaining - np.maximum(now - age[:, -1], 0)[:, None], 0)
 
     result = Forecast.refused(len(served), "no_readings")
-    result.quantiles[served] = _quantiles(matches, remaining, model["failures"])
+    result.quantiles[served] = after_silence(_quantiles(matches, model["failures"]), now - age[:, -1])
     is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (now > ages.max() + AGE_TOLERANCE)
-    result.status[served] = served_status(age, is_strange, model["failures"])
+    result.status[served] = served_status(age, now, is_strange, model["failures"])
 
+    remaining = np.maximum(matches.remaining - np.maximum(now - age[:, -1], 0)[:, None], 0)
     best = np.argsort(np.where(matches.is_running, matches.distance, np.inf), axis=1)[:, :NAMED]
     life, distance, left, is_running = (
         np.take_along_axis(array, best, 1) for array in (matches.life, matches.distance, remaining, matches.is_running)
@@ -84,14 +85,14 @@ def forecast(model: Model, units: Units) -> Forecast:
     return result
 
 
-def _quantiles(matches: Matches, remaining: Floats, failures: int) -> Floats:
+def _quantiles(matches: Matches, failures: int) -> Floats:
     """Weights are exp(−d²), with d scaled by the residuals of the unit's own best matches so as never to underflow."""
     distance = np.where(matches.is_running, matches.distance, np.inf)
     best = np.sort(distance, axis=1)[:, :NAMED]
     scale = WEIGHT_SCALE * best.mean(axis=1, where=np.isfinite(best), keepdims=True) + LEAST_DISTANCE
     weights = np.exp(-distance / scale)
     weights /= weights.sum(axis=1, keepdims=True)
-    logs = kernel_quantiles(np.log(remaining + LOG_OFFSET), weights, BANDWIDTH)
+    logs = kernel_quantiles(np.log(matches.remaining + LOG_OFFSET), weights, BANDWIDTH)
     # The neighbours can agree and still be wrong: when few of them carry the weight, or when none fits well.
     misfit = np.minimum(MISFIT_ERROR * np.sqrt(best[:, 0]), LARGEST_MISFIT_ERROR)
     error = np.hypot(np.hypot(LONE_MATCH_ERROR * (weights**2).sum(axis=1), misfit), few_lives_error(failures))
@@ -106,6 +107,6 @@ def _held_out_loss(age: Floats, health: Floats, ages: Floats, curves: Floats, ag
         others, held = np.arange(len(age)) % FOLDS != fold, life % FOLDS == fold
         cut_age, cut_health = cut_rows(age, health, life[held], column[held], PATH_POINTS)
         matches = Library.of(ages[others], curves[others], age_weight).match(cut_age, cut_health)
-        misses = ages[life[held], -1:] - cut_age[:, -1:] - _quantiles(matches, matches.remaining, len(age))
+        misses = ages[life[held], -1:] - cut_age[:, -1:] - _quantiles(matches, len(age))
         total += float((np.maximum(LEVELS * misses, (LEVELS - 1) * misses) @ WEIGHTS).sum())
     return total / len(life)

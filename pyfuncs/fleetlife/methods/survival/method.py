@@ -102,11 +102,16 @@ def _plausible_hazards(
     best = candidates[0]
     if failures >= MANY_FAILURES:
         return FAMILIES[best["family"]].cumulative_hazard(times, best["location"], best["scale"])[None], np.ones(1)
+    pool = candidates if failures < DECISIVE_FAILURES else [best]
+    shares = {candidate["family"]: np.exp((best["aic"] - candidate["aic"]) / 2) for candidate in pool}
+    if failures == 1:
+        # One failure cannot fit a shape, and so cannot rule out a sharp wear-out either.
+        shares["weibull"] = 1.0
     hazards, weights = [], []
-    for candidate in candidates if failures < DECISIVE_FAILURES else [best]:
-        family = FAMILIES[candidate["family"]]
+    for name, share in shares.items():
+        family = FAMILIES[name]
         location, scale, weight = posterior(family, record)
         hazards.append(family.cumulative_hazard(times, location[:, None], scale[:, None]))
-        weights.append(weight * np.exp((best["aic"] - candidate["aic"]) / 2))
+        weights.append(share * weight)
     pooled = np.concatenate(weights)
     return np.vstack(hazards), pooled / pooled.sum()

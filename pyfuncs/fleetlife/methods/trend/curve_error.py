@@ -13,7 +13,7 @@ CURVE_ERROR = 0.35
 FEW_POINTS_ERROR = 2.0
 # Wear may speed up, by this many powers of e over the time watched for each standard deviation of bad luck. Chosen
 # by cross-validation on training engines with their failures hidden.
-ACCELERATION = 2.0
+ACCELERATION = 2.3
 
 
 def with_curve_error(exits: Floats, points: Integers, watched: Floats) -> Floats:

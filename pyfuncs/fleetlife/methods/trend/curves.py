@@ -11,13 +11,12 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 FORMS = np.array(["line", "polynomial", "exponential"], dtype=object)
 LINE, POLYNOMIAL, EXPONENTIAL = range(3)
-# Growth over the series, in powers of e: where the search for an exponential's rate starts, and where it must stay.
-START_RATES = (-2.0, 1.0, 3.0, 7.0)
+# An exponential's growth over the series, in powers of e. A faster one would rest on the first or last point alone.
 RATE_BOUNDS = (-6.0, 14.0)
 # A slower exponential cannot be told from a quadratic, and its terms cancel.
 SLOWEST_RATE = 0.1
-RATE_STEPS = 2
-LARGEST_RATE_STEP = 2.0
+# A larger Gauss–Newton step leaves the range in which it is accurate.
+LARGEST_RATE_STEP = 1.0
 # Keeps a far extrapolation finite.
 LARGEST_EXPONENT = 50.0
 # Residuals are correlated, so a series is worth at most this many independent points.
@@ -121,21 +120,24 @@ def _exponential_terms(time: Floats, rate: Floats) -> tuple[Floats, Floats]:
 
 
 def _fit_exponential(series: Series) -> Curves:
-    """Gauss–Newton on the rate, from the best of a few."""
-    explained = []
-    for start in START_RATES:
-        growth, _ = series.centred(np.exp(start * series.time))
-        explained.append(dot(growth, series.value) ** 2 / dot(growth, growth))
-    rate = np.array(START_RATES)[np.argmax(explained, axis=0)]
-    for _ in range(RATE_STEPS):
-        size, change = _regress(series, EXPONENTIAL, rate, *_exponential_terms(series.time, rate)).coefficients
-        step = np.divide(change, size, out=np.zeros(len(rate)), where=size != 0)
-        rate = np.clip(rate + np.clip(step, -LARGEST_RATE_STEP, LARGEST_RATE_STEP), *RATE_BOUNDS)
-        rate = np.copysign(np.maximum(np.abs(rate), SLOWEST_RATE), rate)
+    """An exponential with an offset is linear in time and its own integral, whose coefficient is the rate.
+
+    One Gauss–Newton step then takes that rate towards the least-squares one.
+    """
+    strips = np.diff(series.time) * (series.value[:, 1:] + series.value[:, :-1]) / 2 * series.weight[:, :-1]
+    integral = np.pad(np.cumsum(strips, axis=1), ((0, 0), (1, 0)))
+    rate = _bounded(_regress(series, EXPONENTIAL, np.zeros(len(integral)), series.time, integral).coefficients[1])
+    size, change = _regress(series, EXPONENTIAL, rate, *_exponential_terms(series.time, rate)).coefficients
+    step = np.divide(change, size, out=np.zeros(len(rate)), where=size != 0)
+    rate = _bounded(rate + np.clip(step, -LARGEST_RATE_STEP, LARGEST_RATE_STEP))
     growth, derivative = _exponential_terms(series.time, rate)
     fitted = _regress(series, EXPONENTIAL, rate, growth, np.zeros(growth.shape))
     linearised = _regress(series, EXPONENTIAL, rate, growth, derivative)
     return Curves(fitted.form, rate, linearised.means, fitted.coefficients, linearised.inverse, fitted.squared_error)
+
+
+def _bounded(rate: Floats) -> Floats:
+    return np.clip(np.copysign(np.maximum(np.abs(rate), SLOWEST_RATE), rate), *RATE_BOUNDS)
 
 
 def _regress(series: Series, form: int, rate: Floats, first: Floats, second: Floats) -> Curves:

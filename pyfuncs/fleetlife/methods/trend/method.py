@@ -15,9 +15,11 @@ from fleetlife.numerics.path_evidence import (
     FEW_FAILURES,
     MIN_FAILURES,
     MIN_POINTS,
+    is_stale,
     shortfall,
     shows_wear,
 )
+from fleetlife.numerics.silence import after_silence
 from fleetlife.numerics.widening import few_lives_error, widen
 
 HEALTH = "health_index"
@@ -59,22 +61,25 @@ def forecast(model: Model, units: Units) -> Forecast:
     empty = Paths(*np.empty((2, len(units.age), 0)))
     chosen = (given.get(band["signal"], empty) for band in model["bands"])
     paths = [latest_points(path.age, path.value, WINDOW) for path in chosen]
-    exits, details = _first_to_leave(model["bands"], paths, units.age)
+    last_read = np.fmax.reduce([age[:, -1] for age, _ in paths])
+    exits, details = _first_to_leave(model["bands"], paths, last_read)
 
     leaves = np.isfinite(exits[:, MEDIAN])
     counts = np.array([point_counts(age) for age, _ in paths])
     quantiles = np.full(exits.shape, np.nan)
     if model["calibration"]:
-        measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN], units.age[leaves])
+        measured = calibration.apply(model["calibration"], exits[leaves, MEDIAN], last_read[leaves])
         quantiles[leaves] = widen(measured, few_lives_error(model["failures"]))
     else:
         watched = np.fmax.reduce([age[:, -1] - first_ages(age) for age, _ in paths])
         quantiles[leaves] = with_curve_error(exits[leaves], counts.max(axis=0)[leaves], watched[leaves])
+    silence = units.age - last_read
+    quantiles[leaves] = after_silence(quantiles[leaves], silence[leaves])
 
     learnt_from_failures = model["calibration"] or not model["uses_limits"]
     status = np.select(
-        [counts.max(axis=0) == 0, counts.max(axis=0) == 1, ~leaves, counts.min(axis=0) < MIN_POINTS],
-        ["no_readings", "short_history", "never_leaves_band", "short_history"],
+        [counts.max(axis=0) == 0, counts.max(axis=0) == 1, ~leaves, is_stale(silence), counts.min(axis=0) < MIN_POINTS],
+        ["no_readings", "short_history", "never_leaves_band", "stale_readings", "short_history"],
         "few_failures" if learnt_from_failures and model["failures"] < FEW_FAILURES else "ok",
     )
     return Forecast(quantiles, status.astype(object), details)

@@ -10,7 +10,7 @@ SPIKE = 6.0
 # The fewest points on each side of a change.
 SEGMENT_POINTS = 4
 # The evidence that a change needs, in twice the log-likelihood. It is high because every place is tried.
-CHANGE_EVIDENCE = 10.0
+CHANGE_EVIDENCE = 16.0
 # Places for a change whose squared errors differ by less than this share of the noise variance are equally good.
 TIE = 0.01
 
