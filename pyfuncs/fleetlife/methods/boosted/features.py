@@ -1,27 +1,44 @@
-"""Turns snapshots into the standardised columns that the network and the trees read."""
+"""Turns snapshots into the standardised columns that the networks and the trees read."""
 
 import numpy as np
 
-from fleetlife.methods.boosted.inputs import Snapshots
+from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
 from fleetlife.methods.contract import Model
 from fleetlife.numerics.arrays import Floats
 
+# Columns are rounded to this share of their spread, so that the order of a sum upstream cannot change a forecast.
 RESOLUTION = 1 / 256
+# A column that hardly varies, such as the entry age of lives recorded from new, is not blown up to unit spread.
+LEAST_SPREAD = 0.05
+# Keeps the logarithm of a record's length finite at its first reading.
+SHORT_RECORD = 0.05
 
 
 def derive(snapshots: Snapshots) -> Floats:
-    """Age, the baseline, the level, and how far each mean has moved from the next slower one."""
+    """Age, the state when new, the state now and the way to it, and the size and direction of the change."""
     means = snapshots.means
-    steps = (means[:, :-1] - means[:, 1:]).reshape(len(means), -1)
+    has_baseline = snapshots.entry_age <= BASELINE_AGE
+    record = np.log(np.maximum(snapshots.age - snapshots.entry_age, 0) + SHORT_RECORD)
+    leads = (means[:, :-1] - means[:, -1:]).reshape(len(means), -1)
     change = means[:, 1] - snapshots.baseline
-    return np.column_stack([snapshots.age, snapshots.entry_age, snapshots.baseline, means[:, 1], change, steps])
+    # One unit of noise is added, so that a change within the noise has no direction.
+    size = np.sqrt((change**2).sum(axis=1, keepdims=True) + 1)
+    return np.column_stack(
+        [snapshots.age, record, has_baseline, snapshots.baseline, means[:, 0], leads, np.log(size), change / size]
+    )
 
 
 def fit_scaling(columns: Floats) -> Model:
-    """Each column's centre and spread."""
-    return {"centre": columns.mean(axis=0).tolist(), "spread": np.maximum(columns.std(axis=0), 0.05).tolist()}
+    """Each column's centre, spread and range."""
+    return {
+        "centre": columns.mean(axis=0).tolist(),
+        "spread": np.maximum(columns.std(axis=0), LEAST_SPREAD).tolist(),
+        "lowest": columns.min(axis=0).tolist(),
+        "highest": columns.max(axis=0).tolist(),
+    }
 
 
 def standardise(scaling: Model, columns: Floats) -> Floats:
-    """Rounded, so that the order of a sum upstream cannot change a forecast."""
-    return np.round(np.arcsinh((columns - scaling["centre"]) / scaling["spread"]) / RESOLUTION) * RESOLUTION
+    """Scale the columns, held to the range that was seen: past it a network says anything."""
+    scores = (np.clip(columns, scaling["lowest"], scaling["highest"]) - scaling["centre"]) / scaling["spread"]
+    return np.round(np.arcsinh(scores) / RESOLUTION) * RESOLUTION

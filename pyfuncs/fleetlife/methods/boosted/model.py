@@ -1,44 +1,57 @@
-"""Fits the committee of networks and trees, and forecasts with it."""
+"""Fits a committee, each member a network and the trees that correct it, and forecasts with it.
+
+The committee predicts the centre and the spread of log(remaining life + `OFFSET`). Each member is fitted without a
+share of the lives, and its misses on those give the distribution its shape.
+"""
 
 import numpy as np
+from scipy import special
 
 from fleetlife.methods.boosted import features, network, trees
-from fleetlife.methods.boosted.inputs import Snapshots
+from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Flags, Floats, Integers
-from fleetlife.numerics.distribution import LEVELS
+from fleetlife.numerics.distribution import LEVELS, MEDIAN
 
+# More members cost time in proportion and lower the error no further.
 MEMBERS = 3
-FEWEST_FAILURES = 5
+# With fewer, a member has too few failures to learn from or to be judged on.
+FEWEST_FAILURES = 6
+# Errors grow in proportion to the remaining life, but do not vanish with it.
 OFFSET = 0.15
+# Bounds the time of a fit on a large history.
+MOST_ROWS = 80_000
+# No quantile exceeds this multiple of the longest life seen, where a logarithm's tail would run on.
+LONGEST_FORECAST = 1.5
 
 
 def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthetic: Flags, failed: Flags) -> Model:
-    """Learn from snapshots. Every array has one entry to a snapshot.
+    """Learn from snapshots. Every array has one entry to a snapshot, in any order.
 
     `life` is the real life that a snapshot comes from: `SyntheticLives.source_life` for a synthetic one.
     `failed` is false in a censored life.
     """
-    usable = snapshots.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0)
-    snapshots, life, real = snapshots[usable], life[usable], ~is_synthetic[usable]
-    if len(np.unique(life[real & failed[usable]])) < FEWEST_FAILURES:
+    rows = np.flatnonzero(snapshots.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0))
+    failures = np.unique(life[rows][failed[rows] & ~is_synthetic[rows]])
+    if len(failures) < FEWEST_FAILURES:
         raise CannotServeError("too_few_failures")
+    oldest_age = snapshots.age[rows][~is_synthetic[rows]].max()
+    rows = rows[np.lexsort((remaining_life[rows], snapshots.age[rows], life[rows], is_synthetic[rows]))]
+    rows = rows[np.random.default_rng(0).permutation(len(rows))[:MOST_ROWS]]
+    snapshots, remaining_life, real = snapshots[rows], remaining_life[rows], ~is_synthetic[rows]
+
     columns = features.derive(snapshots)
     scaling = features.fit_scaling(columns)
     inputs = features.standardise(scaling, columns)
-    target = np.log(remaining_life[usable] + OFFSET)
-    fold = np.unique(life, return_inverse=True)[1] % MEMBERS
-    members, misses = [], []
-    for seed in range(MEMBERS):
-        held = fold == seed
-        members.append(_train(inputs[~held], target[~held], real[~held], seed))
-        centre, spread = _predict(members[-1], inputs[held & real])
-        misses.append((target[held & real] - centre) / spread)
+    target = np.round(np.log(remaining_life + OFFSET) / features.RESOLUTION) * features.RESOLUTION
+    members, misses = _cross_fit(inputs, target, _folds(life[rows], failures))
     return {
         "scaling": scaling,
         "members": members,
-        "misses": np.quantile(np.concatenate(misses), LEVELS).tolist(),
-        "oldest_age": float(snapshots.age[real].max()),
+        "misses": _widen(np.quantile(misses[real], LEVELS), len(failures)).tolist(),
+        "oldest_age": float(oldest_age),
+        "latest_entry": float(max(snapshots.entry_age.max(), BASELINE_AGE)),
+        "longest_life": float((snapshots.age + remaining_life).max()),
     }
 
 
@@ -46,21 +59,44 @@ def forecast(model: Model, snapshots: Snapshots) -> Forecast:
     """Quantiles of remaining life for each snapshot."""
     result = Forecast.refused(len(snapshots.age), "no_readings")
     complete = snapshots.is_complete()
-    if complete.any():
-        inputs = features.standardise(model["scaling"], features.derive(snapshots[complete]))
-        centre, spread = np.mean([_predict(member, inputs) for member in model["members"]], axis=0)
-        result.quantiles[complete] = np.maximum(np.exp(centre[:, None] + spread[:, None] * model["misses"]) - OFFSET, 0)
-        result.status[complete] = np.where(snapshots.age[complete] > model["oldest_age"], "beyond_experience", "ok")
+    # A missing baseline reads as 0, which a model that never saw one would take for a measurement.
+    served = complete & ((snapshots.entry_age <= BASELINE_AGE) | (model["latest_entry"] > BASELINE_AGE))
+    result.status[complete] = "no_baseline"
+    if served.any():
+        inputs = features.standardise(model["scaling"], features.derive(snapshots[served]))
+        centre, spread = np.mean([network.predict(member["network"], inputs) for member in model["members"]], axis=0)
+        columns = np.column_stack([inputs, centre, spread])
+        shift = np.mean([trees.predict(member["trees"], columns) for member in model["members"]], axis=0)
+        logarithms = centre[:, None] + spread[:, None] * (shift[:, None] + model["misses"])
+        result.quantiles[served] = np.clip(np.exp(logarithms) - OFFSET, 0, LONGEST_FORECAST * model["longest_life"])
+        result.status[served] = np.where(snapshots.age[served] > model["oldest_age"], "beyond_experience", "ok")
     return result
 
 
-def _train(inputs: Floats, target: Floats, real: Flags, seed: int) -> Model:
-    layers = network.train(inputs, target, seed)
-    centre, spread = network.predict(layers, inputs[real])
-    columns = np.column_stack([inputs[real], centre])
-    return {"network": layers, "trees": trees.train(columns, (target[real] - centre) / spread, np.ones(len(centre)))}
+def _folds(life: Integers, failures: Integers) -> Integers:
+    """The member that each row is held out from. Failures are dealt first, so that each member has its share."""
+    lives, index = np.unique(life, return_inverse=True)
+    order = np.argsort(~np.isin(lives, failures), kind="stable")
+    return (np.argsort(order) % MEMBERS)[index]
 
 
-def _predict(member: Model, inputs: Floats) -> tuple[Floats, Floats]:
-    centre, spread = network.predict(member["network"], inputs)
-    return centre + spread * trees.predict(member["trees"], np.column_stack([inputs, centre])), spread
+def _cross_fit(inputs: Floats, target: Floats, fold: Integers) -> tuple[list[Model], Floats]:
+    """The members, and each row's miss in spreads by the member that did not learn from it."""
+    held_out = [fold == member for member in range(MEMBERS)]
+    networks = [network.train(inputs[~held], target[~held], seed) for seed, held in enumerate(held_out)]
+    centre, spread = np.empty((2, len(target)))
+    for layers, held in zip(networks, held_out, strict=True):
+        centre[held], spread[held] = network.predict(layers, inputs[held])
+    # The trees learn from the networks' misses on lives that were new to them, as every unit will be.
+    columns, misses = np.column_stack([inputs, centre, spread]), (target - centre) / spread
+    forests = [trees.train(columns[~held], misses[~held]) for held in held_out]
+    for forest, held in zip(forests, held_out, strict=True):
+        misses[held] -= trees.predict(forest, columns[held])
+    return [{"network": layers, "trees": forest} for layers, forest in zip(networks, forests, strict=True)], misses
+
+
+def _widen(misses: Floats, failures: int) -> Floats:
+    """Stretch the quantiles as Student's t stretches the normal: a few lives understate the misses to come."""
+    levels = np.delete(LEVELS, MEDIAN)
+    stretch = np.insert(special.stdtrit(failures - 1, levels) / special.ndtri(levels), MEDIAN, 1)
+    return misses[MEDIAN] + (misses - misses[MEDIAN]) * stretch * np.sqrt(1 + 1 / failures)

@@ -10,7 +10,7 @@ Layers = list[dict[str, list]]
 
 WIDTHS = (48, 48)
 BATCH = 128
-EPOCHS = 20
+EPOCHS = 16
 FEWEST_STEPS = 300
 LEARNING_RATE = 0.01
 DECAY = 0.05

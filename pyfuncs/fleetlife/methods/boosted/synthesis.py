@@ -1,24 +1,39 @@
-"""Makes synthetic lives from the wear curves of the real ones, with new lengths and fresh noise."""
+"""Makes synthetic lives that imitate the real ones: new curves, read at the fleet's own pace, with fresh noise."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.methods.boosted.curves import Curves, fit_curves, wear
+from fleetlife.methods.boosted import population
+from fleetlife.methods.boosted.curves import fit_curves
 from fleetlife.methods.boosted.inputs import Readings
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 SEED = 0
-MOST_LIVES = 5000
+# With the snapshots and readings of each, this bounds the work whatever the size of the history.
+MOST_LIVES = 8000
+# A history with fewer lives holds less to learn, and gets fewer synthetic ones by the square of the shortfall.
 FULL_HISTORY = 80
-SNAPSHOTS_PER_LIFE = 8
-MOST_READINGS = 100
-FEWEST_CURVES = 5
-MOST_CURVES = 500
+# Snapshots of one life say much the same, so many lives with few snapshots teach the most.
+SNAPSHOTS_PER_LIFE = 6
+# Denser readings are replaced by this many in a typical life, with the noise of their mean.
+MOST_READINGS = 80
+# Fewer curves do not show how curves vary.
+FEWEST_CURVES = 8
+# More real lives than this cost time and change the population little.
+MOST_SOURCES = 600
+# A curve has three parameters and needs readings to spare, or its misfit says nothing.
 FEWEST_READINGS = 8
+# A record that starts later in its life does not show where the curve starts.
 LATEST_ENTRY = 0.25
-LARGEST_MISFIT = 4.0
-STRETCH = 0.08
+# The curves describe the fleet only if this share of the lives is recorded from new, and of the curves is not odd.
+LEAST_SHARE = 0.75
+# A median misfit above this means wear that wanders, which smooth curves would make look more predictable than it is.
+LARGEST_MISFIT = 2.0
+# A life without a curve of its own borrows from one of this many with the nearest length.
+DONORS = 5
+# This share of the synthetic records starts in mid-life, so that a unit without a baseline is not new to the model.
+LATE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,52 +47,64 @@ class SyntheticLives:
     # The real life that each one imitates, which is its `life` in `fit`: the two are held out together.
     source_life: Integers
 
+    @classmethod
+    def none(cls, components: int) -> "SyntheticLives":
+        """No lives, for a history that the curves do not describe."""
+        lives, ages = np.empty(0, np.int64), np.empty(0)
+        return cls(Readings(lives, ages, np.empty((0, components))), lives, ages, ages, lives)
+
 
 def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> SyntheticLives:
     """Synthetic lives like the real ones, or none. `failure_age` and `failed` are indexed by `readings.life`."""
-    rows = np.flatnonzero(np.isfinite(readings.age) & np.isfinite(readings.components).all(axis=1))
-    rows = rows[np.lexsort((readings.age[rows], readings.life[rows]))]
-    by_life = np.split(rows, np.searchsorted(readings.life[rows], np.arange(1, len(failed))))
-    whole = [
-        life
-        for life in np.flatnonzero(failed)
-        if len(by_life[life]) >= FEWEST_READINGS and readings.age[by_life[life][0]] < LATEST_ENTRY * failure_age[life]
-    ][:MOST_CURVES]
-    nothing = SyntheticLives(
-        Readings(readings.life[:0], readings.age[:0], readings.components[:0]),
-        rows[:0],
-        np.empty(0),
-        np.empty(0),
-        rows[:0],
-    )
-    if len(whole) < FEWEST_CURVES:
-        return nothing
-    curves = fit_curves(
-        [readings.age[by_life[life]] / failure_age[life] for life in whole],
-        [readings.components[by_life[life]] for life in whole],
-    )
-    if curves.misfit.mean() > LARGEST_MISFIT:
-        return nothing
-    step = float(np.median([failure_age[life] / len(by_life[life]) for life in whole]))
-    return _draw(curves, np.array(whole), failure_age[whole], step)
-
-
-def _draw(curves: Curves, lives: Integers, lengths: Floats, real_step: float) -> SyntheticLives:
     random = np.random.default_rng(SEED)
-    count = int(MOST_LIVES * min(len(lengths) / FULL_HISTORY, 1) ** 2)
-    source = np.arange(count) % len(lengths)
-    length = lengths[source] * np.exp(STRETCH * random.standard_normal(count))
-    step = max(real_step, 1 / MOST_READINGS)
-    sizes = np.maximum(length / step, 1).astype(np.int64)
-    life = np.repeat(np.arange(count), sizes)
-    first = np.cumsum(sizes) - sizes
-    age = (np.arange(len(life)) - first[life] + 1) * step
-    curve = source[life]
-    worn = wear(age / length[life], curves.bend[curve], curves.power)
-    noise = random.standard_normal((len(life), len(curves.noise))) * curves.noise * np.sqrt(real_step / step)
-    components = curves.start[curve] + worn[:, None] * curves.rise[curve] + noise
-    share = (np.arange(SNAPSHOTS_PER_LIFE) + random.random((count, SNAPSHOTS_PER_LIFE))) / SNAPSHOTS_PER_LIFE
-    taken = np.unique(first[:, None] + (share * sizes[:, None]).astype(np.int64))
-    return SyntheticLives(
-        Readings(life, age, components), life[taken], age[taken], np.maximum(length, step), lives[source]
+    rows = _rows_by_life(readings, failure_age, random)
+    sources = np.array([life for life in rows if readings.age[rows[life][0]] < LATEST_ENTRY * failure_age[life]])
+    whole = np.array([life for life in sources if failed[life] and len(rows[life]) >= FEWEST_READINGS])
+    if len(whole) < FEWEST_CURVES or len(sources) < LEAST_SHARE * len(rows):
+        return SyntheticLives.none(readings.components.shape[1])
+    curves = fit_curves(
+        [readings.age[rows[life]] / failure_age[life] for life in whole],
+        [readings.components[rows[life]] for life in whole],
     )
+    if np.median(curves.misfit) > LARGEST_MISFIT or np.mean(curves.misfit < population.ODD_MISFIT) < LEAST_SHARE:
+        return SyntheticLives.none(readings.components.shape[1])
+
+    # Censored lives lend their lengths: the failed ones alone are the short ones.
+    nearest = np.argsort(np.abs(failure_age[sources, None] - failure_age[whole]), axis=1, kind="stable")
+    curve = nearest[np.arange(len(sources)), random.integers(DONORS, size=len(sources))]
+    curve[np.isin(sources, whole)] = np.arange(len(whole))
+    source = np.arange(int(MOST_LIVES * min(len(sources) / FULL_HISTORY, 1) ** 2)) % len(sources)
+    lives = population.draw(curves, curve, failure_age[sources], source, random)
+    step = float(np.median([failure_age[life] / len(rows[life]) for life in whole]))
+    return _read(lives, sources[source], step, curves.noise.round(population.DECIMALS), random)
+
+
+def _rows_by_life(readings: Readings, failure_age: Floats, random: np.random.Generator) -> dict[int, Integers]:
+    """The complete rows, in order of age, of at most `MOST_SOURCES` lives."""
+    usable = np.isfinite(readings.components).all(axis=1) & np.isfinite(failure_age[readings.life])
+    usable &= (readings.age >= 0) & (readings.age <= failure_age[readings.life])
+    lives = np.sort(random.permutation(np.unique(readings.life[usable]))[:MOST_SOURCES])
+    rows = np.flatnonzero(usable & np.isin(readings.life, lives))
+    rows = rows[np.lexsort((readings.age[rows], readings.life[rows]))]
+    return dict(zip(lives.tolist(), np.split(rows, np.searchsorted(readings.life[rows], lives))[1:], strict=True))
+
+
+def _read(
+    lives: population.Population, source_life: Integers, real_step: float, noise: Floats, random: np.random.Generator
+) -> SyntheticLives:
+    """Take noisy readings of each life, and choose snapshots spread evenly over its record."""
+    count = len(lives.length)
+    step = float(f"{max(real_step, 1 / MOST_READINGS):.3g}")
+    late = random.random(count) < LATE_SHARE
+    entry = random.random(count) * np.where(late, lives.length, np.minimum(step, lives.length))
+    sizes = ((lives.length - entry) / step).astype(np.int64) + 1
+    life, first = np.repeat(np.arange(count), sizes), np.cumsum(sizes) - sizes
+    age = entry[life] + (np.arange(len(life)) - first[life]) * step
+    noise = (noise * np.sqrt(real_step / step)).round(population.DECIMALS)
+    components = lives.components(life, age) + noise * random.standard_normal((len(life), len(noise)))
+
+    # Evenly in time, not so many to a life: at any age, the long lives are then as common as they are in a fleet.
+    spacing = lives.length.mean() / SNAPSHOTS_PER_LIFE / step
+    tick = (np.arange(len(life)) - first[life] + spacing * random.random(count)[life]) / spacing
+    taken = np.floor(tick + 1 / spacing) > np.floor(tick)
+    return SyntheticLives(Readings(life, age, components), life[taken], age[taken], lives.length, source_life)

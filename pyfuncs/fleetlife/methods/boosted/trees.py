@@ -9,9 +9,9 @@ ROUNDS = 40
 SETTINGS = {"max_depth": 4, "eta": 0.05, "max_bin": 64, "lambda": 200, "base_score": 0, "nthread": 1}
 
 
-def train(features: Floats, target: Floats, weight: Floats) -> str:
-    """Trees that minimise the weighted squared error."""
-    rows = xgboost.DMatrix(features, target, weight=weight, nthread=1)
+def train(features: Floats, target: Floats) -> str:
+    """Trees that minimise the squared error."""
+    rows = xgboost.DMatrix(features, target, nthread=1)
     return xgboost.train(SETTINGS, rows, ROUNDS).save_raw("json").decode()
 
 
