@@ -32,3 +32,52 @@ def quantile_at(quantiles: Floats, level: Floats) -> Floats:
     lower = np.minimum(position.astype(np.int64), len(LEVELS) - 2)
     rows = np.arange(len(quantiles))
     return quantiles[rows, lower] + (position - lower) * (quantiles[rows, lower + 1] - quantiles[rows, lower])
+
+
+def restricted_mean(quantiles: Floats, horizon: Floats) -> Floats:
+    """E[min(remaining life, horizon)] for each row. An infinite horizon gives the mean."""
+    capped = np.minimum(quantiles, horizon[:, None])
+    low, width = capped[:, :-1], np.diff(quantiles, axis=1)
+    rise = np.diff(capped, axis=1)
+    # A segment climbs to the horizon over this share of its probability, and stays there.
+    climbing = np.divide(rise, width, out=np.ones(width.shape), where=width > 0)
+    inner = (low + rise * (1 - climbing / 2)) @ np.diff(LEVELS)
+    return inner + capped[:, 0] * LEVELS[0] + capped[:, -1] * (1 - LEVELS[-1])
+
+
+def probability_by(quantiles: Floats, time: Floats) -> Floats:
+    """The probability of failing by `time`, for each row.
+
+    Beyond the outer quantiles the tails carry on as they were heading (a power below, an exponential above), so that
+    a small risk is never reported as none.
+    """
+    rows = np.arange(len(quantiles))
+    passed = (quantiles <= time[:, None]).sum(axis=1)
+    upper = np.clip(passed, 1, len(LEVELS) - 1)
+    start, end = quantiles[rows, upper - 1], quantiles[rows, upper]
+    with np.errstate(all="ignore"):
+        inner = LEVELS[upper - 1] + (time - start) / (end - start) * (LEVELS[upper] - LEVELS[upper - 1])
+        below = LEVELS[0] * (LEVELS[1] / LEVELS[0]) ** (np.log(time / start) / np.log(end / start))
+        above = 1 - (1 - LEVELS[-1]) * ((1 - LEVELS[-1]) / (1 - LEVELS[-2])) ** ((time - end) / (end - start))
+    return np.select([passed == 0, passed == len(LEVELS)], [np.nan_to_num(below), np.nan_to_num(above, nan=1)], inner)
+
+
+def mix(quantiles: Floats, weights: Floats) -> Floats:
+    """The quantiles of mixtures: `quantiles` is rows × parts × levels, and each row of `weights` sums to one."""
+    count = len(quantiles)
+    # A slight tilt turns a jump in a part's distribution into a steep slope.
+    tilt = 1e-7 * (1 + np.abs(quantiles[..., -1:])) * np.arange(len(LEVELS) + 2)
+    knots = np.pad(quantiles, ((0, 0), (0, 0), (1, 1)), mode="edge") + tilt
+    density = weights[..., None] * np.diff([0, *LEVELS, 1]) / np.diff(knots)
+    bends = np.diff(density, prepend=0, append=0).reshape(count, -1)
+    order = np.argsort(knots.reshape(count, -1), axis=1)
+    times = np.take_along_axis(knots.reshape(count, -1), order, 1)
+    slopes = np.maximum(np.cumsum(np.take_along_axis(bends, order, 1), axis=1), 0)
+    cdf = np.pad(np.cumsum(slopes[:, :-1] * np.diff(times), axis=1), ((0, 0), (1, 0)))
+    return np.maximum.accumulate(quantiles_from_cdf(times, cdf), axis=1)
+
+
+def crps(quantiles: Floats, truth: Floats) -> Floats:
+    """The continuous ranked probability score of each row: twice the pinball loss, averaged over the levels."""
+    miss = quantiles - truth[:, None]
+    return 2 * (miss * ((miss > 0) - LEVELS)) @ WEIGHTS

@@ -1,0 +1,72 @@
+{# A reading's age in the user's unit. `life` is a row of life_spans, lives or tracks. #}
+{% macro age_at(reading, life) -%}
+    {{ life }}.entry_age + case
+        when {{ life }}.uses_meter then coalesce({{ reading }}.meter - {{ life }}.first_meter, 0)
+        else ({{ reading }}.reading_time - {{ life }}.first_time) * {{ life }}.age_rate
+    end
+{%- endmacro %}
+
+{% macro belongs_to(reading, life) -%}
+    {{ reading }}.is_history = {{ life }}.is_history
+    and {{ reading }}.unit_id = {{ life }}.unit_id
+    and {{ reading }}.reading_time > {{ life }}.starts_after
+    and {{ reading }}.reading_time <= {{ life }}.ends_at
+{%- endmacro %}
+
+{# An age in typical lives. Rounding makes it the same number whatever the unit of time. #}
+{% macro scaled(age, typical_life) -%}
+    round(({{ age }}) / {{ typical_life }}, 9)
+{%- endmacro %}
+
+{# The interval of `width` that holds an age. The margin keeps an age on a boundary on one side despite rounding. #}
+{% macro interval_of(scaled_age, width) -%}
+    ceil({{ scaled_age }} / {{ width }} - 1e-6)::bigint
+{%- endmacro %}
+
+{% macro path_step_of(scaled_age) -%}
+    {{ interval_of(scaled_age, '0.025') }}
+{%- endmacro %}
+
+{# The first eighth of a typical life shows a unit's own level before wear: about 25 readings in 200. #}
+{% macro is_early(scaled_age) -%}
+    {{ scaled_age }} <= 0.125
+{%- endmacro %}
+
+{# The shares of life at which the back-test reports its error. #}
+{% macro life_shares() %}
+    {{ return([0.5, 0.7, 0.9]) }}
+{% endmacro %}
+
+{# Stops the build. The job shows the message as bad input. #}
+{% macro refuse(message) -%}
+    error('Bad input: {{ message }}')
+{%- endmacro %}
+
+{# A time as a timestamp in UTC where the readings have dates, and otherwise null. #}
+{% macro timestamp_of(days) -%}
+    {% if is_on('time_is_date') -%}
+        make_timestamp(round(least({{ days }}, 2900000) * 86400)::bigint * 1000000)
+    {%- else -%}
+        null::timestamp
+    {%- endif %}
+{%- endmacro %}
+
+{# The published description of the lives of the history or of the fleet. #}
+{% macro described_lives(is_history) %}
+select
+    lives.unit_id,
+    lives.life_number,
+    lives.outcome,
+    lives.entry_age,
+    lives.end_age,
+    lives.reading_count,
+    signals.signal as limiting_signal
+from {{ ref('lives') }} as lives
+left join {{ source('intake', 'signals') }} as signals on lives.limiting_signal_id = signals.signal_id
+where {{ 'not' if not is_history }} lives.is_history
+{% endmacro %}
+
+{# Back to the user's unit, without the digits that scaling rounded: cycle 31 is 31 again. #}
+{% macro unscaled(scaled_age, typical_life) -%}
+    round(({{ scaled_age }}) * {{ typical_life }}, 7 - ceil(log10({{ typical_life }}))::int)
+{%- endmacro %}

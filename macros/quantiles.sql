@@ -1,0 +1,19 @@
+{# Which of `bins` equal-share bins holds `value` (from 0), by the quantiles of its own trailing `window`. #}
+{% macro windowed_quantile_bin(value, bins, window) -%}
+    {{ bin_of(value, 'quantile_cont(' ~ value ~ ', ' ~ inner_levels(bins) ~ ') over ' ~ window) }}
+{%- endmacro %}
+
+{% macro inner_levels(bins) -%}
+    [{% for cut in range(1, bins) %}{{ cut / bins }}::double{{ ', ' if not loop.last }}{% endfor %}]
+{%- endmacro %}
+
+{% macro bin_of(value, cuts) -%}
+    len(list_filter({{ cuts }}, lambda cut: cut < {{ value }}))
+{%- endmacro %}
+
+{# The mean of `<prefix>_<i> * <prefix>_<j>` for all i and j, row by row in one list. #}
+{% macro product_means(ids, prefix) -%}
+    [{% for i in ids %}{% for j in ids -%}
+        avg({{ prefix }}_{{ [i, j] | min }} * {{ prefix }}_{{ [i, j] | max }}){{ ', ' if not loop.last }}
+    {%- endfor %}{{ ', ' if not loop.last }}{% endfor %}]
+{%- endmacro %}

@@ -1,0 +1,37 @@
+{{ config(tags=['fit']) }}
+
+with synthetic_snapshots as (
+    select
+        fold,
+        track_id,
+        life_id,
+        scaled_age,
+        scaled_failure_age,
+        rowid as snapshot_id
+    from {{ ref('boosted_synthetic_readings') }}
+    where is_snapshot
+),
+
+synthetic_summaries as (
+    {{ boosted_summaries('synthetic_snapshots', ref('boosted_synthetic_readings'), 'scaled_age') }}
+)
+
+select
+    features.* exclude (snapshot_id, purpose),
+    lives.life_id,
+    lives.is_failed,
+    false as is_synthetic,
+    lives.scaled_failure_age - features.scaled_age as remaining_life
+from {{ ref('boosted_features') }} as features
+inner join {{ ref('learning_lives') }} as lives on features.track_id = lives.track_id
+
+union all by name
+
+select
+    synthetic_snapshots.* exclude (snapshot_id, scaled_failure_age),
+    synthetic_summaries.* exclude (snapshot_id),
+    true as is_failed,
+    true as is_synthetic,
+    synthetic_snapshots.scaled_failure_age - synthetic_snapshots.scaled_age as remaining_life
+from synthetic_snapshots
+inner join synthetic_summaries on synthetic_snapshots.snapshot_id = synthetic_summaries.snapshot_id

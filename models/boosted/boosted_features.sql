@@ -1,0 +1,18 @@
+with snapshots as (
+    select * from {{ ref('snapshots') }}
+    where {{ uses('boosted') }} and (purpose != 'training' or is_periodic)
+),
+
+summaries as (
+    {{ boosted_summaries('snapshots', ref('component_readings'), 'reading_number') }}
+)
+
+select
+    snapshots.snapshot_id,
+    snapshots.track_id,
+    snapshots.fold,
+    snapshots.purpose,
+    snapshots.scaled_age,
+    summaries.* exclude (snapshot_id)
+from snapshots
+left join summaries on snapshots.snapshot_id = summaries.snapshot_id

@@ -1,0 +1,7 @@
+from fleetlife.bridge.methods import forecast_on_paths
+from fleetlife.methods import canonical
+
+
+def model(dbt, session):
+    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    return forecast_on_paths(canonical, options, signals, dbt.ref("canonical_model"), dbt.ref("snapshot_paths"))

@@ -1,0 +1,16 @@
+{% set signals = signal_ids('is_expected') or [1] %}
+
+select
+    unit_id,
+    count(*) as reading_count,
+    count(*) filter (where unit_id is null or reading_time is null) as missing_keys,
+    count(*) filter (
+        where not (
+            isfinite(reading_time) and isfinite(meter)
+            and {{ each(setting_ids(), 'isfinite(setting_#)', ' and ') }}
+            and {{ each(signal_ids(), 'isfinite(signal_#)', ' and ') }}
+        )
+    ) as non_finite_rows,
+    1 - ({{ each(signals, 'count(signal_#)', ' + ') }}) / count(*) / {{ signals | length }} as missing_share
+from {{ ref('stg_readings') }}
+group by is_history, unit_id

@@ -1,0 +1,12 @@
+models:
+  - name: method_opinions
+    description: One row for each snapshot to forecast, with every method's quantiles side by side.
+
+  - name: distributions
+    description: One row for each snapshot and method, with its quantiles in the user's unit.
+
+  - name: ensemble_model
+    description: One row for each fold, with its model as JSON or the reason why there is none.
+
+  - name: ensemble_forecasts
+    description: One row for each snapshot, with its quantiles in typical lives.

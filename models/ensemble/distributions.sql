@@ -1,0 +1,22 @@
+{{ config(materialized='view') }}
+
+with forecasts as (
+    {% for method in var('methods') + ['ensemble'] %}
+        select
+            snapshot_id,
+            '{{ method }}' as method,
+            status,
+            quantiles
+        from {{ ref(method ~ '_forecasts') }}
+        where {{ 'true' if method == 'ensemble' else uses(method) }}
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+)
+
+select
+    forecasts.snapshot_id,
+    forecasts.method,
+    forecasts.status,
+    list_transform(forecasts.quantiles, lambda scaled: scaled * scale.typical_life) as quantiles
+from forecasts
+cross join {{ ref('time_scale') }} as scale

@@ -1,0 +1,23 @@
+{{ config(materialized='view') }}
+
+select
+    snapshots.snapshot_id,
+    snapshots.fold,
+    snapshots.purpose,
+    snapshots.is_periodic,
+    tracks.life_id,
+    tracks.is_failed,
+    tracks.scaled_end_age - snapshots.scaled_age as time_left,
+    tracks.scaled_end_age - tracks.scaled_entry_age as record_length,
+    {% for method in var('methods') %}
+        -- A forecast from no failure at all is a last resort, not an opinion to average.
+        case when {{ method }}_forecasts.status != 'no_failures' or '{{ method }}' != 'survival' then {{ method }}_forecasts.quantiles end as {{ method }},
+    {% endfor %}
+    survival_forecasts.quantiles as fallback
+from {{ ref('snapshots') }} as snapshots
+inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
+{% for method in var('methods') %}
+    left join {{ ref(method ~ '_forecasts') }} as {{ method }}_forecasts
+        on snapshots.snapshot_id = {{ method }}_forecasts.snapshot_id
+{% endfor %}
+where snapshots.purpose != 'training'

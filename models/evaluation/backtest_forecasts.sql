@@ -1,0 +1,22 @@
+{{ config(tags=['fit', 'stored']) }}
+
+select
+    tracks.life_id,
+    tracks.unit_id,
+    tracks.fold as held_out_in,
+    tracks.is_failed,
+    tracks.end_age,
+    snapshots.is_periodic,
+    distributions.method,
+    distributions.quantiles::float[] as quantiles,
+    {{ unscaled("snapshots.scaled_age", "tracks.typical_life") }} as age,
+    {{ unscaled("tracks.scaled_end_age - snapshots.scaled_age", "tracks.typical_life") }} as time_left,
+    list_filter(
+        {{ life_shares() }}::double[],
+        lambda share: share * tracks.scaled_end_age + 1e-8
+        between snapshots.scaled_age and coalesce(snapshots.next_scaled_age, tracks.scaled_end_age)
+    ) as life_shares
+from {{ ref('distributions') }} as distributions
+inner join {{ ref('snapshots') }} as snapshots on distributions.snapshot_id = snapshots.snapshot_id
+inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
+where tracks.purpose = 'held_out'

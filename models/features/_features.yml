@@ -1,0 +1,67 @@
+models:
+  - name: setting_scaling
+    description: One row for each fold, with the mean and the scale of each setting.
+
+  - name: regime_points
+    description: One row for each fold and reading that k-means sees.
+
+  - name: regime_clusterings
+    description: One row for each fold and k, with the centres that k-means found.
+
+  - name: regime_centres
+    description: >-
+      One row for each fold and regime, which is a cluster of the chosen k with one value of the text settings.
+
+  - name: regime_readings
+    description: One row for each track and reading, with its regime, or null if it is far from all.
+
+  - name: setting_effects
+    description: One row for each fold and signal that follows the settings within a regime, with its slopes.
+
+  - name: adjusted_readings
+    description: One row for each track and reading, less what the settings explain within its regime.
+
+  - name: signal_scaling
+    description: >-
+      One row for each fold, regime and signal, with its mean, its gain (one over its spread, or 0) and its plausible
+      range.
+
+  - name: normalised_readings
+    description: >-
+      One row for each track and reading, with each signal's z-score, which is null where it is implausible.
+
+  - name: signal_scores
+    description: One row for each fold and signal, with how well it shows wear.
+
+  - name: component_weights
+    description: One row for each fold and selected signal, with its weight in each principal component.
+
+  - name: projected_readings
+    description: One row for each track and reading, with its four components.
+
+  - name: component_readings
+    description: One row for each track and reading, numbered in order and with spikes removed.
+
+  - name: smoothed_readings
+    description: >-
+      One row for each track and reading, with each component's exponential mean and its change from the unit's
+      baseline.
+
+  - name: wear_weights
+    description: One row for each fold, with the regression of wear on the smoothed components.
+
+  - name: health_readings
+    description: One row for each track and reading, with the health index, which is 1 less the wear index.
+
+  - name: snapshots
+    description: >-
+      One row for each moment that is forecast or learned from: a unit's last reading, and a sampled life's first
+      reading in each fortieth of a typical life.
+
+  - name: snapshot_paths
+    description: >-
+      One row for each snapshot to forecast and each sampled life's end, with the health and the limited signals up to
+      then.
+
+  - name: learning_lives
+    description: One row for each training track, as the methods learn from it.

@@ -1,0 +1,47 @@
+{% set components = component_ids() %}
+
+with readings as (
+    select
+        *,
+        row_number() over in_order::int as reading_number,
+        lag(reading_time) over in_order as last_time,
+        lag(scaled_age) over in_order as last_age,
+        lag(scaled_age, 2) over in_order as second_last_age,
+        lead(scaled_age) over in_order as next_scaled_age,
+        {{ each(components, 'lag(component_#) over in_order as last_#') }},
+        {{ each(components, 'lag(component_#, 2) over in_order as second_last_#') }}
+    from {{ ref('projected_readings') }}
+    window in_order as (partition by track_id order by reading_time)
+),
+
+-- Components have unit noise. A spike is far from both readings before it, at the usual interval; a real jump is
+-- believed on its second reading.
+judged as (
+    select
+        *,
+        coalesce(
+            scaled_age - last_age <= 3.01 * (last_age - second_last_age)
+            and ({{ each(
+                components,
+                'least(abs(component_# - last_#), abs(component_# - second_last_#)) > 6 + 3 * abs(last_# - second_last_#)',
+                ' or '
+            ) }}),
+            false
+        ) as is_spike
+    from readings
+)
+
+select
+    track_id,
+    reading_number,
+    reading_time,
+    scaled_age,
+    next_scaled_age,
+    regime,
+    coverage,
+    {{ each(components, 'if(is_spike, last_#, component_#) as component_#') }},
+    is_implausible or is_spike as is_implausible,
+    coalesce(reading_time = last_time, false) as repeats_time,
+    coalesce(scaled_age < last_age, false) as goes_back,
+    {{ path_step_of('scaled_age') }} is distinct from {{ path_step_of('last_age') }} as opens_path_step
+from judged

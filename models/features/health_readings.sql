@@ -1,0 +1,21 @@
+{% set terms = wear_terms() %}
+
+with weights as (
+    select
+        tracks.track_id,
+        {{ each(range(1, terms | length + 1), 'wear_weights.weights[#] as weight_#') }}
+    from {{ ref('tracks') }} as tracks
+    left join {{ ref('wear_weights') }} as wear_weights on tracks.fold = wear_weights.fold
+)
+
+select
+    readings.track_id,
+    readings.reading_number,
+    readings.reading_time,
+    readings.scaled_age,
+    readings.next_scaled_age,
+    readings.regime,
+    readings.opens_path_step,
+    round(1{% for term in terms %} - weights.weight_{{ loop.index }} * {{ term }}{% endfor %}, 6) as health
+from {{ ref('smoothed_readings') }} as readings
+inner join weights on readings.track_id = weights.track_id

@@ -1,0 +1,64 @@
+{{ config(tags=['fit', 'stored']) }}
+
+{% set terms = wear_terms() %}
+{% set ids = range(1, terms | length + 1) | list %}
+{% set limited = limited_signal_ids() or [1] %}
+{% set decay = 0.3 %}
+
+with limited_readings as (
+    select
+        fold,
+        track_id,
+        reading_time,
+        unnest({{ limited }}) as signal_id,
+        unnest([{{ each(limited, 'signal_#') }}]) as reading
+    from {{ ref('track_readings') }}
+    where is_learning and (select scale.failure_count = 0 from {{ ref('time_scale') }} as scale)
+),
+
+starts as (
+    select
+        *,
+        first_value(reading ignore nulls) over (partition by track_id, signal_id order by reading_time) as first_reading
+    from limited_readings
+),
+
+-- Where nothing has failed yet, wear is the share of the way to the nearest limit.
+limit_usage as (
+    select
+        starts.track_id,
+        starts.reading_time,
+        max(greatest(
+            (starts.reading - starts.first_reading) / (signals.upper_limit - starts.first_reading),
+            (starts.reading - starts.first_reading) / (signals.lower_limit - starts.first_reading)
+        )) as usage
+    from starts
+    inner join {{ source('intake', 'signals') }} as signals on starts.signal_id = signals.signal_id
+    group by all
+),
+
+examples as (
+    select
+        tracks.fold,
+        {% for term in terms %}{{ term }} as term_{{ loop.index }}, {% endfor %}
+        tracks.scaled_end_age - readings.scaled_age as time_left,
+        case
+            when limit_usage.usage is not null then limit_usage.usage
+            when options.health_index = 'published'
+                then case when tracks.is_failed then readings.scaled_age / nullif(tracks.scaled_end_age, 0) end
+            -- Long before a life was censored, the target is near zero whenever it fails.
+            when tracks.is_failed or time_left > {{ 3 * decay }} then exp(-time_left / {{ decay }})
+        end as wear
+    from {{ ref('smoothed_readings') }} as readings
+    inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
+    cross join {{ ref('stg_options') }} as options
+    left join limit_usage on readings.track_id = limit_usage.track_id and readings.reading_time = limit_usage.reading_time
+    where tracks.is_learning and readings.level_1 is not null
+)
+
+select
+    fold,
+    least_squares({{ product_means(ids, 'term') }}, [{{ each(ids, 'avg(term_# * wear)') }}]) as weights
+from examples
+where wear is not null
+group by fold

@@ -1,0 +1,35 @@
+models:
+  - name: metered_readings
+    description: One row for each reading, with a missing age carried forward from the reading before.
+
+  - name: life_ends
+    description: One row for each moment at which a life ended, by an event or by the failure column.
+
+  - name: life_records
+    description: >-
+      One row for each life, with the extent of its readings. A reading at the time of an event belongs to the life that
+      the event ends.
+
+  - name: clock
+    description: One row, saying how the history's times turn into ages.
+
+  - name: life_spans
+    description: One row for each life, with its id and its age at the first reading.
+
+  - name: limit_crossings
+    description: One row for each life that crossed a limit, with the first crossing, interpolated.
+
+  - name: lives
+    description: One row for each life, with its outcome and its age at the end.
+
+  - name: time_scale
+    description: One row, with the typical life that every window and grid is a share of.
+
+  - name: tracks
+    description: >-
+      One row for each life and fold that it takes part in. Fold 0 is the model itself: it trains on the whole history
+      and forecasts the fleet. Every other fold holds out a share of the sampled units. `is_learning` marks the training
+      tracks of the sample, which is all that the costly learners read.
+
+  - name: track_readings
+    description: One row for each track and reading, with its age in typical lives (`scaled_age`).

@@ -1,0 +1,56 @@
+with readings as (
+    select
+        is_history,
+        unit_id,
+        reading_time,
+        is_flagged_failed
+    from {{ ref('stg_readings') }}
+    where is_flagged_failed is not null
+),
+
+flags as (
+    select
+        *,
+        bool_and(is_flagged_failed) over (partition by is_history, unit_id) as is_always_flagged,
+        count_if(not is_flagged_failed) over (partition by is_history, unit_id order by reading_time) as spell
+    from readings
+    where (is_history, unit_id) in (
+        select (flagged.is_history, flagged.unit_id) from readings as flagged
+        where flagged.is_flagged_failed
+    )
+),
+
+-- A flag on every row of a unit gives its outcome, not the moment: that unit failed at its last row.
+flagged_failures as (
+    select
+        is_history,
+        unit_id,
+        if(bool_and(is_always_flagged), max(reading_time), min(reading_time)) as ends_at,
+        max(reading_time) as resumes_after,
+        'failure' as kind
+    from flags
+    where is_flagged_failed
+    group by is_history, unit_id, spell
+),
+
+all_ends as (
+    select * from flagged_failures
+    union all
+    select
+        is_history,
+        unit_id,
+        "time" as ends_at,
+        "time" as resumes_after,
+        kind
+    from {{ source('intake', 'events') }}
+)
+
+select
+    is_history,
+    unit_id,
+    ends_at,
+    max(resumes_after) as resumes_after,
+    bool_or(kind = 'failure') as is_failure,
+    bool_or(kind != 'failure') as is_renewal
+from all_ends
+group by is_history, unit_id, ends_at

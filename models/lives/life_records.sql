@@ -1,0 +1,63 @@
+with readings as (
+    select * from {{ ref('metered_readings') }}
+),
+
+units as (
+    select distinct
+        is_history,
+        unit_id
+    from readings
+),
+
+-- Every unit has a last, open-ended stretch. It is a life if it has readings or begins with a repair.
+ends as (
+    select * from {{ ref('life_ends') }}
+    union all by name
+    select
+        *,
+        'inf'::double as ends_at
+    from units
+),
+
+stretches as (
+    select
+        is_history,
+        unit_id,
+        ends_at,
+        is_failure,
+        coalesce(lag(resumes_after) over in_order, '-inf'::double) as starts_after,
+        coalesce(lag(is_renewal) over in_order, false) as starts_renewed
+    from ends
+    where (is_history, unit_id) in (select (units.is_history, units.unit_id) from units)
+    window in_order as (partition by is_history, unit_id order by ends_at)
+),
+
+recorded as (
+    select
+        stretches.is_history,
+        stretches.unit_id,
+        stretches.ends_at,
+        count(*) as reading_count,
+        min(readings.reading_time) as first_time,
+        max(readings.reading_time) as last_time,
+        arg_min(readings.meter, readings.reading_time) as first_meter,
+        arg_max(readings.meter, readings.reading_time) as last_meter
+    from readings
+    inner join stretches on {{ belongs_to('readings', 'stretches') }}
+    group by all
+)
+
+select
+    stretches.* exclude (starts_renewed),
+    recorded.first_meter,
+    recorded.last_meter,
+    coalesce(recorded.reading_count, 0) as reading_count,
+    coalesce(recorded.first_time, stretches.starts_after) as first_time,
+    coalesce(recorded.last_time, stretches.starts_after) as last_time
+from stretches
+left join recorded
+    on
+        stretches.is_history = recorded.is_history
+        and stretches.unit_id = recorded.unit_id
+        and stretches.ends_at = recorded.ends_at
+where recorded.reading_count > 0 or (stretches.starts_renewed and isinf(stretches.ends_at))

@@ -1,0 +1,33 @@
+{{ config(tags=['fit', 'stored']) }}
+
+with history as (
+    select
+        -- Early failures in a fleet that mostly runs on would give too short a scale by themselves.
+        greatest(median(end_age) filter (where outcome = 'failed'), median(end_age)) as typical_life,
+        median((last_age - entry_age) / (reading_count - 1)) filter (where last_age > entry_age) as cadence,
+        max(end_age) as oldest_age,
+        median(entry_age) as typical_entry_age,
+        count(*) as life_count,
+        count(*) filter (where outcome = 'failed') as failure_count
+    from {{ ref('lives') }}
+    where is_history and outcome != 'started_past_limit' and reading_count > 0
+)
+
+select
+    life_count,
+    oldest_age,
+    typical_entry_age,
+    case
+        when life_count = 0
+            then {{ refuse('every life starts past its limit. Check the direction and the value of --threshold.') }}
+        when cadence is null or typical_life <= 0
+            then {{ refuse('no life has two readings at different ages. Check --unit-column and --time-column.') }}
+        else typical_life
+    end as typical_life,
+    case
+        when failure_count > 0 or {{ 'true' if limited_signal_ids() else 'false' }} then failure_count
+        else {{ refuse('no life has failed and no limit is set. Give --history with failed lives, or --threshold.') }}
+    end as failure_count,
+    -- About 200 steps to a life, and a whole number of usual reading intervals to a step.
+    cadence * greatest(1, round(typical_life / 200 / cadence + 1e-6)) / typical_life as chain_step
+from history

@@ -1,0 +1,3 @@
+{{ config(tags=['fit', 'stored']) }}
+
+select * from {{ source('intake', 'chain_candidates') }}

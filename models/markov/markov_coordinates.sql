@@ -1,0 +1,36 @@
+{{ config(materialized='view') }}
+
+with readings as not materialized (
+    select
+        readings.*,
+        tracks.fold,
+        tracks.is_learning,
+        tracks.is_failed
+    from {{ ref('health_readings') }} as readings
+    inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
+    where
+        readings.health is not null
+        and (tracks.is_history or ({{ uses('markov') }} and readings.reading_number > tracks.reading_count - {{ filter_length() }}))
+)
+
+select
+    candidates.candidate_id,
+    readings.* exclude (health),
+    [-readings.health, readings.scaled_age][:coalesce(candidates.dimensions, 2)] as coordinates
+from readings
+cross join {{ ref('markov_candidates') }} as candidates
+where candidates.states = 'wear'
+
+union all
+
+select
+    axes.candidate_id,
+    readings.* exclude (health),
+    list_transform(
+        axes.directions,
+        lambda direction: round(list_dot_product(direction, [{{ each(range(1, 9), 'signal_bins.bin_#::double') }}]), 6)
+    ) as coordinates
+from {{ ref('markov_signal_bins') }} as signal_bins
+inner join {{ ref('markov_axes') }} as axes
+    on signal_bins.fold = axes.fold and signal_bins.bins = axes.bins and signal_bins.window_length = axes.window_length
+inner join readings on signal_bins.track_id = readings.track_id and signal_bins.reading_time = readings.reading_time

@@ -1,0 +1,167 @@
+models:
+  - name: rul_by_method
+    description: >-
+      One row for each unit in service and method. Where a method cannot serve a unit, its figures are null and its
+      status says why.
+    columns:
+      - &run_id
+        name: run_id
+        data_type: varchar
+        description: The run that made the forecast.
+        config: {meta: {unit: key}}
+      - &unit_id
+        name: unit_id
+        data_type: varchar
+        description: The unit's id, as text exactly as it was read.
+        config: {meta: {unit: key}}
+      - &age
+        name: age
+        data_type: double
+        description: The unit's age at its last reading, counted from its last repair.
+        config: {meta: {unit: time}}
+      - &method
+        name: method
+        data_type: varchar
+        description: markov, similarity, canonical, trend, survival, boosted or ensemble.
+        config: {meta: {unit: text}}
+      - &status
+        name: status
+        data_type: varchar
+        description: ok, or why the forecast is weaker or absent.
+        config: {meta: {unit: text}}
+      - &rul_mean
+        name: rul_mean
+        data_type: double
+        description: Expected time from the last reading to failure.
+        config: {meta: {unit: time}}
+      - &rul_restricted_mean
+        name: rul_restricted_mean
+        data_type: double
+        description: Expected value of the lesser of the remaining life and the horizon.
+        config: {meta: {unit: time}}
+      - &rul_p05
+        name: rul_p05
+        data_type: double
+        description: The unit fails sooner than this with probability 0.05.
+        config: {meta: {unit: time}}
+      - &rul_p50
+        name: rul_p50
+        data_type: double
+        description: Median remaining life.
+        config: {meta: {unit: time}}
+      - &rul_p95
+        name: rul_p95
+        data_type: double
+        description: The unit fails sooner than this with probability 0.95.
+        config: {meta: {unit: time}}
+
+  - name: rul_forecasts
+    description: One row for each unit in service, with the ensemble's forecast of its remaining useful life.
+    columns:
+      - *run_id
+      - *unit_id
+      - *age
+      - *method
+      - *status
+      - *rul_mean
+      - *rul_restricted_mean
+      - *rul_p05
+      - *rul_p50
+      - *rul_p95
+      - name: horizon
+        data_type: double
+        description: The horizon of rul_restricted_mean.
+        config: {meta: {unit: time}}
+      - name: health_index
+        data_type: double
+        description: Smoothed health at the last reading; about 1 when new and about 0 at failure.
+        config: {meta: {unit: index}}
+      - name: life_number
+        data_type: integer
+        description: Which of the unit's recorded lives this is, from 1.
+        config: {meta: {unit: count}}
+      - name: last_reading_time
+        data_type: double
+        description: The time of the last reading.
+        config: {meta: {unit: clock}}
+      - name: last_reading_at
+        data_type: timestamp
+        description: When the last reading was taken. Null unless the readings have dates.
+        config: {meta: {unit: UTC}}
+      - name: expected_failure_at
+        data_type: timestamp
+        description: >-
+          The last reading plus rul_mean, at the unit's own rate of use. Null unless the readings have dates.
+        config: {meta: {unit: UTC}}
+      - name: model_version
+        data_type: integer
+        description: The model that made the forecast.
+        config: {meta: {unit: key}}
+
+  - name: failure_risk
+    description: One row for each unit in service and horizon.
+    columns:
+      - *unit_id
+      - name: horizon
+        data_type: double
+        description: Time from the unit's last reading.
+        config: {meta: {unit: time}}
+      - name: failure_probability
+        data_type: double
+        description: The chance that the unit fails within the horizon.
+        config: {meta: {unit: probability}}
+
+  - name: similar_units
+    description: One row for each unit in service and each of the five past lives that it most resembles.
+    columns:
+      - *unit_id
+      - name: similarity_rank
+        data_type: integer
+        description: 1 for the closest.
+        config: {meta: {unit: rank}}
+      - name: similar_unit_id
+        data_type: varchar
+        description: The past unit, as in history_lives and past_health.
+        config: {meta: {unit: key}}
+      - name: similar_life_number
+        data_type: integer
+        description: Which life of the past unit.
+        config: {meta: {unit: count}}
+      - name: score
+        data_type: double
+        description: 1 for an identical health curve, falling towards 0.
+        config: {meta: {unit: index}}
+      - name: remaining_life
+        data_type: double
+        description: What the past life had left at the matching point.
+        config: {meta: {unit: time}}
+
+  - name: trend_limits
+    description: One row for each unit in service whose trend leaves its band.
+    columns:
+      - *unit_id
+      - name: limiting_signal
+        data_type: varchar
+        description: The limited signal that leaves its band first, or the health index where no limit is set.
+        config: {meta: {unit: text}}
+      - name: curve
+        data_type: varchar
+        description: The form of curve that was extrapolated.
+        config: {meta: {unit: text}}
+      - name: leaves_band_in
+        data_type: double
+        description: Median time from the last reading until it leaves.
+        config: {meta: {unit: time}}
+
+  - name: reliability_curves
+    description: One row for each unit in service and point of its reliability curve, by canonical expansion.
+    columns:
+      - *unit_id
+      - name: reliability
+        data_type: double
+        description: The share of continuations that are still inside the tolerance band.
+        config: {meta: {unit: probability}}
+      - name: time_ahead
+        data_type: double
+        description: The time after the last reading at which reliability falls to that share.
+        config: {meta: {unit: time}}

@@ -1,0 +1,21 @@
+with matches as (
+    select
+        snapshot_id,
+        generate_subscripts(similar_life_id, 1)::int as similarity_rank,
+        unnest(similar_life_id) as life_id,
+        unnest(similarity_score) as score,
+        unnest(similar_remaining_life) as remaining_life
+    from {{ ref('similarity_forecasts') }}
+)
+
+select
+    units.unit_id,
+    matches.similarity_rank,
+    library.unit_id as similar_unit_id,
+    library.life_number as similar_life_number,
+    matches.score,
+    matches.remaining_life * scale.typical_life as remaining_life
+from matches
+inner join {{ ref('units_in_service') }} as units on matches.snapshot_id = units.snapshot_id
+inner join {{ ref('similarity_library') }} as library on matches.life_id = library.life_id
+cross join {{ ref('time_scale') }} as scale

@@ -1,0 +1,109 @@
+models:
+  - name: health_history
+    description: >-
+      One row for each reading of a unit's current life. In a fleet of over two million readings, only the last and
+      about forty to a typical life are kept.
+    columns:
+      - &unit_id
+        name: unit_id
+        data_type: varchar
+        description: The unit's id, as text exactly as it was read.
+        config: {meta: {unit: key}}
+      - name: time
+        data_type: double
+        description: The time of the reading.
+        config: {meta: {unit: clock}}
+      - name: read_at
+        data_type: timestamp
+        description: When the reading was taken. Null unless the readings have dates.
+        config: {meta: {unit: UTC}}
+      - name: age
+        data_type: double
+        description: The unit's age at the reading.
+        config: {meta: {unit: time}}
+      - name: regime
+        data_type: integer
+        description: The reading's operating regime. Null for one that the model never saw.
+        config: {meta: {unit: key}}
+      - name: health_index
+        data_type: double
+        description: Smoothed from this and earlier readings only; about 1 when new and about 0 at failure.
+        config: {meta: {unit: index}}
+
+  - name: sensor_alerts
+    description: One row for each unit in service and varying signal that its last reading holds.
+    columns:
+      - *unit_id
+      - &signal
+        name: signal
+        data_type: varchar
+        description: The signal's column name.
+        config: {meta: {unit: text}}
+      - name: status
+        data_type: varchar
+        description: >-
+          normal, warning or fault. A steady signal passes the warning threshold one time in ten by chance.
+        config: {meta: {unit: text}}
+      - name: z_score
+        data_type: double
+        description: The last reading, normalised within its regime.
+        config: {meta: {unit: standard deviations}}
+      - name: warning_threshold
+        data_type: double
+        description: >-
+          The 0.90 quantile of the trailing window, or the 0.10 for a signal that falls with wear. Null before ten
+          readings.
+        config: {meta: {unit: standard deviations}}
+      - name: fault_threshold
+        data_type: double
+        description: >-
+          The 0.95 quantile of the trailing window, or the 0.05 for a signal that falls with wear. Null before ten
+          readings.
+        config: {meta: {unit: standard deviations}}
+
+  - name: forecast_drivers
+    description: One row for each unit in service and each of the three signals that have moved its health most.
+    columns:
+      - *unit_id
+      - name: driver_rank
+        data_type: integer
+        description: 1 for the strongest.
+        config: {meta: {unit: rank}}
+      - *signal
+      - name: change
+        data_type: double
+        description: The mean of the last five readings less the unit's level when new.
+        config: {meta: {unit: standard deviations}}
+      - name: share
+        data_type: double
+        description: This signal's part of all the signals' pull on the unit's health.
+        config: {meta: {unit: share}}
+
+  - name: fleet_lives
+    description: One row for each life in the fleet's readings. Only the running ones are forecast.
+    columns:
+      - *unit_id
+      - name: life_number
+        data_type: integer
+        description: Which of the unit's recorded lives this is, from 1.
+        config: {meta: {unit: count}}
+      - name: outcome
+        data_type: varchar
+        description: failed, censored (ended by a repair or replacement), running, or started_past_limit.
+        config: {meta: {unit: text}}
+      - name: entry_age
+        data_type: double
+        description: Age at the life's first reading.
+        config: {meta: {unit: time}}
+      - name: end_age
+        data_type: double
+        description: Age at failure, at the repair, or at the last reading.
+        config: {meta: {unit: time}}
+      - name: reading_count
+        data_type: bigint
+        description: Readings on record, with any after a limit was crossed.
+        config: {meta: {unit: count}}
+      - name: limiting_signal
+        data_type: varchar
+        description: The signal whose limit ended the life.
+        config: {meta: {unit: text}}

@@ -1,0 +1,1 @@
+{{ described_lives(is_history=false) }}

@@ -1,0 +1,248 @@
+models:
+  - name: history_lives
+    description: One row for each life in the history that the model was fitted on.
+    columns:
+      - &unit_id
+        name: unit_id
+        data_type: varchar
+        description: The unit's id, as text exactly as it was read.
+        config: {meta: {unit: key}}
+      - name: life_number
+        data_type: integer
+        description: Which of the unit's recorded lives this is, from 1.
+        config: {meta: {unit: count}}
+      - name: outcome
+        data_type: varchar
+        description: failed, censored (ended by a repair or replacement), running, or started_past_limit.
+        config: {meta: {unit: text}}
+      - name: entry_age
+        data_type: double
+        description: Age at the life's first reading.
+        config: {meta: {unit: time}}
+      - name: end_age
+        data_type: double
+        description: Age at failure, at the repair, or at the last reading.
+        config: {meta: {unit: time}}
+      - name: reading_count
+        data_type: bigint
+        description: Readings on record, with any after a limit was crossed.
+        config: {meta: {unit: count}}
+      - name: limiting_signal
+        data_type: varchar
+        description: The signal whose limit ended the life.
+        config: {meta: {unit: text}}
+
+  - name: past_health
+    description: One row for each sampled past life and fortieth of a typical life.
+    columns:
+      - *unit_id
+      - name: life_number
+        data_type: integer
+        description: Which life of the unit.
+        config: {meta: {unit: count}}
+      - name: age
+        data_type: double
+        description: Age at the reading.
+        config: {meta: {unit: time}}
+      - name: health_index
+        data_type: double
+        description: Smoothed health; about 1 when new and about 0 at failure.
+        config: {meta: {unit: index}}
+
+  - name: regimes
+    description: One row for each operating regime.
+    columns:
+      - name: regime
+        data_type: integer
+        description: The regime's number.
+        config: {meta: {unit: key}}
+      - name: label
+        data_type: varchar
+        description: The value of the text settings, if there are any.
+        config: {meta: {unit: text}}
+      - name: centre
+        data_type: varchar
+        description: The mean of each numeric setting.
+        config: {meta: {unit: text}}
+      - name: reading_count
+        data_type: bigint
+        description: Readings of the history in this regime.
+        config: {meta: {unit: count}}
+      - name: share
+        data_type: double
+        description: Their share of the history.
+        config: {meta: {unit: share}}
+
+  - name: signal_ranking
+    description: One row for each signal, by how well it shows wear.
+    columns:
+      - name: signal_rank
+        data_type: integer
+        description: 1 for the highest score.
+        config: {meta: {unit: rank}}
+      - name: signal
+        data_type: varchar
+        description: The signal's column name.
+        config: {meta: {unit: text}}
+      - name: slope
+        data_type: double
+        description: Mean change of a straight line fitted over a whole life.
+        config: {meta: {unit: standard deviations}}
+      - name: monotonicity
+        data_type: double
+        description: 1 if it moves the same way in every tenth of a life, 0 if it wanders.
+        config: {meta: {unit: index}}
+      - name: trendability
+        data_type: double
+        description: Mean absolute correlation with age within a life.
+        config: {meta: {unit: index}}
+      - name: prognosability
+        data_type: double
+        description: Near 1 if lives end at the same level, relative to how far they moved.
+        config: {meta: {unit: index}}
+      - name: score
+        data_type: double
+        description: The mean of the three measures.
+        config: {meta: {unit: index}}
+      - name: is_selected
+        data_type: boolean
+        description: Whether the health index uses it.
+        config: {meta: {unit: flag}}
+
+  - name: markov_transitions
+    description: One row for each non-zero entry of the chain's matrix. Empty if no life has failed.
+    columns:
+      - name: from_state
+        data_type: bigint
+        description: A state of markov_state_lives, or -1 for failure.
+        config: {meta: {unit: key}}
+      - name: to_state
+        data_type: bigint
+        description: The state one step later.
+        config: {meta: {unit: key}}
+      - name: probability
+        data_type: double
+        description: The chance of that step.
+        config: {meta: {unit: probability}}
+
+  - name: markov_state_lives
+    description: One row for each state of the chain other than failure.
+    columns:
+      - name: state
+        data_type: bigint
+        description: >-
+          The state's bins as digits in base 100, the first dimension last. By default it is 100 × age bin + wear bin.
+        config: {meta: {unit: key}}
+      - name: bins
+        data_type: varchar
+        description: The bin in each dimension, from 0.
+        config: {meta: {unit: text}}
+      - name: rul_mean
+        data_type: double
+        description: Expected time to absorption, without the step into failure.
+        config: {meta: {unit: time}}
+      - name: failure_probability
+        data_type: double
+        description: The chance of failing at the next step.
+        config: {meta: {unit: probability}}
+
+  - name: markov_diagnostics
+    description: One row for each measure of how fair the Markov assumption is.
+    columns:
+      - name: diagnostic
+        data_type: varchar
+        description: >-
+          state_autocorrelation and move_autocorrelation of the first dimension; and on held-out lives,
+          first_order_log_loss, second_order_log_loss, second_order_gain and held_out_kl.
+        config: {meta: {unit: text}}
+      - name: lag_steps
+        data_type: integer
+        description: The lag of an autocorrelation, in steps of the chain.
+        config: {meta: {unit: count}}
+      - name: value
+        data_type: double
+        description: >-
+          A correlation, nats for each step, or for second_order_gain the share of log loss that a second order saves.
+        config: {meta: {unit: index}}
+
+  - name: life_distributions
+    description: One row for each family of life distribution fitted to the history.
+    columns:
+      - name: family
+        data_type: varchar
+        description: The family's name.
+        config: {meta: {unit: text}}
+      - name: time_scale
+        data_type: double
+        description: >-
+          The mean (exponential, normal), the age by which 63% fail (Weibull, Rayleigh) or the median (log-normal).
+        config: {meta: {unit: time}}
+      - name: shape
+        data_type: double
+        description: >-
+          The Weibull exponent, the standard deviation of the normal, or that of the logarithm for the log-normal.
+        config: {meta: {unit: index}}
+      - name: log_likelihood
+        data_type: double
+        description: At the maximum, with censoring and late entry.
+        config: {meta: {unit: nats}}
+      - name: aic
+        data_type: double
+        description: Akaike's criterion; lower is better.
+        config: {meta: {unit: index}}
+      - name: is_selected
+        data_type: boolean
+        description: Whether it has the lowest AIC.
+        config: {meta: {unit: flag}}
+
+  - name: survival_curve
+    description: One row for each age on a grid over the history.
+    columns:
+      - name: age
+        data_type: double
+        description: The age.
+        config: {meta: {unit: time}}
+      - name: at_risk
+        data_type: bigint
+        description: Lives on record just before that age.
+        config: {meta: {unit: count}}
+      - name: kaplan_meier
+        data_type: double
+        description: The Kaplan–Meier chance of outlasting it.
+        config: {meta: {unit: probability}}
+      - name: fitted
+        data_type: double
+        description: The same by the selected family.
+        config: {meta: {unit: probability}}
+
+  - name: canonical_gain
+    description: One row, if the canonical expansion was fitted, comparing its two forms on held-out lives.
+    columns:
+      - name: degree
+        data_type: integer
+        description: The highest power in use; 1 is the linear form.
+        config: {meta: {unit: count}}
+      - name: linear_error
+        data_type: double
+        description: Held-out forecast error of the linear form.
+        config: {meta: {unit: index}}
+      - name: polynomial_error
+        data_type: double
+        description: The same for the best polynomial form.
+        config: {meta: {unit: index}}
+      - name: polynomial_gain
+        data_type: double
+        description: The share of the error that the polynomial form saves. Negative where it does worse.
+        config: {meta: {unit: share}}
+
+  - name: ensemble_weights
+    description: One row for each method in the ensemble.
+    columns:
+      - name: method
+        data_type: varchar
+        description: The method.
+        config: {meta: {unit: text}}
+      - name: weight
+        data_type: double
+        description: Its weight where every method serves a unit.
+        config: {meta: {unit: share}}

@@ -1,0 +1,17 @@
+import polars as pl
+
+from fleetlife.bridge.methods import forecast_on_paths
+from fleetlife.methods import similarity
+
+DETAILS = {
+    "similar_life_id": pl.List(pl.Int32),
+    "similarity_score": pl.List(pl.Float64),
+    "similar_remaining_life": pl.List(pl.Float64),
+}
+
+
+def model(dbt, session):
+    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    return forecast_on_paths(
+        similarity, options, signals, dbt.ref("similarity_model"), dbt.ref("snapshot_paths"), DETAILS
+    )

@@ -1,0 +1,8 @@
+from fleetlife.bridge.methods import fit_on_paths
+from fleetlife.methods import similarity
+
+
+def model(dbt, session):
+    dbt.config(tags=["fit", "stored"])
+    lives = dbt.ref("learning_lives").filter("is_sampled")
+    return fit_on_paths(similarity, dbt.ref("stg_options"), dbt.source("intake", "signals"), lives)

@@ -1,0 +1,30 @@
+sources:
+  - name: intake
+    description: What the job loads before dbt starts. In the checkout, the plugin loads a simulated fleet.
+    tables:
+      - name: readings
+        description: >-
+          One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals and
+          settings.
+
+      - name: events
+        description: One row for each failure, repair or replacement.
+
+      - name: signals
+        description: One row for each signal, with its name and its limits.
+
+      - name: settings
+        description: One row for each numeric setting, with its name.
+
+      - name: options
+        description: One row, with the run's options.
+
+      - name: chain_candidates
+        description: One row for each configuration of the Markov chain to fit. Candidate 0 is the model's own.
+
+models:
+  - name: stg_readings
+    description: One row for each reading. `meter` is the age column, if there is one.
+
+  - name: stg_options
+    description: One row, with the run's options.

@@ -1,0 +1,11 @@
+import polars as pl
+
+from fleetlife.bridge.methods import forecast_on_paths
+from fleetlife.methods import trend
+
+DETAILS = {"limiting_signal": pl.String, "curve": pl.String}
+
+
+def model(dbt, session):
+    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), dbt.ref("snapshot_paths"), DETAILS)

@@ -1,0 +1,75 @@
+"""The bodies of the boosted method's Python models."""
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyRelation
+
+from fleetlife.bridge.methods import fit_by_fold, forecast_by_fold, is_used
+from fleetlife.methods import boosted
+from fleetlife.methods.contract import Model
+
+COMPONENTS = [f"component_{number}" for number in range(1, 5)]
+SYNTHETIC = {
+    "fold": pl.Int32,
+    "track_id": pl.Int32,
+    "life_id": pl.Int32,
+    "scaled_failure_age": pl.Float64,
+    "scaled_age": pl.Float64,
+    "is_snapshot": pl.Boolean,
+} | dict.fromkeys(COMPONENTS, pl.Float32)
+
+
+def synthesise(options: DuckDBPyRelation, lives: DuckDBPyRelation, readings: DuckDBPyRelation) -> pl.DataFrame:
+    """The readings of each fold's synthetic lives. `life_id` is the real life that each imitates."""
+    sample = lives.filter(f"is_sampled and {is_used(boosted, options)}")
+    sample = sample.select("fold, track_id, life_id, is_failed, scaled_failure_age")
+    real = readings.select("track_id", "scaled_age", *COMPONENTS).join(sample.select("track_id"), "track_id").pl()
+    parts, track_count = [pl.DataFrame(schema=SYNTHETIC)], 0
+    for (fold,), fold_lives in sample.pl().sort("track_id").group_by("fold", maintain_order=True):
+        rows = real.join(fold_lives.with_row_index("life"), on="track_id")
+        made = boosted.synthesise(
+            boosted.Readings(
+                rows["life"].cast(pl.Int64).to_numpy(),
+                rows["scaled_age"].to_numpy(),
+                rows.select(COMPONENTS).cast(pl.Float64).to_numpy(),
+            ),
+            fold_lives["scaled_failure_age"].to_numpy(),
+            fold_lives["is_failed"].to_numpy(),
+        )
+        life, age = made.readings.life, made.readings.age
+        columns = {
+            "fold": np.full(len(life), fold),
+            "track_id": track_count + life,
+            "life_id": fold_lives["life_id"].to_numpy()[made.source_life[life]],
+            "scaled_failure_age": made.failure_age[life],
+            "scaled_age": age,
+            "is_snapshot": np.isin(life + 1j * age, made.snapshot_life + 1j * made.snapshot_age),
+        } | dict(zip(COMPONENTS, made.readings.components.T, strict=True))
+        parts.append(pl.DataFrame(columns, schema=SYNTHETIC))
+        track_count += len(made.failure_age)
+    return pl.concat(parts)
+
+
+def fit(examples: DuckDBPyRelation) -> pl.DataFrame:
+    def fit_fold(rows: pl.DataFrame) -> Model:
+        labels = (rows[name].to_numpy() for name in ("remaining_life", "life_id", "is_synthetic", "is_failed"))
+        return boosted.fit(_snapshots(rows), *labels)
+
+    return fit_by_fold(examples.pl().sort("is_synthetic", "track_id", "scaled_age"), fit_fold)
+
+
+def forecast(models: DuckDBPyRelation, features: DuckDBPyRelation) -> pl.DataFrame:
+    wanted = features.filter("purpose != 'training'")
+    return forecast_by_fold(models.pl(), wanted, lambda model, rows: boosted.forecast(model, _snapshots(rows)))
+
+
+def _snapshots(rows: pl.DataFrame) -> boosted.Snapshots:
+    numbers = range(1, len(COMPONENTS) + 1)
+    spans = range(1, len(boosted.SMOOTHING_SPANS) + 1)
+    means = rows.select(f"mean_{span}_{number}" for span in spans for number in numbers).to_numpy()
+    return boosted.Snapshots(
+        age=rows["scaled_age"].to_numpy(),
+        entry_age=rows["first_age"].to_numpy(),
+        baseline=rows.select(f"baseline_{number}" for number in numbers).to_numpy(),
+        means=means.reshape(len(rows), len(spans), len(numbers)),
+    )

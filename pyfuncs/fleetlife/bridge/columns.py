@@ -1,0 +1,49 @@
+"""Converts between Polars list columns and NumPy matrices."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyRelation
+
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS
+
+BATCH_ROWS = 10_000
+QUANTILES = pl.List(pl.Float64)
+
+
+def batches(relation: DuckDBPyRelation) -> Iterator[pl.DataFrame]:
+    """The relation's rows, a bounded number at a time."""
+    for batch in relation.to_arrow_reader(BATCH_ROWS):
+        yield pl.DataFrame(batch)
+
+
+def map_batches(
+    relation: DuckDBPyRelation, keys: list[str], work: Callable[[tuple, pl.DataFrame], pl.DataFrame], schema: dict
+) -> pl.DataFrame:
+    """Apply `work` to each batch's rows that share `keys`. Columns of `schema` that it leaves out are null."""
+    parts = [work(key, rows) for batch in batches(relation) for key, rows in batch.group_by(keys)]
+    return pl.concat([pl.DataFrame(schema=schema), *parts], how="diagonal_relaxed").cast(schema)
+
+
+def padded(lists: pl.Series, width: int | None = None) -> Floats:
+    """One row for each list, filled with NaN on the left."""
+    lengths = lists.list.len().fill_null(0).to_numpy().astype(np.int64)
+    matrix = np.full((len(lists), width or max(lengths.max(initial=0), 1)), np.nan)
+    values = lists.filter(lengths > 0).explode().cast(pl.Float64).to_numpy()
+    matrix[np.arange(matrix.shape[1]) >= matrix.shape[1] - lengths[:, None]] = values
+    return matrix
+
+
+def quantile_matrix(lists: pl.Series) -> Floats:
+    """Rows of quantiles, NaN where there is no forecast."""
+    return padded(lists, len(LEVELS))
+
+
+def as_lists(matrix: np.ndarray) -> pl.Series:
+    """A list for each row. A row that is all NaN becomes null."""
+    lists = pl.Series(matrix.ravel()).reshape(matrix.shape).arr.to_list()
+    if matrix.dtype.kind != "f":
+        return lists
+    return pl.select(pl.when(pl.Series(~np.isnan(matrix).all(axis=1))).then(lists)).to_series()

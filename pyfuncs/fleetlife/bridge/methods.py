@@ -1,0 +1,125 @@
+"""Fits a method in each fold and forecasts with it: the body of every method's two Python models."""
+
+import json
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyRelation
+
+from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, padded
+from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, Limit, Lives, Model, Paths, Units
+
+MODELS = {"fold": pl.Int32, "status": pl.String, "model": pl.String}
+FORECASTS = {"snapshot_id": pl.Int32, "status": pl.String, "quantiles": QUANTILES}
+
+
+def name_of(method: ModuleType) -> str:
+    return method.__name__.rpartition(".")[2]
+
+
+def is_used(method: ModuleType, options: DuckDBPyRelation) -> bool:
+    """Whether this run needs the method. Survival always stands by for the units that no other can serve."""
+    return name_of(method) in [*options.pl()["methods"].item(), "survival"]
+
+
+def fit_by_fold(rows: pl.DataFrame, fit: Callable[[pl.DataFrame], Model]) -> pl.DataFrame:
+    """A row for each fold: its model as JSON, or the status that says why there is none."""
+    fitted: list[tuple[int, str, str | None]] = []
+    for (fold,), fold_rows in rows.group_by("fold"):
+        try:
+            fitted.append((fold, "ok", json.dumps(fit(fold_rows), allow_nan=False)))
+        except CannotServeError as refusal:
+            fitted.append((fold, str(refusal), None))
+    return pl.DataFrame(fitted, schema=MODELS, orient="row")
+
+
+def forecast_by_fold(
+    models: pl.DataFrame,
+    snapshots: DuckDBPyRelation,
+    forecast: Callable[[Model, pl.DataFrame], Forecast],
+    details: dict[str, Any] | None = None,
+) -> pl.DataFrame:
+    """A row for each snapshot, by the model of its fold. `details` names the further columns and their types."""
+    loaded = {fold: json.loads(model) if model else status for fold, status, model in models.iter_rows()}
+
+    def work(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
+        model = loaded.get(key[0], "not_fitted")
+        result = Forecast.refused(len(rows), model) if isinstance(model, str) else forecast(model, rows)
+        columns = {"status": result.status, "quantiles": result.quantiles} | {
+            name: values for name, values in result.details.items() if name in (details or {})
+        }
+        return rows.select("snapshot_id", **{name: _column(values) for name, values in columns.items()})
+
+    return map_batches(snapshots, ["fold"], work, FORECASTS | (details or {}))
+
+
+def fit_on_paths(
+    method: ModuleType, options: DuckDBPyRelation, signals: DuckDBPyRelation, lives: DuckDBPyRelation
+) -> pl.DataFrame:
+    """Fit a method that follows `methods.contract` on `learning_lives`."""
+    limits = _limits(signals)
+
+    def fit(rows: pl.DataFrame) -> Model:
+        times = (rows[f"scaled_{name}_age"].to_numpy() for name in ("entry", "end", "failure"))
+        entry_age, end_age, failure_age = times
+        health, limited = _paths_in(rows, limits, None)
+        life_id, failed = rows["life_id"].to_numpy(), rows["is_failed"].to_numpy()
+        return method.fit(Lives(life_id, entry_age, end_age, failed, failure_age, health, limited))
+
+    return fit_by_fold(lives.filter(str(is_used(method, options))).pl().sort("life_id"), fit)
+
+
+def forecast_on_paths(
+    method: ModuleType,
+    options: DuckDBPyRelation,
+    signals: DuckDBPyRelation,
+    models: DuckDBPyRelation,
+    paths: DuckDBPyRelation,
+    details: dict[str, Any] | None = None,
+) -> pl.DataFrame:
+    """Forecast the held-out and in-service rows of `snapshot_paths`."""
+    limits = _limits(signals)
+
+    def forecast(model: Model, rows: pl.DataFrame) -> Forecast:
+        return method.forecast(model, Units(rows["scaled_age"].to_numpy(), *_paths_in(rows, limits, PATH_POINTS)))
+
+    wanted = paths.filter(f"purpose != 'training' and {is_used(method, options)}")
+    return forecast_by_fold(models.pl(), wanted, forecast, details)
+
+
+def model_table(
+    tabulate: Callable[[Model, float], dict[str, np.ndarray]], models: DuckDBPyRelation, scale: DuckDBPyRelation
+) -> pl.DataFrame:
+    """A table about the model that was fitted on the whole history, with times in the user's unit."""
+    model = json.loads(models.filter("fold = 0").pl()["model"].item())
+    columns = tabulate(model, scale.pl()["typical_life"].item())
+    return pl.DataFrame({name: _column(values) for name, values in columns.items()}).fill_nan(None)
+
+
+def _column(values: np.ndarray) -> pl.Series:
+    if values.ndim == 2:
+        return as_lists(values)
+    return pl.Series(values.tolist(), dtype=pl.String) if values.dtype == object else pl.Series(values)
+
+
+def _limits(signals: DuckDBPyRelation) -> list[tuple[int, str, float, float]]:
+    limited = signals.filter("coalesce(lower_limit, upper_limit) is not null").order("signal_id")
+    return limited.select("signal_id, signal, coalesce(lower_limit, '-inf'), coalesce(upper_limit, 'inf')").fetchall()
+
+
+def _paths_in(
+    rows: pl.DataFrame, limits: list[tuple[int, str, float, float]], most_points: int | None
+) -> tuple[Paths, tuple[Limit, ...]]:
+    def paths(ages: str, values: str) -> Paths:
+        age, value = padded(rows[ages]), padded(rows[values])
+        age[np.isnan(value)] = np.nan
+        order = np.argsort(np.nan_to_num(age, nan=-np.inf), axis=1)[:, -(most_points or age.shape[1]) :]
+        return Paths(np.take_along_axis(age, order, 1), np.take_along_axis(value, order, 1))
+
+    return paths("ages", "healths"), tuple(
+        Limit(name, lower, upper, paths(f"limit_ages_{signal_id}", f"limit_readings_{signal_id}"))
+        for signal_id, name, lower, upper in limits
+    )

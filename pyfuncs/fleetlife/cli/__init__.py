@@ -1,0 +1,35 @@
+"""The `fleetlife` command. Anything slow to import is imported by the command that needs it."""
+
+import errno
+import os
+import sys
+from collections.abc import Sequence
+
+from fleetlife.cli.arguments import parse
+from fleetlife.errors import FleetlifeError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    try:
+        command, config, extra = parse(arguments)
+        command.action(config, extra)
+    except FleetlifeError as error:
+        return _fail(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        return _fail("interrupted. What was published is unchanged.", 1)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if os.environ.get("FLEETLIFE_DEBUG"):
+            raise
+        if os.strerror(errno.ENOSPC) in str(error):
+            return _fail("the disk is full. Free some space and run again; what was published is unchanged.", 1)
+        return _fail(f"{type(error).__name__}: {error}\nSet FLEETLIFE_DEBUG=1 to see where this arose.", 1)
+    return 0
+
+
+def _fail(message: str, exit_code: int) -> int:
+    print(f"fleetlife: {message}", file=sys.stderr)
+    return exit_code

@@ -1,0 +1,53 @@
+"""What each command calls, and what it prints."""
+
+import json
+from argparse import Namespace
+
+from fleetlife import intake
+from fleetlife.config import Config
+
+
+def demo(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.forecasts(config, commands.demo(config))
+
+
+def run(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.forecasts(config, commands.nightly(config))
+
+
+def fit(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.model(config, commands.fit(config))
+
+
+def score(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.forecasts(config, commands.score(config))
+
+
+def evaluate(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.evaluation(config, commands.evaluate(config))
+
+
+def inspect(config: Config, arguments: Namespace) -> None:
+    report = intake.inspect(arguments.path, config)
+    print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))
+
+
+def sql(config: Config, arguments: Namespace) -> None:
+    from fleetlife.cli.output import print_query
+
+    print_query(config.out, arguments.query, arguments.format)

@@ -1,0 +1,104 @@
+"""The commands and their flags. The flags are made from the fields of `Config`."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fleetlife.cli import actions
+from fleetlife.config import Config
+from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
+from fleetlife.intake.options import InputOptions
+
+READING = tuple(option.name for option in fields(InputOptions))
+PATHS = ("history", "fleet", "events", "history_events", "units", "truth")
+
+
+@dataclass(frozen=True)
+class Command:
+    help: str
+    action: Callable[[Config, argparse.Namespace], None]
+    options: tuple[str, ...]
+    # Arguments of this command alone, as `add_argument` takes them.
+    own: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+def _job(*paths: str) -> tuple[str, ...]:
+    return tuple(name for name in FIELDS if name in paths or name not in PATHS)
+
+
+COMMANDS = {
+    "demo": Command("run the whole job on a simulated fleet", actions.demo, ("out", "horizon", "methods", "quiet")),
+    "run": Command(
+        "the nightly job: take in, fit or adapt, score, check and publish",
+        actions.run,
+        _job("history", "fleet", "events", "history_events", "units"),
+    ),
+    "fit": Command("fit a model on past lives", actions.fit, _job("history", "events", "history_events")),
+    "score": Command("forecast a fleet with the stored model", actions.score, _job("fleet", "events", "units")),
+    "evaluate": Command(
+        "score the published forecasts against --truth, or back-test on held-out units",
+        actions.evaluate,
+        _job("truth", "history", "events", "history_events"),
+    ),
+    "inspect": Command(
+        "show how a file would be read",
+        actions.inspect,
+        READING,
+        {"path": {"help": "a file, a folder or a glob"}, "--json": {"action": "store_true", "help": "print JSON"}},
+    ),
+    "sql": Command(
+        "query the published tables",
+        actions.sql,
+        ("out",),
+        {
+            "query": {"help": "SQL in DuckDB's dialect"},
+            "--format": {"choices": ["table", "csv", "json"], "default": "table"},
+        },
+    ),
+}
+
+
+def parse(arguments: Sequence[str] | None) -> tuple[Command, Config, argparse.Namespace]:
+    """The command, its configuration, and its own arguments."""
+    parsed = _parser().parse_args(arguments)
+    command = COMMANDS[parsed.command]
+    file = parsed.config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    return command, configure({name: getattr(parsed, name) for name in command.options}, file), parsed
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fleetlife", description="Forecasts the remaining useful life of every machine in a fleet."
+    )
+    parser.add_argument("--version", action="version", version=f"fleetlife {version('fleetlife')}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        # An abbreviation that works today would break when a later release adds a flag.
+        sub = subparsers.add_parser(
+            name, help=command.help, description=command.help, allow_abbrev=False, usage=_usage(command)
+        )
+        for argument, settings in command.own.items():
+            sub.add_argument(argument, **settings)
+        sub.add_argument("--config", type=Path, metavar="FILE", help=f"options in TOML (otherwise ./{DEFAULT_FILE})")
+        reading = sub.add_argument_group("how files are read")
+        for option in command.options:
+            (reading if option in READING else sub).add_argument(flag_of(option), **_flag_settings(option))
+    return parser
+
+
+def _usage(command: Command) -> str:
+    return " ".join(["%(prog)s", *(name.upper() for name in command.own if not name.startswith("-")), "[options]"])
+
+
+def _flag_settings(name: str) -> dict[str, Any]:
+    option = FIELDS[name]
+    text = option.metadata["help"].replace("%", "%%")
+    if option.type is bool:
+        return {"action": "store_true", "default": None, "help": text}
+    if option.default not in (None, ()):
+        text += f" (default {option.default})"
+    action = "append" if option.metadata["repeat"] else "store"
+    return {"action": action, "metavar": option.metadata["metavar"], "help": text}

@@ -1,0 +1,110 @@
+"""Every option of the job, with its one default."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetlife.errors import InputError
+from fleetlife.intake.options import InputOptions
+from fleetlife.option import option
+from fleetlife.project import registered_methods
+
+
+@dataclass(frozen=True)
+class ChainSettings:
+    """A configuration of the Markov chain: the paper's K, k, Δt, ε and h, and what its states are cut from."""
+
+    states: str
+    bins: int
+    dimensions: int | None
+    window_length: int | None
+    truncation: float
+    bandwidth: float
+
+
+DEFAULT_CHAINS = {
+    "wear": ChainSettings("wear", bins=40, dimensions=2, window_length=None, truncation=0.001, bandwidth=0.25),
+    "published": ChainSettings("published", bins=5, dimensions=4, window_length=100, truncation=0.01, bandwidth=0.5),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(InputOptions):
+    """Times are in the unit of the age column if there is one, else of the time column; for dates, in days."""
+
+    out: Path = option(Path("warehouse"), "the warehouse folder", metavar="DIR")
+    history: Path | None = option(None, "past lives to learn from: a file, a folder or a glob", metavar="PATH")
+    fleet: Path | None = option(None, "the units in service: a file, a folder or a glob", metavar="PATH")
+    events: Path | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
+    history_events: Path | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
+    units: Path | None = option(None, "your own attributes of each unit, for the units table", metavar="PATH")
+    truth: Path | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
+    clock: str = option(
+        "auto", "whether numeric time is each unit's age or a shared calendar", metavar="auto|age|calendar"
+    )
+
+    horizon: float | None = option(None, "cap of rul_restricted_mean (otherwise 0.6 of a typical life)", metavar="TIME")
+    risk_horizons: tuple[float, ...] = option(
+        (), "horizons of failure_risk (otherwise shares of a life)", metavar="A,B"
+    )
+    methods: tuple[str, ...] = option((), "the methods to use (otherwise all)", metavar="A,B")
+    health_index: str = option("wear", "the form of the health index", metavar="wear|published")
+    alert_window: int = option(50, "readings in the trailing window of sensor_alerts", metavar="N")
+
+    chain: str | None = option(None, "what the Markov chain's states are cut from", metavar="wear|published")
+    chain_bins: int | None = option(None, "K: bins in a dimension of the state", metavar="N")
+    chain_dimensions: int | None = option(None, "k: dimensions of the state (0 explains 85% of variance)", metavar="N")
+    chain_window: int | None = option(None, "Δt: readings behind the published chain's quantiles", metavar="N")
+    chain_truncation: float | None = option(None, "ε: smallest probability kept in the matrix", metavar="P")
+    chain_bandwidth: float | None = option(None, "h: width of the smoothing kernel, in bins", metavar="H")
+
+    expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
+    max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
+    quiet: bool = option(False, "print no progress")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _one_of("--clock", self.clock, ("auto", "age", "calendar"))
+        _one_of("--health-index", self.health_index, ("wear", "published"))
+        _one_of("--chain", self.chain or "wear", tuple(DEFAULT_CHAINS))
+        for method in self.methods:
+            _one_of("--methods", method, (*registered_methods(), "ensemble"))
+        for flag, time in [("--horizon", self.horizon), *(("--risk-horizons", time) for time in self.risk_horizons)]:
+            if time is not None and not 0 < time < math.inf:
+                raise InputError(f"{flag} must be a time above zero, not {time:g}.")
+        _within("--alert-window", self.alert_window, 10, 100_000)
+        _within("--max-missing-share", self.max_missing_share, 0, 1)
+        _within("--chain-bins", self.chain_bins, 2, 99)
+        _within("--chain-dimensions", self.chain_dimensions, *((0, 8) if self.chain == "published" else (1, 2)))
+        _within("--chain-window", self.chain_window, 2, 100_000)
+        _within("--chain-truncation", self.chain_truncation, 0, 0.5)
+        _within("--chain-bandwidth", self.chain_bandwidth, 0, 10)
+        if self.chain_window is not None and self.chain != "published":
+            raise InputError("--chain-window belongs to the chain as published. Add --chain published, or drop it.")
+
+    @property
+    def chain_settings(self) -> ChainSettings:
+        default = DEFAULT_CHAINS[self.chain or "wear"]
+        return ChainSettings(
+            default.states,
+            self.chain_bins or default.bins,
+            default.dimensions if self.chain_dimensions is None else self.chain_dimensions or None,
+            self.chain_window or default.window_length,
+            default.truncation if self.chain_truncation is None else self.chain_truncation,
+            default.bandwidth if self.chain_bandwidth is None else self.chain_bandwidth,
+        )
+
+    @property
+    def chosen_methods(self) -> tuple[str, ...]:
+        """Those of `--methods`, in their registered order. The ensemble is always made, so naming it adds nothing."""
+        return tuple(method for method in registered_methods() if method in self.methods)
+
+
+def _one_of(flag: str, value: str, allowed: tuple[str, ...]) -> None:
+    if value not in allowed:
+        raise InputError(f"{flag} cannot be {value!r}. Choose from {', '.join(allowed)}.")
+
+
+def _within(flag: str, value: float | None, lowest: float, highest: float) -> None:
+    if value is not None and not lowest <= value <= highest:
+        raise InputError(f"{flag} must lie between {lowest:g} and {highest:g}, not {value:g}.")

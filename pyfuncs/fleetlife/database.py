@@ -1,0 +1,39 @@
+"""Opens DuckDB, and quotes what goes into its SQL."""
+
+from pathlib import Path
+
+import duckdb
+
+
+def connect(
+    database: str | Path = ":memory:", *, memory_limit: str | None = None, spill: Path | None = None
+) -> duckdb.DuckDBPyConnection:
+    """A connection that downloads nothing and prints nothing."""
+    connection = duckdb.connect(str(database))
+    connection.execute("set autoinstall_known_extensions = false; set enable_progress_bar = false")
+    if memory_limit:
+        connection.execute(f"set memory_limit = {literal(memory_limit)}")
+    if spill:
+        connection.execute(f"set temp_directory = {literal(spill)}")
+    return connection
+
+
+def literal(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def parquet(*paths: Path) -> str:
+    """SQL that reads exactly these files, whatever their paths hold."""
+    escaped = ("".join(f"[{char}]" if char in "*?[" else char for char in str(path)) for path in paths)
+    return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
+
+
+def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
+    """Returns the number of rows. The file is replaced, never rewritten: an earlier run may share it by a link."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    return connection.execute(f"copy ({query}) to {literal(path)} (format parquet)").fetchall()[0][0]

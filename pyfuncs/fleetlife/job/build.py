@@ -1,0 +1,122 @@
+"""One invocation of dbt, on a private database."""
+
+import errno
+import os
+import re
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from fleetlife.database import connect, identifier, parquet, write_parquet
+from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.job.sources import Sources
+from fleetlife.project import PROJECT
+
+# As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
+DATABASE = ":memory:fleetlife/memory"
+PARSED_PROJECT = "partial_parse.msgpack"
+# dbt keeps global state, so a process runs one build at a time.
+_ONE_BUILD = threading.Lock()
+
+OnStep = Callable[[str, int, int], None]
+
+
+class Build:
+    def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path) -> None:
+        self.connection = connection
+        self.seconds: dict[str, float] = {}
+        self._folder, self._cache = folder, cache
+        self._tags: dict[str, list[str]] = {}
+
+    def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
+        """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
+        from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+        from dbt.cli.main import dbtRunner
+
+        def report(event: Any) -> None:
+            if on_step and event.info.name == "LogStartLine":
+                on_step(event.data.node_info.node_name, event.data.index - 1, event.data.total)
+
+        target = self._folder / "target"
+        target.mkdir(exist_ok=True)
+        if (self._cache / PARSED_PROJECT).exists():
+            shutil.copy(self._cache / PARSED_PROJECT, target)
+        places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": target, "log-path": self._folder}
+        arguments = ["build", "--target=job", *(f"--{flag}={place}" for flag, place in places.items()), *selection]
+        silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
+        try:
+            with _without_dbt_variables():
+                outcome = dbtRunner(callbacks=[report]).invoke([*arguments, *silence, "--exclude-resource-type=test"])
+        finally:
+            DuckDBConnectionManager.close_all_connections()
+        if outcome.exception is not None:
+            raise _explain("the project", str(outcome.exception))
+        if (target / PARSED_PROJECT).exists():
+            self._cache.mkdir(exist_ok=True)
+            shutil.move(target / PARSED_PROJECT, self._cache / PARSED_PROJECT)
+        for result in outcome.result:
+            if result.status == "success":
+                self._tags[result.node.name] = result.node.tags
+                self.seconds[result.node.name] = round(result.execution_time, 3)
+        for result in outcome.result:
+            if result.status == "error":
+                raise _explain(result.node.name, result.message)
+
+    def built(self, tag: str | None = None) -> list[str]:
+        """The models that were built, or those of them that have `tag`."""
+        return [name for name, tags in self._tags.items() if tag is None or tag in tags]
+
+    def export(self, table: str, path: Path) -> None:
+        """Write a table, without the folds that served only the back-test."""
+        columns = self.connection.table(table).columns
+        own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
+        write_parquet(self.connection, f"from {identifier(table)} where {' and '.join(own) or 'true'}", path)
+
+
+@contextmanager
+def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Path) -> Iterator[Build]:
+    """A database that holds `sources`, and the `stored` tables in place of the models that would fit them."""
+    with _ONE_BUILD, tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        with connect(DATABASE, memory_limit=sources.config.memory_limit, spill=folder / "spill") as connection:
+            try:
+                connection.execute("set preserve_insertion_order = false")
+                sources.load(connection)
+                for table, path in stored.items():
+                    connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
+                yield Build(connection, folder, cache)
+            finally:
+                _empty(connection)
+
+
+def _empty(connection: DuckDBPyConnection) -> None:
+    """A cursor that dbt has not let go of keeps the database alive, and the next build must not inherit from it."""
+    listed = "select table_schema, table_name, table_type from information_schema.tables where table_catalog = 'memory'"
+    for schema, table, kind in connection.execute(listed).fetchall():
+        connection.execute(f"drop {'view' if kind == 'VIEW' else 'table'} {identifier(schema)}.{identifier(table)}")
+
+
+@contextmanager
+def _without_dbt_variables() -> Iterator[None]:
+    """A scheduler's DBT_ variables are meant for the user's own project."""
+    theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    try:
+        yield
+    finally:
+        os.environ.update(theirs)
+
+
+def _explain(model: str, message: str) -> Exception:
+    if refusal := re.search(r"Bad input: (.*)", message):
+        return InputError(refusal[1])
+    if os.strerror(errno.ENOSPC) in message:
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    if "Out of Memory" in message:
+        return FleetlifeError(f"Building {model} ran out of memory. Raise --memory-limit.")
+    return FleetlifeError(f"dbt could not build {model}: {message}")

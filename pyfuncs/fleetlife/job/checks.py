@@ -1,0 +1,135 @@
+"""Runs the Great Expectations suites that gate publication."""
+
+import json
+import logging
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fleetlife.catalogue import published_tables
+from fleetlife.config import Config
+from fleetlife.errors import CheckFailedError, FleetlifeError, InputError
+from fleetlife.project import PROJECT
+
+EXAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Suite:
+    """A suite file. Its `meta.table` names the table that it reads."""
+
+    path: Path
+    name: str
+    table: str
+    expectations: list[dict[str, Any]]
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.path.parent == PROJECT / "expectations"
+
+
+def load_suites(config: Config) -> list[Suite]:
+    """The built-in suites, then the user's."""
+    suites = [_load(path) for path in sorted((PROJECT / "expectations").glob("*.json"))]
+    if config.expectations is None:
+        return suites
+    paths = [config.expectations] if config.expectations.is_file() else sorted(config.expectations.glob("*.json"))
+    if not paths:
+        raise InputError(f"{config.expectations} holds no suite. Point --expectations at a folder of .json suites.")
+    known = {*published_tables(), *(suite.table for suite in suites)} - {"check_results"}
+    for suite in map(_load, paths):
+        if suite.table not in known:
+            raise InputError(
+                f"{suite.path} reads {suite.table!r}. Set meta.table to one of {', '.join(sorted(known))}."
+            )
+        suites.append(suite)
+    return suites
+
+
+def run_suites(suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config) -> list[dict[str, Any]]:
+    """A record for each check. Raises if any failed or crashed."""
+    context = _context()
+    source = context.data_sources.add_pandas("fleetlife")
+    records, failures = [], []
+    for number, suite in enumerate(suites):
+        frame = read(suite.table)
+        batches = source.add_dataframe_asset(f"{suite.table}_{number}").add_batch_definition_whole_dataframe("all")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            outcome = batches.get_batch({"dataframe": frame.to_pandas()}).validate(
+                _to_gx(suite),
+                expectation_parameters={"max_missing_share": config.max_missing_share},
+                result_format={"result_format": "SUMMARY", "partial_unexpected_count": EXAMPLES},
+            )
+        for result in outcome.results:
+            check = result.expectation_config
+            name = check.meta.get("name") or f"{check.type}({check.kwargs.get('column', '')})"
+            if crash := _crash_of(result):
+                error = FleetlifeError if suite.is_built_in else InputError
+                raise error(f"The check {name} of {suite.path} could not run: {crash} Mend the suite.")
+            if not result.success:
+                failures.append(f"{name} ({suite.name}): {_evidence(result.result, frame)} {check.description or ''}")
+            records.append(
+                {
+                    "suite": suite.name,
+                    "check_name": name,
+                    "table_name": suite.table,
+                    "success": bool(result.success),
+                    "description": check.description,
+                }
+            )
+    if failures:
+        raise CheckFailedError("\n  ".join(["Nothing was published, because these checks failed:", *failures]))
+    return records
+
+
+def _context() -> Any:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    return context
+
+
+def _load(path: Path) -> Suite:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8-sig"))
+        return Suite(path, content.get("name", path.stem), content["meta"]["table"], list(content["expectations"]))
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{path} is not a suite ({error!r}). It must be JSON with `expectations` and `meta.table`."
+        ) from None
+
+
+def _to_gx(suite: Suite) -> Any:
+    import great_expectations as gx
+
+    try:
+        return gx.ExpectationSuite(name=suite.name, expectations=[dict(entry) for entry in suite.expectations])
+    except Exception as error:  # Great Expectations raises many unrelated types for a malformed entry.
+        raise InputError(f"{suite.path} holds an expectation that is not valid: {error}. Mend the suite.") from None
+
+
+def _crash_of(result: Any) -> str | None:
+    """A check that crashed reports `success: false` too. The exception is given whole, or for each metric."""
+    info = result.exception_info or {}
+    for entry in [info, *info.values()]:
+        if hasattr(entry, "get") and entry.get("raised_exception"):
+            return str(entry.get("exception_message"))
+    return None
+
+
+def _evidence(result: dict[str, Any], frame: pl.DataFrame) -> str:
+    if "unexpected_count" not in result:
+        return f"found {result.get('observed_value')}."
+    key = "unit_id" if "unit_id" in frame.columns else frame.columns[0]
+    examples = ", ".join(repr(frame[key][row]) for row in result.get("partial_unexpected_index_list") or [])
+    return f"{result['unexpected_count']:,} of {len(frame):,} rows fail, such as {key} {examples}."

@@ -1,0 +1,119 @@
+"""A run in progress: the draft that it changes, and its publication."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fleetlife.catalogue import published_tables
+from fleetlife.config import Config
+from fleetlife.database import connect, identifier, parquet, write_parquet
+from fleetlife.errors import InputError
+from fleetlife.job.build import Build, open_build
+from fleetlife.job.checks import load_suites
+from fleetlife.job.model import StoredModel
+from fleetlife.job.progress import Progress
+from fleetlife.job.publication import write_database
+from fleetlife.job.sources import Sources
+from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, link_or_copy, read_json, write_json
+
+
+class Run:
+    """`tables` and `state` start as the last publication's. Nothing shows outside until the run is published."""
+
+    def __init__(self, config: Config, command: str, warehouse: Warehouse) -> None:
+        self.config, self.warehouse = config, warehouse
+        self.progress = Progress(config.quiet)
+        self.suites = load_suites(config)
+        self.started_at = datetime.now(UTC)
+        self.id = f"{self.started_at:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
+        self.draft = warehouse.start_draft()
+        self.tables, self.state = self.draft / "tables", self.draft / "state"
+        self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
+        earlier = self.tables / "manifest.json"
+        self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
+        self.manifest |= {"command": command, "model_seconds": {}}
+
+    @property
+    def model(self) -> StoredModel | None:
+        """The active model, if there is one."""
+        active = self.manifest.get("model_version")
+        return None if active is None else StoredModel.open(self.model_folder(active))
+
+    def needed_model(self) -> StoredModel:
+        if (model := self.model) is None:
+            raise InputError(
+                f"{self.warehouse.root} holds no model. Run `fleetlife fit --history PATH`, or check --out."
+            )
+        return model
+
+    def model_folder(self, model_version: int) -> Path:
+        return self.state / "models" / str(model_version)
+
+    def build(self, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:
+        return open_build(sources, stored or {}, self.warehouse.work, self.warehouse.cache)
+
+    def path_of(self, table: str) -> Path:
+        return self.tables / f"{table}.parquet"
+
+    def read(self, table: str) -> pl.DataFrame:
+        return self.connection.sql(f"from {parquet(self.path_of(table))}").pl()
+
+    def link(self, table: str, source: Path) -> None:
+        """Publish a file as it is."""
+        self.path_of(table).unlink(missing_ok=True)
+        link_or_copy(source, self.path_of(table))
+
+    def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
+        """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""
+        rows = rows.with_columns(**{column: pl.lit(value) for column, value in part.items()}) if len(rows) else rows
+        columns = ", ".join(
+            f"{identifier(column.name) if len(rows) else 'null'}::{column.data_type} as {identifier(column.name)}"
+            for column in published_tables()[table].columns
+        )
+        source = rows if len(rows) else pl.DataFrame({"none": [0]}).clear()
+        typed = self.connection.from_arrow(source.to_arrow()).select(columns).pl()
+        if part and self.path_of(table).exists():
+            typed = pl.concat([self.read(table).remove(**part), typed])
+        self.write(typed, self.path_of(table))
+
+    def write(self, rows: pl.DataFrame, path: Path) -> None:
+        self.connection.register("written", rows.to_arrow())
+        write_parquet(self.connection, "from written", path)
+        self.connection.unregister("written")
+
+    def publish(self) -> None:
+        with self.progress.stage("publish"):
+            for table in published_tables():
+                if not self.path_of(table).exists():
+                    self.put(table, pl.DataFrame())
+            self.manifest["tables"] = write_database(self.connection, self.tables)
+            self.manifest["checks"] = self.read("check_results").drop("description").to_dicts()
+        self.manifest.setdefault("run_id", self.id)
+        self.manifest |= {
+            "publication": self.id,
+            "format_version": FORMAT_VERSION,
+            "fleetlife_version": version("fleetlife"),
+            "started_at": self.started_at.isoformat(timespec="seconds"),
+            "finished_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "timings": self.progress.timings,
+            "notes": self.progress.notes,
+        }
+        write_json(self.tables / "manifest.json", self.manifest)
+        self.warehouse.publish(self.draft, self.id)
+
+
+@contextmanager
+def open_run(config: Config, command: str) -> Iterator[Run]:
+    """Hold the warehouse for a run, and publish it if the block ends without an error."""
+    warehouse = Warehouse(config.out)
+    with warehouse.held():
+        run = Run(config, command, warehouse)
+        with run.connection:
+            yield run
+            run.publish()

@@ -1,0 +1,110 @@
+"""Loads dbt's `intake` sources. Users' text enters only as values in tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from fleetlife.config import ChainSettings, Config
+from fleetlife.database import parquet
+from fleetlife.job.model import Recipe
+
+EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
+CANDIDATES = pl.Schema(
+    {
+        "candidate_id": pl.Int32,
+        "states": pl.String,
+        "bins": pl.Int32,
+        "dimensions": pl.Int32,
+        "window_length": pl.Int32,
+        "truncation": pl.Float64,
+        "bandwidth": pl.Float64,
+    }
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """The readings of a history or a fleet, in files as intake writes them, and its events."""
+
+    files: tuple[Path, ...]
+    events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
+    # Signals that the user left out, so that their absence is no fault.
+    ignored: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Sources:
+    config: Config
+    recipe: Recipe
+    run_id: str
+    model_version: int
+    history: Records | None = None
+    fleet: Records | None = None
+    # Further configurations of the chain to fit beside the recipe's.
+    candidates: Sequence[ChainSettings] = ()
+    backtests: bool = True
+    thins_health_history: bool = False
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return self.config.chosen_methods or self.recipe.methods
+
+    def load(self, connection: DuckDBPyConnection, *, copy: bool = False) -> None:
+        """With `copy`, the readings go into the database and their files may be deleted."""
+        layout = self.recipe.layout
+        sides = {flag: records for flag, records in ((True, self.history), (False, self.fleet)) if records}
+        no_settings = "" if layout.settings else ", 0::double as setting_1"
+        readings = " union all ".join(
+            f"select {flag} as is_history, *{no_settings} from {parquet(*records.files)}"
+            for flag, records in sides.items()
+        )
+        connection.execute("create schema if not exists intake")
+        connection.execute(f"create or replace {'table' if copy else 'view'} intake.readings as {readings}")
+
+        bands = {band.signal: band for band in layout.limits}
+        ignored = frozenset().union(*(records.ignored for records in sides.values()))
+        signals = [
+            (name, name not in ignored, *((bands[name].lower, bands[name].upper) if name in bands else (None, None)))
+            for name in layout.signals
+        ]
+        columns = {"signal": pl.String, "is_expected": pl.Boolean, "lower_limit": pl.Float64, "upper_limit": pl.Float64}
+        chains = [(number, *vars(chain).values()) for number, chain in enumerate([self.recipe.chain, *self.candidates])]
+        tables = {
+            "events": pl.concat(records.events.with_columns(is_history=flag) for flag, records in sides.items()),
+            "signals": _numbered(pl.DataFrame(signals, schema=columns, orient="row"), "signal_id"),
+            "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
+            "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
+            "options": self._options(connection),
+        }
+        for name, frame in tables.items():
+            connection.from_arrow(frame.to_arrow()).create(f"intake.{name}")
+
+    def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
+        config, recipe = self.config, self.recipe
+        has_age = recipe.layout.age_column is not None
+        gaps = "select count(age) < count(*) from intake.readings"
+        options = {
+            "run_id": (self.run_id, pl.String),
+            "model_version": (self.model_version, pl.Int32),
+            "methods": (list(self.methods), pl.List(pl.String)),
+            "horizon": (config.horizon or recipe.horizon, pl.Float64),
+            "risk_horizons": (list(config.risk_horizons), pl.List(pl.Float64)),
+            "alert_window": (config.alert_window, pl.Int32),
+            "health_index": (recipe.health_index, pl.String),
+            "clock": (recipe.clock, pl.String),
+            "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
+            "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+            "has_age_column": (has_age, pl.Boolean),
+            "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
+            "history_ran_to_failure": (recipe.history_ran_to_failure, pl.Boolean),
+            "backtests": (self.backtests, pl.Boolean),
+            "thins_health_history": (self.thins_health_history, pl.Boolean),
+        }
+        return pl.DataFrame([pl.Series(name, [value], kind) for name, (value, kind) in options.items()])
+
+
+def _numbered(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    return frame.with_row_index(name, offset=1).cast({name: pl.Int32})
