@@ -20,7 +20,9 @@ def _among(options: tuple[str, ...]) -> str:
 MACROS = rf"""
 create macro tidy(x) as trim(x, ' ' || chr(9) || chr(10) || chr(13) || chr(160) || chr(8203) || chr(65279));
 create macro is_missing(x) as x is null or list_contains({_among(MISSING)}, lower(tidy(x)));
-create macro bare(x) as regexp_replace(replace(tidy(x), '−', '-'), '^''|[\s\pZ]?%$', '', 'g');
+create macro bare(x) as regexp_replace(regexp_replace(regexp_replace(
+    translate(tidy(x), '−－．０１２３４５６７８９', '--.0123456789'), '^''|\pZ?%$', '', 'g'),
+    '^\(([\d.,]+)\)$', '-\1'), '^([\d.,]+)-$', '-\1');
 create macro ungrouped(x, mark, pattern) as case when regexp_full_match(bare(x), pattern)
     then try_cast(replace(regexp_replace(bare(x), '[^-+0-9eE' || mark || ']', '', 'g'), ',', '.') as double) end;
 create macro point_number(x) as case when x is not null then coalesce(
@@ -33,9 +35,11 @@ create macro as_flag(x) as case
     when try_cast(replace(x, ',', '.') as double) in (0, 1) then try_cast(replace(x, ',', '.') as double) = 1
     when list_contains({_among(_TRUE)}, lower(tidy(x))) then true
     when list_contains({_among(_FALSE)}, lower(tidy(x))) then false end;
-create macro as_id(x) as case when not list_contains({_among(_NO_ID)}, lower(tidy(x)))
-    then case when ends_with(tidy(x), '0') then regexp_replace(tidy(x), '^(0|[1-9]\d*)[.,]0{{1,2}}$', '\1')
-    else tidy(x) end end;
+create macro squeezed(x) as nfc_normalize(tidy(regexp_replace(x, '[\pZ\pC]+', ' ', 'g')));
+create macro as_id(x) as case
+    when regexp_full_match(x, '[\w-]*\d') then x
+    when not list_contains({_among(_NO_ID)}, lower(squeezed(x)))
+        then regexp_replace(squeezed(x), '^(0|[1-9]\d*)[.,]0{{1,2}}$', '\1') end;
 """
 
 

@@ -11,6 +11,7 @@ from fleetlife.intake.table import Table, literal
 if TYPE_CHECKING:
     from fleetlife.intake.source import Source
 
+_SERIAL_OF_1970 = 25569
 _CLOCK = r"(?i)[T\s,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(.*)$"
 _NUMERIC_DATE = r"^(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)(?:$|[T\s,])"
 _ZONE = r"(?i):\d\d([.,]\d+)?\s*([ap]m)?\s*(z|utc|gmt|[-+]\d\d|[a-z]+/[a-z])"
@@ -49,17 +50,29 @@ create macro in_days(t) as case when isfinite(t) then epoch_us(t) / 86400e6 end;
 """
 
 
-def days(source: "Source", table: Table, name: str) -> str:
+def days(source: "Source", table: Table, name: str, time_of_day: str | None = None) -> str:
     """SQL for the column in days. A timestamp that states no zone is in --timezone."""
+    moment = _moment(source, table, name)
+    if time_of_day:
+        clock = f"regexp_extract({cells.text(table, time_of_day)}, '\\d\\d?:\\d\\d.*')"
+        moment = f"as_date(strftime({moment}, '%Y-%m-%d ') || nullif({clock}, ''), null::boolean)"
+    return f"in_days({moment})"
+
+
+def _moment(source: "Source", table: Table, name: str) -> str:
+    # Without a zone to apply, a plain timestamp is the same instant and several times faster.
+    local = "timestamptz" if source.options.timezone else "timestamp"
+    if table.serial_dates:
+        seconds = f"try_cast(round(({cells.number(table, name)} - {_SERIAL_OF_1970}) * 86400) as bigint)"
+        return f"try(make_timestamp({seconds} * 1000000))::{local}"
     if table.storage(name) == "date":
-        stored = table.types[table.names.index(name)]
-        in_zone = source.options.timezone is not None or "ZONE" in stored
-        return f"in_days({table.column(name)}::{'timestamptz' if in_zone else 'timestamp'})"
+        zoned = "ZONE" in table.types[table.names.index(name)]
+        return f"{table.column(name)}::{'timestamptz' if zoned else local}"
     text = cells.identifier(table, name) if table.storage(name) == "number" else cells.text(table, name)
     value = f"as_date({text}, {'null::boolean' if table.day_first is None else table.day_first})"
     if pattern := _pattern(source):
-        value = f"coalesce(try_strptime(tidy({text}), {literal(pattern)})::timestamptz, {value})"
-    return f"in_days({value})"
+        return f"coalesce(try_strptime(tidy({text}), {literal(pattern)})::timestamptz, {value})"
+    return value
 
 
 def looks_like_date(source: "Source", cell: str) -> str:
@@ -76,8 +89,7 @@ def settle_dates(source: "Source", columns: list[tuple[Table, str]]) -> None:
         return
     values = " union all ".join(f"select {cells.text(t, name)} as x from ({t.rows})" for t, name in spelled)
     name, stated = spelled[0][1], source.options.date_format
-    field = f"try_cast(regexp_extract(x, '{_NUMERIC_DATE}', %d) as int)".replace("%d", "#")
-    first, second, third = (field.replace("#", str(k)) for k in (1, 2, 3))
+    first, second, third = (f"try_cast(regexp_extract(x, '{_NUMERIC_DATE}', {k}) as int)" for k in (1, 2, 3))
     [(day_led, month_led, unclear, firsts, short_years, zoned, naive)] = source.query(f"""
         select min(x) filter (a > 12 and b <= 12), min(x) filter (b > 12 and a <= 12), min(x) filter (a != b),
             count(distinct a), count(distinct c) filter (c < 100),

@@ -48,13 +48,30 @@ def detect_encoding(path: Path, stated: str | None, *, whole: bool) -> tuple[str
         plain = True
         try:
             while block:
-                plain &= block.isascii()
                 decoder.decode(block)
+                plain &= block.isascii()
                 block = stream.read(_PROBE_BYTES) if whole else b""
         except UnicodeDecodeError:
-            return (stated, False) if stated else (_guess_code_page(block), True)
+            if stated:
+                return stated, False
+            return ("utf-8" if not plain or _mostly_utf8(block) else _guess_code_page(block)), True
     # Valid UTF-8 is no accident, and --encoding may be meant for another file of the run.
     return stated if stated and plain else "utf-8", False
+
+
+def _mostly_utf8(block: bytes) -> bool:
+    """Whether this is UTF-8 into which some text of another code page was pasted."""
+    text = block.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - stray >= stray
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("fleetlife-western", _as_western)
 
 
 def _guess_code_page(block: bytes) -> str:
@@ -71,7 +88,8 @@ def _guess_code_page(block: bytes) -> str:
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:
     """Lines with any line ending turned into a newline."""
-    with io.TextIOWrapper(_open(path), encoding=encoding) as stream:
+    errors = "fleetlife-western" if encoding in ("utf-8", "utf-8-sig") else "strict"
+    with io.TextIOWrapper(_open(path), encoding=encoding, errors=errors) as stream:
         number = 0
         try:
             while line := stream.readline(MAX_LINE + 1):

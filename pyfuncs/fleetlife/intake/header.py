@@ -34,7 +34,9 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     filled = Counter(j for row in body for j, cell in enumerate(row) if cell)
     used = {j for j, count in filled.items() if count >= len(body) / 4}
     values = Counter(j for row in body for j, cell in enumerate(row) if is_value(cell))
-    numeric = {j for j in used if values[j] > filled[j] / 2}
+    numeric = {j for j in used if values[j] >= filled[j] / 2}
+
+    width = Counter(map(len, body)).most_common(1)[0][0]
 
     def texts(row: list[str]) -> set[int]:
         return {j for j, cell in enumerate(row) if cell and not is_value(cell) and cell.lower() not in MISSING}
@@ -43,7 +45,8 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
         row = rows[i]
         known = sum(any(rank(cell) is not None for cell in row[:50]) for rank in (unit_rank, time_rank))
         # Under a title such as "Unit 7 export", or above a row of physical units, the known names decide.
-        return len(texts(row) & used) + 1.5 * known * (len(texts(row)) >= min(2, len(used)))
+        spans = len(texts(row)) >= min(2, len(used)) and sum(map(bool, row)) >= len(used) - 1
+        return len(texts(row) & used) + 1.5 * known * spans - (len(row) != width)
 
     def has_values(row: list[str]) -> bool:
         return len(row) > max(used, default=0) and sum(is_value(row[j]) for j in numeric) >= max(len(numeric), 1)
@@ -53,9 +56,9 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     end = next((k for k in range(len(order) - 1) if all(has_values(rows[i]) for i in order[k : k + 2])), len(order))
     best = max(order[: end + 1], key=merit)
     named = texts(rows[best])
-    if merit(best) > len(named & used) or (
-        len(named) >= len(used) / 2 and named and (not numeric or named & numeric or named - used)
-    ):
+    familiar = merit(best) > len(named & used)
+    covers = len(named) >= max(len(used) / 2, 1) and (not numeric or bool(named & numeric or named - used))
+    if familiar or (covers and not any(has_values(rows[i]) for i in order if i < best)):
         return _named(rows, best, numeric)
     return _invented(rows, numeric, body)
 
@@ -64,19 +67,22 @@ def _named(rows: dict[int, list[str]], at: int, numeric: set[int]) -> Header:
     cells = rows[at]
     below = [row for i, row in rows.items() if i > at]
     # R writes row names without a header cell above them.
-    if (
-        below
-        and all(len(row) == len(cells) + 1 and row[-1] for row in below)
-        and len({r[0] for r in below}) == len(below)
-    ):
+    numbered = len({row[0] for row in below if row[0].isdigit()}) == len(below)
+    if numbered and all(len(row) == len(cells) + 1 for row in below) and any(row[-1] for row in below):
         cells = ["", *cells]
     if cells[0].startswith("#") and any(character.isalpha() for character in cells[0]):
         cells = [cells[0].lstrip("# "), *cells[1:]]
-    # A row of physical units, or a rule of dashes, holds no value at all.
-    following = next((i for i in rows if i > at), None)
-    if following is not None and numeric and len(below) > 1 and not any(map(is_value, rows[following])):
-        at = following
+    if len(below) > 1 and _is_caption(below[0], numeric):
+        at = next(i for i in rows if i > at)
     return Header(tuple(cells), at + 1)
+
+
+def _is_caption(row: list[str], numeric: set[int]) -> bool:
+    """Whether the row below the header gives physical units or is a rule, rather than a reading with gaps."""
+    if any(is_value(cell) or re.search(r"\d\d", cell) for cell in row):
+        return False
+    words = [cell for j, cell in enumerate(row) if j in numeric and cell and cell.lower() not in MISSING]
+    return bool(words) or not "".join(row).strip("-=+:")
 
 
 def _invented(rows: dict[int, list[str]], numeric: set[int], body: list[list[str]]) -> Header:

@@ -1,5 +1,6 @@
 """Finds the unit column and the time column, which together identify a reading."""
 
+import re
 from collections.abc import Callable
 
 from fleetlife.errors import InputError
@@ -9,13 +10,15 @@ from fleetlife.intake.survey import Survey
 
 # A key may fall a little short of unique, since conflicting rows are dealt with later.
 _NEARLY_ALL = 0.9
+_TIME_OF_DAY = ("time of day", "time_of_day", "clock", "uhrzeit", "zeit", "heure", "hora")
 
 
 def require(survey: Survey, name: str, flag: str) -> str:
     found = survey.find(name)
     if found is None:
         raise InputError(
-            f"{survey.source.title} has no column {name!r}, which {flag} names. Its columns are {listing(survey.names)}."
+            f"{survey.source.title} has no column {name!r}, which {flag} names. "
+            f"Its columns are {listing(survey.names)}."
         )
     return found
 
@@ -37,7 +40,8 @@ def find_keys(survey: Survey, free: list[str]) -> tuple[str, str]:
 
 
 def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
-    named = ranked(free, unit_rank)
+    # "battery" and "bearing" also name sensors, whose readings are seldom whole.
+    named = [n for n in ranked(free, unit_rank) if survey.kind(n) != "number" or not _mostly_fractions(survey, n)]
     if len(named) == 1 and (_repeats(survey, named[0]) or named[0].lower() != "id"):
         return named[0]
     fitting = _fitting_units(survey, named, times) or _fitting_units(
@@ -59,8 +63,15 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
     )
 
 
+def _mostly_fractions(survey: Survey, name: str) -> bool:
+    values = survey.column(name).values
+    fractions = sum(1 for value in values if re.search(r"[.,]0*[1-9]", value))
+    return fractions > values.total() / 4
+
+
 def _fitting_units(survey: Survey, names: list[str], times: list[str]) -> list[str]:
-    return [name for name in names if _repeats(survey, name) and any(_is_key(survey, name, time) for time in times)]
+    repeating = [name for name in names if _repeats(survey, name)]
+    return [name for name in repeating if any(_is_key(survey, name, time) for time in times)]
 
 
 def _could_be_unit(survey: Survey, name: str) -> bool:
@@ -79,7 +90,9 @@ def _could_be_unit(survey: Survey, name: str) -> bool:
 
 def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> str:
     fitting = [name for name in times if _is_key(survey, unit, name)] if len(times) > 1 else times
-    if times and time_rank(times[0]) is not None:
+    # Beside the cycle, "time" may be how long the cycle took.
+    agree = all(rise_together(survey, unit, fitting[0], other) is not False for other in fitting[1:])
+    if times and time_rank(times[0]) is not None and agree:
         return (fitting or times)[0]
     if not times:
         fitting = [name for name in free if not suggests_index(name) and _counts_up(survey, unit, name)]
@@ -89,6 +102,42 @@ def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> 
         f"{survey.source.title} has no column that is clearly the time. "
         f"Choose among {listing(fitting or free or survey.names)} with --time-column."
     )
+
+
+def rise_together(survey: Survey, unit: str, time: str, other: str) -> bool | None:
+    """Whether `other` is a clock too: it moves with `time` and never goes back. None if the sample cannot tell."""
+    column = survey.column(time)
+    table = column.table
+    owner, second = survey.name_in(table, unit), survey.name_in(table, other)
+    if owner is None or second is None:
+        return None
+
+    def value(name: str, own: str) -> str:
+        cell = cells.text(table, own)
+        if survey.kind(name) == "date":
+            # Until the order of day and month is settled, only dates that read one way count.
+            one_way = f"coalesce(as_date({cell}, true) = as_date({cell}, false), true)"
+            return f"case when {one_way} then epoch(coalesce(as_date({cell}, true), as_date({cell}, false))) end"
+        return f"coalesce(point_number({cell}), comma_number({cell}))"
+
+    [(forward, back)] = survey.source.query(f"""
+        select avg((step > 0)::int), avg((step < 0)::int) from (
+            select b - lag(b) over (partition by unit order by a, b) as step
+            from (select {table.column(owner)} as unit, {value(time, column.name)} as a, {value(other, second)} as b
+                from {column.sample})
+            where a is not null and b is not null)
+    """)
+    return bool(back < 0.05) if forward or back else None
+
+
+def find_time_of_day(survey: Survey, time: str, free: list[str]) -> str | None:
+    """The column that completes a time column of bare dates."""
+    column = survey.column(time)
+    if column.kind != "date" or any(re.search(r"[1-9]\d?:|:\d?[1-9]", value) for value in column.values):
+        return None
+    clocks = [name for name in free if survey.column(name).is_time_of_day]
+    clocks = ranked(clocks, time_rank) or [name for name in clocks if name.lower() in _TIME_OF_DAY]
+    return clocks[0] if clocks else None
 
 
 def _counts_up(survey: Survey, unit: str, name: str) -> bool:

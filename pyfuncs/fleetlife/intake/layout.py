@@ -35,6 +35,7 @@ class Layout:
     signals: tuple[str, ...] = ()
     limits: tuple[Band, ...] = ()
     ignored: dict[str, str] = field(default_factory=dict)
+    time_of_day_column: str | None = None  # where the time column holds only the date
 
     def to_dict(self) -> dict[str, Any]:
         return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}

@@ -6,6 +6,7 @@ every unit, with no scatter beyond rounding. All tests are free of the units of 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-CLOCK = "only restates the time; --age-column makes it the age"
+CLOCK = "is a second clock; --time-column makes it the time, and --age-column the age"
 COUNTER = "only counts the rows"
 COUNTDOWN = "gives the answer away: it counts down to the end of life"
 LABEL = "gives the answer away: it follows from the remaining life"
+LAST_ROW = "gives the answer away: it marks last rows; --failure-column makes it the failure flag"
 SHARE = "gives the answer away: it is the share of life used"
 LENGTH = "gives the answer away: it is the length of the life"
 
@@ -44,7 +46,7 @@ class Lives:
         unit = np.unique(self.unit[keep], return_inverse=True)[1]
         return Lives(unit, self.time[keep], self.start[keep], self.end[keep], self.row[keep], self.rows[keep])
 
-    @property
+    @cached_property
     def firsts(self) -> Ints:
         return np.flatnonzero(np.diff(self.unit, prepend=-1))
 
@@ -75,7 +77,7 @@ def find_leaks(lives: Lives, columns: Mapping[str, Floats]) -> dict[str, str]:
 
 
 def _judge(lives: Lives, values: Floats) -> str | None:
-    if not lives.centred(values).any():
+    if np.array_equal(values, values[lives.firsts][lives.unit]):
         return LENGTH if _is_length(lives, values) else None
     if slope := _common_slope(lives, values, lives.time):
         ends_alike = _ends_alike(lives, values) and _lengths_differ(lives)
@@ -88,6 +90,8 @@ def _judge(lives: Lives, values: Floats) -> str | None:
             return COUNTDOWN
     if _is_share(lives, values):
         return SHARE
+    if np.unique(values).size == 2 and _marks_last_rows(lives, values):
+        return LAST_ROW
     if _follows(lives, values, lives.end - lives.time):
         return LABEL
     # A crack that is read at fixed lengths follows the rows that are left too, so only a few classes count.
@@ -153,6 +157,11 @@ def _is_share(lives: Lives, values: Floats) -> bool:
     last, length = values[lives.row == lives.rows], (lives.end - lives.start)[lives.row == lives.rows]
     full = np.abs(last - (values.max() if slopes.sum() > 0 else values.min())) <= 1e-9 * np.ptp(values)
     return np.unique(length[full]).size >= 2
+
+
+def _marks_last_rows(lives: Lives, values: Floats) -> bool:
+    before = values[lives.row < lives.rows]
+    return bool(before.size > lives.firsts.size and not np.ptp(before) and np.sum(values != before[0]) >= 2)
 
 
 def _is_length(lives: Lives, values: Floats) -> bool:

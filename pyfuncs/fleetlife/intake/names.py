@@ -25,7 +25,9 @@ _FAILURE = re.compile(
     r"((is|has|machine|unit) )?(failure|failed|fail|broken|breakdown)( (flag|event|observed|indicator))?"
     r"|event( observed)?"
 )
-_ANSWER = re.compile(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
+_ANSWER = re.compile(
+    r"(.* )?(rul|ttf)( .*)?|censored|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure"
+)
 _INDEX = re.compile(r"unnamed \d+|index|index level \d+|level 0|row( (id|no|number|num|nr))?|rowid")
 
 
@@ -79,6 +81,10 @@ def time_rank(name: str) -> int | None:
     if not ranks or not set(parts) <= {*nouns, *_TIME_WORDS.split()}:
         return None
     return min(ranks) + len(nouns) * (len(parts) > 1)
+
+
+def suggests_id(name: str) -> bool:
+    return unit_rank(name) is not None and words(name)[-1] in _ID_WORDS
 
 
 def suggests_setting(name: str) -> bool:

@@ -33,9 +33,12 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
         cause = "has no header" if table.headerless else f"has no column {lacking!r}"
         raise InputError(f"{table.title} {cause}, unlike the other files. Move it away, or give a glob that omits it.")
 
-    clock = dates.days(survey.source, table, time) if layout.time_is_date else cells.number(table, time)
+    time_of_day = own(layout.time_of_day_column)
+    clock = dates.days(survey.source, table, time, time_of_day) if layout.time_is_date else cells.number(table, time)
     failure = own(layout.failure_column)
-    labels = [f"coalesce({cells.identifier(table, n)}, '')" if (n := own(name)) else "''" for name in layout.labels]
+    labels = [
+        f"coalesce(lower({cells.identifier(table, n)}), '')" if (n := own(name)) else "''" for name in layout.labels
+    ]
     values = {
         "unit_id": cells.identifier(table, unit),
         "time": clock,
@@ -43,6 +46,8 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
         "regime_label": " || ' | ' || ".join(labels) or "''",
     }
     checks = [("unit_id is null", unit), ("not coalesce(isfinite(time), false)", time)]
+    if time_of_day:
+        checks.insert(1, (f"time is null and {dates.days(survey.source, table, time)} is not null", time_of_day))
     if failure:
         checks.append((f"failed is null and not is_missing({cells.text(table, failure)})", failure))
     for column, name in {"age": layout.age_column, **numeric_columns(layout)}.items():
@@ -53,7 +58,7 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
 
     bad = " ".join(f"when {wrong} then {table.names.index(name)}" for wrong, name in checks)
     cell = " ".join(f"when {table.names.index(name)} then {cells.text(table, name)}" for _, name in checks)
-    blank = " and ".join(f"is_missing({cells.text(table, name)})" for _, name in checks[:2])
+    blank = " and ".join(f"is_missing({cells.text(table, name)})" for name in (unit, time))
     blank += "".join(f" and {column} is null" for column in numeric_columns(layout))
     finite = ", ".join(f"{cells.finite(column)} as {column}" for column in numeric_columns(layout))
     return f"""
@@ -64,7 +69,7 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
             select *, case {bad} end as bad
             from (
                 select *, {", ".join(f"{value} as {column}" for column, value in values.items())}
-                from ({numbered and table.numbered_rows or table.rows})
+                from ({(table.numbered_rows if numbered else None) or table.rows})
             )
         )
         where case when unit_id is null and fault is null then not ({blank}) else true end

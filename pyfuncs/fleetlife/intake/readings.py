@@ -65,9 +65,7 @@ def _take_in(source: Source, destination: Path, known: Layout | None) -> Intake:
             write_parquet(source, _narrowed(draft, drafted, layout), result)
         else:
             result = draft
-        [(rows, units)] = source.query(f"select count(*), count(distinct unit_id) from {scan(result)}")
-        if not rows:
-            _refuse_empty(source)
+        rows, units = _count(source, result)
         intake = Intake(
             layout if known is None else replace(known, failure_column=known.failure_column or layout.failure_column),
             rows,
@@ -80,6 +78,20 @@ def _take_in(source: Source, destination: Path, known: Layout | None) -> Intake:
         )
     result.replace(destination)
     return intake
+
+
+def _count(source: Source, readings: Path) -> tuple[int, int]:
+    source.query(f"create table units as select unit_id, count(*) as n from {scan(readings)} group by unit_id")
+    [(rows, units)] = source.query("select sum(n), count(*) from units")
+    if not rows:
+        _refuse_empty(source)
+    # A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened.
+    for (alike,) in source.query(
+        "select list(unit_id order by unit_id) from units group by ltrim(lower(replace(unit_id, ' ', '')), '0') "
+        "having count(*) > 1 order by 1 limit 3"
+    ):
+        source.notes.append(f"{source.title}: {listing(alike)} look alike, and count as different units.")
+    return rows, units
 
 
 def _refuse_empty(source: Source) -> None:
@@ -135,7 +147,13 @@ def _narrowed(draft: Path, drafted: Layout, layout: Layout) -> str:
 
 def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict: bool) -> None:
     """Sensors come and go over years of daily files, so a gap is reported; a file with no signal at all is foreign."""
-    used = [layout.age_column, layout.failure_column, *layout.labels, *numeric_columns(layout).values()]
+    used = [
+        layout.time_of_day_column,
+        layout.age_column,
+        layout.failure_column,
+        *layout.labels,
+        *numeric_columns(layout).values(),
+    ]
     for table in survey.source.tables:
         lacking = [name for name in used if name and name not in layout.ignored and not survey.name_in(table, name)]
         if set(layout.signals) <= set(lacking) or (strict and layout.age_column in lacking):

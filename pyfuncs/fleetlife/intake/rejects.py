@@ -6,13 +6,12 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.cells import MISSING
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import listing, name_key
 from fleetlife.intake.parsing import parsed_rows, value_columns
 from fleetlife.intake.source import Source
 from fleetlife.intake.survey import Survey
-from fleetlife.intake.table import Table, literal, path_list
+from fleetlife.intake.table import literal, path_list
 
 SCHEMA = pl.Schema({"file": pl.String, "line": pl.Int64, "unit_id": pl.String, "reason": pl.String})
 _CONFLICT = "conflicts with another row of the same unit and time"
@@ -27,7 +26,7 @@ class Sifted:
 
 def write_parquet(source: Source, query: str, path: Path) -> None:
     # Row groups are sized by their cells, so that hundreds of signals fit in the memory of a few.
-    width = len(source.query(f"describe {query}"))
+    width = max(len(table.names) for table in source.tables)
     rows = min(122_880, max(2048, 2_000_000 // width))
     source.query(
         f"copy ({query}) to {literal(str(path.absolute()))} "
@@ -54,7 +53,8 @@ def sift(survey: Survey, layout: Layout, destination: Path) -> Sifted:
         from {scan(staged)};
         create table repeated as select unit_id, time from parsed where sound group by all having count(*) > 1;
         create table copies as
-        select position, count(distinct content) over same_key > 1 as conflict, position > min(position) over same_key as later
+        select position, count(distinct content) over same_key > 1 as conflict,
+            position > min(position) over same_key as later
         from (select position, unit_id, time, md5_number(row({values})::varchar) as content
             from parsed semi join repeated using (unit_id, time) where sound)
         window same_key as (partition by unit_id, time);
@@ -97,53 +97,50 @@ def _drop_repeated_headers(source: Source, layout: Layout, survey: Survey) -> in
 
 
 def _explain(source: Source, layout: Layout, limit: int) -> pl.DataFrame:
-    rows = source.query(f"select * from refused order by part, file, line limit {limit}")
-    lines = _lines(source, rows)
-    return pl.DataFrame(
-        [
-            (
-                str(source.tables[part].paths[file]),
-                lines.get((part, file, line), line),
-                unit,
-                fault or _reason(source.tables[part], layout, bad, cell),
-            )
-            for part, file, line, unit, fault, bad, cell in rows
-        ],
-        schema=SCHEMA,
-        orient="row",
+    rows = source.scratch / "refused.parquet"
+    paths = [[str(path) for path in table.paths] for table in source.tables]
+    names = [[repr(name) for name in table.names] for table in source.tables]
+    expected = [[_expected(layout, name) for name in table.names] for table in source.tables]
+    name = f"{_nested(names)}[part + 1][bad + 1]"
+    write_parquet(
+        source,
+        f"""
+        select part, file as position, {_nested(paths)}[part + 1][file + 1] as file, line, unit_id, coalesce(fault, case
+            when bad is null then '{_CONFLICT}'
+            when is_missing(cell) then 'has no value in ' || {name}
+            else printf('has ''%s'' in %s, which is %s', cell, {name}, {_nested(expected)}[part + 1][bad + 1])
+        end) as reason
+        from (select * from refused order by part, file, line limit {limit})
+        """,
+        rows,
     )
-
-
-def _lines(source: Source, rows: list[tuple]) -> dict[tuple[int, int, int], int]:
-    """The lines of rows that DuckDB numbered by record, straight through the files of a table."""
-    wanted: dict[tuple[int, int], set[int]] = {}
-    for part, file, record, *_ in rows:
-        if source.tables[part].locate:
-            wanted.setdefault((part, file), set()).add(record)
-    lines = {}
-    before: dict[int, dict[int, int]] = {}
-    for (part, file), records in wanted.items():
+    with rows.open("rb") as stream:
+        files = pl.read_parquet(stream).partition_by("part", "position")
+    firsts: dict[int, dict[int, int]] = {}
+    for k, frame in enumerate(files):
+        part, position = frame.row(0)[:2]
         table = source.tables[part]
-        assert table.locate is not None
-        if file and part not in before:
-            before[part] = dict(source.query(f"select file, min(line) - 1 from ({table.numbered_rows}) group by file"))
-        offset = before[part][file] if file else 0
-        found = table.locate(table.paths[file], {record - offset for record in records})
-        lines |= {(part, file, record + offset): line for record, line in found.items()}
-    return lines
+        if table.locate:
+            # DuckDB numbered these by record, straight through the files of the table.
+            if position and part not in firsts:
+                firsts[part] = dict(source.query(f"select file, min(line) from ({table.numbered_rows}) group by file"))
+            records = frame["line"] - (firsts[part][position] - 1 if position else 0)
+            lines = table.locate(table.paths[position], set(records))
+            files[k] = frame.with_columns(records.replace(lines))
+    return pl.concat([pl.DataFrame(schema=SCHEMA), *(f.select(SCHEMA.names()) for f in files)]).sort("file", "line")
 
 
-def _reason(table: Table, layout: Layout, bad: int | None, cell: str | None) -> str:
-    if bad is None:
-        return _CONFLICT
-    name = table.names[bad]
-    if cell is None or cell.strip().lower() in MISSING:
-        return f"has no value in {name!r}"
+def _nested(lists: list[list[str]]) -> str:
+    return "[" + ", ".join("[" + ", ".join(map(literal, texts)) + "]" for texts in lists) + "]"
+
+
+def _expected(layout: Layout, name: str) -> str:
     expected = {
         name_key(layout.failure_column or ""): "neither 0 or 1 nor true or false",
+        name_key(layout.time_of_day_column or ""): "not a time of day",
         name_key(layout.time_column): "not a date" if layout.time_is_date else "not a number",
     }
-    return f"has {cell!r} in {name!r}, which is {expected.get(name_key(name), 'not a number')}"
+    return expected.get(name_key(name), "not a number")
 
 
 def _too_many(source: Source, layout: Layout, refused: int, total: int) -> str:

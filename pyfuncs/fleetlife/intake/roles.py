@@ -1,11 +1,21 @@
 """Gives each column a role: from the flags and the file itself, or from the layout of an earlier file."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fleetlife.errors import InputError
-from fleetlife.intake.keys import find_keys, require
+from fleetlife.intake.keys import find_keys, find_time_of_day, require, rise_together
 from fleetlife.intake.layout import Layout, parse_thresholds
-from fleetlife.intake.names import find_name, listing, suggests_failure, suggests_index, suggests_setting
+from fleetlife.intake.leaks import CLOCK
+from fleetlife.intake.names import (
+    find_name,
+    listing,
+    suggests_failure,
+    suggests_id,
+    suggests_index,
+    suggests_setting,
+    time_rank,
+)
 from fleetlife.intake.survey import Survey
 
 _NOT_A_SIGNAL = {
@@ -50,17 +60,16 @@ def propose_layout(survey: Survey) -> tuple[Layout, set[str]]:
     vouched = {*stated, *kept, *limited}
     free = [name for name in survey.names if name not in (unit, time, failure, *ignored)]
     free = [name for name in free if name != age or name in limited]
+    time_of_day = find_time_of_day(survey, time, [name for name in free if name not in vouched])
     if failure is None:
-        flags = [
-            name for name in free if name not in vouched and suggests_failure(name) and survey.column(name).is_flag
-        ]
+        flags = [name for name in free if name not in vouched and _is_failure_flag(survey, name)]
         if len(flags) > 1:
             raise InputError(f"{title}: {listing(flags)} could each mark failures. Choose with --failure-column.")
         failure = flags[0] if flags else None
 
     roles: dict[str, list[str]] = {"settings": [], "labels": [], "signals": []}
     for name in free:
-        if name == failure:
+        if name in (failure, time_of_day):
             continue
         kind = survey.kind(name)
         inferred = options.settings is None and name not in limited and suggests_setting(name)
@@ -70,12 +79,22 @@ def propose_layout(survey: Survey) -> tuple[Layout, set[str]]:
             ignored[name] = "is empty" if kind == "empty" else "is an index or has no name"
         elif kind in _NOT_A_SIGNAL:
             ignored[name] = _NOT_A_SIGNAL[kind]
+        elif name not in vouched and suggests_id(name):
+            ignored[name] = "is an identifier"
+        elif name not in vouched and time_rank(name) is not None and rise_together(survey, unit, time, name):
+            ignored[name] = CLOCK
         else:
             roles["signals"].append(name)
     settings, labels, signals = map(tuple, roles.values())
     layout = Layout(unit, time, survey.kind(time) == "date", age, failure, settings, labels, signals, limits, ignored)
     check_time_kind(survey, time, layout.time_is_date)
-    return layout, vouched
+    return replace(layout, time_of_day_column=time_of_day), vouched
+
+
+def _is_failure_flag(survey: Survey, name: str) -> bool:
+    column = survey.column(name)
+    says_failed = name.lower() in ("status", "state") and "failed" in map(str.lower, column.values)
+    return (suggests_failure(name) or says_failed) and column.is_flag
 
 
 def match_layout(survey: Survey, layout: Layout) -> Layout:
@@ -85,6 +104,9 @@ def match_layout(survey: Survey, layout: Layout) -> Layout:
     time = survey.find(layout.time_column) or survey.find(options.time_column)
     age = layout.age_column and (survey.find(layout.age_column) or survey.find(options.age_column))
     failure = survey.find(options.failure_column) or survey.find(layout.failure_column)
+    if failure and find_name(failure, options.ignore):
+        failure = None
+    time_of_day = survey.find(layout.time_of_day_column) if time and survey.kind(time) == "date" else None
     measured = [*layout.settings, *layout.labels, *layout.signals]
     wanted = [name for name in measured if find_name(name, options.ignore) is None]
     missing = [name for name in wanted if survey.find(name) is None]
@@ -114,11 +136,19 @@ def match_layout(survey: Survey, layout: Layout) -> Layout:
     if shared := [name for name, found in zip(wanted, taken, strict=True) if taken.count(found) > 1]:
         raise InputError(f"{source.title} has one column for {listing(shared)}. Spell them as the history does.")
     check_time_kind(survey, time, layout.time_is_date)
-    extra = [name for name in survey.names if name not in (unit, time, age, failure, *taken)]
+    extra = [name for name in survey.names if name not in (unit, time, time_of_day, age, failure, *taken)]
     reasons = {name: layout.ignored.get(find_name(name, list(layout.ignored)) or "") for name in extra}
     ignored = {name: reason or "is not used by the model" for name, reason in reasons.items()}
     ignored |= {name: "named in --ignore, so its readings count as missing" for name in measured if name not in wanted}
-    return replace(layout, unit_column=unit, time_column=time, age_column=age, failure_column=failure, ignored=ignored)
+    return replace(
+        layout,
+        unit_column=unit,
+        time_column=time,
+        time_of_day_column=time_of_day,
+        age_column=age,
+        failure_column=failure,
+        ignored=ignored,
+    )
 
 
 def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
@@ -137,7 +167,7 @@ def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
             )
 
 
-def _check_one_role_each(title: str, roles: dict[str, list[str] | list[str | None]]) -> None:
+def _check_one_role_each(title: str, roles: Mapping[str, Sequence[str | None]]) -> None:
     seen: dict[str, str] = {}
     for role, names in roles.items():
         for name in filter(None, names):

@@ -11,7 +11,7 @@ import polars as pl
 
 from fleetlife.errors import InputError
 from fleetlife.intake import cells, dates
-from fleetlife.intake.keys import ranked
+from fleetlife.intake.keys import find_time_of_day, ranked
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import listing, suggests_answer, suggests_index, time_rank, unit_rank, words
 from fleetlife.intake.options import InputOptions
@@ -42,10 +42,15 @@ def read_events(path: str | Path, options: InputOptions, layout: Layout) -> pl.D
         by_name = [name for name in others if {"kind", "type", "event", "action"} & set(words(name))]
         kind = survey.find("kind") or _only(survey, by_content or by_name, "kind of event", "kind")
         check_time_kind(survey, time, layout.time_is_date)
+
+        def dated(table: Table, name: str) -> str:
+            time_of_day = find_time_of_day(survey, time, others)
+            return dates.days(source, table, name, survey.name_in(table, time_of_day))
+
         clock: Reader = _finite_number
         if layout.time_is_date:
             survey.settle_dates(time)
-            clock = lambda table, name: dates.days(source, table, name)  # noqa: E731
+            clock = dated
         else:
             survey.settle_numbers([time])
         events = set()
@@ -98,8 +103,12 @@ def read_unit_attributes(path: str | Path, options: InputOptions) -> pl.DataFram
         rows = _one_for_each_unit(source, _rows(survey, [(unit, cells.identifier), *readers], required=1))
         schema = {"unit_id": pl.String} | {name: pl.Float64 if name in numeric else pl.String for name in names}
         frame = pl.DataFrame(rows, schema=schema, orient="row")
-        whole = [name for name in numeric if all(v % 1 == 0 and abs(v) < 2**53 for v in frame[name].drop_nulls())]
-        return pl.DataFrame([column.cast(pl.Int64) if column.name in whole else column for column in frame])
+        whole = [
+            name for name in numeric if all(v % 1 == 0 and abs(v) < 2**53 for v in filter(None, frame[name].to_list()))
+        ]
+        return pl.DataFrame(
+            [column.cast(pl.Int64) if column.name in whole else column for column in frame.iter_columns()]
+        )
 
     return with_source(path, options, work, hint="units", small=True)
 

@@ -4,9 +4,10 @@ import gzip
 import tempfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import unquote
 
 import duckdb
 
@@ -73,6 +74,8 @@ def with_source(
         raise InputError(f"{path} holds a gzip file that is damaged or cut short. Copy it again.") from None
     except PermissionError as error:
         raise InputError(f"{error.filename} cannot be opened: permission denied. Check its owner and mode.") from None
+    except OSError as error:
+        raise FleetlifeError(f"{path} could not be taken in ({error}). Check the disk and its free space.") from error
     except duckdb.OutOfMemoryException:
         raise InputError(f"{path} cannot be read in the memory allowed. Raise --memory-limit.") from None
     except duckdb.Error as error:
@@ -109,6 +112,9 @@ def _open(
     hint: str | None,
     direct: bool,
 ) -> Source:
+    file_name, _, part = str(path).rpartition("::")
+    if file_name and not Path(path).exists():
+        path, options, hint = file_name, replace(options, table=part, sheet=part), None
     files, notes = find_files(path)
     formats: dict[str, list[Path]] = {"parquet": [], "duckdb": [], "sqlite": [], "workbook": [], "text": []}
     for file in files:
@@ -126,7 +132,21 @@ def _open(
     tables = sorted(tables + stage.tables, key=lambda table: table.paths[0])
     if not tables:
         raise InputError(f"{path} is empty. Check the export that wrote it.")
+    if files != [Path(path)]:
+        for table in tables:
+            _add_partitions(table, str(path))
     return Source(str(path), db, files, tables, options, scratch, notes)
+
+
+def _add_partitions(table: Table, given: str) -> None:
+    """Spark and its kin move a column out of the files into folder names like date=2024-03-01."""
+    folders = [
+        dict(part.split("=", 1) for part in path.parent.parts if "=" in part and part not in Path(given).parts)
+        for path in table.paths
+    ]
+    for name in folders[0]:
+        if name and table.find(name) is None:
+            table.add_column(name, [unquote(folder.get(name, "")) for folder in folders])
 
 
 def _format(path: Path) -> str:

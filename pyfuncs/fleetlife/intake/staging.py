@@ -7,7 +7,7 @@ from fleetlife.intake.decoding import MAX_LINE
 from fleetlife.intake.table import Table, literal, path_list
 
 _SEPARATOR = "\x1f"
-_UNSAFE = str.maketrans({_SEPARATOR: " ", "\n": " ", "\r": " ", "\0": "\ufffd"})
+_UNSAFE = str.maketrans({_SEPARATOR: " ", "\n": " ", "\r": " ", "\0": " "})
 
 
 class Stage:

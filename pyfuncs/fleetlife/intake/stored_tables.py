@@ -40,7 +40,8 @@ def read_duckdb(db: duckdb.DuckDBPyConnection, path: Path, options: InputOptions
     try:
         db.execute(f"attach {literal(str(path.absolute()))} as {alias} (type duckdb, read_only)")
         found = db.execute(
-            f"select table_schema, table_name from information_schema.tables where table_catalog = '{alias}' order by all"
+            f"select table_schema, table_name from information_schema.tables "
+            f"where table_catalog = '{alias}' order by all"
         ).fetchall()
         known = {name if schema == "main" else f"{schema}.{name}": (schema, name) for schema, name in found}
         chosen = choose_part(path, list(known), options.table, hint, "table")
@@ -94,7 +95,7 @@ def choose_part(path: Path, parts: Sequence[str], stated: str | None, hint: str 
     if len(parts) == 1 and (stated is None or hint is not None):
         return parts[0]
     cause = f"has no {kind} {stated!r}" if stated else f"has several {kind}s"
-    raise InputError(f"{path} {cause}. Choose among {listing(parts)} with --{kind}.")
+    raise InputError(f"{path} {cause}. Choose among {listing(parts)} with --{kind}, or as {path.name}::NAME.")
 
 
 def _schema(db: duckdb.DuckDBPyConnection, source: str) -> tuple[tuple[str, str], ...]:

@@ -8,14 +8,18 @@ from functools import cached_property
 
 from fleetlife.errors import InputError
 from fleetlife.intake import cells, dates
-from fleetlife.intake.names import find_name, name_key, words
+from fleetlife.intake.names import find_name, name_key, time_rank, words
 from fleetlife.intake.source import Source
-from fleetlife.intake.table import Table, aliases, literal
+from fleetlife.intake.table import Table, literal
 
-_SAMPLE_CELLS = 1_000_000
+_SAMPLE_CELLS = 600_000
 _DISTINCT_CELLS = 400
-_NUMBER = re.compile(r"'?[-+−]?(\d{1,3}([.,'’\s]\d{3})+|\d+|(?=[.,]\d))([.,]\d*)?([eE][-+]?\d+)?\s?%?")
-_EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = re.compile(r"'?[-+−(]?(\d{1,3}([.,'’\s]\d{3})+|\d+|(?=[.,]\d))([.,．]\d*)?([eE][-+]?\d+)?\s?[-%)]?")
+_EITHER = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
+_THREE_DIGITS = re.compile(r".*\d.*\d\d.*")
+_SERIAL_DATE = re.compile(r"[3-5]\d{4}([.,]\d+)?")
+# A workbook gives a time of day the date on which its calendar starts.
+_TIME_OF_DAY = re.compile(r"(1899-12-3\d )?([01]?\d|2[0-3]):\d\d(:\d\d([.,]\d+)?)?\s?([aApP][mM])?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
 
 
@@ -33,24 +37,40 @@ class Column:
     def kind(self) -> str:
         """One of empty, number, date, text and other: what most of its filled cells are."""
         stored = self.table.storage(self.name)
+        if self.is_time_of_day:
+            return "text"
         if stored in ("date", "other"):
             return stored
         if not self.values:
             return "empty"
-        dated = {"date", "day", "datum"} & set(words(self.name)) and all(map(_COMPACT_DATE.fullmatch, self.values))
-        # A pattern without separators, such as %Y%m%d%H, describes dates that look like numbers.
         numbers = sum(count for value, count in self.values.items() if _NUMBER.fullmatch(value))
-        mostly_numbers = stored == "number" or numbers >= self.values.total() / 2
-        digits = (
-            re.fullmatch(r"(%[a-zA-Z]){3,}", self.source.options.date_format or "") and min(map(len, self.values)) > 5
-        )
-        if mostly_numbers and not dated and not digits:
-            return "number"
-        if any(character.isdigit() for value in self.values for character in value) and self._mostly(
-            dates.looks_like_date(self.source, "x")
-        ):
+        numeric = stored == "number" or numbers >= self.values.total() / 2
+        if numeric and self.holds_serial_dates:
             return "date"
-        return "number" if mostly_numbers else "text"
+        possible = self._may_be_compact_dates() if numeric else self._share(_THREE_DIGITS) >= 0.5
+        if possible and self._mostly(dates.looks_like_date(self.source, "x")):
+            return "date"
+        return "number" if numeric else "text"
+
+    def _may_be_compact_dates(self) -> bool:
+        """20240131 looks like a number, so it takes the column's name or a pattern to make it a date."""
+        if re.fullmatch(r"(%[a-zA-Z]){3,}", self.source.options.date_format or ""):
+            return time_rank(self.name) is not None or self.source.options.time_column is not None
+        return time_rank(self.name) is not None and self._share(_COMPACT_DATE) > 0.9
+
+    @property
+    def holds_serial_dates(self) -> bool:
+        """A spreadsheet's day numbers, in a column that is called a date."""
+        return bool({"date", "datetime", "datum"} & set(words(self.name))) and self._share(_SERIAL_DATE) > 0.9
+
+    @property
+    def is_time_of_day(self) -> bool:
+        return self._share(_TIME_OF_DAY) > 0.9
+
+    def _share(self, pattern: re.Pattern[str]) -> float:
+        return sum(count for value, count in self.values.items() if pattern.fullmatch(value)) / (
+            self.values.total() or 1
+        )
 
     @property
     def is_flag(self) -> bool:
@@ -104,6 +124,10 @@ class Survey:
             _settle_decimal_mark(self.source, table, columns)
 
     def settle_dates(self, name: str) -> None:
+        for column in self.columns[name]:
+            column.table.serial_dates = column.holds_serial_dates
+            if column.holds_serial_dates:
+                self.settle_numbers([name])
         dates.settle_dates(self.source, [(column.table, column.name) for column in self.columns[name]])
 
 
@@ -115,7 +139,7 @@ def _sample(source: Source, table: Table, sample: str) -> list[Column]:
     counted = source.query(f"""
         select position, tidy(x), n from (
             select position, x, count(*) as n
-            from (select unnest([{texts}]) as x, unnest(range({width})) as position from (select {aliases(width)} from {sample}))
+            from (select unnest([{texts}]) as x, unnest(range({width})) as position from {sample})
             where x is not null
             group by position, x
             qualify row_number() over (partition by position order by n desc, hash(x)) <= {_DISTINCT_CELLS}
@@ -144,20 +168,23 @@ def _settle_decimal_mark(source: Source, table: Table, columns: list[Column]) ->
     # The numbers of a workbook or a database arrive with a point, whatever was typed into its text cells.
     typed = "delimiter" not in table.details
     for column in columns:
-        own = votes[column.name]
-        unclear = next((value for value in column.values if _EITHER.fullmatch(value)), None)
+        mark = source.options.decimal_mark
         if typed and not any("," in value for value in column.values):
             mark = "."
-        elif source.options.decimal_mark:
-            mark = source.options.decimal_mark
-        elif own or overall:
-            mark = (own or overall).most_common(1)[0][0]
-        elif unclear and ("," in unclear or table.details.get("delimiter") == "semicolon"):
-            raise InputError(
-                f"{table.title}: {unclear!r} in {column.name!r} may have a decimal mark or a thousands mark. "
-                "Say which mark is the decimal one with --decimal point or --decimal comma."
-            )
-        else:
-            mark = "."
+        mark = mark or _likely_mark(column, votes[column.name], overall)
         if mark == ",":
             table.commas.add(column.name)
+
+
+def _likely_mark(column: Column, own: Counter[str], overall: Counter[str]) -> str:
+    """The column's own evidence counts first. One mistyped cell must not multiply the others by a thousand."""
+    mark = (own or overall or Counter(".")).most_common(1)[0][0]
+    unclear = [value for value in column.values if _EITHER.fullmatch(value)]
+    grouped = [value for value in unclear if mark not in value]
+    european = column.table.details.get("delimiter") == "semicolon"
+    if len(grouped) > 4 * overall[mark] or (unclear and european and not overall):
+        raise InputError(
+            f"{column.table.title}: {(grouped or unclear)[0]!r} in {column.name!r} may have a decimal mark or a "
+            "thousands mark. Say which mark is the decimal one with --decimal point or --decimal comma."
+        )
+    return mark

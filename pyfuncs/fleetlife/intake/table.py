@@ -31,10 +31,11 @@ class Table:
     # and the way from a file's records to its lines.
     numbered_rows: str | None = None
     locate: Callable[[Path, set[int]], dict[int, int]] | None = None
-    notes: list[str] = field(default_factory=list)
-    # Learned from the content: the columns with a decimal comma, and the order of 03/04/2024.
+    # Learned from the content: the columns with a decimal comma, the order of 03/04/2024, and whether dates
+    # are a spreadsheet's day numbers.
     commas: set[str] = field(default_factory=set)
     day_first: bool | None = None
+    serial_dates: bool = False
 
     @property
     def title(self) -> str:
@@ -42,6 +43,13 @@ class Table:
 
     def find(self, name: str | None) -> str | None:
         return None if name is None else find_name(name, self.names)
+
+    def add_column(self, name: str, values: Sequence[str]) -> None:
+        """A text column with one value for each file."""
+        added = f"[{', '.join(map(literal, values))}][file + 1] as c{len(self.names)}"
+        self.rows = f"select *, {added} from ({self.rows})"
+        self.numbered_rows = self.numbered_rows and f"select *, {added} from ({self.numbered_rows})"
+        self.names, self.types = [*self.names, name], [*self.types, "VARCHAR"]
 
     def column(self, name: str) -> str:
         return f"c{self.names.index(name)}"

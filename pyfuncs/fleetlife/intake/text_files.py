@@ -51,7 +51,7 @@ def read_text(paths: list[Path], options: InputOptions, stage: Stage, *, direct:
             continue
         if dialect.guessed:
             notes.append(
-                f"{path} is not UTF-8 and was read as {dialect.encoding}; if names look wrong, use --encoding."
+                f"{path} is not valid UTF-8 and was read as {dialect.encoding}; if names look wrong, use --encoding."
             )
         if direct and dialect.regular:
             groups.setdefault(dialect, []).append(path)
@@ -75,6 +75,7 @@ def _sniff(path: Path, options: InputOptions, *, whole: bool) -> Dialect | None:
     skipped = data[0][0] - 1 if data else len(lines)
     regular = (
         encoding in ("utf-8", "utf-8-sig")
+        and not guessed
         and delimiter != " "
         and delimiter.isascii()
         and skipped == header.first_row

@@ -1,10 +1,14 @@
 """Reads a sheet of a workbook."""
 
+import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
+
+import polars as pl
 
 from fleetlife.errors import InputError
 from fleetlife.intake.header import HEAD_ROWS, find_header
@@ -15,6 +19,8 @@ from fleetlife.intake.stored_tables import choose_part
 from fleetlife.intake.table import column_names
 
 MAX_UNPACKED_BYTES = 2 << 30
+MAX_CELLS = 60_000_000
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?:v|is|f)\b')
 
 
 def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | None) -> list[str]:
@@ -32,7 +38,7 @@ def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | N
         chosen = choose_part(path, names, options.sheet, hint, "sheet")
         rows = _rows(book, chosen, None)
         head = list(islice(rows, HEAD_ROWS))
-    except (fastexcel.FastExcelError, zipfile.BadZipFile):
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error):
         raise InputError(
             f"{path} is not a workbook that can be read: it is damaged, protected by a password, or another kind "
             "of archive. Save it again as .xlsx or CSV."
@@ -49,20 +55,56 @@ def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | N
 
 def _check_size(path: Path) -> None:
     """A sheet is unpacked into memory whole, and a small archive can hold a huge one."""
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
         if size > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"{path} unpacks to {size / 2**30:.1f} GiB; the limit for a workbook is "
                 f"{MAX_UNPACKED_BYTES / 2**30:g} GiB. Export the sheet as CSV."
             )
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name) and (span := _span(archive, name)) > MAX_CELLS:
+                raise InputError(
+                    f"{path} has a sheet that spans {span:,} cells; the limit is {MAX_CELLS:,}. "
+                    "Delete stray cells far from the table, or export the sheet as CSV."
+                )
+
+
+def _span(archive: zipfile.ZipFile, name: str) -> int:
+    """Rows times columns up to the farthest filled cell. The declared range bounds it, but counts formatting too."""
+
+    def area(corners: list[tuple[bytes, bytes]]) -> int:
+        letters = max((letters for letters, _ in corners), key=lambda letters: (len(letters), letters), default=b"")
+        columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+        return columns * max((int(row) for _, row in corners), default=0)
+
+    with archive.open(name) as stream:
+        block = stream.read(1 << 20)
+        declared = area(re.findall(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', block))
+        if 0 < declared <= MAX_CELLS:
+            return declared
+        farthest: dict[bytes, bytes] = {}
+        while block:
+            farthest.update(_FILLED_CELL.findall(block))
+            block = stream.read(1 << 20)
+    return area(list(farthest.items()))
 
 
 def _rows(book: Any, sheet: str, count: int | None) -> Iterator[tuple[str, ...]]:
-    loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes="string")
-    if loaded.width:
-        yield from loaded.to_polars().fill_null("").iter_rows()
+    texts, numbers = (
+        book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes=kind) for kind in ("string", "float")
+    )
+    if texts.width and texts.height:
+        columns = zip(texts.to_polars(), numbers.to_polars(), strict=True)
+        yield from pl.DataFrame([_unrounded(*pair) for pair in columns]).fill_null("").iter_rows()
+
+
+def _unrounded(text: pl.Series, number: pl.Series) -> pl.Series:
+    """As text, a number comes rounded to nine decimals, which would turn a leak rate of 1e-10 into nothing."""
+    rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
+    return number.cast(pl.String).zip_with(rounded, text).alias(text.name)
 
 
 def _holds_readings(head: list[tuple[str, ...]]) -> bool:

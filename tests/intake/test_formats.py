@@ -1,0 +1,187 @@
+import gzip
+import hashlib
+import sqlite3
+import zipfile
+from contextlib import closing
+from datetime import date, datetime, time
+
+import duckdb
+import openpyxl
+import polars as pl
+import pytest
+
+from fleetlife.errors import InputError
+from fleetlife.intake import workbooks
+
+CLEAN = "unit,time,wear\n007,1,0.5\n007,2,1250.25\nMüller,1,-0.75\nMüller,2,\n"
+VALUES = [("007", 1.0, 0.5), ("007", 2.0, 1250.25), ("Müller", 1.0, -0.75), ("Müller", 2.0, None)]
+FRAME = pl.DataFrame(VALUES, schema=["unit", "time", "wear"], orient="row")
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+SAVED = {
+    "tabs": CLEAN.replace(",", "\t"),
+    "whitespace": CLEAN.replace(",\n", ",NA\n").replace(",", "   "),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "BOM and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "mixed line ends": CLEAN.replace("\n", "\r\n", 2),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
+    "Windows code page": CLEAN.encode("cp1252"),
+    "two encodings": CLEAN.encode().replace("ü".encode(), b"\xfc", 1),
+    "decimal commas": EUROPEAN,
+    "thousands": "sep=;\n" + EUROPEAN.replace("1250", "1.250"),
+    "title": "Engine report, by time\nExported,2024-03-01\n\n" + CLEAN,
+    "physical units": CLEAN.replace("wear\n", "wear\n,h,mm\n"),
+    "empty rows and columns": ",,,,\n" + "".join(f",{line},\n\n" for line in CLEAN.splitlines()),
+    "row names of R": "unit,time,wear\n" + "".join(f"{i},{x}\n" for i, x in enumerate(CLEAN.splitlines()[1:])),
+    "spelled gaps": CLEAN.replace(",\n", ",#N/A\n"),
+    "infinity": CLEAN.replace(",\n", ",1e999\n"),
+    "bracketed negatives": CLEAN.replace("-0.75", "(0.75)"),
+    "joined files": CLEAN.replace("Müller,1", "unit,time,wear\nMüller,1"),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(read, either_way, way):
+    result = read(SAVED[way])
+    assert result.values == VALUES
+    assert result.layout.signals == ("wear",)
+    assert result.intake.rejected.is_empty()
+
+
+def test_the_readings_have_fixed_names_and_types(read):
+    result = read("unit,time,setting a,mode,x,y\n1,1,5,High,1,2\n1,2,6,high,3,nan\n")
+    numbers = dict.fromkeys(("setting_1", "signal_1", "signal_2"), pl.Float64)
+    keys = {"unit_id": pl.String, "time": pl.Float64, "age": pl.Float64}
+    assert result.frame.schema == pl.Schema(keys | {"failed": pl.Boolean, "regime_label": pl.String} | numbers)
+    assert result.frame.row(1) == ("1", 2.0, None, None, "high", 6.0, 3.0, None)
+    assert result.intake.rejected.columns == ["file", "line", "unit_id", "reason"]
+
+
+def test_a_cyrillic_code_page_is_guessed_with_a_note_or_stated(read):
+    text = "unit,time,температура подшипника\nнасос,1,0.5\nнасос,2,0.7\n".encode("cp1251")
+    assert "--encoding" in read(text).notes
+    assert read(text, encoding="cp1251").layout.signals == ("температура подшипника",)
+
+
+def test_parquet_is_read_whatever_its_path_holds_and_is_fingerprinted(read, tmp_path):
+    path = tmp_path / "it's [a] {{ b }}*.dat"
+    with path.open("wb") as stream:
+        FRAME.write_parquet(stream)
+    result = read(path)
+    assert result.values == VALUES
+    assert result.intake.files[0].sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert result.intake.files[0].bytes == path.stat().st_size
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_a_workbook_keeps_ids_dates_and_every_digit(read, tmp_path):
+    rows = [
+        [],
+        [None, "Plant 4"],
+        [None, "Unit", "Date", "Time", "leak"],
+        [None, 1, date(1970, 1, 2), time(6), 1.25e-12],
+        [None, 1.0, datetime(1970, 1, 3), time(12), 0.123456789012],
+        [None, "007", date(1970, 1, 2), time(0), "#DIV/0!"],
+        [None, "007", date(1970, 1, 3), time(0), "broken"],
+    ]
+    result = read(workbook(tmp_path / "a.xlsx", notes=[["Read me"]], data=rows), max_rejected_share=0.5)
+    assert result.values == [("007", 1.0, None), ("1", 1.25, 1.25e-12), ("1", 2.5, 0.123456789012)]
+    assert result.intake.rejected["line"].to_list() == [7]
+
+
+def test_a_workbook_with_two_tables_asks_for_the_sheet(read, tmp_path):
+    path = workbook(tmp_path / "a.xlsx", old=[FRAME.columns, *VALUES[:2]], new=[FRAME.columns, *VALUES])
+    with pytest.raises(InputError, match="'old', 'new' with --sheet"):
+        read(path)
+    assert read(path, sheet="New").values == VALUES
+
+
+def test_a_workbook_past_the_limits_is_refused(read, tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD100000"] = 1
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="spans 1,638,400,000 cells"):
+        read(tmp_path / "a.xlsx")
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to"):
+        read(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("connect", [duckdb.connect, sqlite3.connect])
+def test_a_table_of_a_database_is_chosen_by_name(read, tmp_path, connect):
+    path = tmp_path / "plant #1.db"
+    with closing(connect(str(path))) as db:
+        db.execute('create table "it""s" (unit text, time integer, wear double)')
+        db.executemany('insert into "it""s" values (?, ?, ?)', [*VALUES, VALUES[0]])
+        db.execute("create table other (x integer)")
+        db.commit()
+    with pytest.raises(InputError, match=r"several tables.*--table"):
+        read(path)
+    assert read(path, table='it"s').values == VALUES
+    assert read(path.with_name(path.name + '::it"s')).intake.duplicate_rows == 1
+
+
+def test_daily_files_are_matched_by_name_across_formats(read, save, tmp_path, either_way):
+    save("unit,time,a,b\n1,1,10,20\n", "days/1.csv")
+    save("B;A;Time;UNIT\n21,5;11;2;1\n", "days/2.csv")
+    save("", "days/3.csv")
+    save("%PDF", "days/manual.pdf")
+    pl.DataFrame({"time": [3], "unit": [1.0], "a": [17]}).write_parquet(tmp_path / "days/4.parquet")
+    result = read(tmp_path / "days")
+    assert result.values == [("1", 1, 10, 20), ("1", 2, 11, 21.5), ("1", 3, 17, None)]
+    assert all(part in result.notes for part in ("manual.pdf", "3.csv is empty", "4.parquet lacks 'b'"))
+    assert read(tmp_path / "days/[12].csv").intake.rows == 2
+
+
+def test_a_column_in_folder_names_is_read(read, save, tmp_path):
+    save("unit,wear\na,0.1\n", "lake/date=1970-01-02/part.csv")
+    save("unit,wear\na,0.3\n", "lake/date=1970-01-05/part.csv")
+    assert read(tmp_path / "lake").values == [("a", 1, 0.1), ("a", 4, 0.3)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        ("unit,time,wear\n", "no rows"),
+        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (b"PAR1\x15\x00\x15\x10", "unfinished Parquet"),
+        (b"PK\x03\x04junk", "not a workbook"),
+        (bytes(range(256)) * 4, "is not text"),
+        ('[{"unit": 1}]', "JSON"),
+        ("unit,time,x,x\n1,1,2,3\n", "two columns named 'x'"),
+        ('unit,time,x,note\n1,1,2,"open\n1,2,3,\n1,3,4,\n', "line 2, opens a quote"),
+        ("unit;time;x\n1;1;1,234\n1;2;2,345\n", "'1,234'.*--decimal"),
+        ("unit,time,x\n" + "".join(f"1,{i},{i}.125\n" for i in range(1, 9)) + '1,9,"9,5"\n', "--decimal"),
+        ("unit,time," + ",".join(f"s{i}" for i in range(5000)) + "\n", "limit is 4,096"),
+        ("unit,time,x\n1,1," + "9" * 2_000_001, "line 2, is longer"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 25 else "",
+)
+def test_a_file_that_cannot_be_read_is_refused_by_name_and_cause(read, tmp_path, content, message):
+    with pytest.raises(InputError, match=rf"fleet\.csv.*{message}"):
+        read(content)
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_an_archive_and_a_missing_path_are_refused(read, tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("a.csv", CLEAN)
+    with pytest.raises(InputError, match="another kind of archive"):
+        read(tmp_path / "a.zip")
+    with pytest.raises(InputError, match="does not exist"):
+        read(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize(("mark", "value"), [("comma", 1.234), ("point", 1234)])
+def test_the_decimal_flag_settles_an_ambiguous_number(read, mark, value):
+    assert read("unit;time;x\n1;1;1,234\n", decimal=mark).values == [("1", 1, value)]

@@ -1,0 +1,62 @@
+import polars as pl
+import pytest
+
+from fleetlife.errors import InputError
+from fleetlife.intake import InputOptions, Layout, read_events, read_truth, read_unit_attributes
+
+OPTIONS = InputOptions()
+CYCLES = Layout("engine", "cycle")
+DATES = Layout("serial", "timestamp", time_is_date=True)
+
+
+def test_events_are_on_the_scale_of_the_readings(save):
+    path = save("Unit;Date;Event\n007;13.01.1970 12:00;Repaired\n007;02.01.1970;failure\n007;02.01.1970;failure\n")
+    assert read_events(path, OPTIONS, DATES).rows() == [("007", 1.0, "failure"), ("007", 12.5, "repair")]
+    path = save("kind;time;unit\nreplacement;10,5;3\n")
+    assert read_events(path, OPTIONS, CYCLES).rows() == [("3", 10.5, "replacement")]
+
+
+def test_a_log_without_events_is_an_empty_table(save):
+    events = read_events(save("unit,time,kind\n"), OPTIONS, DATES)
+    assert (events.height, events.dtypes) == (0, [pl.String, pl.Float64, pl.String])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("unit,time,kind\n1,5,failure\n1,9,wash\n", "line 3: 'wash' is no kind"),
+        ("unit,time,kind\n1,5,failure\n1,,repair\n", "line 3: 'time' is empty"),
+        ("unit,time,kind\n1,2024-01-01,failure\n", "holds dates"),
+        ("unit,time\n1,5\n", "clearly the kind"),
+    ],
+)
+def test_an_event_that_cannot_be_read_stops_the_run(save, text, message):
+    with pytest.raises(InputError, match=message):
+        read_events(save(text), OPTIONS, CYCLES)
+
+
+@pytest.mark.parametrize("text", ["112 \n98 \n\n", "RUL\n112\n98\n", ",RUL\n0,112\n1,98\n", "rul,unit\n112,1\n98,2\n"])
+def test_truth_is_a_list_or_a_table(save, text):
+    assert read_truth(save(text), OPTIONS).rows() == [("1", 112.0), ("2", 98.0)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("112\n\n98\n", "has gaps"),
+        ("112\n7\nx\n98\n", "line 3"),
+        ("unit,rul\n1,5\n1,6\n", "earlier row"),
+        ("unit,rul\n1,-5\n", "negative"),
+    ],
+)
+def test_truth_that_could_go_to_the_wrong_unit_is_refused(save, text, message):
+    with pytest.raises(InputError, match=message):
+        read_truth(save(text), OPTIONS)
+
+
+def test_attributes_keep_their_names_and_kinds(save):
+    path = save("Asset ID;Site's name;zip;^cost.*$;seats\n01;Köln;01067;1,5;4\n02;;50667;2;\n")
+    frame = read_unit_attributes(path, OPTIONS)
+    assert frame.columns == ["unit_id", "Site's name", "zip", "^cost.*$", "seats"]
+    assert frame.rows() == [("01", "Köln", "01067", 1.5, 4), ("02", None, "50667", 2.0, None)]
+    assert frame.dtypes[-1] == pl.Int64
