@@ -13,6 +13,7 @@ flags:
 #   fit     only when fitting; `score` reads the `stored` ones from the model instead
 #   stored  kept in the model
 #   score   only when scoring
+#   exported  handed from each shard to the job, though not published
 # An untagged model serves both, so that past lives and units in service pass through the same SQL.
 models:
   fleetlife:

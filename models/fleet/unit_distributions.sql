@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='view', tags=['score', 'exported']) }}
 
 -- A method's own reason comes first where it gives no forecast. Otherwise doubt about the unit's readings does.
 select

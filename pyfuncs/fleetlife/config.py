@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife.decisions.options import DecisionOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.options import InputOptions
 from fleetlife.option import option
@@ -29,7 +30,7 @@ DEFAULT_CHAINS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(InputOptions):
+class Config(InputOptions, DecisionOptions):
     """Times are in the unit of the age column if there is one, else of the time column; for dates, in days."""
 
     out: Path = option(Path("warehouse"), "the warehouse folder", metavar="DIR")
@@ -60,10 +61,12 @@ class Config(InputOptions):
 
     expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
     max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
+    data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
     quiet: bool = option(False, "print no progress")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.check_decision_options()
         _one_of("--clock", self.clock, ("auto", "age", "calendar"))
         _one_of("--health-index", self.health_index, ("wear", "published"))
         _one_of("--chain", self.chain or "wear", tuple(DEFAULT_CHAINS))

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
+from fleetlife.bridge.threads import in_threads
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS
 
@@ -23,7 +24,8 @@ def map_batches(
     relation: DuckDBPyRelation, keys: list[str], work: Callable[[tuple, pl.DataFrame], pl.DataFrame], schema: dict
 ) -> pl.DataFrame:
     """Apply `work` to each batch's rows that share `keys`. Columns of `schema` that it leaves out are null."""
-    parts = [work(key, rows) for batch in batches(relation) for key, rows in batch.group_by(keys)]
+    groups = (group for batch in batches(relation) for group in batch.group_by(keys))
+    parts = in_threads(lambda group: work(*group), groups)
     return pl.concat([pl.DataFrame(schema=schema), *parts], how="diagonal_relaxed").cast(schema)
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, padded
+from fleetlife.bridge.threads import in_threads
 from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, Limit, Lives, Model, Paths, Units
 
 MODELS = {"fold": pl.Int32, "status": pl.String, "model": pl.String}
@@ -27,13 +28,14 @@ def is_used(method: ModuleType, options: DuckDBPyRelation) -> bool:
 
 def fit_by_fold(rows: pl.DataFrame, fit: Callable[[pl.DataFrame], Model]) -> pl.DataFrame:
     """A row for each fold: its model as JSON, or the status that says why there is none."""
-    fitted: list[tuple[int, str, str | None]] = []
-    for (fold,), fold_rows in rows.group_by("fold"):
+
+    def fit_fold(fold_rows: pl.DataFrame) -> tuple[int, str, str | None]:
         try:
-            fitted.append((fold, "ok", json.dumps(fit(fold_rows), allow_nan=False)))
+            return fold_rows["fold"][0], "ok", json.dumps(fit(fold_rows), allow_nan=False)
         except CannotServeError as refusal:
-            fitted.append((fold, str(refusal), None))
-    return pl.DataFrame(fitted, schema=MODELS, orient="row")
+            return fold_rows["fold"][0], str(refusal), None
+
+    return pl.DataFrame(list(in_threads(fit_fold, rows.partition_by("fold"))), schema=MODELS, orient="row")
 
 
 def forecast_by_fold(

@@ -1,28 +1,20 @@
 """The commands and their flags. The flags are made from the fields of `Config`."""
 
 import argparse
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fleetlife.cli import actions
+from fleetlife.cli import actions, analysts
+from fleetlife.cli.command import Command
 from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
 from fleetlife.intake.options import InputOptions
 
 READING = tuple(option.name for option in fields(InputOptions))
 PATHS = ("history", "fleet", "events", "history_events", "units", "truth")
-
-
-@dataclass(frozen=True)
-class Command:
-    help: str
-    action: Callable[[Config, argparse.Namespace], None]
-    options: tuple[str, ...]
-    # Arguments of this command alone, as `add_argument` takes them.
-    own: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def _job(*paths: str) -> tuple[str, ...]:
@@ -58,7 +50,7 @@ COMMANDS = {
             "--format": {"choices": ["table", "csv", "json"], "default": "table"},
         },
     ),
-}
+} | analysts.COMMANDS
 
 
 def parse(arguments: Sequence[str] | None) -> tuple[Command, Config, argparse.Namespace]:

@@ -21,6 +21,7 @@ from fleetlife.job.progress import Progress
 from fleetlife.job.publication import write_database
 from fleetlife.job.sources import Sources
 from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, link_or_copy, read_json, write_json
+from fleetlife.report import write_report
 
 
 class Run:
@@ -104,6 +105,8 @@ class Run:
             "timings": self.progress.timings,
             "notes": self.progress.notes,
         }
+        with self.progress.stage("report"):
+            write_report(self.tables, self.state, self.manifest)
         write_json(self.tables / "manifest.json", self.manifest)
         self.warehouse.publish(self.draft, self.id)
 

@@ -8,6 +8,7 @@ from fleetlife import intake
 from fleetlife.catalogue import published_tables
 from fleetlife.database import parquet, write_parquet
 from fleetlife.job.build import OnStep, open_build
+from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.fitting import describe_lives
 from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data, check
 from fleetlife.job.inputs import record_input
@@ -35,6 +36,7 @@ def score_fleet(run: Run, model: StoredModel, fleet: Records) -> None:
     run.manifest |= {"run_id": run.id, "methods": list(sources.methods)}
     for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
         run.put(table, pl.DataFrame(), basis="truth")
+    publish_decisions(run, model, parts)
     lives = run.read("fleet_lives")
     describe_lives(run, "fleet", lives)
     _publish_units(run, lives.select("unit_id").unique().sort("unit_id"))
@@ -48,7 +50,7 @@ def score_part(
     """Run the scoring graph and write its results into `folder`. Returns the seconds that each model took."""
     with open_build(sources, model.tables(), work, cache) as build:
         build_or_blame_the_data(build, ["--exclude=tag:fit"], sources.config, on_step)
-        for table in {*published_tables(), *CHECKED_MODELS, DISTRIBUTIONS} & set(build.built()):
+        for table in {*published_tables(), *CHECKED_MODELS, *build.built("exported")} & set(build.built()):
             build.export(table, folder / f"{table}.parquet")
         return build.seconds
 

@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.config import ChainSettings, Config
 from fleetlife.database import parquet
+from fleetlife.job.decisions import decision_sources
 from fleetlife.job.model import Recipe
 
 EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
@@ -78,7 +79,7 @@ class Sources:
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
             "options": self._options(connection),
-        }
+        } | decision_sources(self.config)
         for name, frame in tables.items():
             connection.from_arrow(frame.to_arrow()).create(f"intake.{name}")
 
