@@ -31,6 +31,11 @@ def shortfall(age: Floats, failed: Flags, needed: int = MIN_FAILURES) -> str | N
     return "short_paths" if (failed & shows_wear(age)).sum() < needed else None
 
 
+def is_short(age: Floats) -> Flags:
+    """Which units were watched too briefly. A young one seen for most of its life has all the history there is."""
+    return age[:, -1] - first_ages(age) < np.minimum(MIN_SPAN, age[:, -1] / 2) - AGE_TOLERANCE
+
+
 def is_stale(silence: Floats) -> Flags:
     """Which units have run unread for long enough to have worn unseen."""
     return silence > MIN_SPAN + AGE_TOLERANCE
@@ -38,8 +43,6 @@ def is_stale(silence: Floats) -> Flags:
 
 def served_status(age: Floats, now: Floats, is_strange: Flags, failures: int) -> Texts:
     """The status of each unit whose path was compared with those of past lives. The gravest weakness is named."""
-    # A young unit that has been watched for most of its life has all the history there is.
-    is_short = age[:, -1] - first_ages(age) < np.minimum(MIN_SPAN, age[:, -1] / 2) - AGE_TOLERANCE
-    weaknesses = [is_strange, is_stale(now - age[:, -1]), is_short]
+    weaknesses = [is_strange, is_stale(now - age[:, -1]), is_short(age)]
     usual = "few_failures" if failures < FEW_FAILURES else "ok"
     return np.select(weaknesses, ["beyond_experience", "stale_readings", "short_history"], usual).astype(object)

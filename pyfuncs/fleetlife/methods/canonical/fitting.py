@@ -11,13 +11,13 @@ from fleetlife.numerics.distribution import MEDIAN
 from fleetlife.numerics.padded_rows import closed_up
 from fleetlife.numerics.path_evidence import shortfall
 
-# Higher powers were no better on held-out engines.
+# The linear form first. Powers above the third have more coefficients than a fleet has lives.
 DEGREES = (1, 2, 3)
 # No more than the fewest lives that the method accepts, so that no fold is empty.
 FOLDS = 3
 # The ranges of age that get an expansion each, and the samples that one needs.
 MOST_STAGES = 8
-STAGE_SAMPLES = 100
+STAGE_SAMPLES = 300
 # In stages: the standard deviation of the weight with which a stage borrows its neighbours' samples.
 OVERLAP = 1.0
 # Samples with less than this share of the greatest weight are left out.

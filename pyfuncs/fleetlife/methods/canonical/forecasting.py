@@ -9,13 +9,14 @@ from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.band_exit import first_exits, reliability_curve
 from fleetlife.numerics.distribution import LEVELS, MEDIAN
 from fleetlife.numerics.padded_rows import latest_points
-from fleetlife.numerics.path_evidence import AGE_TOLERANCE, served_status
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, MIN_SPAN, is_short, served_status
 from fleetlife.numerics.silence import after_silence
 from fleetlife.numerics.widening import few_lives_error, widen
 
 # Units whose continuations are held at once, few enough to stay in the processor's cache.
 BLOCK = 128
-# The further error in log remaining life of a unit unlike any that the expansion was fitted on.
+# The further error in log remaining life of a unit unlike any that the expansion was fitted on, or whose past
+# was missed and has to be taken as level.
 STRANGE_ERROR = 0.5
 
 
@@ -44,7 +45,8 @@ def forecast(model: Model, units: Units) -> Forecast:
         is_strange[rows] |= is_outside_range(stage, observed[rows])
     is_strange |= quantiles[:, MEDIAN] >= times[-1]
 
-    error = np.hypot(few_lives_error(model["failures"]), STRANGE_ERROR * is_strange)
+    is_guessed = is_strange | (is_short(age) & (age[:, -1] > MIN_SPAN + AGE_TOLERANCE))
+    error = np.hypot(few_lives_error(model["failures"]), STRANGE_ERROR * is_guessed)
     result.quantiles[served] = after_silence(widen(quantiles, error), now - age[:, -1])
     result.status[served] = served_status(age, now, is_strange, model["failures"])
     return result

@@ -18,6 +18,8 @@ DRAWS = 128
 SEED = 0
 # The Parzen kernel's width, as a share of each coefficient's standard deviation.
 BANDWIDTH = 0.2
+# As a share of each variance. Few lives span fewer directions than the grid has, and rounding would set the rest.
+RIDGE = 1e-4
 
 
 def fit_stages(observed: Floats, future: Floats, weights: Floats, degrees: tuple[int, ...]) -> dict[int, Model]:
@@ -65,6 +67,7 @@ def draw_deviations(residuals: Floats) -> Floats:
     """
     order = np.argsort(residuals[:, : residuals.shape[1] // 2].sum(axis=1))
     chosen = order[(2 * np.arange(DRAWS) + 1) * len(order) // (2 * DRAWS)]
-    functions, _ = orthogonalise(residuals.T @ residuals / len(residuals))
+    covariance = residuals.T @ residuals / len(residuals)
+    functions, _ = orthogonalise(covariance + RIDGE * np.diag(covariance.diagonal() + RIDGE * covariance.trace()))
     noise = np.random.default_rng(SEED).standard_normal((DRAWS, residuals.shape[1]))
     return parzen_deviations(residuals[chosen], functions, BANDWIDTH, noise)

@@ -15,7 +15,7 @@ from fleetlife.numerics.padded_rows import first_ages, interpolate_rows
 NEIGHBOURS = 50
 # In typical lives before the latest reading: where the unit is compared with each curve.
 LAGS: Floats = PATH_STEP * np.array([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 26, 34])
-# The stages of progress at which the curves are laid out. More were no better.
+# The stages of progress at which the curves are laid out. Twice as many forecast no better.
 STAGES = 96
 # How far a stage reaches towards the next. It is just off a half, where evenly spaced readings would fall on the edge.
 STAGE_REACH = 0.5001

@@ -33,7 +33,6 @@ def fit(lives: Lives) -> Model:
     end_age = np.maximum(lives.end_age, SHORTEST_LIFE)
     entry_age = np.clip(lives.entry_age, 0, end_age - SHORTEST_LIFE)
     failures = int(lives.failed.sum())
-    exposure = float((end_age - entry_age).sum())
     oldest = float(end_age.max()) if len(end_age) else 1.0
     candidates: list[dict[str, Any]] = []
     if failures:
@@ -41,11 +40,10 @@ def fit(lives: Lives) -> Model:
         candidates = _candidates(record)
         table = mixture_table(oldest, *_plausible_hazards(candidates, record, failures, oldest * TIME_SHARES))
     else:
-        table = exposure_table(oldest, max(exposure, oldest))
+        table = exposure_table(oldest, max(float((end_age - entry_age).sum()), oldest))
     ages = np.linspace(entry_age.min(initial=oldest), oldest, CURVE_POINTS)
     return {
         "failures": failures,
-        "exposure": exposure,
         "oldest_age": oldest,
         "candidates": candidates,
         "ages": (oldest * AGE_SHARES).tolist(),

@@ -12,6 +12,8 @@ from fleetlife.numerics.widening import LOG_OFFSET
 
 # The ranks of the extrapolated times at which the outcome is tabulated.
 KNOT_RANKS: Floats = np.linspace(0.01, 0.99, 16)
+# In log time. Coarse readings give many moments the same extrapolation, and the table would jump at equal knots.
+LEAST_KNOT_GAP = 0.02
 # Each knot weighs the moments whose extrapolated time ranks within about this much of its own.
 NEIGHBOURHOOD = 0.05
 # The kernel's width, as a share of the spread of the outcomes at a knot.
@@ -25,7 +27,8 @@ AGE_REACH = 2.0
 def learn(extrapolated: Floats, age: Floats, remaining: Floats) -> Model:
     """Quantiles of log remaining life at knots of log extrapolated time, by local linear regression."""
     said, was = np.log(extrapolated + LOG_OFFSET), np.log(remaining + LOG_OFFSET)
-    knots = np.quantile(said, KNOT_RANKS)
+    spacing = LEAST_KNOT_GAP * np.arange(len(KNOT_RANKS))
+    knots = np.maximum.accumulate(np.quantile(said, KNOT_RANKS) - spacing) + spacing
     below, above = (np.quantile(said, np.clip(KNOT_RANKS + side * NEIGHBOURHOOD, 0, 1)) for side in (-1, 1))
     offset = said - knots[:, None]
     exponent = -2 * offset**2 / ((above - below)[:, None] ** 2 + RIDGE)
