@@ -185,3 +185,9 @@ def test_an_archive_and_a_missing_path_are_refused(read, tmp_path):
 @pytest.mark.parametrize(("mark", "value"), [("comma", 1.234), ("point", 1234)])
 def test_the_decimal_flag_settles_an_ambiguous_number(read, mark, value):
     assert read("unit;time;x\n1;1;1,234\n", decimal=mark).values == [("1", 1, value)]
+
+
+def test_a_fault_code_in_a_fifth_of_the_cells_does_not_turn_a_signal_into_text(read):
+    text = "unit,time,x\n" + "".join(f"a,{t},{t * t % 997 + 0.5 if t % 5 else 'ERR'}\n" for t in range(3000))
+    with pytest.raises(InputError, match=r"600 of 3,000 rows.*'ERR' in 'x'"):
+        read(text)

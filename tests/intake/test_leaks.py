@@ -80,3 +80,10 @@ def test_leaks_are_found_in_lives_too_long_to_sample_whole(read):
     frame = pl.concat(pl.DataFrame({"unit": n, "cycle": range(n), "life": n}) for n in (14_000, 17_000, 23_000))
     frame = frame.select("unit", t, x=(t / life) ** 2 + t.sin() / 50, y=left.clip(upper_bound=900), z=left < 500)
     assert read(frame).layout.signals == ("x",)
+
+
+def test_a_crack_read_at_fixed_lengths_stays_beside_a_countdown_of_readings(read):
+    step = pl.col("step")
+    frame = pl.DataFrame({"unit": np.repeat(range(5), 40), "step": np.tile(range(40), 5)})
+    frame = frame.select("unit", cycle=step.sqrt() * (90 + pl.col("unit")), crack=9 + 0.2 * step, to_go=39 - step)
+    assert read(frame).layout.signals == ("crack",)

@@ -51,7 +51,13 @@ def number(table: Table, name: str) -> str:
     """May be NaN or infinite; see `finite`."""
     if table.storage(name) == "number":
         return f"{table.column(name)}::double"
-    return f"{'comma' if name in table.commas else 'point'}_number({text(table, name)})"
+    cell = text(table, name)
+    if name in table.adorned:
+        return f"{'comma' if name in table.commas else 'point'}_number({cell})"
+    # Swapping the marks makes 1.5 unreadable among decimal commas.
+    return (
+        f"try_cast(translate({cell}, ',.', '.,') as double)" if name in table.commas else f"try_cast({cell} as double)"
+    )
 
 
 def finite(value: str) -> str:

@@ -66,7 +66,7 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
 def _mostly_fractions(survey: Survey, name: str) -> bool:
     values = survey.column(name).values
     fractions = sum(1 for value in values if re.search(r"[.,]0*[1-9]", value))
-    return fractions > values.total() / 4
+    return fractions > len(values) / 2 and _distinct(survey, name) > values.total() / 4
 
 
 def _fitting_units(survey: Survey, names: list[str], times: list[str]) -> list[str]:

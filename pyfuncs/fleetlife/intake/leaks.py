@@ -69,8 +69,12 @@ def find_leaks(lives: Lives, columns: Mapping[str, Floats]) -> dict[str, str]:
                 found[name] = reason
     # Where units have not failed yet, only a countdown knows the remaining life that a label was made from.
     for countdown in [name for name, reason in found.items() if reason == COUNTDOWN]:
+        known = lives.where(seen[countdown])
+        in_time = _common_slope(known, columns[countdown][seen[countdown]], known.time) != 0
         for name in seen.keys() - found.keys():
             both = seen[name] & seen[countdown]
+            if not in_time and np.unique(columns[name][both]).size > _MOST_CLASSES:
+                continue
             if both.any() and _follows(lives.where(both), columns[name][both], columns[countdown][both]):
                 found[name] = LABEL
     return {name: found[name] for name in columns if name in found}
@@ -92,10 +96,11 @@ def _judge(lives: Lives, values: Floats) -> str | None:
         return SHARE
     if np.unique(values).size == 2 and _marks_last_rows(lives, values):
         return LAST_ROW
-    if _follows(lives, values, lives.end - lives.time):
+    # A crack that is read at fixed lengths follows the rows that are left, and in like lives the time that is left.
+    classes = np.unique(values).size <= _MOST_CLASSES
+    if (classes or np.ptp(lives.rows)) and _follows(lives, values, lives.end - lives.time):
         return LABEL
-    # A crack that is read at fixed lengths follows the rows that are left too, so only a few classes count.
-    if np.unique(values).size <= _MOST_CLASSES and _follows(lives, values, lives.rows - lives.row):
+    if classes and _follows(lives, values, lives.rows - lives.row):
         return LABEL
     return COUNTDOWN if _tracks_remaining_life(lives, values) else None
 

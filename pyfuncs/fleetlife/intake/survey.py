@@ -13,7 +13,8 @@ from fleetlife.intake.source import Source
 from fleetlife.intake.table import Table, literal
 
 _SAMPLE_CELLS = 600_000
-_DISTINCT_CELLS = 400
+_CELLS_OF_A_SHAPE = 200
+_PADDING = " \t\n\r\xa0\u200b\ufeff"
 _NUMBER = re.compile(r"'?[-+−(]?(\d{1,3}([.,'’\s]\d{3})+|\d+|(?=[.,]\d))([.,．]\d*)?([eE][-+]?\d+)?\s?[-%)]?")
 _EITHER = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
 _THREE_DIGITS = re.compile(r".*\d.*\d\d.*")
@@ -25,7 +26,7 @@ _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0
 
 @dataclass
 class Column:
-    """A column of one table, with its commonest values in the sample."""
+    """A column of one table, with a draw of its values and about how often each occurs."""
 
     source: Source
     table: Table
@@ -136,19 +137,23 @@ def _sample(source: Source, table: Table, sample: str) -> list[Column]:
     rows = max(_SAMPLE_CELLS // width, 500)
     source.query(f"create table {sample} as select * from ({table.rows}) where fault is null limit {rows}")
     texts = ", ".join(f"c{position}::varchar" for position in range(width))
-    counted = source.query(f"""
-        select position, tidy(x), n from (
-            select position, x, count(*) as n
-            from (select unnest([{texts}]) as x, unnest(range({width})) as position from {sample})
-            where x is not null
-            group by position, x
-            qualify row_number() over (partition by position order by n desc, hash(x)) <= {_DISTINCT_CELLS}
-        ) order by position, n desc, x
+    # Cells are drawn from each shape of cell apart, so that a rare spelling is seen, and then weighted back.
+    shapes = source.query(f"""
+        select position, count(*), min_by(x, hash(draw), {_CELLS_OF_A_SHAPE}), min(x), max(x)
+        from (select rowid as draw, unnest([{texts}]) as x, unnest(range({width})) as position from {sample})
+        where x is not null
+        group by position, try_cast(replace(x, ',', '.') as double) is null, contains(x, ','), contains(x, '.')
+        order by position, count(*) desc, min(x)
     """)
     values: list[Counter[str]] = [Counter() for _ in table.names]
-    for position, value, count in counted:
-        if value.lower() not in cells.MISSING:
-            values[position][value] += count
+    for position, count, drawn, *extremes in shapes:
+        weights = {cell: round(n * count / len(drawn)) for cell, n in Counter(drawn).most_common()}
+        for cell, weight in (dict.fromkeys(extremes, 1) | weights).items():
+            value = cell.strip(_PADDING)
+            if value != cell.strip(" "):
+                table.adorned.add(table.names[position])
+            if value.lower() not in cells.MISSING:
+                values[position][value] += weight
     return [Column(source, table, name, sample, seen) for name, seen in zip(table.names, values, strict=True)]
 
 
@@ -174,6 +179,10 @@ def _settle_decimal_mark(source: Source, table: Table, columns: list[Column]) ->
         mark = mark or _likely_mark(column, votes[column.name], overall)
         if mark == ",":
             table.commas.add(column.name)
+        # Marks that the sample does not show are not guessed at later, and plain numbers are far quicker to read.
+        plain = re.compile(rf"[-+0-9][0-9{mark}]*([eE][-+]?[0-9]+)?")
+        if source.options.decimal or any(_NUMBER.fullmatch(v) and not plain.fullmatch(v) for v in column.values):
+            table.adorned.add(column.name)
 
 
 def _likely_mark(column: Column, own: Counter[str], overall: Counter[str]) -> str:

@@ -31,9 +31,10 @@ class Table:
     # and the way from a file's records to its lines.
     numbered_rows: str | None = None
     locate: Callable[[Path, set[int]], dict[int, int]] | None = None
-    # Learned from the content: the columns with a decimal comma, the order of 03/04/2024, and whether dates
-    # are a spreadsheet's day numbers.
+    # Learned from the content: the columns with a decimal comma, those with thousands marks or percent signs, the order
+    # of 03/04/2024, and whether dates are a spreadsheet's day numbers.
     commas: set[str] = field(default_factory=set)
+    adorned: set[str] = field(default_factory=set)
     day_first: bool | None = None
     serial_dates: bool = False
 
