@@ -191,3 +191,10 @@ def test_a_fault_code_in_a_fifth_of_the_cells_does_not_turn_a_signal_into_text(r
     text = "unit,time,x\n" + "".join(f"a,{t},{t * t % 997 + 0.5 if t % 5 else 'ERR'}\n" for t in range(3000))
     with pytest.raises(InputError, match=r"600 of 3,000 rows.*'ERR' in 'x'"):
         read(text)
+
+
+def test_a_point_among_decimal_commas_typed_into_a_workbook_is_not_guessed_at(read, tmp_path):
+    path = workbook(tmp_path / "a.xlsx", data=[["unit", "time", "x", "y"], [1, 1, "14,92", "2.967"]])
+    with pytest.raises(InputError, match=r"'2\.967'.*--decimal"):
+        read(path)
+    assert read(path, decimal="comma").values == [("1", 1, 14.92, 2967)]

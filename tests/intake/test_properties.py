@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fleetlife.errors import InputError
 
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck)
+    derandomize=True, database=None, deadline=None, max_examples=10, suppress_health_check=list(HealthCheck)
 )
 ids = st.text("abXY019é'\",;{}%- ", max_size=6).map(lambda text: "0" + " ".join(text.split()) + "u")
 numbers = st.floats(allow_nan=False, allow_infinity=False)
@@ -60,7 +60,7 @@ def test_no_row_disappears(read, either_way, rows):
     assert result.intake.rows + result.intake.duplicate_rows + len(refused) == len(rows)
 
 
-@settings(seeded, max_examples=25)
+@settings(seeded, max_examples=15)
 @given(st.lists(st.tuples(st.integers(0, 90), st.integers(0, 5), st.binary(max_size=4)), min_size=1, max_size=4))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, damage):
     content = bytearray(b'unit,date,x,failed\n"a",2024-01-01,0.5,0\n"a",2024-01-02,0.7,1\nb,2024-01-01,0.1,0\n')

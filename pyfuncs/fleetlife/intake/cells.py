@@ -35,7 +35,7 @@ create macro as_flag(x) as case
     when try_cast(replace(x, ',', '.') as double) in (0, 1) then try_cast(replace(x, ',', '.') as double) = 1
     when list_contains({_among(_TRUE)}, lower(tidy(x))) then true
     when list_contains({_among(_FALSE)}, lower(tidy(x))) then false end;
-create macro squeezed(x) as nfc_normalize(tidy(regexp_replace(x, '[\pZ\pC]+', ' ', 'g')));
+create macro squeezed(x) as nfc_normalize(tidy(regexp_replace(x, '[\pZ\p{{Cc}}]+', ' ', 'g')));
 create macro as_id(x) as case
     when regexp_full_match(x, '[\w-]*\d') then x
     when not list_contains({_among(_NO_ID)}, lower(squeezed(x)))

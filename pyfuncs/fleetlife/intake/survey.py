@@ -175,7 +175,11 @@ def _settle_decimal_mark(source: Source, table: Table, columns: list[Column]) ->
     for column in columns:
         mark = source.options.decimal_mark
         if typed and not any("," in value for value in column.values):
-            mark = "."
+            unclear = next(filter(_EITHER.fullmatch, column.values), None)
+            if not (unclear and overall[","] and not votes[column.name]):
+                mark = "."
+            elif mark is None:
+                raise _ambiguous(column, unclear)
         mark = mark or _likely_mark(column, votes[column.name], overall)
         if mark == ",":
             table.commas.add(column.name)
@@ -192,8 +196,12 @@ def _likely_mark(column: Column, own: Counter[str], overall: Counter[str]) -> st
     grouped = [value for value in unclear if mark not in value]
     european = column.table.details.get("delimiter") == "semicolon"
     if len(grouped) > 4 * overall[mark] or (unclear and european and not overall):
-        raise InputError(
-            f"{column.table.title}: {(grouped or unclear)[0]!r} in {column.name!r} may have a decimal mark or a "
-            "thousands mark. Say which mark is the decimal one with --decimal point or --decimal comma."
-        )
+        raise _ambiguous(column, (grouped or unclear)[0])
     return mark
+
+
+def _ambiguous(column: Column, value: str) -> InputError:
+    return InputError(
+        f"{column.table.title}: {value!r} in {column.name!r} may have a decimal mark or a thousands mark. "
+        "Say which mark is the decimal one with --decimal point or --decimal comma."
+    )
