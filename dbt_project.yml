@@ -9,11 +9,13 @@ clean-targets: [target, logs]
 flags:
   send_anonymous_usage_stats: false
 
-# Tags choose what a job builds:
+# Tags choose what a job builds (see selectors.yml):
 #   fit     only when fitting; `score` reads the `stored` ones from the model instead
 #   stored  kept in the model
 #   score   only when scoring
+#   backtest  only when fitting or validating
 #   exported  handed from each shard to the job, though not published
+#   carried   kept for the next night, so that `--append` need not start over
 # An untagged model serves both, so that past lives and units in service pass through the same SQL.
 models:
   fleetlife:
@@ -25,6 +27,9 @@ models:
       forecasts: {+tags: [score]}
       health: {+tags: [score]}
       model: {+tags: [fit, stored]}
+    carry:
+      +materialized: view
+      +tags: [score, carried]
     checks:
       +materialized: view
 

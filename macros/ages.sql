@@ -59,6 +59,8 @@ select
     lives.outcome,
     lives.entry_age,
     lives.end_age,
+    lives.first_time as start_time,
+    if(isfinite(lives.ends_at), lives.ends_at, lives.last_time) as end_time,
     lives.reading_count,
     signals.signal as limiting_signal
 from {{ ref('lives') }} as lives
@@ -69,4 +71,16 @@ where {{ 'not' if not is_history }} lives.is_history
 {# Back to the user's unit, without the digits that scaling rounded: cycle 31 is 31 again. #}
 {% macro unscaled(scaled_age, typical_life) -%}
     round(({{ scaled_age }}) * {{ typical_life }}, 7 - ceil(log10({{ typical_life }}))::int)
+{%- endmacro %}
+
+{# `readings` with a missing age carried forward from the reading before. #}
+{% macro metered(readings) -%}
+    {% if is_on('has_age_gaps') -%}
+        (
+            select * replace (last_value(meter ignore nulls) over (partition by is_history, unit_id order by reading_time) as meter)
+            from {{ readings }}
+        )
+    {%- else -%}
+        {{ readings }}
+    {%- endif %}
 {%- endmacro %}

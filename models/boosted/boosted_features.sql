@@ -4,7 +4,7 @@ with snapshots as (
 ),
 
 summaries as (
-    {{ boosted_summaries('snapshots', ref('component_readings'), 'reading_number') }}
+    {{ boosted_summaries('snapshots', ref('health_readings'), 'reading_number') }}
 )
 
 select

@@ -1,4 +1,4 @@
-{{ config(tags=['fit', 'stored']) }}
+{{ config(tags=['backtest', 'stored']) }}
 
 select
     tracks.life_id,

@@ -65,3 +65,6 @@ models:
 
   - name: learning_lives
     description: One row for each training track, as the methods learn from it.
+
+  - name: resumed_readings
+    description: One row for each reading of a resumed track that the last run worked out.

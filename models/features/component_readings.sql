@@ -1,16 +1,27 @@
 {% set components = component_ids() %}
 
-with readings as (
+-- A resumed life starts again at its last known reading, with the few before it for context.
+with fresh as (
+    select
+        readings.*,
+        coalesce(resumed.readings_before_recent, 0) as readings_before,
+        coalesce(resumed.reading_count, 0) as first_wanted
+    from {{ ref('projected_readings') }} as readings
+    left join {{ ref('resumed_tracks') }} as resumed on readings.track_id = resumed.track_id
+    where readings.reading_time >= coalesce(resumed.recent_start, '-inf'::double)
+),
+
+readings as (
     select
         *,
-        row_number() over in_order::int as reading_number,
+        readings_before + row_number() over in_order::int as reading_number,
         lag(reading_time) over in_order as last_time,
         lag(scaled_age) over in_order as last_age,
         lag(scaled_age, 2) over in_order as second_last_age,
         lead(scaled_age) over in_order as next_scaled_age,
         {{ each(components, 'lag(component_#) over in_order as last_#') }},
         {{ each(components, 'lag(component_#, 2) over in_order as second_last_#') }}
-    from {{ ref('projected_readings') }}
+    from fresh
     window in_order as (partition by track_id order by reading_time)
 ),
 
@@ -45,3 +56,4 @@ select
     coalesce(scaled_age < last_age, false) as goes_back,
     {{ path_step_of('scaled_age') }} is distinct from {{ path_step_of('last_age') }} as opens_path_step
 from judged
+where reading_number >= first_wanted

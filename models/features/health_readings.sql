@@ -9,13 +9,11 @@ with weights as (
 )
 
 select
-    readings.track_id,
-    readings.reading_number,
-    readings.reading_time,
-    readings.scaled_age,
-    readings.next_scaled_age,
-    readings.regime,
-    readings.opens_path_step,
+    readings.* exclude ({{ each(component_ids(), 'level_#, change_#') }}),
     round(1{% for term in terms %} - weights.weight_{{ loop.index }} * {{ term }}{% endfor %}, 6) as health
 from {{ ref('smoothed_readings') }} as readings
 inner join weights on readings.track_id = weights.track_id
+
+union all by name
+
+select * from {{ ref('resumed_readings') }}

@@ -21,6 +21,8 @@ select
     readings.scaled_age,
     readings.scaled_entry_age,
     readings.scaled_end_age,
+    readings.regime_label,
+    [{{ each(setting_ids(), 'readings.setting_#') }}] as settings,
     {% for i in signals %}
         (readings.signal_{{ i }} - scaling.mean_{{ i }}) * scaling.gain_{{ i }} as unchecked_{{ i }},
         case

@@ -28,7 +28,7 @@ limit_points as (
         {% endfor %}
         snapshots.snapshot_id
     from snapshots
-    inner join {{ ref('track_readings') }} as readings
+    inner join {{ ref('track_limit_readings') }} as readings
         on snapshots.track_id = readings.track_id and snapshots.reading_time >= readings.reading_time
     where {{ 'true' if limited else 'false' }}
     group by snapshots.snapshot_id, {{ path_step_of('readings.scaled_age') }}

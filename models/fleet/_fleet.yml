@@ -9,3 +9,9 @@ models:
     description: >-
       One row for each unit in service and varying signal, with its early, recent and latest level and its trailing
       quantiles.
+
+  - name: alert_windows
+    description: One row for each unit in service, with the times that bound its trailing window and recent readings.
+
+  - name: signal_levels
+    description: One row for each unit in service, with lists that describe each varying signal.

@@ -1,6 +1,6 @@
 {{ config(tags=['score']) }}
 
-{% set recent_readings, enough_readings, enough_failures = 5, 5, 10 %}
+{% set enough_readings, enough_failures = 5, 10 %}
 
 with tracks as (
     select * from {{ ref('tracks') }}
@@ -14,9 +14,9 @@ recent as (
         avg(readings.is_implausible::int) as implausible_share,
         bool_or(readings.is_implausible and readings.next_scaled_age is null) as ends_implausible,
         avg(readings.coverage) as coverage
-    from {{ ref('component_readings') }} as readings
+    from {{ ref('health_readings') }} as readings
     inner join tracks on readings.track_id = tracks.track_id
-    where readings.reading_number > tracks.reading_count - {{ recent_readings }}
+    where readings.reading_number > tracks.reading_count - {{ recent_readings() }}
     group by readings.track_id
 )
 
@@ -26,7 +26,10 @@ select
     tracks.unit_id,
     tracks.life_number,
     tracks.reading_count,
+    tracks.first_time,
     tracks.last_time,
+    snapshots.scaled_age,
+    recent.unknown_regime_share,
     tracks.last_age as age,
     snapshots.health,
     coalesce(options.horizon, 0.6 * scale.typical_life) as horizon,

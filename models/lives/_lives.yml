@@ -1,7 +1,4 @@
 models:
-  - name: metered_readings
-    description: One row for each reading, with a missing age carried forward from the reading before.
-
   - name: life_ends
     description: One row for each moment at which a life ended, by an event or by the failure column.
 
@@ -33,3 +30,9 @@ models:
 
   - name: track_readings
     description: One row for each track and reading, with its age in typical lives (`scaled_age`).
+
+  - name: track_limit_readings
+    description: One row for each track and reading, with only the signals that have limits.
+
+  - name: resumed_tracks
+    description: One row for each track that continues a life which the last run scored.

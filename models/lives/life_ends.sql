@@ -1,10 +1,10 @@
-with readings as (
+with readings as not materialized (
     select
         is_history,
         unit_id,
         reading_time,
         is_flagged_failed
-    from {{ ref('stg_readings') }}
+    from {{ ref('stg_ledger') }}
     where is_flagged_failed is not null
 ),
 

@@ -1,5 +1,5 @@
-with readings as (
-    select * from {{ ref('metered_readings') }}
+with readings as not materialized (
+    select * from {{ metered(ref('stg_ledger')) }}
 ),
 
 units as (

@@ -7,7 +7,7 @@ with readings as (
         {{ age_at('readings', 'spans') }} as age,
         unnest([{{ each(limited, '#') }}]::int[]) as signal_id,
         unnest([{{ each(limited, 'readings.signal_#') }}]::double[]) as reading
-    from {{ ref('metered_readings') }} as readings
+    from {{ metered(ref('stg_ledger')) }} as readings
     inner join {{ ref('life_spans') }} as spans on {{ belongs_to('readings', 'spans') }}
     where {{ 'true' if limited else 'false' }}
 ),

@@ -14,7 +14,6 @@ select
         when crossings.starts_past_limit then 'started_past_limit'
         when crossings.life_id is not null or spans.is_failure then 'failed'
         when isfinite(spans.ends_at) then 'censored'
-        when spans.is_history and options.history_ran_to_failure and spans.reading_count > 0 then 'failed'
         else 'running'
     end as outcome,
     case
@@ -23,5 +22,4 @@ select
         else spans.last_age
     end as end_age
 from spans
-cross join {{ ref('stg_options') }} as options
 left join {{ ref('limit_crossings') }} as crossings on spans.life_id = crossings.life_id

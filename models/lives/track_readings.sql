@@ -10,7 +10,7 @@ select
     tracks.is_failed,
     tracks.scaled_entry_age,
     tracks.scaled_end_age,
-    readings.* exclude (is_history, unit_id, meter, is_flagged_failed),
+    readings.* exclude (is_history, unit_id, meter),
     {{ scaled(age_at('readings', 'tracks'), 'tracks.typical_life') }} as scaled_age
-from {{ ref('metered_readings') }} as readings
+from {{ metered(ref('stg_readings')) }} as readings
 inner join {{ ref('tracks') }} as tracks on {{ belongs_to('readings', 'tracks') }}

@@ -48,9 +48,10 @@ memberships as (
     select
         lives.*,
         0 as fold,
-        if(lives.is_history, 'training', 'fleet') as purpose,
+        case when not lives.is_history then 'fleet' when options.validates then 'held_out' else 'training' end as purpose,
         lives.is_history and lives.unit_id in (select dealt.unit_id from dealt) as is_sampled
     from lives
+    cross join {{ ref('stg_options') }} as options
     union all
     select
         lives.*,

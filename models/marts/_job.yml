@@ -227,3 +227,185 @@ sources:
             data_type: double
             description: The share of truths below that quantile. It equals the level when forecasts are calibrated.
             config: {meta: {unit: share}}
+
+      - name: drift_checks
+        description: One row for each varying signal, and one for the regime, comparing this run's fleet with the history.
+        columns:
+          - name: run_id
+            data_type: varchar
+            description: The run that made the check.
+            config: {meta: {unit: key}}
+          - name: signal
+            data_type: varchar
+            description: The signal's column name, or regime.
+            config: {meta: {unit: text}}
+          - name: kl_divergence
+            data_type: double
+            description: Of the units' latest readings from the history's, given their age and the other signals.
+            config: {meta: {unit: nats}}
+          - name: threshold
+            data_type: double
+            description: The divergence past which it counts as drift. It is higher for few units.
+            config: {meta: {unit: nats}}
+          - name: is_drifted
+            data_type: boolean
+            description: Whether the divergence is past the threshold.
+            config: {meta: {unit: flag}}
+          - name: detail
+            data_type: varchar
+            description: What moved, and how far.
+            config: {meta: {unit: text}}
+
+      - name: model_versions
+        description: One row for each decision about the model, oldest first.
+        columns:
+          - name: decision_number
+            data_type: integer
+            description: Counts the decisions from 1.
+            config: {meta: {unit: key}}
+          - name: model_version
+            data_type: integer
+            description: The model that the decision was about.
+            config: {meta: {unit: key}}
+          - name: run_id
+            data_type: varchar
+            description: The run that decided.
+            config: {meta: {unit: key}}
+          - name: decided_at
+            data_type: timestamp
+            description: When that run started.
+            config: {meta: {unit: UTC}}
+          - name: kind
+            data_type: varchar
+            description: fit, refit, count_update, drift or rollback.
+            config: {meta: {unit: text}}
+          - name: decision
+            data_type: varchar
+            description: promoted, rejected, kept or restored.
+            config: {meta: {unit: text}}
+          - name: reason
+            data_type: varchar
+            description: Why.
+            config: {meta: {unit: text}}
+          - name: previous_version
+            data_type: integer
+            description: The model that was active before.
+            config: {meta: {unit: key}}
+          - name: failed_lives
+            data_type: bigint
+            description: Failed lives in the model's history.
+            config: {meta: {unit: count}}
+          - name: active_error
+            data_type: double
+            description: The previous model's mean CRPS on the validation lives.
+            config: {meta: {unit: time}}
+          - name: candidate_error
+            data_type: double
+            description: The candidate's, on the same lives.
+            config: {meta: {unit: time}}
+          - name: is_active
+            data_type: boolean
+            description: Whether this decision made the model that scores now.
+            config: {meta: {unit: flag}}
+
+      - name: rul_history
+        description: One row for each kept run and unit that it forecast. A run that repeats the last one replaces it.
+        columns:
+          - name: run_id
+            data_type: varchar
+            description: The run that made the forecast.
+            config: {meta: {unit: key}}
+          - name: run_at
+            data_type: timestamp
+            description: When that run started.
+            config: {meta: {unit: UTC}}
+          - *unit_id
+          - name: life_number
+            data_type: integer
+            description: Which of the unit's recorded lives it was.
+            config: {meta: {unit: count}}
+          - name: last_reading_time
+            data_type: double
+            description: The time of the last reading that the forecast used.
+            config: {meta: {unit: clock}}
+          - name: age
+            data_type: double
+            description: The unit's age then.
+            config: {meta: {unit: time}}
+          - name: status
+            data_type: varchar
+            description: As in rul_forecasts.
+            config: {meta: {unit: text}}
+          - name: rul_mean
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: time}}
+          - name: rul_restricted_mean
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: time}}
+          - name: rul_p05
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: time}}
+          - name: rul_p50
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: time}}
+          - name: rul_p95
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: time}}
+          - name: health_index
+            data_type: double
+            description: As in rul_forecasts.
+            config: {meta: {unit: index}}
+          - name: model_version
+            data_type: integer
+            description: The model that made the forecast.
+            config: {meta: {unit: key}}
+
+      - name: forecast_outcomes
+        description: One row for each past forecast of a life that has since failed, counting each reading once.
+        columns:
+          - name: run_id
+            data_type: varchar
+            description: The run that made the forecast.
+            config: {meta: {unit: key}}
+          - *unit_id
+          - name: last_reading_time
+            data_type: double
+            description: The time of the last reading that the forecast used.
+            config: {meta: {unit: clock}}
+          - name: age
+            data_type: double
+            description: The unit's age then.
+            config: {meta: {unit: time}}
+          - name: model_version
+            data_type: integer
+            description: The model that made the forecast.
+            config: {meta: {unit: key}}
+          - name: rul_p05
+            data_type: double
+            description: The forecast's 0.05 quantile.
+            config: {meta: {unit: time}}
+          - name: rul_p50
+            data_type: double
+            description: Its median.
+            config: {meta: {unit: time}}
+          - name: rul_p95
+            data_type: double
+            description: Its 0.95 quantile.
+            config: {meta: {unit: time}}
+          - name: true_rul
+            data_type: double
+            description: What the life had left.
+            config: {meta: {unit: time}}
+          - name: error
+            data_type: double
+            description: rul_p50 less true_rul; negative is short.
+            config: {meta: {unit: time}}
+          - name: is_covered
+            data_type: boolean
+            description: Whether true_rul lay between rul_p05 and rul_p95.
+            config: {meta: {unit: flag}}

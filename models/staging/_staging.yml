@@ -7,6 +7,17 @@ sources:
           One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals and
           settings.
 
+      - name: ledger
+        description: >-
+          The keys, ages, failure flags and limited signals of every reading. When a run resumes, `readings` holds only
+          the new rows and the carried tail, and this still covers them all.
+
+      - name: carried_units
+        description: The last run's carried_units, or no rows.
+
+      - name: carried_readings
+        description: The last run's carried_readings, or no rows.
+
       - name: events
         description: One row for each failure, repair or replacement.
 
@@ -28,3 +39,6 @@ models:
 
   - name: stg_options
     description: One row, with the run's options.
+
+  - name: stg_ledger
+    description: One row for each reading, with only what decides where lives begin and end.

@@ -40,6 +40,7 @@ class Config(InputOptions, DecisionOptions):
     history_events: Path | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
     units: Path | None = option(None, "your own attributes of each unit, for the units table", metavar="PATH")
     truth: Path | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
+    append: bool = option(False, "--fleet holds only new and corrected rows")
     clock: str = option(
         "auto", "whether numeric time is each unit's age or a shared calendar", metavar="auto|age|calendar"
     )
@@ -59,6 +60,14 @@ class Config(InputOptions, DecisionOptions):
     chain_truncation: float | None = option(None, "ε: smallest probability kept in the matrix", metavar="P")
     chain_bandwidth: float | None = option(None, "h: width of the smoothing kernel, in bins", metavar="H")
 
+    promotion_tolerance: float = option(0.1, "share by which a new model may validate worse", metavar="SHARE")
+    force: bool = option(False, "refit, and use the new model even if it validates worse")
+    keep_runs: int = option(90, "runs to keep in rul_history", metavar="N")
+
+    workers: int | None = option(None, "score in this many local worker processes", metavar="N")
+    scheduler: str | None = option(None, "score on the Dask cluster at this address", metavar="ADDRESS")
+    shard_rows: int = option(12_000_000, "most readings to score at a time", metavar="N")
+
     expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
     max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
     data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
@@ -76,6 +85,12 @@ class Config(InputOptions, DecisionOptions):
             if time is not None and not 0 < time < math.inf:
                 raise InputError(f"{flag} must be a time above zero, not {time:g}.")
         _within("--alert-window", self.alert_window, 10, 100_000)
+        _within("--promotion-tolerance", self.promotion_tolerance, 0, 100)
+        _within("--keep-runs", self.keep_runs, 1, 100_000)
+        _within("--workers", self.workers, 1, 1024)
+        _within("--shard-rows", self.shard_rows, 1000, 1e12)
+        if self.workers and self.scheduler:
+            raise InputError("--workers starts a cluster and --scheduler uses one that runs. Give only one of them.")
         _within("--max-missing-share", self.max_missing_share, 0, 1)
         _within("--chain-bins", self.chain_bins, 2, 99)
         _within("--chain-dimensions", self.chain_dimensions, *((0, 8) if self.chain == "published" else (1, 2)))
@@ -84,6 +99,10 @@ class Config(InputOptions, DecisionOptions):
         _within("--chain-bandwidth", self.chain_bandwidth, 0, 10)
         if self.chain_window is not None and self.chain != "published":
             raise InputError("--chain-window belongs to the chain as published. Add --chain published, or drop it.")
+
+    @property
+    def sets_chain(self) -> bool:
+        return any(value is not None for name, value in vars(self).items() if name.startswith("chain"))
 
     @property
     def chain_settings(self) -> ChainSettings:

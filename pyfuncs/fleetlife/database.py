@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 
 def connect(
@@ -37,3 +38,7 @@ def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.unlink(missing_ok=True)
     return connection.execute(f"copy ({query}) to {literal(path)} (format parquet)").fetchall()[0][0]
+
+
+def read_frame(*paths: Path) -> pl.DataFrame:
+    return pl.read_parquet(list(paths), glob=False, hive_partitioning=False)

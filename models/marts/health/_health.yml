@@ -99,6 +99,14 @@ models:
         data_type: double
         description: Age at failure, at the repair, or at the last reading.
         config: {meta: {unit: time}}
+      - name: start_time
+        data_type: double
+        description: The time of the life's first reading.
+        config: {meta: {unit: clock}}
+      - name: end_time
+        data_type: double
+        description: The time of its failure, its repair or its last reading.
+        config: {meta: {unit: clock}}
       - name: reading_count
         data_type: bigint
         description: Readings on record, with any after a limit was crossed.

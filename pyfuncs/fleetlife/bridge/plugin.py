@@ -24,6 +24,7 @@ def _load_simulated_fleet(connection: DuckDBPyConnection) -> None:
     from fleetlife.config import Config
     from fleetlife.intake import take_in
     from fleetlife.job.fitting import recipe_for
+    from fleetlife.job.history import ran_to_failure
     from fleetlife.job.sources import Records, Sources
     from fleetlife.simulator import simulate
 
@@ -33,7 +34,8 @@ def _load_simulated_fleet(connection: DuckDBPyConnection) -> None:
             raw, taken = Path(name, f"raw_{seed}.parquet"), Path(name, f"taken_{seed}.parquet")
             fleet.readings.write_parquet(raw)
             layout = take_in(raw, config, taken, layout).layout
-            records.append(Records((taken,)))
+            records.append(Records.of_files([taken]))
         assert layout is not None
-        recipe = recipe_for(config, layout, records[0], from_fleet=False)
-        Sources(config, recipe, "simulated", 1, history=records[0], fleet=records[1]).load(connection, copy=True)
+        history = ran_to_failure(connection, records[0])
+        sources = Sources(config, recipe_for(config, layout), "simulated", 1, history=history, fleet=records[1])
+        sources.load(connection, copy=True)

@@ -42,6 +42,28 @@ def evaluate(config: Config, _: Namespace) -> None:
     summaries.evaluation(config, commands.evaluate(config))
 
 
+def tune(config: Config, _: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    commands.tune(config)
+    summaries.tuning(config)
+
+
+def rollback(config: Config, arguments: Namespace) -> None:
+    from fleetlife.cli import summaries
+    from fleetlife.job import commands
+
+    summaries.forecasts(config, commands.rollback(config, arguments.version))
+
+
+def models(config: Config, arguments: Namespace) -> None:
+    from fleetlife.cli.output import print_query
+
+    columns = "model_version, is_active, decided_at, kind, decision, failed_lives, reason"
+    print_query(config.out, f"select {columns} from model_versions order by decision_number", arguments.format)
+
+
 def inspect(config: Config, arguments: Namespace) -> None:
     report = intake.inspect(arguments.path, config)
     print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))

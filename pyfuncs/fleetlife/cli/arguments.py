@@ -14,11 +14,13 @@ from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
 from fleetlife.intake.options import InputOptions
 
 READING = tuple(option.name for option in fields(InputOptions))
-PATHS = ("history", "fleet", "events", "history_events", "units", "truth")
+# Each of these belongs only to the commands that name it.
+INPUTS = ("history", "fleet", "events", "history_events", "units", "truth", "append")
+FORMAT: dict[str, dict[str, Any]] = {"--format": {"choices": ["table", "csv", "json"], "default": "table"}}
 
 
-def _job(*paths: str) -> tuple[str, ...]:
-    return tuple(name for name in FIELDS if name in paths or name not in PATHS)
+def _job(*inputs: str) -> tuple[str, ...]:
+    return tuple(name for name in FIELDS if name in inputs or name not in INPUTS)
 
 
 COMMANDS = {
@@ -26,14 +28,28 @@ COMMANDS = {
     "run": Command(
         "the nightly job: take in, fit or adapt, score, check and publish",
         actions.run,
-        _job("history", "fleet", "events", "history_events", "units"),
+        _job("history", "fleet", "events", "history_events", "units", "append"),
     ),
     "fit": Command("fit a model on past lives", actions.fit, _job("history", "events", "history_events")),
-    "score": Command("forecast a fleet with the stored model", actions.score, _job("fleet", "events", "units")),
+    "score": Command(
+        "forecast a fleet with the stored model", actions.score, _job("fleet", "events", "units", "append")
+    ),
     "evaluate": Command(
         "score the published forecasts against --truth, or back-test on held-out units",
         actions.evaluate,
         _job("truth", "history", "events", "history_events"),
+    ),
+    "tune": Command(
+        "try a grid of Markov chains on held-out units, and choose one for later fits",
+        actions.tune,
+        _job("history", "events", "history_events"),
+    ),
+    "models": Command("list the model versions and the decisions about them", actions.models, ("out",), FORMAT),
+    "rollback": Command(
+        "go back to an earlier model, and forecast the stored fleet with it",
+        actions.rollback,
+        _job(),
+        {"version": {"nargs": "?", "type": int, "help": "the model to go back to (otherwise the one before)"}},
     ),
     "inspect": Command(
         "show how a file would be read",
@@ -45,10 +61,7 @@ COMMANDS = {
         "query the published tables",
         actions.sql,
         ("out",),
-        {
-            "query": {"help": "SQL in DuckDB's dialect"},
-            "--format": {"choices": ["table", "csv", "json"], "default": "table"},
-        },
+        {"query": {"help": "SQL in DuckDB's dialect"}} | FORMAT,
     ),
 } | analysts.COMMANDS
 

@@ -34,6 +34,11 @@ def model(config: Config, manifest: dict[str, Any]) -> None:
         _print_metrics(config, "backtest", "life_seen = 'all'")
 
 
+def tuning(config: Config) -> None:
+    print("The Pareto front of error against prediction time. Later fits use the selected chain.\n")
+    print_query(config.out, "select * from tuning_candidates where is_pareto order by mae")
+
+
 def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     basis = "truth" if config.truth else "backtest"
     what = f"The published forecasts against {config.truth}" if config.truth else "Back-test on held-out units"
@@ -44,7 +49,8 @@ def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     print("\nDifferences in raw absolute error (negative favours method_a):")
     print_query(
         config.out,
-        f"select * exclude (basis) from method_comparisons where basis = '{basis}' and 'ensemble' in (method_a, method_b)",
+        "select * exclude (basis) from method_comparisons "
+        f"where basis = '{basis}' and 'ensemble' in (method_a, method_b)",
     )
     print("\nEvery measure is in the tables evaluation_metrics and method_comparisons.")
 
@@ -52,7 +58,7 @@ def evaluation(config: Config, manifest: dict[str, Any]) -> None:
 def _print_metrics(config: Config, basis: str, condition: str) -> None:
     print_query(
         config.out,
-        "select life_seen, method, units, raw_mae, raw_rmse, horizon as cap, capped_rmse, coverage, interval_width, crps "
-        f"from evaluation_metrics where basis = '{basis}' and {condition} "
+        "select life_seen, method, units, raw_mae, raw_rmse, horizon as cap, capped_rmse, coverage, "
+        f"interval_width, crps from evaluation_metrics where basis = '{basis}' and {condition} "
         "order by life_seen != 'under 50%', life_seen, raw_mae",
     )

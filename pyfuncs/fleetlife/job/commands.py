@@ -6,15 +6,20 @@ from typing import Any
 
 from fleetlife.config import Config
 from fleetlife.errors import InputError
-from fleetlife.intake.layout import parse_thresholds
-from fleetlife.intake.names import find_name
+from fleetlife.job import tuning
+from fleetlife.job.cluster import open_scorer
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
-from fleetlife.job.fitting import fit_model, recipe_for, tells_failures
-from fleetlife.job.inputs import check_shared_events, take_records
-from fleetlife.job.model import StoredModel
+from fleetlife.job.fitting import fit_candidate, recipe_for
+from fleetlife.job.fleet_evidence import fleet_evidence
+from fleetlife.job.fleet_store import FleetStore, columns_of
+from fleetlife.job.history import make_batch, open_batches
+from fleetlife.job.inputs import take
+from fleetlife.job.nightly import is_same_recipe, run_night, store_fleet, take_fleet_for
 from fleetlife.job.run import Run, open_run
-from fleetlife.job.scoring import score_fleet
+from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.job.sources import Records
+from fleetlife.job.validation import judge_refit
+from fleetlife.job.versions import decide, roll_back
 from fleetlife.simulator import simulate
 
 Manifest = dict[str, Any]
@@ -22,34 +27,33 @@ DEMO_HISTORY, DEMO_FLEET = 40, 60
 
 
 def nightly(config: Config) -> Manifest:
-    """Take in, fit as needed, score, check and publish."""
+    """Take in, fit or adapt as needed, score, check and publish."""
     _needed(config.fleet, "--fleet", "the readings of the units in service")
     with open_run(config, "run") as run:
-        _fit_and_score(run)
+        run_night(run)
     return run.manifest
 
 
 def fit(config: Config) -> Manifest:
-    path = _needed(config.history, "--history", "the readings of past lives")
+    _needed(config.history, "--history", "the readings of past lives")
     with open_run(config, "fit") as run:
-        history, layout = take_records(run, "history", path, None)
-        fit_model(run, recipe_for(config, layout, history, from_fleet=False), history)
+        _fit(run)
     return run.manifest
 
 
 def score(config: Config) -> Manifest:
-    path = _needed(config.fleet, "--fleet", "the readings of the units in service")
-    with open_run(config, "score") as run:
-        model = run.needed_model()
-        score_fleet(run, model, _take_fleet(run, model, path))
+    _needed(config.fleet, "--fleet", "the readings of the units in service")
+    with open_run(config, "score") as run, open_scorer(config) as scorer:
+        model, store = run.needed_model(), FleetStore(run)
+        store_fleet(run, store, take_fleet_for(run, model), scorer)
+        finish_scoring(run, score_fleet(run, model, store, scorer))
     return run.manifest
 
 
 def evaluate(config: Config) -> Manifest:
     with open_run(config, "evaluate") as run:
         if run.model is None and config.history and not config.truth:
-            history, layout = take_records(run, "history", config.history, None)
-            fit_model(run, recipe_for(config, layout, history, from_fleet=False), history)
+            _fit(run)
         model = run.needed_model()
         with run.progress.stage("evaluate"):
             if config.truth:
@@ -61,64 +65,69 @@ def evaluate(config: Config) -> Manifest:
     return run.manifest
 
 
+def tune(config: Config) -> Manifest:
+    """Tune on `--history`, or else on what the active model learned from."""
+    with open_run(config, "tune") as run:
+        if config.history:
+            history = take(run, "history", None)
+            tuning.tune(run, recipe_for(config, history.layout), open_batches([make_batch(run, history)]))
+        else:
+            model = run.needed_model()
+            batches = model.batches()
+            own = fleet_evidence(run, FleetStore(run), model.recipe.layout, batches) if model.includes_fleet else []
+            tuning.tune(run, model.recipe, Records.joined([open_batches(batches), *own] if batches else own))
+    return run.manifest
+
+
+def rollback(config: Config, version: int | None) -> Manifest:
+    """Go back to an earlier model, and forecast the stored fleet with it."""
+    with open_run(config, "rollback") as run, open_scorer(config) as scorer:
+        model, store = roll_back(run, version), FleetStore(run)
+        if store.fits(model.recipe.layout):
+            finish_scoring(run, score_fleet(run, model, store, scorer))
+        else:
+            run.progress.note("No stored fleet fits this model, so nothing was forecast. Run `fleetlife score`.")
+    return run.manifest
+
+
 def demo(config: Config) -> Manifest:
     """The nightly job on a simulated fleet, whose files are left in the warehouse as examples."""
     folder = config.out / "demo"
-    config = replace(config, history=folder / "simulated_history.csv", fleet=folder / "simulated_fleet.csv")
-    with open_run(config, "demo") as run:
+    history_file, fleet_file = folder / "simulated_history.csv", folder / "simulated_fleet.csv"
+    # Options in a fleetlife.toml describe the user's own files.
+    own = Config(out=config.out, horizon=config.horizon, methods=config.methods, quiet=config.quiet)
+    with open_run(replace(own, history=history_file, fleet=fleet_file), "demo") as run:
         if run.model is not None and not run.manifest.get("is_simulated"):
             raise InputError(f"{config.out} holds a real fleet, which the demo would replace. Choose another --out.")
         run.progress.note(f"This fleet is simulated: {DEMO_HISTORY} past lives and {DEMO_FLEET} pumps in service.")
         fleet = simulate(DEMO_FLEET, seed=1, in_service=True, first_unit=DEMO_HISTORY + 1)
         folder.mkdir(exist_ok=True)
-        simulate(DEMO_HISTORY).readings.write_csv(config.history)
-        fleet.readings.write_csv(config.fleet)
+        simulate(DEMO_HISTORY).readings.write_csv(history_file)
+        fleet.readings.write_csv(fleet_file)
         fleet.truth.write_csv(folder / "simulated_truth.csv")
-        _fit_and_score(run)
+        run_night(run)
         run.manifest["is_simulated"] = True
     return run.manifest
 
 
-def _fit_and_score(run: Run) -> None:
-    config, model = run.config, run.model
-    assert config.fleet is not None
-    if config.history is not None:
-        history, layout = take_records(run, "history", config.history, None)
-        fleet, _ = take_records(run, "fleet", config.fleet, layout)
-        check_shared_events(run, history, fleet)
-        model = fit_model(run, recipe_for(config, layout, history, from_fleet=False), history)
-    elif model is None or model.recipe.learned_from_fleet:
-        fleet, layout = take_records(run, "fleet", config.fleet, None)
-        if not tells_failures(layout, fleet):
-            raise InputError(
-                f"{config.fleet} does not say which units failed, and {config.out} holds no model from a history. "
-                "Give past lives as --history, or set --failure-column or --threshold."
-            )
-        run.manifest["counts"]["history"] = dict(run.manifest["counts"]["fleet"])
-        model = fit_model(run, recipe_for(config, layout, fleet, from_fleet=True), fleet)
-    else:
-        fleet = _take_fleet(run, model, config.fleet)
-    score_fleet(run, model, fleet)
+def _fit(run: Run) -> None:
+    """Fit on this history alone. It must validate against the active model, if that was fitted the same way."""
+    active, history = run.model, take(run, "history", None)
+    batches = [make_batch(run, history)]
+    recipe = recipe_for(run.config, history.layout, tuning.tuned_chain(run))
+    candidate = fit_candidate(run, recipe, batches, open_batches(batches), includes_fleet=False)
+    verdict = None
+    if (
+        active
+        and not run.config.force
+        and columns_of(active.recipe.layout) == columns_of(history.layout)
+        and is_same_recipe(run, active.recipe)
+    ):
+        verdict = judge_refit(run, active, candidate, has_drifted=run.read("drift_checks")["is_drifted"].any())
+    if decide(run, candidate, "fit", f"Fitted on {run.config.history}.", verdict):
+        (run.state / "known_failures.parquet").unlink(missing_ok=True)
 
 
-def _take_fleet(run: Run, model: StoredModel, path: Path) -> Records:
-    """Read a fleet for a stored model, refusing options that would need another model."""
-    config, layout = run.config, model.recipe.layout
-    limits = parse_thresholds(config.threshold, lambda name: find_name(name, layout.signals) or name)
-    conflicts = {
-        "--threshold": limits and set(limits) != set(layout.limits),
-        "--age-column": config.age_column and not layout.age_column,
-        "--methods": not set(config.chosen_methods) <= {*model.recipe.methods, "survival"},
-    }
-    for flag, is_in_conflict in conflicts.items():
-        if is_in_conflict:
-            raise InputError(
-                f"The model in {config.out} was fitted with another {flag}. Fit it again, or drop the flag."
-            )
-    return take_records(run, "fleet", path, layout)[0]
-
-
-def _needed(path: Path | None, flag: str, what: str) -> Path:
+def _needed(path: Path | None, flag: str, what: str) -> None:
     if path is None:
         raise InputError(f"Give {flag} PATH, with {what}.")
-    return path

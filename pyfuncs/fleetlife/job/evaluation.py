@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife import intake
-from fleetlife.database import parquet
+from fleetlife.database import read_frame
 from fleetlife.errors import InputError
 from fleetlife.evaluation.cases import score_cases
 from fleetlife.evaluation.comparisons import compare_methods
@@ -43,7 +43,7 @@ def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
         )
     record_input(run, "truth", path)
     truth = intake.read_truth(path, run.config).rename({"rul": "truth"}).with_row_index("life_id")
-    forecasts = run.connection.sql(f"from {parquet(stored)}").pl()
+    forecasts = read_frame(stored)
     if len(strangers := truth.join(run.read("fleet_lives"), on="unit_id", how="anti")):
         raise InputError(
             f"{path} gives the remaining life of {listing(strangers['unit_id'])}, which the fleet does not hold. "

@@ -1,88 +1,135 @@
-"""Fits a model on a history, back-testing it in the same pass."""
+"""Makes candidate models: by a whole fit, or by adding to the counts of the active one."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import polars as pl
 
-from fleetlife.catalogue import published_tables
-from fleetlife.config import Config
+from fleetlife.config import ChainSettings, Config
+from fleetlife.database import parquet, read_frame, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.intake.names import listing
-from fleetlife.job.evaluation import publish_backtest
-from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data, check
+from fleetlife.job.build import Build
+from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data
+from fleetlife.job.history import save_batch
 from fleetlife.job.model import Recipe, StoredModel
 from fleetlife.job.run import Run
 from fleetlife.job.sources import Records, Sources
+from fleetlife.job.warehouse import link_or_copy
 from fleetlife.methods.boosted import SMOOTHING_SPANS
 from fleetlife.project import registered_methods
 
+ROLE_OPTIONS = ("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold")
 
-def recipe_for(config: Config, layout: Layout, history: Records, *, from_fleet: bool) -> Recipe:
+
+def recipe_for(config: Config, layout: Layout, tuned: ChainSettings | None = None) -> Recipe:
+    given = {name: getattr(config, name) for name in ROLE_OPTIONS}
     return Recipe(
         layout=layout,
         methods=config.chosen_methods or registered_methods(),
-        chain=config.chain_settings,
+        chain=tuned if tuned and not config.sets_chain else config.chain_settings,
         health_index=config.health_index,
         clock=config.clock,
         horizon=config.horizon,
         smoothing_spans=SMOOTHING_SPANS,
-        learned_from_fleet=from_fleet,
-        history_ran_to_failure=not (from_fleet or tells_failures(layout, history)),
+        role_options={name: list(value) if isinstance(value, tuple) else value for name, value in given.items()},
     )
 
 
-def tells_failures(layout: Layout, records: Records) -> bool:
-    """Whether the records say which lives failed."""
-    return bool(layout.failure_column or layout.limits or "failure" in records.events["kind"])
-
-
-def fit_model(run: Run, recipe: Recipe, history: Records) -> StoredModel:
-    """Fit the next model version and make it the active one."""
-    version = 1 + max((int(folder.name) for folder in run.state.glob("models/*")), default=0)
-    model = StoredModel(run.model_folder(version), version, recipe)
-    summaries = {}
-    with run.progress.stage("fit"), run.build(Sources(run.config, recipe, run.id, version, history=history)) as build:
+def fit_candidate(
+    run: Run, recipe: Recipe, batches: list[Path], lives: Records, *, includes_fleet: bool
+) -> StoredModel:
+    """Fit on `lives`, which are the `batches` and perhaps the fleet's own, and back-test in the same pass."""
+    version = _next_version(run)
+    model = StoredModel(run.model_folder(version), version, recipe, includes_fleet=includes_fleet)
+    with run.progress.stage("fit"), run.build(Sources(run.config, recipe, run.id, version, history=lives)) as build:
         try:
-            build_or_blame_the_data(build, ["--exclude=tag:score"], run.config, run.progress.step)
+            build_or_blame_the_data(build, ["--selector=fit"], run.config, run.progress.step)
         except InputError as error:
             raise InputError(f"{run.config.history or run.config.fleet}: {error}") from None
         for table in build.built("stored"):
             build.export(table, model.folder / f"{table}.parquet")
-        for table in set(CHECKED_MODELS) & set(build.built()):
-            summaries[table] = [run.warehouse.work / "fit" / f"{table}.parquet"]
-            build.export(table, summaries[table][0])
+        _export_summaries(run, build, version, 0)
         run.manifest["model_seconds"]["fit"] = build.seconds
+
+    judged = f"select unit_id from {parquet(model.folder / 'backtest_forecasts.parquet')} where is_failed"
+    events = lives.events.join(run.connection.sql(judged).distinct().pl(), on="unit_id", how="semi")
+    save_batch(
+        run, model.folder / "validation", Records(f"from ({lives.readings}) where unit_id in ({judged})", events)
+    )
+    return _finish(replace(model, fitted_failures=model.failures), batches)
+
+
+def count_candidate(
+    run: Run, active: StoredModel, batches: list[Path], parts: list[Records], *, adds: bool, includes_fleet: bool
+) -> StoredModel:
+    """The active model with the transitions of `parts`: added to its counts, or in place of them."""
+    version = _next_version(run)
+    model = replace(active, folder=run.model_folder(version), version=version, includes_fleet=includes_fleet)
+    shutil.copytree(active.folder, model.folder, copy_function=link_or_copy, ignore=shutil.ignore_patterns("history"))
+    sources = Sources(run.config, active.recipe, run.id, version, backtests=False)
+    tables = {table: [active.tables()[table]] if adds else [] for table in ("markov_counts", "history_lives")}
+    with run.progress.stage("update counts"):
+        frozen = {table: path for table, path in active.tables().items() if table not in tables}
+        for number, part in enumerate(parts):
+            with run.build(replace(sources, history=part), frozen) as build:
+                build_or_blame_the_data(build, ["--selector=count"], run.config, run.progress.step)
+                _export_summaries(run, build, version, number)
+                for table, paths in tables.items():
+                    paths.append(run.warehouse.work / "counts" / f"{table}-{number}.parquet")
+                    build.export(table, paths[-1])
+        total = "sum(transition_count)::bigint as transition_count"
+        counts = f"select * exclude (transition_count), {total} from {parquet(*tables['markov_counts'])} group by all"
+        write_parquet(run.connection, counts, model.folder / "markov_counts.parquet")
+        write_parquet(
+            run.connection, f"from {parquet(*tables['history_lives'])}", model.folder / "history_lives.parquet"
+        )
+
+        solved = ("markov_chain", "markov_transitions", "markov_state_lives")
+        frozen = {table: path for table, path in model.tables().items() if table not in solved}
+        with run.build(replace(sources, history=parts[0]), frozen) as build:
+            build.run(["--select", *solved])
+            for table in solved:
+                build.export(table, model.folder / f"{table}.parquet")
+    return _finish(model, batches)
+
+
+def summaries_of(run: Run, model: StoredModel) -> dict[str, list[Path]]:
+    """The files of the check models that were built with a candidate of this run."""
+    folder = run.warehouse.work / "summaries" / str(model.version)
+    return {table.name: sorted(table.iterdir()) for table in folder.glob("*")}
+
+
+def forecast_past_lives(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
+    """The model's forecasts along `lives`, as in `backtest_forecasts`."""
+    sources = Sources(
+        replace(run.config, methods=()),
+        model.recipe,
+        run.id,
+        model.version,
+        history=lives,
+        backtests=False,
+        validates=True,
+    )
+    frozen = {table: path for table, path in model.tables().items() if table != "backtest_forecasts"}
+    with run.progress.stage("validate"), run.build(sources, frozen) as build:
+        build.run(["--selector=validate"], run.progress.step)
+        build.export("backtest_forecasts", run.warehouse.work / "validated.parquet")
+    return read_frame(run.warehouse.work / "validated.parquet")
+
+
+def _export_summaries(run: Run, build: Build, version: int, part: int) -> None:
+    for table in set(CHECKED_MODELS) & set(build.built()):
+        build.export(table, run.warehouse.work / "summaries" / str(version) / table / f"{part}.parquet")
+
+
+def _finish(model: StoredModel, batches: list[Path]) -> StoredModel:
+    for batch in batches:
+        shutil.copytree(batch, model.folder / "history" / batch.name, copy_function=link_or_copy)
     model.save()
-    activate(run, model)
-    describe_lives(run, "history", model.read("history_lives"))
-    if not model.read("signal_ranking")["is_selected"].any():
-        run.progress.note("No signal varies within a life of the history, so forecasts rest on age alone.")
-    check(run, "fit", summaries, renewed=model.tables().keys() & published_tables().keys())
     return model
 
 
-def activate(run: Run, model: StoredModel) -> None:
-    """Make `model` the one that scores, and publish the tables that describe it."""
-    layout = model.recipe.layout
-    run.manifest |= {
-        "model_version": model.version,
-        "typical_life": model.typical_life,
-        "time_unit": (model.read("clock")["meter_advances"].item() and layout.age_column)
-        or ("days" if layout.time_is_date else layout.time_column),
-    }
-    for table, path in model.tables().items():
-        if table in published_tables():
-            run.link(table, path)
-    publish_backtest(run, model)
-
-
-def describe_lives(run: Run, origin: str, lives: pl.DataFrame) -> None:
-    """Count the lives by outcome, and name those that take no part."""
-    outcomes = dict(lives["outcome"].value_counts().sort("outcome").iter_rows())
-    run.manifest["counts"][origin]["lives"] = outcomes
-    counted = ", ".join(f"{count:,} {outcome.replace('_', ' ')}" for outcome, count in outcomes.items())
-    run.progress.note(f"Lives in the {origin}: {counted}.")
-    if len(past_limit := lives.filter(outcome="started_past_limit")["unit_id"].sort()):
-        run.progress.note(
-            f"Already past the limit at their first reading, so neither learned from nor forecast: "
-            f"{listing(past_limit, 20)}. They are listed in {origin}_lives."
-        )
+def _next_version(run: Run) -> int:
+    return 1 + max(run.read("model_versions")["model_version"], default=0)

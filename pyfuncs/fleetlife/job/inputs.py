@@ -1,7 +1,6 @@
-"""Takes the history and the fleet into a run's state, and accounts for every row."""
+"""Reads the history, the fleet and their events for a run, and accounts for every row."""
 
-import shutil
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -16,26 +15,46 @@ from fleetlife.job.run import Run
 from fleetlife.job.sources import EVENTS, Records
 
 
-def take_records(run: Run, origin: str, path: Path, layout: Layout | None) -> tuple[Records, Layout]:
-    """Read `path` as the "history" or the "fleet", in place of the one that the warehouse held."""
-    folder = run.state / origin
-    shutil.rmtree(folder, ignore_errors=True)
+@dataclass(frozen=True)
+class Taken:
+    """Tonight's readings of one origin, in a file of the work folder."""
+
+    file: Path
+    rows: int
+    layout: Layout
+    events: pl.DataFrame
+
+    @property
+    def records(self) -> Records:
+        return Records.of_files([self.file], self.events)
+
+
+def take(run: Run, origin: str, layout: Layout | None) -> Taken:
+    """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
+    config, file = run.config, run.warehouse.work / f"{origin}.parquet"
+    path = getattr(config, origin)
     with run.progress.stage(f"read {origin}"):
-        taken = intake.take_in(path, run.config, folder / "readings.parquet", layout)
+        try:
+            taken = intake.take_in(path, config, file, layout)
+        except InputError as error:
+            # The column may be the fleet's alone, beside a history of lives that all failed.
+            if not (origin == "history" and config.fleet and "--failure-column" in str(error)):
+                raise
+            taken = intake.take_in(path, replace(config, failure_column=None), file, layout)
+    if origin == "fleet" and config.failure_column and not taken.layout.failure_column:
+        raise InputError(f"{path} has no column {config.failure_column!r}. Check --failure-column.")
     for note in taken.notes:
         run.progress.note(note)
-    run.manifest["is_simulated"] = False
     run.put("rejected_rows", taken.rejected, origin=origin)
-    run.manifest["inputs"][origin] = [asdict(file) for file in taken.files]
+    run.manifest["is_simulated"] = False
+    run.manifest["inputs"][origin] = [asdict(source) for source in taken.files]
     run.manifest["counts"][origin] = {
         "rows": taken.rows,
         "units": taken.units,
         "duplicate_rows": taken.duplicate_rows,
         "rejected_rows": len(taken.rejected),
     }
-    events = _take_events(run, origin, taken.layout, folder / "readings.parquet")
-    run.write(events, folder / "events.parquet")
-    return Records((folder / "readings.parquet",), events, frozenset(run.config.ignore)), taken.layout
+    return Taken(file, taken.rows, taken.layout, _take_events(run, origin, taken.layout))
 
 
 def record_input(run: Run, role: str, path: Path) -> None:
@@ -43,15 +62,15 @@ def record_input(run: Run, role: str, path: Path) -> None:
     run.manifest["inputs"][role] = [asdict(fingerprint(file)) for file in find_files(path)[0]]
 
 
-def check_shared_events(run: Run, history: Records, fleet: Records) -> None:
+def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:
     """One file of events serves both tables only if an id in it cannot mean two machines at once."""
-    if run.config.history_events or history.events.is_empty() or run.config.history == run.config.fleet:
+    if run.config.history_events or history.events.is_empty():
         return
     run.connection.register("with_events", history.events.to_arrow())
     clashes = run.connection.sql(f"""
-        select distinct unit_id from {parquet(*history.files)} as past
-        join {parquet(*fleet.files)} as present using (unit_id, time)
-        where unit_id in (select unit_id from with_events) and past.signal_1 != present.signal_1 order by 1
+        select distinct unit_id from {parquet(history.file)} as past
+        join {parquet(fleet.file)} as present using (unit_id, time)
+        where unit_id in (select unit_id from with_events) and {most_signals_differ(history.layout)} order by 1
     """).fetchall()
     if clashes:
         raise InputError(
@@ -60,15 +79,17 @@ def check_shared_events(run: Run, history: Records, fleet: Records) -> None:
         )
 
 
-def _take_events(run: Run, origin: str, layout: Layout, readings: Path) -> pl.DataFrame:
+def most_signals_differ(layout: Layout) -> str:
+    """SQL for whether the rows `past` and `present` are two readings, and not one reading with a correction."""
+    numbers = range(1, len(layout.signals) + 1)
+    differing = " + ".join(f"coalesce(past.signal_{i} != present.signal_{i}, false)::int" for i in numbers)
+    return f"{differing} > {0.4 * len(numbers)}"
+
+
+def _take_events(run: Run, origin: str, layout: Layout) -> pl.DataFrame:
     path = (run.config.history_events if origin == "history" else None) or run.config.events
     run.manifest["inputs"].pop(f"{origin}_events", None)
     if path is None:
         return EVENTS.to_frame()
     record_input(run, f"{origin}_events", path)
-    events = intake.read_events(path, run.config, layout)
-    known = run.connection.sql(f"select distinct unit_id from {parquet(readings)}").pl()
-    if len(strangers := events.join(known, on="unit_id", how="anti")):
-        names = listing(strangers["unit_id"].unique(maintain_order=True))
-        run.progress.note(f"{path}: the {origin} has no readings of {names}, so their events do not apply to it.")
-    return events.join(known, on="unit_id", how="semi")
+    return intake.read_events(path, run.config, layout)

@@ -1,4 +1,8 @@
-"""A fitted model on disk: `model.json`, and a Parquet file for each table that dbt tags as stored."""
+"""A fitted model on disk: `model.json`, and a Parquet file for each table that dbt tags as stored.
+
+Beside them are `history/`, the batches of past lives that it learned from, and `validation/`, a sample of those that
+failed, on which later candidates are judged.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from fleetlife.config import ChainSettings
+from fleetlife.database import read_frame
 from fleetlife.intake import Layout
 from fleetlife.job.warehouse import FORMAT_VERSION, check_format, read_json, write_json
 
@@ -22,9 +27,8 @@ class Recipe:
     clock: str
     horizon: float | None
     smoothing_spans: tuple[float, ...]
-    # Whether the history was the fleet's own table, and whether a life without a recorded end counts as failed.
-    learned_from_fleet: bool
-    history_ran_to_failure: bool
+    # The options that decided the roles of the columns, as they were given.
+    role_options: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"layout": self.layout.to_dict(), "chain": vars(self.chain)}
@@ -40,23 +44,36 @@ class StoredModel:
     folder: Path
     version: int
     recipe: Recipe
+    # The failed lives at its last whole fit. Later ones reached only the chain's counts.
+    fitted_failures: int = 0
+    # Whether it has learned from the fleet's own lives too, beside its batches of history.
+    includes_fleet: bool = False
 
     @classmethod
     def open(cls, folder: Path) -> "StoredModel":
         content = read_json(folder / "model.json")
         check_format(folder, content)
-        return cls(folder, content["version"], Recipe.from_dict(content["recipe"]))
+        return cls(folder, **content["model"] | {"recipe": Recipe.from_dict(content["model"]["recipe"])})
 
     def save(self) -> None:
-        content = {"format_version": FORMAT_VERSION, "version": self.version, "recipe": self.recipe.to_dict()}
+        model = {name: value for name, value in vars(self).items() if name != "folder"}
+        content = {"format_version": FORMAT_VERSION, "model": model | {"recipe": self.recipe.to_dict()}}
         write_json(self.folder / "model.json", content)
+
+    def batches(self) -> list[Path]:
+        """The folders of the history that it learned from."""
+        return sorted(self.folder.glob("history/*"))
 
     def tables(self) -> dict[str, Path]:
         return {path.stem: path for path in sorted(self.folder.glob("*.parquet"))}
 
     def read(self, table: str) -> pl.DataFrame:
-        return pl.read_parquet(self.folder / f"{table}.parquet", glob=False, hive_partitioning=False)
+        return read_frame(self.folder / f"{table}.parquet")
 
     @property
     def typical_life(self) -> float:
         return self.read("time_scale")["typical_life"].item()
+
+    @property
+    def failures(self) -> int:
+        return len(self.read("history_lives").filter(outcome="failed"))

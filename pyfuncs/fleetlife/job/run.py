@@ -12,7 +12,7 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
-from fleetlife.database import connect, identifier, parquet, write_parquet
+from fleetlife.database import connect, identifier, parquet, read_frame, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.job.build import Build, open_build
 from fleetlife.job.checks import load_suites
@@ -39,6 +39,9 @@ class Run:
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
         self.manifest |= {"command": command, "model_seconds": {}}
+        for table in published_tables():
+            if not self.path_of(table).exists():
+                self.put(table, pl.DataFrame())
 
     @property
     def model(self) -> StoredModel | None:
@@ -63,7 +66,7 @@ class Run:
         return self.tables / f"{table}.parquet"
 
     def read(self, table: str) -> pl.DataFrame:
-        return self.connection.sql(f"from {parquet(self.path_of(table))}").pl()
+        return read_frame(self.path_of(table))
 
     def link(self, table: str, source: Path) -> None:
         """Publish a file as it is."""
@@ -79,7 +82,7 @@ class Run:
         )
         source = rows if len(rows) else pl.DataFrame({"none": [0]}).clear()
         typed = self.connection.from_arrow(source.to_arrow()).select(columns).pl()
-        if part and self.path_of(table).exists():
+        if part:
             typed = pl.concat([self.read(table).remove(**part), typed])
         self.write(typed, self.path_of(table))
 
@@ -88,11 +91,16 @@ class Run:
         write_parquet(self.connection, "from written", path)
         self.connection.unregister("written")
 
+    def rewrite(self, table: str, query: str) -> None:
+        """Publish the result of `query`, in which each published table may be named, this one too."""
+        for name in published_tables():
+            if name in query:
+                self.connection.execute(f"create or replace temp view {name} as from {parquet(self.path_of(name))}")
+        write_parquet(self.connection, query, self.warehouse.work / "rewritten.parquet")
+        (self.warehouse.work / "rewritten.parquet").replace(self.path_of(table))
+
     def publish(self) -> None:
         with self.progress.stage("publish"):
-            for table in published_tables():
-                if not self.path_of(table).exists():
-                    self.put(table, pl.DataFrame())
             self.manifest["tables"] = write_database(self.connection, self.tables)
             self.manifest["checks"] = self.read("check_results").drop("description").to_dicts()
         self.manifest.setdefault("run_id", self.id)

@@ -1,71 +1,139 @@
-"""Forecasts a fleet with a stored model."""
+"""Forecasts a fleet with a stored model, a shard at a time, and merges the results."""
 
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from fleetlife import intake
 from fleetlife.catalogue import published_tables
-from fleetlife.database import parquet, write_parquet
+from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.errors import InputError
+from fleetlife.intake.names import listing
 from fleetlife.job.build import OnStep, open_build
+from fleetlife.job.cluster import Scorer
 from fleetlife.job.decisions import publish_decisions
-from fleetlife.job.fitting import describe_lives
+from fleetlife.job.drift import mark_drifted, publish_drift
+from fleetlife.job.fleet_store import FleetStore
 from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data, check
 from fleetlife.job.inputs import record_input
+from fleetlife.job.memory import remember_forecasts
 from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
-from fleetlife.job.sources import Records, Sources
+from fleetlife.job.sources import Sources
+from fleetlife.job.versions import describe_lives
+from fleetlife.job.warehouse import Warehouse, link_or_copy
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000
 DISTRIBUTIONS = "unit_distributions"
 
+Parts = dict[str, list[Path]]
 
-def score_fleet(run: Run, model: StoredModel, fleet: Records) -> None:
-    """Renew every table about the units in service, and check them."""
-    is_large = run.manifest["counts"]["fleet"]["rows"] > FULL_HEALTH_HISTORY
-    sources = Sources(run.config, model.recipe, run.id, model.version, fleet=fleet, thins_health_history=is_large)
-    folder = run.warehouse.work / "score"
+
+@dataclass(frozen=True)
+class Shard:
+    """All that a worker needs. Its paths lie in the warehouse, which the workers must share."""
+
+    sources: Sources
+    model: StoredModel
+    warehouse: Warehouse
+
+
+def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer) -> Parts:
+    """Renew the tables about the units in service. Returns each shard's file of every table."""
+    folders = store.shards()
+    is_large = store.rows > FULL_HEALTH_HISTORY
+    sources = partial(Sources, run.config, model.recipe, run.id, model.version, thins_health_history=is_large)
+    shards = [Shard(sources(fleet=store.to_score(folder, model.version)), model, run.warehouse) for folder in folders]
+    task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
+    results, seconds = {}, Counter[str]()
     with run.progress.stage("score"):
-        seconds = score_part(sources, model, folder, run.warehouse.work, run.warehouse.cache, run.progress.step)
-        run.manifest["model_seconds"]["score"] = seconds
-        parts = {path.stem: [path] for path in folder.glob("*.parquet")}
-        for table in parts.keys() & published_tables().keys():
-            run.link(table, parts[table][0])
-        write_parquet(run.connection, f"from {parquet(*parts[DISTRIBUTIONS])}", run.state / f"{DISTRIBUTIONS}.parquet")
-    run.manifest |= {"run_id": run.id, "methods": list(sources.methods)}
-    for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
-        run.put(table, pl.DataFrame(), basis="truth")
-    publish_decisions(run, model, parts)
+        for folder, (result, timings) in zip(folders, scorer.map(task, shards), strict=True):
+            results[folder] = result
+            seconds.update(timings)
+            run.progress.step("shards", len(results), len(shards))
+    store.carry(results, model.version)
+    run.manifest["model_seconds"]["score"] = {name: round(total, 3) for name, total in seconds.items()}
+    run.manifest["counts"]["scored"] = {
+        "rows": store.rows,
+        "shards": len(shards),
+        "resumed_shards": sum(bool(shard.sources.fleet and shard.sources.fleet.carried) for shard in shards),
+    }
+    run.manifest |= {"run_id": run.id, "methods": list(shards[0].sources.methods)}
+
+    parts = {path.stem: [each / path.name for each in results.values()] for path in results[folders[0]].iterdir()}
+    with run.progress.stage("merge"):
+        targets = {table: run.path_of(table) for table in parts.keys() & published_tables().keys()}
+        for table, target in (targets | {DISTRIBUTIONS: run.state / f"{DISTRIBUTIONS}.parquet"}).items():
+            _merge(run, parts[table], target)
+        publish_decisions(run, model, parts)
+        publish_drift(run, model, parts["drift_sample"])
     lives = run.read("fleet_lives")
     describe_lives(run, "fleet", lives)
-    _publish_units(run, lives.select("unit_id").unique().sort("unit_id"))
-    present = [path.stem for path in run.tables.glob("*.parquet")]
-    check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=present)
+    if (
+        len(strangers := store.events.join(lives, on="unit_id", how="anti")["unit_id"].unique().sort())
+        and not run.config.history
+    ):
+        run.progress.note(f"The fleet has no readings of {listing(strangers)}, so their events do not apply.")
+    return parts
 
 
-def score_part(
-    sources: Sources, model: StoredModel, folder: Path, work: Path, cache: Path, on_step: OnStep | None = None
-) -> dict[str, float]:
-    """Run the scoring graph and write its results into `folder`. Returns the seconds that each model took."""
-    with open_build(sources, model.tables(), work, cache) as build:
-        build_or_blame_the_data(build, ["--exclude=tag:fit"], sources.config, on_step)
+def finish_scoring(run: Run, parts: Parts) -> None:
+    """Add what follows from the night's final forecasts, and check it all."""
+    with run.progress.stage("merge"):
+        mark_drifted(run)
+        remember_forecasts(run)
+        _publish_units(run)
+        # They judged the forecasts that these replace.
+        for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
+            run.put(table, pl.DataFrame(), basis="truth")
+    check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())
+
+
+def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict[str, float]]:
+    """Run the scoring graph. Returns the folder of its results, and the seconds that each model took."""
+    work = shard.warehouse.work
+    if not shard.model.folder.is_dir():
+        raise InputError(
+            f"A worker cannot see {shard.warehouse.root}. Put --out on storage that every worker mounts there."
+        )
+    # A new folder for each attempt: a worker that was given up on may still be writing to its own.
+    folder = Path(tempfile.mkdtemp(dir=work))
+    with open_build(shard.sources, shard.model.tables(), work, shard.warehouse.cache) as build:
+        build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
         for table in {*published_tables(), *CHECKED_MODELS, *build.built("exported")} & set(build.built()):
             build.export(table, folder / f"{table}.parquet")
-        return build.seconds
+        for table in build.built("carried"):
+            build.export(table, folder / "carried" / f"{table}.parquet")
+        return folder, build.seconds
 
 
-def _publish_units(run: Run, units: pl.DataFrame) -> None:
+def _merge(run: Run, parts: list[Path], target: Path) -> None:
+    if len(parts) > 1:
+        write_parquet(run.connection, f"from {parquet(*parts)}", target)
+    else:
+        target.unlink(missing_ok=True)
+        link_or_copy(parts[0], target)
+
+
+def _publish_units(run: Run) -> None:
     """The attributes are kept, so `--units` need not be given every night."""
-    kept = run.state / "unit_attributes.parquet"
+    units, kept = (
+        run.read("fleet_lives").select("unit_id").unique().sort("unit_id"),
+        run.state / "unit_attributes.parquet",
+    )
     if run.config.units is not None:
         record_input(run, "units", run.config.units)
         run.write(intake.read_unit_attributes(run.config.units, run.config), kept)
     if kept.exists():
-        attributes = run.connection.sql(f"from {parquet(kept)}").pl()
+        attributes = read_frame(kept)
         if missing := len(units.join(attributes, on="unit_id", how="anti")):
             run.progress.note(
-                f"{missing:,} of {len(units):,} units have no row in --units, so their attributes are null."
+                f"{missing:,} of {len(units):,} units have no row in --units, so they have no attributes."
             )
         units = units.join(attributes, on="unit_id", how="left", maintain_order="left")
     run.write(units, run.path_of("units"))

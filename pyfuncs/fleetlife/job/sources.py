@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.config import ChainSettings, Config
 from fleetlife.database import parquet
+from fleetlife.intake.names import find_name
 from fleetlife.job.decisions import decision_sources
 from fleetlife.job.model import Recipe
 
@@ -26,14 +27,34 @@ CANDIDATES = pl.Schema(
 )
 
 
+# What the graph reads of the carried tables, for a run that starts from nothing.
+NOTHING_CARRIED = {
+    "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
+    "readings_before_recent int, last_in_window bigint, early_levels double[], quantiles float[][], has_baseline bool",
+    "carried_readings": "track_id int, scaled_age double, "
+    + ", ".join(f"component_{number} float" for number in range(1, 5)),
+}
+
+
 @dataclass(frozen=True)
 class Records:
-    """The readings of a history or a fleet, in files as intake writes them, and its events."""
+    """A history or a fleet. `readings` is a query whose columns are those that intake writes."""
 
-    files: tuple[Path, ...]
+    readings: str
     events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
-    # Signals that the user left out, so that their absence is no fault.
-    ignored: frozenset[str] = frozenset()
+    # When a run resumes, `readings` is only their latest part. Then these are all of them, and the last run's work.
+    ledger: str | None = None
+    carried: dict[str, Path] = field(default_factory=dict)
+
+    @classmethod
+    def of_files(cls, files: Sequence[Path], events: pl.DataFrame | None = None) -> "Records":
+        return cls(f"from {parquet(*files)}", EVENTS.to_frame() if events is None else events)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Records"]) -> "Records":
+        """The parts as one. No unit may be in two of them."""
+        readings = " union all ".join(f"from ({part.readings})" for part in parts)
+        return cls(readings, pl.concat(part.events for part in parts))
 
 
 @dataclass(frozen=True)
@@ -47,6 +68,8 @@ class Sources:
     # Further configurations of the chain to fit beside the recipe's.
     candidates: Sequence[ChainSettings] = ()
     backtests: bool = True
+    # Whether the history is forecast by a stored model instead of being learned from.
+    validates: bool = False
     thins_health_history: bool = False
 
     @property
@@ -58,24 +81,31 @@ class Sources:
         layout = self.recipe.layout
         sides = {flag: records for flag, records in ((True, self.history), (False, self.fleet)) if records}
         no_settings = "" if layout.settings else ", 0::double as setting_1"
-        readings = " union all ".join(
-            f"select {flag} as is_history, *{no_settings} from {parquet(*records.files)}"
-            for flag, records in sides.items()
-        )
         connection.execute("create schema if not exists intake")
-        connection.execute(f"create or replace {'table' if copy else 'view'} intake.readings as {readings}")
+        for name in ("readings", "ledger"):
+            query = " union all ".join(
+                f"select {flag} as is_history, *{no_settings} from ({getattr(records, name) or records.readings})"
+                for flag, records in sides.items()
+            )
+            connection.execute(f"create {'table' if copy else 'view'} intake.{name} as {query}")
+        carried = self.fleet.carried if self.fleet else {}
+        for name, columns in NOTHING_CARRIED.items():
+            if name in carried:
+                connection.execute(f"create view intake.{name} as from {parquet(carried[name])}")
+            else:
+                connection.execute(f"create table intake.{name} ({columns})")
 
         bands = {band.signal: band for band in layout.limits}
-        ignored = frozenset().union(*(records.ignored for records in sides.values()))
+        ignored = {find_name(name, layout.signals) for name in self.config.ignore}
         signals = [
             (name, name not in ignored, *((bands[name].lower, bands[name].upper) if name in bands else (None, None)))
             for name in layout.signals
         ]
-        columns = {"signal": pl.String, "is_expected": pl.Boolean, "lower_limit": pl.Float64, "upper_limit": pl.Float64}
+        schema = {"signal": pl.String, "is_expected": pl.Boolean, "lower_limit": pl.Float64, "upper_limit": pl.Float64}
         chains = [(number, *vars(chain).values()) for number, chain in enumerate([self.recipe.chain, *self.candidates])]
         tables = {
             "events": pl.concat(records.events.with_columns(is_history=flag) for flag, records in sides.items()),
-            "signals": _numbered(pl.DataFrame(signals, schema=columns, orient="row"), "signal_id"),
+            "signals": _numbered(pl.DataFrame(signals, schema=schema, orient="row"), "signal_id"),
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
             "options": self._options(connection),
@@ -100,7 +130,7 @@ class Sources:
             "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
             "has_age_column": (has_age, pl.Boolean),
             "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
-            "history_ran_to_failure": (recipe.history_ran_to_failure, pl.Boolean),
+            "validates": (self.validates, pl.Boolean),
             "backtests": (self.backtests, pl.Boolean),
             "thins_health_history": (self.thins_health_history, pl.Boolean),
         }

@@ -1,0 +1,5 @@
+select readings.* exclude (is_history)
+from {{ source('intake', 'readings') }} as readings
+inner join {{ ref('units_in_service') }} as units on readings.unit_id = units.unit_id
+inner join {{ ref('alert_windows') }} as windows on units.track_id = windows.track_id
+where not readings.is_history and readings."time" >= windows.tail_start

@@ -1,0 +1,40 @@
+{{ config(tags=['score']) }}
+
+-- Thresholds come from the last full window before the latest reading, so they are refreshed once in each window.
+with numbered as (
+    select
+        units.track_id,
+        units.reading_count,
+        (units.reading_count - 1) // options.alert_window * options.alert_window as in_full_windows,
+        coalesce(nullif(in_full_windows, 0), units.reading_count - 1) as last_in_window,
+        greatest(last_in_window - options.alert_window, 0) as before_window,
+        greatest(units.reading_count - {{ recent_readings() }}, 0) as before_recent,
+        -- The next night needs the readings of the window that is filling, and all of them until the baseline is done.
+        if({{ is_early('units.scaled_age') }}, 0, least(in_full_windows, before_recent)) as before_tail
+    from {{ ref('units_in_service') }} as units
+    cross join {{ ref('stg_options') }} as options
+),
+
+timed as (
+    select
+        readings.track_id,
+        max(case when readings.reading_number = numbered.before_window + 1 then readings.reading_time end) as window_start,
+        max(case when readings.reading_number = numbered.last_in_window then readings.reading_time end) as window_end,
+        max(case when readings.reading_number = numbered.before_recent + 1 then readings.reading_time end) as recent_start,
+        max(case when readings.reading_number = numbered.before_tail + 1 then readings.reading_time end) as tail_start,
+        max(readings.reading_time) as last_time
+    from {{ ref('health_readings') }} as readings
+    inner join numbered on readings.track_id = numbered.track_id
+    group by readings.track_id
+)
+
+select
+    timed.*,
+    numbered.last_in_window,
+    numbered.before_recent::int as readings_before_recent,
+    numbered.last_in_window - numbered.before_window as window_size,
+    coalesce(resumed.last_in_window = numbered.last_in_window, false) as keeps_window,
+    coalesce(resumed.has_baseline, false) as keeps_baseline
+from timed
+inner join numbered on timed.track_id = numbered.track_id
+left join {{ ref('resumed_tracks') }} as resumed on timed.track_id = resumed.track_id

@@ -1,0 +1,202 @@
+"""The fleet's readings in the warehouse, hashed into shards of whole units, with what each shard carries overnight.
+
+state/fleet/fleet.json, events.parquet
+state/fleet/<shard>/readings-<n>.parquet    a snapshot, then a file for each appended night
+state/fleet/<shard>/carried/                the last scoring's work
+"""
+
+import math
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fleetlife.database import literal, parquet, read_frame, write_parquet
+from fleetlife.errors import InputError
+from fleetlife.intake import Layout
+from fleetlife.job.inputs import Taken, most_signals_differ
+from fleetlife.job.run import Run
+from fleetlife.job.sources import Records
+from fleetlife.job.warehouse import read_json, write_json
+
+# Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
+CARRY_VERSION = 1
+MOST_NIGHT_FILES = 30
+# A unit's own rows in the results weigh as much in memory as this many readings.
+ROWS_PER_UNIT = 100
+
+
+class FleetStore:
+    def __init__(self, run: Run) -> None:
+        self._run, self._connection = run, run.connection
+        self._folder = run.state / "fleet"
+        described = self._folder / "fleet.json"
+        self._facts: dict[str, Any] = read_json(described) if described.exists() else {"shards": 0, "rows": 0}
+        # For each shard, the files that hold what its carried tables do not cover.
+        self._unscored: dict[Path, list[Path]] = {}
+
+    @property
+    def rows(self) -> int:
+        return self._facts["rows"]
+
+    @property
+    def events(self) -> pl.DataFrame:
+        return read_frame(self._folder / "events.parquet")
+
+    def fits(self, layout: Layout) -> bool:
+        """Whether there are stored readings, and their numbered columns mean what they mean in `layout`."""
+        return self._facts.get("columns") == columns_of(layout)
+
+    def shards(self) -> list[Path]:
+        return [folder for folder in self._shard_folders() if _files(folder)]
+
+    def records(self, shard: Path | None = None) -> Records:
+        """Every stored reading, or those of one shard."""
+        folders = self.shards() if shard is None else [shard]
+        return Records.of_files([file for folder in folders for file in _files(folder)], self.events)
+
+    def contradicts(self, snapshot: Taken) -> bool:
+        """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
+        verdict = self._connection.sql(f"""
+            select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
+            from ({self.records().readings} limit 10000) as past
+            join {parquet(snapshot.file)} as present using (unit_id, time)
+        """)
+        return bool(verdict.fetchall()[0][0])
+
+    def replace(self, snapshot: Taken, fewest_shards: int) -> None:
+        if self.rows and len(self.events) and snapshot.events.is_empty():
+            self._run.progress.note("The last snapshot came with --events and this one does not, so none apply.")
+        units = self._run.manifest["counts"]["fleet"]["units"]
+        shutil.rmtree(self._folder, ignore_errors=True)
+        shards = self._shards_for(max(snapshot.rows, ROWS_PER_UNIT * units), fewest_shards)
+        self._facts = {"shards": shards, "columns": columns_of(snapshot.layout)}
+        self._spread([snapshot.file])
+        self._save(snapshot.events)
+
+    def append(self, night: Taken, fewest_shards: int) -> None:
+        """Add a night's rows and events. A row replaces a stored one of the same unit and time."""
+        if not self.fits(night.layout):
+            raise InputError(
+                "The stored fleet has other columns than the model. Give a whole snapshot, without --append."
+            )
+        new_events = night.events.join(self.events, on=night.events.columns, how="anti")
+        self._connection.register("new_events", new_events.to_arrow())
+        added = self._spread([night.file])
+        for shard in self.shards():
+            self._merge(shard, added.get(shard))
+        events = pl.concat([self.events, new_events])
+        self._save(events)
+        if max(self._shards_for(self.rows, 1) // 2, fewest_shards) > self._facts["shards"]:
+            old = self._folder.replace(self._run.warehouse.work / "outgrown")
+            self._facts = {"shards": self._shards_for(self.rows, fewest_shards), "columns": self._facts["columns"]}
+            self._spread(list(old.glob("*/readings-*.parquet")))
+            self._save(events)
+
+    def to_score(self, shard: Path, model_version: int) -> Records:
+        """The shard's records, resuming from the last run's work where that still holds."""
+        whole = self.records(shard)
+        if shard not in self._unscored or self._facts.get("carried_for") != self._carry_key(model_version):
+            return whole
+        # A missing age takes the one before it, which may lie before the tail.
+        if self._connection.sql(f"select count(age) between 1 and count(*) - 1 from ({whole.readings})").fetchall()[0][
+            0
+        ]:
+            return whole
+        carried = {path.stem: path for path in (shard / "carried").iterdir()}
+        latest = f"from {parquet(carried['carried_tail'], *self._unscored[shard])}"
+        return replace(whole, readings=latest, ledger=whole.readings, carried=carried)
+
+    def carry(self, results: dict[Path, Path], model_version: int) -> None:
+        """Keep the carried tables from each shard's folder of results."""
+        for shard, folder in results.items():
+            shutil.rmtree(shard / "carried", ignore_errors=True)
+            (folder / "carried").replace(shard / "carried")
+        self._unscored = {}
+        self._facts["carried_for"] = self._carry_key(model_version)
+        write_json(self._folder / "fleet.json", self._facts)
+
+    def _merge(self, shard: Path, night: Path | None) -> None:
+        """A unit whose past has changed, by a late or corrected row or a backdated event, is worked out afresh."""
+        stored = [file for file in _files(shard) if file != night]
+        if not stored:
+            return
+        tonight = f"from {parquet(night)}" if night else f"from {parquet(*stored)} limit 0"
+        self._connection.execute(f"""
+            create or replace temp table changed as
+            with known as (select unit_id, max(time) as last_time from {parquet(*stored)} group by unit_id)
+            select unit_id from ({tonight}) join known using (unit_id) where time <= last_time
+            union
+            select unit_id from new_events join known using (unit_id) where time < last_time
+        """)
+        has_changed = bool(self._connection.sql("from changed limit 1").fetchall())
+        kept = f"from {parquet(*stored)} anti join ({tonight}) using (unit_id, time)"
+        if (shard / "carried").exists():
+            self._unscored[shard] = []
+            tail, units = (shard / "carried" / f"carried_{name}.parquet" for name in ("tail", "units"))
+            if has_changed:
+                others = "from {} anti join changed using (unit_id)"
+                whole_pasts = f"from ({kept}) semi join changed using (unit_id)"
+                self._rewrite(tail, f"{others.format(parquet(tail))} union all by name {whole_pasts}")
+                self._rewrite(units, others.format(parquet(units)))
+            if night:
+                self._unscored[shard] = [
+                    Path(shutil.copy(night, self._run.warehouse.work / f"night-{shard.name}.parquet"))
+                ]
+        if night and (has_changed or len(stored) > MOST_NIGHT_FILES):
+            self._rewrite(night, f"{kept} union all by name ({tonight})")
+            for file in stored:
+                file.unlink()
+
+    def _spread(self, files: list[Path]) -> dict[Path, Path]:
+        """Move the rows of `files` into one new file in each shard that gets any."""
+        count, split = self._facts["shards"], self._run.warehouse.work / "split"
+        parts = {0: files}
+        if count > 1:
+            self._connection.execute(f"""
+                copy (select *, md5_number_upper(unit_id) % {count} as shard from {parquet(*files)})
+                to {literal(split)} (format parquet, partition_by (shard), overwrite)
+            """)
+            parts = {int(folder.name.removeprefix("shard=")): list(folder.iterdir()) for folder in split.iterdir()}
+        added = {}
+        for number, pieces in parts.items():
+            shard = self._shard_folders()[number]
+            shard.mkdir(parents=True, exist_ok=True)
+            serial = 1 + max((int(file.stem.removeprefix("readings-")) for file in _files(shard)), default=0)
+            added[shard] = shard / f"readings-{serial}.parquet"
+            if len(pieces) == 1:
+                pieces[0].replace(added[shard])
+            else:
+                write_parquet(self._connection, f"from {parquet(*pieces)}", added[shard])
+        for file in files:
+            file.unlink(missing_ok=True)
+        return added
+
+    def _rewrite(self, path: Path, query: str) -> None:
+        write_parquet(self._connection, query, path.with_suffix(".next"))
+        path.with_suffix(".next").replace(path)
+
+    def _save(self, events: pl.DataFrame) -> None:
+        self._run.write(events, self._folder / "events.parquet")
+        self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.records().readings})").fetchall()[0][0]
+        write_json(self._folder / "fleet.json", self._facts)
+
+    def _shard_folders(self) -> list[Path]:
+        return [self._folder / str(number) for number in range(self._facts["shards"])]
+
+    def _shards_for(self, rows: int, fewest: int) -> int:
+        return max(math.ceil(rows / self._run.config.shard_rows), fewest)
+
+    def _carry_key(self, model_version: int) -> list[int]:
+        return [CARRY_VERSION, model_version, self._run.config.alert_window]
+
+
+def _files(shard: Path) -> list[Path]:
+    return sorted(shard.glob("readings-*.parquet"))
+
+
+def columns_of(layout: Layout) -> list[Any]:
+    """What the numbered columns of the readings stand for."""
+    return [layout.time_is_date, layout.age_column, *map(list, (layout.settings, layout.labels, layout.signals))]

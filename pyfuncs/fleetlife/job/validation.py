@@ -1,0 +1,71 @@
+"""Judges a candidate against the active model, on lives that were trusted before the candidate's data came."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from fleetlife.bridge.columns import quantile_matrix
+from fleetlife.job.fitting import forecast_past_lives
+from fleetlife.job.history import open_batches
+from fleetlife.job.model import StoredModel
+from fleetlife.job.run import Run
+from fleetlife.numerics.distribution import crps
+
+# With fewer, the luck of the folds outweighs any difference between two models.
+FEWEST_LIVES = 5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Mean CRPS of each model on the same `lives`."""
+
+    lives: int
+    active_error: float
+    candidate_error: float
+
+
+def judge_refit(run: Run, active: StoredModel, candidate: StoredModel, *, has_drifted: bool) -> Verdict | None:
+    """Neither model is judged on a life that it trained on. None if there is too little to judge by."""
+    before, after = (model.read("backtest_forecasts") for model in (active, candidate))
+    trusted = _count_lives(before)
+    if trusted < FEWEST_LIVES:
+        return None
+    verdict = _compare(before, after, "ensemble")
+    if verdict and verdict.lives >= min(trusted / 2, 30):
+        return verdict
+    # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
+    if has_drifted and _count_lives(after) >= FEWEST_LIVES:
+        return _compare(_validate(run, active, candidate), after, "ensemble")
+    return _compare(before, _validate(run, candidate, active), "ensemble")
+
+
+def judge_counts(run: Run, active: StoredModel, candidate: StoredModel) -> Verdict | None:
+    """Only the chain has changed, so only its forecasts are compared. Both chains have counted these lives."""
+    if _count_lives(active.read("backtest_forecasts")) < FEWEST_LIVES:
+        return None
+    return _compare(_validate(run, active, active), _validate(run, candidate, active), "markov")
+
+
+def _validate(run: Run, model: StoredModel, owner: StoredModel) -> pl.DataFrame:
+    return forecast_past_lives(run, model, open_batches([owner.folder / "validation"]))
+
+
+def _compare(before: pl.DataFrame, after: pl.DataFrame, method: str) -> Verdict | None:
+    def errors(forecasts: pl.DataFrame) -> pl.DataFrame:
+        rows = forecasts.filter("is_failed", "is_periodic", pl.col("quantiles").is_not_null(), method=method)
+        error = crps(quantile_matrix(rows["quantiles"]), rows["time_left"].to_numpy())
+        # Each model takes its snapshots at its own ages, so lives are paired whole.
+        return (
+            rows.with_columns(pl.col("end_age").round_sig_figs(6), error=error)
+            .group_by("unit_id", "end_age")
+            .agg(pl.col("error").mean())
+        )
+
+    paired = errors(before).join(errors(after), on=["unit_id", "end_age"], suffix="_after")
+    if len(paired) < FEWEST_LIVES:
+        return None
+    return Verdict(len(paired), *paired.select("error", "error_after").mean().row(0))
+
+
+def _count_lives(forecasts: pl.DataFrame) -> int:
+    return forecasts.filter("is_failed")["life_id"].n_unique()

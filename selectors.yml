@@ -1,0 +1,34 @@
+selectors:
+  - name: fit
+    description: Fits a model on the history, and back-tests it.
+    definition:
+      union:
+        - fqn:*
+        - exclude: [tag:score]
+
+  - name: score
+    description: Forecasts the fleet with a stored model.
+    definition:
+      union:
+        - fqn:*
+        - exclude: [tag:fit, tag:backtest]
+
+  - name: validate
+    description: Forecasts past lives with a stored model.
+    definition:
+      union:
+        - +backtest_forecasts
+        - exclude: [tag:fit]
+
+  - name: count
+    description: Counts the transitions of past lives under a stored model's thresholds.
+    definition:
+      union:
+        - union:
+            - +markov_states
+            - exclude: [tag:fit]
+        - markov_moves
+        - markov_counts
+        - history_lives
+        - check_readings
+        - check_order
