@@ -7,7 +7,7 @@ import numpy as np
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 # The time constants of the exponential means: from the last few readings to nearly the whole record.
-SMOOTHING_SPANS = (0.03, 0.08, 0.2, 0.5, 1.5)
+SMOOTHING_SPANS = (0.04, 0.12, 0.35, 1.0)
 # Readings up to this age show a unit as it was when new.
 BASELINE_AGE = 0.125
 
@@ -25,6 +25,7 @@ class Readings:
 class Snapshots:
     """One row to a moment in a life, summarising the readings up to that moment."""
 
+    # The age at the latest reading. The means cannot tell how long a unit has been silent since.
     age: Floats
     # The age at the first reading.
     entry_age: Floats

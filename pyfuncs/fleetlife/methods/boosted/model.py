@@ -17,8 +17,13 @@ from fleetlife.numerics.distribution import LEVELS, MEDIAN
 MEMBERS = 3
 # With fewer, a member has too few failures to learn from or to be judged on.
 FEWEST_FAILURES = 6
+# Held-out misses are too small in a small history, where every synthetic life owes something to every real one.
+# Their variance is doubled at this many failures, which restores the coverage on simulated fleets.
+FEW_FAILURES = 7
 # Errors grow in proportion to the remaining life, but do not vanish with it.
 OFFSET = 0.15
+# In spreads. The trees would otherwise spend themselves on the few lives that nothing could have forecast.
+LARGEST_LESSON = 2.0
 # Bounds the time of a fit on a large history.
 MOST_ROWS = 80_000
 # No quantile exceeds this multiple of the longest life seen, where a logarithm's tail would run on.
@@ -49,6 +54,8 @@ def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthet
         "scaling": scaling,
         "members": members,
         "misses": _widen(np.quantile(misses[real], LEVELS), len(failures)).tolist(),
+        # A unit within the baseline period of the youngest snapshot is as good as that age.
+        "youngest_age": float(snapshots.age.min() - BASELINE_AGE),
         "oldest_age": float(oldest_age),
         "latest_entry": float(max(snapshots.entry_age.max(), BASELINE_AGE)),
         "longest_life": float((snapshots.age + remaining_life).max()),
@@ -69,7 +76,8 @@ def forecast(model: Model, snapshots: Snapshots) -> Forecast:
         shift = np.mean([trees.predict(member["trees"], columns) for member in model["members"]], axis=0)
         logarithms = centre[:, None] + spread[:, None] * (shift[:, None] + model["misses"])
         result.quantiles[served] = np.clip(np.exp(logarithms) - OFFSET, 0, LONGEST_FORECAST * model["longest_life"])
-        result.status[served] = np.where(snapshots.age[served] > model["oldest_age"], "beyond_experience", "ok")
+        familiar = (model["youngest_age"] <= snapshots.age) & (snapshots.age <= model["oldest_age"])
+        result.status[served] = np.where(familiar[served], "ok", "beyond_experience")
     return result
 
 
@@ -89,7 +97,8 @@ def _cross_fit(inputs: Floats, target: Floats, fold: Integers) -> tuple[list[Mod
         centre[held], spread[held] = network.predict(layers, inputs[held])
     # The trees learn from the networks' misses on lives that were new to them, as every unit will be.
     columns, misses = np.column_stack([inputs, centre, spread]), (target - centre) / spread
-    forests = [trees.train(columns[~held], misses[~held]) for held in held_out]
+    lessons = np.clip(misses, -LARGEST_LESSON, LARGEST_LESSON)
+    forests = [trees.train(columns[~held], lessons[~held]) for held in held_out]
     for forest, held in zip(forests, held_out, strict=True):
         misses[held] -= trees.predict(forest, columns[held])
     return [{"network": layers, "trees": forest} for layers, forest in zip(networks, forests, strict=True)], misses
@@ -99,4 +108,4 @@ def _widen(misses: Floats, failures: int) -> Floats:
     """Stretch the quantiles as Student's t stretches the normal: a few lives understate the misses to come."""
     levels = np.delete(LEVELS, MEDIAN)
     stretch = np.insert(special.stdtrit(failures - 1, levels) / special.ndtri(levels), MEDIAN, 1)
-    return misses[MEDIAN] + (misses - misses[MEDIAN]) * stretch * np.sqrt(1 + 1 / failures)
+    return misses[MEDIAN] + (misses - misses[MEDIAN]) * stretch * np.hypot(1, FEW_FAILURES / failures)

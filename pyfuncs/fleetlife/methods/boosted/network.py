@@ -8,12 +8,21 @@ from fleetlife.numerics.arrays import Floats
 
 Layers = list[dict[str, list]]
 
+# The error is limited by how many real lives there are, so wider layers and longer training gain nothing.
 WIDTHS = (48, 48)
-BATCH = 128
 EPOCHS = 16
-FEWEST_STEPS = 300
+# Small enough that BLAS multiplies a batch on one thread, and so in one order, however many it may use.
+BATCH = 96
+# A small history needs more passes than `EPOCHS` before the weights settle.
+FEWEST_STEPS = 400
+# Adam's rate at the first step, from which it falls in a straight line to 0, and the rates of its two running means.
 LEARNING_RATE = 0.01
-DECAY = 0.05
+MOMENTUM_RATE = 0.1
+ENERGY_RATE = 0.01
+# The weight decay is this over the number of rows: with few rows, a free network learns the lives by heart.
+DECAY_ROWS = 2000
+LARGEST_DECAY = 3.0
+# A spread of 2% is as sure as a forecast gets, and one of e is no knowledge at all.
 LOG_SPREADS = (-4.0, 1.0)
 
 
@@ -31,12 +40,13 @@ def train(features: Floats, target: Floats, seed: int) -> Layers:
         layer[:-1] = random.standard_normal(layer[:-1].shape) / np.sqrt(len(layer))
     inputs, outputs = features.astype(np.float32), target.astype(np.float32)
     steps = max(EPOCHS * len(target) // BATCH, FEWEST_STEPS)
+    decay = min(DECAY_ROWS / len(target), LARGEST_DECAY)
     for step, rows in enumerate(random.integers(len(target), size=(steps, BATCH))):
         _backpropagate(layers, slopes, inputs[rows], outputs[rows])
-        momentum += 0.1 * (gradient - momentum)
-        energy += max(0.01, 1 / (step + 1)) * (gradient**2 - energy)
+        momentum += MOMENTUM_RATE * (gradient - momentum)
+        energy += max(ENERGY_RATE, 1 / (step + 1)) * (gradient**2 - energy)
         rate = LEARNING_RATE * (1 - step / steps)
-        weights -= rate * (momentum / (np.sqrt(energy) + 1e-6) + DECAY * weights)
+        weights -= rate * (momentum / (np.sqrt(energy) + 1e-6) + decay * weights)
     return [{"weights": layer[:-1].tolist(), "bias": layer[-1].tolist()} for layer in layers]
 
 
@@ -44,17 +54,20 @@ def predict(layers: Layers, features: Floats) -> tuple[Floats, Floats]:
     """The centre and the spread for each row."""
     values = features
     for depth, layer in enumerate(layers):
+        # Not BLAS, whose rounding of a row depends on its place in the batch.
         values = np.einsum("ri,io->ro", np.maximum(values, 0) if depth else values, layer["weights"]) + layer["bias"]
     return values[:, 0], np.exp(np.clip(values[:, 1], *LOG_SPREADS))
 
 
 def _backpropagate(layers: list[np.ndarray], slopes: list[np.ndarray], inputs: np.ndarray, target: np.ndarray) -> None:
+    """Write the gradient into `slopes`. The last row of a layer is its bias."""
     values = [inputs]
     for layer in layers[:-1]:
         values.append(np.maximum(values[-1] @ layer[:-1] + layer[-1], 0))
     error = values[-1] @ layers[-1][:-1] + layers[-1][-1]
     spread = np.exp(np.clip(error[:, 1], *LOG_SPREADS))
     miss = (error[:, 0] - target) / spread
+    # The likelihood's gradient times the spread, or the easy rows near failure would drown out the rest.
     error[:, 0], error[:, 1] = miss, (1 - miss**2) * spread
     for depth in reversed(range(len(layers))):
         slopes[depth][:-1], slopes[depth][-1] = values[depth].T @ error, error.sum(axis=0)

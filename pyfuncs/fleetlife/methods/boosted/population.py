@@ -49,10 +49,11 @@ class Population:
 
 
 def draw(curves: Curves, curve: Integers, length: Floats, source: Integers, random: np.random.Generator) -> Population:
-    """A new life for each entry of `source`, which indexes the real lives' `length` and their row `curve` of `curves`."""
+    """A new life for each entry of `source`, an index into the real lives' `length` and `curve` (a row of `curves`)."""
     width = len(curves.noise)
     regular = curves.misfit[curve] < ODD_MISFIT
-    basis = np.polynomial.legendre.legvander((np.arange(STRETCHES) + 0.5) * 2 / STRETCHES - 1, DEPARTURE_DEGREE)
+    middles = (np.arange(STRETCHES) + 0.5) / STRETCHES
+    basis = np.polynomial.legendre.legvander(2 * middles - 1, DEPARTURE_DEGREE).astype(np.float64)
     terms = _departure_terms(curves, basis).reshape(len(curves.bend), -1)
     table = np.column_stack([curves.start + curves.rise, curves.start, curves.bend, terms])[curve]
     table = np.column_stack([table, np.log(length)]).round(DECIMALS)
@@ -63,7 +64,7 @@ def draw(curves: Curves, curve: Integers, length: Floats, source: Integers, rand
     for life in np.flatnonzero(regular):
         distance = np.where(regular, ((ends - ends[life]) ** 2).sum(axis=1), np.inf)
         near = table[np.argsort(distance, kind="stable")[:size]]
-        drawn[source == life] = _draw_near(near, ends[life], np.count_nonzero(source == life), random)
+        drawn[source == life] = _draw_near(near, ends[life], int(np.sum(source == life)), random)
 
     end, start, bend, terms, log_length = np.split(drawn, [width, 2 * width, 2 * width + 1, -1], axis=1)
     smooth = np.einsum("sd,ldc->lsc", basis, terms.reshape(len(source), -1, width))

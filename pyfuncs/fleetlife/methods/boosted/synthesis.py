@@ -14,18 +14,19 @@ SEED = 0
 MOST_LIVES = 8000
 # A history with fewer lives holds less to learn, and gets fewer synthetic ones by the square of the shortfall.
 FULL_HISTORY = 80
+FEWEST_LIVES = 800
 # Snapshots of one life say much the same, so many lives with few snapshots teach the most.
 SNAPSHOTS_PER_LIFE = 6
 # Denser readings are replaced by this many in a typical life, with the noise of their mean.
 MOST_READINGS = 80
 # Fewer curves do not show how curves vary.
-FEWEST_CURVES = 8
+FEWEST_CURVES = 6
 # More real lives than this cost time and change the population little.
 MOST_SOURCES = 600
 # A curve has three parameters and needs readings to spare, or its misfit says nothing.
 FEWEST_READINGS = 8
-# A record that starts later in its life does not show where the curve starts.
-LATEST_ENTRY = 0.25
+# A record that misses more than this share of its life at either end does not show where the curve starts or ends.
+LARGEST_GAP = 0.25
 # The curves describe the fleet only if this share of the lives is recorded from new, and of the curves is not odd.
 LEAST_SHARE = 0.75
 # A median misfit above this means wear that wanders, which smooth curves would make look more predictable than it is.
@@ -58,14 +59,13 @@ def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> Synthe
     """Synthetic lives like the real ones, or none. `failure_age` and `failed` are indexed by `readings.life`."""
     random = np.random.default_rng(SEED)
     rows = _rows_by_life(readings, failure_age, random)
-    sources = np.array([life for life in rows if readings.age[rows[life][0]] < LATEST_ENTRY * failure_age[life]])
-    whole = np.array([life for life in sources if failed[life] and len(rows[life]) >= FEWEST_READINGS])
+    shares = {life: readings.age[rows[life]] / failure_age[life] for life in rows}
+    sources = np.array([life for life in rows if shares[life][0] < LARGEST_GAP])
+    ended = [life for life in sources if failed[life] and shares[life][-1] > 1 - LARGEST_GAP]
+    whole = np.array([life for life in ended if len(rows[life]) >= FEWEST_READINGS])
     if len(whole) < FEWEST_CURVES or len(sources) < LEAST_SHARE * len(rows):
         return SyntheticLives.none(readings.components.shape[1])
-    curves = fit_curves(
-        [readings.age[rows[life]] / failure_age[life] for life in whole],
-        [readings.components[rows[life]] for life in whole],
-    )
+    curves = fit_curves([shares[life] for life in whole], [readings.components[rows[life]] for life in whole])
     if np.median(curves.misfit) > LARGEST_MISFIT or np.mean(curves.misfit < population.ODD_MISFIT) < LEAST_SHARE:
         return SyntheticLives.none(readings.components.shape[1])
 
@@ -73,7 +73,8 @@ def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> Synthe
     nearest = np.argsort(np.abs(failure_age[sources, None] - failure_age[whole]), axis=1, kind="stable")
     curve = nearest[np.arange(len(sources)), random.integers(DONORS, size=len(sources))]
     curve[np.isin(sources, whole)] = np.arange(len(whole))
-    source = np.arange(int(MOST_LIVES * min(len(sources) / FULL_HISTORY, 1) ** 2)) % len(sources)
+    count = np.clip(int(MOST_LIVES * (len(sources) / FULL_HISTORY) ** 2), FEWEST_LIVES, MOST_LIVES)
+    source = np.arange(count) % len(sources)
     lives = population.draw(curves, curve, failure_age[sources], source, random)
     step = float(np.median([failure_age[life] / len(rows[life]) for life in whole]))
     return _read(lives, sources[source], step, curves.noise.round(population.DECIMALS), random)
@@ -81,7 +82,9 @@ def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> Synthe
 
 def _rows_by_life(readings: Readings, failure_age: Floats, random: np.random.Generator) -> dict[int, Integers]:
     """The complete rows, in order of age, of at most `MOST_SOURCES` lives."""
-    usable = np.isfinite(readings.components).all(axis=1) & np.isfinite(failure_age[readings.life])
+    usable = (
+        np.isfinite(readings.components).all(axis=1) & (np.isfinite(failure_age) & (failure_age > 0))[readings.life]
+    )
     usable &= (readings.age >= 0) & (readings.age <= failure_age[readings.life])
     lives = np.sort(random.permutation(np.unique(readings.life[usable]))[:MOST_SOURCES])
     rows = np.flatnonzero(usable & np.isin(readings.life, lives))

@@ -5,8 +5,9 @@ import xgboost
 
 from fleetlife.numerics.arrays import Floats
 
-ROUNDS = 40
-SETTINGS = {"max_depth": 4, "eta": 0.05, "max_bin": 64, "lambda": 200, "base_score": 0, "nthread": 1}
+# Few, shallow and strongly shrunk: most of what the networks leave is noise. One thread sums in one order.
+ROUNDS = 60
+SETTINGS = {"max_depth": 5, "eta": 0.05, "max_bin": 64, "lambda": 200, "base_score": 0, "nthread": 1}
 
 
 def train(features: Floats, target: Floats) -> str:
