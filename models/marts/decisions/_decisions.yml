@@ -1,0 +1,122 @@
+models:
+  - name: maintenance_actions
+    description: One row for each unit in service, with what to do about it and why.
+    config: {tags: [score]}
+    columns:
+      - name: run_id
+        data_type: varchar
+        description: The run that made the decision.
+        config: {meta: {unit: key}}
+      - name: unit_id
+        data_type: varchar
+        description: The unit's id, as text exactly as it was read.
+        config: {meta: {unit: key}}
+      - name: action
+        data_type: varchar
+        description: continue, schedule_maintenance or stop_now.
+        config: {meta: {unit: text}}
+      - name: reason
+        data_type: varchar
+        description: Why, in a planner's words, with any doubt about the forecast.
+        config: {meta: {unit: text}}
+      - name: policy
+        data_type: varchar
+        description: thresholds or optimal. The thresholds decide for a unit that the chain cannot place.
+        config: {meta: {unit: text}}
+      - name: lead_time_risk
+        data_type: double
+        description: The chance that the unit fails before maintenance that is booked now could take place.
+        config: {meta: {unit: probability}}
+      - name: expected_cost
+        data_type: double
+        description: What the unit is expected to cost within the lead time, if the action is followed.
+        config: {meta: {unit: cost}}
+      - name: next_inspection_in
+        data_type: double
+        description: >-
+          Time from the last reading within which the chance of failure stays under inspection_risk. 0 for a unit to
+          stop.
+        config: {meta: {unit: time}}
+
+  - name: policy_costs
+    description: >-
+      One row for each policy, as it would have done on the held-out lives. Empty where the model has no back-test.
+    config: {tags: [stored]}
+    columns:
+      - name: policy
+        data_type: varchar
+        description: run_to_failure, fixed_age, thresholds, optimal or perfect_foresight.
+        config: {meta: {unit: text}}
+      - name: cost_rate
+        data_type: double
+        description: Cost for each unit of running time.
+        config: {meta: {unit: cost per time}}
+      - name: unplanned_failures
+        data_type: integer
+        description: Held-out lives that would have failed in service.
+        config: {meta: {unit: count}}
+      - name: emergency_stops
+        data_type: integer
+        description: Held-out lives that would have been stopped without notice.
+        config: {meta: {unit: count}}
+      - name: planned_maintenances
+        data_type: integer
+        description: Held-out lives that would have ended in planned maintenance.
+        config: {meta: {unit: count}}
+      - name: censored_lives
+        data_type: integer
+        description: Held-out lives whose record ends before any of those. They count for as long as they ran.
+        config: {meta: {unit: count}}
+      - name: life_thrown_away
+        data_type: double
+        description: Mean running time that a life gives up, against running to failure.
+        config: {meta: {unit: time}}
+      - name: replacement_age
+        data_type: double
+        description: For fixed_age, the age that is best in hindsight. Null if no age beats running to failure.
+        config: {meta: {unit: time}}
+      - name: is_default
+        data_type: boolean
+        description: Whether this is the cheaper of thresholds and optimal, which decides unless --policy is given.
+        config: {meta: {unit: flag}}
+
+  - name: decision_settings
+    description: One row, with the policy, costs and times that the decisions used.
+    config: {tags: [stored]}
+    columns:
+      - name: policy
+        data_type: varchar
+        description: thresholds or optimal.
+        config: {meta: {unit: text}}
+      - name: planned_cost
+        data_type: double
+        description: The cost of planned maintenance.
+        config: {meta: {unit: cost}}
+      - name: stop_cost
+        data_type: double
+        description: The cost of an emergency stop, with the maintenance that follows.
+        config: {meta: {unit: cost}}
+      - name: failure_cost
+        data_type: double
+        description: The cost of a failure in service.
+        config: {meta: {unit: cost}}
+      - name: lead_time
+        data_type: double
+        description: Time from booking maintenance until it takes place.
+        config: {meta: {unit: time}}
+      - name: schedule_within
+        data_type: double
+        description: T1. The thresholds schedule maintenance when the median remaining life is no more than this.
+        config: {meta: {unit: time}}
+      - name: stop_within
+        data_type: double
+        description: T2. The thresholds stop a unit when the median remaining life is no more than this.
+        config: {meta: {unit: time}}
+      - name: inspection_risk
+        data_type: double
+        description: The chance of failure that is accepted until the next inspection.
+        config: {meta: {unit: probability}}
+      - name: discount_rate
+        data_type: double
+        description: The rate at which the optimal policy discounts later costs.
+        config: {meta: {unit: per time}}
