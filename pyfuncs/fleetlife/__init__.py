@@ -1,1 +1,36 @@
 """Remaining-useful-life forecasts for a fleet of machines."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, WarehouseBusyError
+
+if TYPE_CHECKING:
+    from fleetlife.api import evaluate, fit, read_manifest, read_table, rollback, run, score, sql, tune
+
+__all__ = [
+    "CheckFailedError",
+    "FleetlifeError",
+    "InputError",
+    "WarehouseBusyError",
+    "evaluate",
+    "fit",
+    "read_manifest",
+    "read_table",
+    "rollback",
+    "run",
+    "score",
+    "sql",
+    "tune",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """A scheduler imports its job files every few seconds, so the libraries load only when a function is used."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("fleetlife.api"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,9 +3,11 @@
 import json
 import logging
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,15 @@ class Suite:
         return self.path.parent == PROJECT / "expectations"
 
 
+@dataclass(frozen=True)
+class DataDocs:
+    """Where a stage's results join those of the run's earlier stages, and the site that is built from them all."""
+
+    stage: str
+    results: Path
+    site: Path
+
+
 def load_suites(config: Config) -> list[Suite]:
     """The built-in suites, then the user's."""
     suites = [_load(path) for path in sorted((PROJECT / "expectations").glob("*.json"))]
@@ -51,11 +62,13 @@ def load_suites(config: Config) -> list[Suite]:
     return suites
 
 
-def run_suites(suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config) -> list[dict[str, Any]]:
+def run_suites(
+    suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config, docs: DataDocs | None = None
+) -> list[dict[str, Any]]:
     """A record for each check. Raises if any failed or crashed."""
     context = _context()
     source = context.data_sources.add_pandas("fleetlife")
-    records, failures = [], []
+    records, failures, outcomes = [], [], []
     for number, suite in enumerate(suites):
         frame = read(suite.table)
         batches = source.add_dataframe_asset(f"{suite.table}_{number}").add_batch_definition_whole_dataframe("all")
@@ -66,6 +79,7 @@ def run_suites(suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], con
                 expectation_parameters={"max_missing_share": config.max_missing_share},
                 result_format={"result_format": "SUMMARY", "partial_unexpected_count": EXAMPLES},
             )
+        outcomes.append((suite, outcome))
         for result in outcome.results:
             check = result.expectation_config
             name = check.meta.get("name") or f"{check.type}({check.kwargs.get('column', '')})"
@@ -85,7 +99,39 @@ def run_suites(suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], con
             )
     if failures:
         raise CheckFailedError("\n  ".join(["Nothing was published, because these checks failed:", *failures]))
+    if docs is not None:
+        _build_data_docs(context, outcomes, docs)
     return records
+
+
+def _build_data_docs(context: Any, outcomes: list[tuple[Suite, Any]], docs: DataDocs) -> None:
+    from great_expectations.core import RunIdentifier
+    from great_expectations.data_context.types import resource_identifiers as keys
+
+    def on_disk(folder: Path) -> dict[str, Any]:
+        return {"store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(folder)}}
+
+    store = context.add_store("kept", {"class_name": "ValidationResultsStore"} | on_disk(docs.results))
+    run = RunIdentifier(run_name=docs.stage, run_time=datetime.now(UTC))
+    for number, (suite, outcome) in enumerate(outcomes):
+        # The name becomes a folder of the site.
+        name = re.sub(r"\W", "_", str(suite.name))
+        outcome.meta["run_id"] = run
+        outcome.meta["active_batch_definition"]["data_asset_name"] = suite.table
+        key = keys.ValidationResultIdentifier(keys.ExpectationSuiteIdentifier(name), run, f"{suite.table}_{number}")
+        store.set(key, outcome)
+    site = {
+        "class_name": "SiteBuilder",
+        "show_how_to_buttons": False,
+        "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+        "site_section_builders": {
+            "expectations": "None",
+            "profiling": "None",
+            "validations": {"source_store_name": "kept"},
+        },
+    }
+    context.add_data_docs_site("run", site | on_disk(docs.site))
+    context.build_data_docs()
 
 
 def _context() -> Any:

@@ -1,5 +1,6 @@
 """Puts a build's tables, and then the publication's, before the checks."""
 
+import shutil
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from fleetlife.config import Config
 from fleetlife.database import parquet
 from fleetlife.errors import FleetlifeError
 from fleetlife.job.build import Build, OnStep
-from fleetlife.job.checks import load_suites, run_suites
+from fleetlife.job.checks import DataDocs, load_suites, run_suites
 from fleetlife.job.run import Run
 
 CHECKED_MODELS = ("check_readings", "check_order", "check_forecasts")
@@ -35,7 +36,12 @@ def check(run: Run, stage: str, summaries: dict[str, list[Path]], renewed: Colle
         **dict.fromkeys(summaries, lambda table: run.connection.sql(f"from {parquet(*summaries[table])}").pl()),
         "check_matrix": lambda _: describe_matrix(run.read("markov_transitions")),
     }
+    docs = DataDocs(stage, run.warehouse.work / "validations", run.tables / "data_docs")
+    # The draft starts with the last run's site, which describes other checks.
+    shutil.rmtree(docs.site, ignore_errors=True)
     with run.progress.stage(f"check {stage}"):
         suites = [suite for suite in run.suites if suite.table in readers]
-        records = run_suites(suites, lambda table: readers[table](table), run.config)
+        records = run_suites(
+            suites, lambda table: readers[table](table), run.config, docs if run.config.data_docs else None
+        )
     run.put("check_results", pl.DataFrame(records).with_columns(run_id=pl.lit(run.id)), stage=stage)

@@ -1,0 +1,124 @@
+import duckdb
+import pytest
+
+import fleetlife
+from fleetlife.catalogue import published_tables
+from fleetlife.config import Config
+from fleetlife.job.run import open_run
+from fleetlife.table_reference import PAGE, with_reference
+from jobs import manifest, table
+
+PLAIN_TYPES = {"varchar", "double", "integer", "bigint", "boolean", "timestamp", "date"}
+KEYS = {
+    "canonical_gain": "degree",
+    "check_results": "stage suite check_name",
+    "drift_checks": "signal",
+    "ensemble_weights": "method",
+    "evaluation_metrics": "basis method life_seen",
+    "failure_risk": "unit_id horizon",
+    "fleet_lives": "unit_id life_number",
+    "forecast_calibration": "basis method level",
+    "forecast_drivers": "unit_id driver_rank",
+    "forecast_outcomes": "unit_id last_reading_time",
+    "health_history": "unit_id time",
+    "history_lives": "unit_id life_number",
+    "life_distributions": "family",
+    "markov_diagnostics": "diagnostic lag_steps",
+    "markov_state_lives": "state",
+    "markov_transitions": "from_state to_state",
+    "method_comparisons": "basis method_a method_b",
+    "model_versions": "decision_number",
+    "past_health": "unit_id life_number age",
+    "regimes": "regime",
+    "rejected_rows": "origin file line",
+    "reliability_curves": "unit_id reliability",
+    "rul_by_method": "unit_id method",
+    "rul_forecasts": "unit_id",
+    "rul_history": "run_id unit_id",
+    "sensor_alerts": "unit_id signal",
+    "signal_ranking": "signal",
+    "similar_units": "unit_id similarity_rank",
+    "survival_curve": "age",
+    "trend_limits": "unit_id",
+    "units": "unit_id",
+}
+
+
+@pytest.fixture(scope="module")
+def database(simulated):
+    with duckdb.connect(simulated / "warehouse" / "current" / "fleet.duckdb", read_only=True) as connection:
+        yield connection
+
+
+def test_the_table_reference_is_up_to_date():
+    page = PAGE.read_text(encoding="utf-8")
+    is_current = page == with_reference(page)
+    assert is_current, "docs/tables.md is stale. Run: python -m fleetlife.table_reference"
+
+
+def test_every_table_and_column_has_a_description_a_plain_type_and_a_unit_that_the_manual_explains():
+    legend = PAGE.read_text(encoding="utf-8").split("\n## ")[0].split("|---|---|\n")[1]
+    units = {unit for line in legend.splitlines() if line for unit in line.split("|")[1].strip().split(", ")}
+    for described in published_tables().values():
+        assert described.description.strip()
+        for column in described.columns:
+            assert column.description.strip() and column.data_type in PLAIN_TYPES, (described.name, column.name)
+            assert column.unit in units, f"Explain the unit {column.unit!r} at the top of docs/tables.md."
+
+
+def test_the_database_has_exactly_the_described_tables_with_their_descriptions_as_comments(database):
+    comments = dict(database.sql("select table_name, comment from duckdb_tables()").fetchall())
+    assert comments == {name: described.description for name, described in published_tables().items()}
+    listed = "select column_name, lower(data_type), comment from duckdb_columns() where table_name = ?"
+    for name, described in published_tables().items():
+        expected = [(c.name, c.data_type, f"{c.description} [{c.unit}]") for c in described.columns]
+        assert database.execute(f"{listed} order by column_index", [name]).fetchall() == expected
+
+
+def test_the_database_and_the_parquet_files_hold_the_same_rows(database, simulated):
+    for name in published_tables():
+        assert database.table(name).pl().equals(table(simulated / "warehouse", name)), name
+
+
+@pytest.mark.parametrize("name", published_tables())
+def test_keys_are_unique(simulated, name):
+    assert name in KEYS, "Add the new table's key to KEYS."
+    assert not table(simulated / "warehouse", name).select(KEYS[name].split()).is_duplicated().any()
+
+
+def test_a_table_whose_method_was_not_asked_for_has_its_columns_and_no_rows(scored):
+    for name in ("similar_units", "trend_limits", "reliability_curves", "rejected_rows"):
+        empty = table(scored / "warehouse", name)
+        assert empty.columns == [column.name for column in published_tables()[name].columns]
+        assert len(empty) == len(fleetlife.read_table(name, out=scored / "warehouse")) == 0
+
+
+def test_tables_that_nothing_has_filled_are_published_empty_with_the_same_types(simulated, tmp_path):
+    with open_run(Config(out=tmp_path, quiet=True), "fit"):
+        pass
+    assert set(manifest(tmp_path)["tables"].values()) == {0}
+    for name in published_tables():
+        assert table(tmp_path, name).schema == table(simulated / "warehouse", name).schema
+
+
+def test_units_has_the_users_attributes_for_the_fleet_and_nulls_where_none_were_given(scored):
+    units = fleetlife.read_table("units", out=scored / "warehouse")
+    assert units.columns == ["unit_id", "site", "@rating"]
+    assert set(units.rows()) == {("007", "North", 55), ("=1+1", "-South", 75), ("pump 3", None, None)}
+    assert any("1 of 3 units have no row in --units" in note for note in manifest(scored / "warehouse")["notes"])
+
+
+def test_each_unit_has_three_drivers_in_order_of_strength(simulated):
+    drivers = table(simulated / "warehouse", "forecast_drivers").sort("unit_id", "driver_rank")
+    assert set(drivers["unit_id"]) == set(table(simulated / "warehouse", "rul_forecasts")["unit_id"])
+    for unit in drivers.partition_by("unit_id"):
+        assert unit["driver_rank"].to_list() == [1, 2, 3]
+        assert unit["share"].is_sorted(descending=True) and unit["share"].sum() <= 1
+
+
+def test_every_example_query_returns_rows(simulated, scored, examples):
+    queries = examples("tables", "sql")
+    assert len(queries) >= 8
+    for query in queries:
+        folder = scored if "site" in query else simulated
+        assert len(fleetlife.sql(query, out=folder / "warehouse")), query
