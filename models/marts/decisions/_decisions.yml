@@ -67,6 +67,10 @@ models:
         data_type: integer
         description: Held-out lives whose record ends before any of those. They count for as long as they ran.
         config: {meta: {unit: count}}
+      - name: unfinished_share
+        data_type: double
+        description: The estimated share of lives that outlast every record, so that their ends are not in cost_rate.
+        config: {meta: {unit: share}}
       - name: life_thrown_away
         data_type: double
         description: Mean running time that a life gives up, against running to failure.

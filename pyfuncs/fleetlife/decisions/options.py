@@ -1,9 +1,47 @@
-"""What a user can say about decisions and tuning."""
+"""What a user can say about decisions and tuning. A default that is None here stands in a seed."""
 
+import math
 from dataclasses import dataclass
+from pathlib import Path
+
+from fleetlife.errors import InputError
+from fleetlife.option import option
+
+POLICIES = ("thresholds", "optimal")
+# A forecast's lowest quantile, below which it cannot say how long a risk holds.
+LOWEST_RISK = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
 class DecisionOptions:
+    policy: str | None = option(None, "how to decide (otherwise as back-tests best)", metavar="thresholds|optimal")
+    planned_cost: float | None = option(None, "cost of planned maintenance, in any currency", metavar="COST")
+    stop_cost: float | None = option(None, "cost of an emergency stop (otherwise a multiple of it)", metavar="COST")
+    failure_cost: float | None = option(None, "cost of a failure in service (otherwise a multiple)", metavar="COST")
+    lead_time: float | None = option(None, "time from booking maintenance until it is done", metavar="TIME")
+    schedule_within: float | None = option(None, "T1: remaining life at which to schedule", metavar="TIME")
+    stop_within: float | None = option(None, "T2: remaining life at which to stop", metavar="TIME")
+    inspection_risk: float | None = option(None, "chance of failure accepted until the next inspection", metavar="P")
+    discount_rate: float | None = option(None, "discount of later costs, for each unit of time", metavar="RATE")
+    outlook_period: float | None = option(None, "length of a period of fleet_outlook", metavar="TIME")
+
+    tuning_grid: Path | None = option(None, "the chains for `tune` to try, as CSV", metavar="PATH")
+    error_weight: float = option(0.9, "weight of a candidate's error when tuning", metavar="W")
+    time_weight: float = option(0.1, "weight of a candidate's prediction time when tuning", metavar="W")
+
     def check_decision_options(self) -> None:
         """Raise `InputError` for a value that cannot be meant."""
+        if self.policy not in (None, *POLICIES):
+            raise InputError(f"--policy cannot be {self.policy!r}. Choose from {', '.join(POLICIES)}.")
+        for name in ("planned_cost", "stop_cost", "failure_cost", "outlook_period"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise InputError(f"--{name.replace('_', '-')} must be a number above zero, not {value:g}.")
+        for name in ("lead_time", "schedule_within", "stop_within", "discount_rate", "error_weight", "time_weight"):
+            if (value := getattr(self, name)) is not None and not 0 <= value < math.inf:
+                raise InputError(f"--{name.replace('_', '-')} must be zero or a number above it, not {value:g}.")
+        if self.inspection_risk is not None and not LOWEST_RISK <= self.inspection_risk <= 0.5:
+            raise InputError(f"--inspection-risk must lie between {LOWEST_RISK} and 0.5, not {self.inspection_risk:g}.")
+        if self.schedule_within is not None and (self.stop_within or 0) > self.schedule_within:
+            raise InputError("--stop-within is above --schedule-within, so nothing would be scheduled. Swap them.")
+        if self.error_weight == self.time_weight == 0:
+            raise InputError("--error-weight and --time-weight are both zero. Give at least one of them a weight.")

@@ -6,16 +6,84 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from fleetlife.config import Config
+from fleetlife.database import read_frame
+from fleetlife.decisions.outlook import count_quantile
 
 if TYPE_CHECKING:
     from fleetlife.job.model import StoredModel
     from fleetlife.job.run import Run
 
+AMOUNTS = (
+    "planned_cost",
+    "stop_cost",
+    "failure_cost",
+    "lead_time",
+    "schedule_within",
+    "stop_within",
+    "inspection_risk",
+    "discount_rate",
+    "outlook_period",
+)
+# Past this share of lives with no end in view, the back-test says little about the cost of old age.
+NOTABLE_UNFINISHED_SHARE = 0.2
+
 
 def decision_sources(config: Config) -> dict[str, pl.DataFrame]:
     """Further tables for the `intake` schema."""
-    return {}
+    schema = {"policy": pl.String, **dict.fromkeys(AMOUNTS, pl.Float64)}
+    return {"decision_options": pl.DataFrame({name: [getattr(config, name)] for name in schema}, schema=schema)}
 
 
 def publish_decisions(run: "Run", model: "StoredModel", parts: dict[str, list[Path]]) -> None:
-    """`parts` has each shard's file of every model tagged `exported`."""
+    """`parts` has each shard's file of every model that is published or tagged `exported`."""
+    # These describe the policy and not the units, so every shard has the same rows.
+    for table in ("policy_costs", "decision_settings"):
+        run.link(table, parts[table][0])
+    scale = model.read("time_scale").row(0, named=True)
+    sums = pl.concat(map(read_frame, parts["outlook_sums"]))
+    run.put("fleet_outlook", merge_outlook(sums, scale["failure_count"] or scale["life_count"]))
+    _note_doubts(run)
+
+
+def merge_outlook(shard_sums: pl.DataFrame, lives_learned: int) -> pl.DataFrame:
+    """The rows of `fleet_outlook`, from the rows of every shard's `outlook_sums`."""
+    sums = shard_sums.group_by("period", "period_length").sum().sort("period")
+    bounds = {
+        f"{name}_p{percent:02}": count_quantile(
+            sums.select(f"{span}_mean", f"{span}_variance", f"{span}_third").to_numpy(),
+            percent / 100,
+            sums["unit_count"][0],
+            lives_learned,
+        )
+        for name, span in (("failures", "within"), ("cumulative", "cumulative"))
+        for percent in (5, 95)
+    }
+    return sums.select(
+        "period",
+        period_start=(pl.col("period") - 1) * pl.col("period_length"),
+        period_end=pl.col("period") * pl.col("period_length"),
+        expected_failures="within_mean",
+        cumulative_failures="cumulative_mean",
+        **bounds,
+    )
+
+
+def _note_doubts(run: "Run") -> None:
+    policy = run.read("decision_settings")["policy"].item()
+    if run.config.policy not in (None, policy):
+        run.progress.note(
+            "The optimal policy needs the Markov chain, and so a failed life and `markov` among --methods. "
+            "The thresholds decide instead."
+        )
+    costs = {row["policy"]: row for row in run.read("policy_costs").to_dicts()}
+    if policy not in costs:
+        return
+    if (unfinished := costs["run_to_failure"]["unfinished_share"]) > NOTABLE_UNFINISHED_SHARE:
+        run.progress.note(
+            f"About {unfinished:.0%} of lives outlast every record of the history, "
+            "so policy_costs covers only the ages that were seen."
+        )
+    if costs[policy]["cost_rate"] > costs["fixed_age"]["cost_rate"] * (1 + 1e-9):
+        age = costs["fixed_age"]["replacement_age"]
+        rival = "running to failure" if age is None else f"replacing every unit at age {age:.4g}"
+        run.progress.note(f"In the back-test, {rival} costs less than the {policy} policy. See policy_costs.")

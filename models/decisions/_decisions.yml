@@ -1,0 +1,34 @@
+sources:
+  - name: decision_intake
+    schema: intake
+    tables:
+      - name: decision_options
+        description: One row, with the run's options for decisions. Null leaves one to its default.
+
+models:
+  - name: decision_terms
+    description: One row, with the costs and times in force, in the user's units.
+
+  - name: renewal_states
+    description: One row for each fold and state in which a new unit is first seen, with its share and its age then.
+
+  - name: backtest_chains
+    description: One row for each fold of the back-test and state, with its row of the matrix.
+
+  - name: backtest_cases
+    description: One row for each moment at which a held-out life is decided, with its forecast and its belief.
+
+  - name: policy_accounts
+    description: One row for each policy, with what it would have cost on the held-out lives.
+
+  - name: decision_chain
+    description: One row for each state of the model's own chain, with its row of the matrix and its share of new units.
+
+  - name: decision_cases
+    description: One row for each unit in service, with its published forecast and its belief over the chain's states.
+
+  - name: unit_decisions
+    description: One row for each unit in service, with its action and the figures behind it.
+
+  - name: outlook_sums
+    description: One row for each coming period, with the cumulants of its count of failures, which add across shards.

@@ -1,0 +1,3 @@
+{{ config(materialized='view', tags=['score']) }}
+
+{{ chains_with_renewal('chain.fold = 0') }}

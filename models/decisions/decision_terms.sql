@@ -1,0 +1,38 @@
+{{ config(materialized='view') }}
+
+with given as (
+    select
+        options.policy,
+        options.stop_cost,
+        options.failure_cost,
+        options.schedule_within,
+        options.stop_within,
+        defaults.stop_cost_multiple,
+        defaults.failure_cost_multiple,
+        scale.typical_life,
+        scale.chain_step * scale.typical_life as step,
+        defaults.stop_margin_share * scale.typical_life as stop_margin,
+        defaults.schedule_margin_share * scale.typical_life as schedule_margin,
+        list_contains(run.methods, 'markov') and scale.failure_count > 0 as uses_chain,
+        coalesce(options.planned_cost, defaults.planned_cost) as planned_cost,
+        coalesce(options.inspection_risk, defaults.inspection_risk) as inspection_risk,
+        coalesce(options.discount_rate, defaults.discount_rate) as discount_rate,
+        coalesce(options.lead_time, {{ unscaled('defaults.lead_time_share', 'scale.typical_life') }}) as lead_time,
+        coalesce(
+            options.outlook_period, {{ unscaled('defaults.outlook_period_share', 'scale.typical_life') }}
+        ) as outlook_period
+    from {{ source('decision_intake', 'decision_options') }} as options
+    cross join {{ ref('decision_defaults') }} as defaults
+    cross join {{ ref('time_scale') }} as scale
+    cross join {{ ref('stg_options') }} as run
+)
+
+-- The thresholds follow the lead time: a unit is stopped when it may well not last that long, and booked before that.
+select
+    * exclude (stop_cost_multiple, failure_cost_multiple, stop_margin, schedule_margin) replace (
+        coalesce(stop_cost, stop_cost_multiple * planned_cost) as stop_cost,
+        coalesce(failure_cost, failure_cost_multiple * planned_cost) as failure_cost,
+        coalesce(stop_within, least(lead_time + stop_margin, schedule_within)) as stop_within,
+        coalesce(schedule_within, greatest(lead_time, stop_within) + schedule_margin) as schedule_within
+    )
+from given

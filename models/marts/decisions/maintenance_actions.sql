@@ -1,0 +1,69 @@
+{% set in_days = is_on('time_is_date and not has_age_column') %}
+
+with terms as (
+    select
+        policy,
+        {{ time_in_words('lead_time', in_days) }} as lead_time,
+        {{ time_in_words('schedule_within', in_days) }} as schedule_within,
+        {{ time_in_words('stop_within', in_days) }} as stop_within
+    from {{ ref('decision_settings') }}
+),
+
+worded as (
+    select
+        decisions.*,
+        'Median remaining life is ' || {{ time_in_words('decisions.rul_p50', in_days) }} as remaining_life,
+        case decisions.policy || ' ' || decisions.action
+            when 'thresholds continue' then ', above the ' || terms.schedule_within || ' at which to schedule.'
+            when 'thresholds schedule_maintenance'
+                then ', within the ' || terms.schedule_within || ' at which to schedule.'
+            when 'thresholds stop_now' then ', within the ' || terms.stop_within || ' at which to stop.'
+            when 'optimal continue' then ', and running on is expected to cost less than maintenance now.'
+            when 'optimal schedule_maintenance' then ', and booking now is expected to cost less than waiting.'
+            when 'optimal stop_now' then ', and stopping is expected to cost less than waiting for a booking.'
+        end as grounds,
+        'The chance of failure within the lead time of ' || terms.lead_time || ' is '
+        || {{ chance_in_words('decisions.lead_time_risk') }} || '.' as risk,
+        case
+            when decisions.is_overruled then 'The Markov chain alone would decide otherwise.'
+            when decisions.policy != terms.policy then 'The Markov chain cannot place it, so the thresholds decide.'
+        end as caveat,
+        case decisions.status
+            when 'no_readings' then 'it has no reading in this life'
+            when 'unknown_age' then 'its age is not known'
+            when 'unknown_regime' then 'it runs in conditions that the history does not hold'
+            when 'implausible_readings' then 'its latest readings are implausible'
+            when 'missing_readings' then 'many of its latest readings are missing'
+            when 'no_failures' then 'no life of the history has failed'
+            when 'beyond_experience' then 'it is older or more worn than the lives of the history'
+            when 'few_failures' then 'few lives of the history have failed'
+            when 'short_history' then 'it has few readings'
+            when 'late_start' then 'its early life was not recorded'
+            when 'age_only' then 'it rests on age alone'
+            else replace(decisions.status, '_', ' ')
+        end as doubt
+    from {{ ref('unit_decisions') }} as decisions
+    cross join terms
+)
+
+select
+    options.run_id,
+    worded.unit_id,
+    worded.action,
+    if(
+        worded.rul_p50 is null,
+        'There is no forecast (' || worded.status || '), so nothing shows that it is safe. Inspect it now.',
+        concat_ws(
+            ' ',
+            worded.remaining_life || worded.grounds,
+            worded.risk,
+            worded.caveat,
+            'The forecast is weaker (' || nullif(worded.status, 'ok') || '): ' || worded.doubt || '.'
+        )
+    ) as reason,
+    worded.policy,
+    worded.lead_time_risk,
+    worded.expected_cost,
+    worded.next_inspection_in
+from worded
+cross join {{ ref('stg_options') }} as options

@@ -1,0 +1,152 @@
+"""The bodies of the decisions' Python models."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyRelation
+
+from fleetlife.bridge.columns import batches, map_batches, quantile_matrix
+from fleetlife.bridge.markov import chain_from
+from fleetlife.decisions import backtest, outlook, policies, renewal
+from fleetlife.decisions.terms import ACTIONS, STOP, Terms
+from fleetlife.numerics.arrays import Flags, Integers
+from fleetlife.numerics.distribution import MEDIAN, probability_by, quantile_at
+
+COSTS = {
+    "policy": pl.String,
+    "cost_rate": pl.Float64,
+    "planned_maintenances": pl.Int32,
+    "emergency_stops": pl.Int32,
+    "unplanned_failures": pl.Int32,
+    "censored_lives": pl.Int32,
+    "running_time": pl.Float64,
+    "unfinished_share": pl.Float64,
+    "replacement_age": pl.Float64,
+}
+DECISIONS = {
+    "unit_id": pl.String,
+    "status": pl.String,
+    "action": pl.String,
+    "policy": pl.String,
+    "is_overruled": pl.Boolean,
+    "rul_p50": pl.Float64,
+    "lead_time_risk": pl.Float64,
+    "expected_cost": pl.Float64,
+    "next_inspection_in": pl.Float64,
+}
+
+
+def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFrame) -> pl.DataFrame:
+    """One row for each policy. A held-out life is decided by the plan of the chain that never saw it."""
+    if cases.is_empty():
+        return pl.DataFrame(schema=COSTS)
+    terms = _terms(settings)
+    cases = cases.sort("life_id", "age").with_row_index()
+    whole = cases.unique("life_id", keep="first", maintain_order=True)
+    lives = backtest.Lives(
+        # A life is in view at its first decision, which may be to stop it.
+        np.nextafter(whole["age"].to_numpy(), -np.inf),
+        whole["end_age"].to_numpy(),
+        np.where(whole["is_failed"], backtest.FAILED, backtest.CENSORED),
+    )
+
+    def followed(actions: Integers) -> backtest.Lives:
+        life = cases["life_id"].rle_id().to_numpy().astype(np.int64)
+        return backtest.followed(lives, life, cases["age"].to_numpy(), actions, terms.lead_time)
+
+    age = backtest.best_age(lives, terms)
+    endings = {
+        "run_to_failure": lives,
+        "fixed_age": backtest.replaced_at(lives, age),
+        "thresholds": followed(_decide(cases, None, terms)[0]),
+    }
+    if settings["uses_chain"].item() and len(chains):
+        actions = np.zeros(len(cases), dtype=np.int64)
+        for (fold,), rows in cases.group_by("held_out_in"):
+            actions[rows["index"].to_numpy()] = _decide(rows, _plan(chains.filter(held_out_in=fold), terms), terms)[0]
+        endings["optimal"] = followed(actions)
+    endings["perfect_foresight"] = backtest.foreseen(lives, terms)
+
+    costs = []
+    for policy, ended in endings.items():
+        account, counts = backtest.account(ended, terms), np.bincount(ended.ending, minlength=backtest.CENSORED + 1)
+        replacement_age = age if policy == "fixed_age" and np.isfinite(age) else None
+        costs.append(
+            (policy, account.cost_rate, *counts, account.running_time, account.unfinished_share, replacement_age)
+        )
+    return pl.DataFrame(costs, schema=COSTS, orient="row")
+
+
+def decide_units(settings: pl.DataFrame, policy: str, chain: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame:
+    """One row for each unit in service. A unit without a forecast is left running, to be inspected at once."""
+    terms, risk = _terms(settings), settings["inspection_risk"].item()
+    plan = _plan(chain, terms) if policy == "optimal" else None
+
+    def decide(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
+        if key == (False,):
+            blind = {"action": pl.lit("continue"), "policy": pl.lit("thresholds"), "next_inspection_in": 0.0}
+            return rows.select("unit_id", "status", **blind)
+        quantiles = quantile_matrix(rows["quantiles"])
+        actions, is_planned, is_overruled = _decide(rows, plan, terms)
+        lead_time_risk = probability_by(quantiles, np.full(len(rows), terms.lead_time))
+        return rows.select(
+            "unit_id",
+            "status",
+            action=pl.Series(ACTIONS).gather(actions),
+            policy=pl.when(pl.Series(is_planned)).then(pl.lit("optimal")).otherwise(pl.lit("thresholds")),
+            is_overruled=is_overruled,
+            rul_p50=quantiles[:, MEDIAN],
+            lead_time_risk=lead_time_risk,
+            expected_cost=policies.expected_cost(actions, lead_time_risk, terms),
+            next_inspection_in=np.where(actions == STOP, 0, quantile_at(quantiles, np.full(len(rows), risk))),
+        )
+
+    return map_batches(units, ["has_forecast"], decide, DECISIONS)
+
+
+def sum_outlook(settings: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame:
+    """One row for each period, with sums over these units that add to those of other shards."""
+    period, unit_count = settings["outlook_period"].item(), 0
+    sums = np.zeros((2, outlook.PERIODS, 3))
+    for rows in batches(units.filter("has_forecast").select("quantiles")):
+        sums += outlook.cumulants(quantile_matrix(rows["quantiles"]), period)
+        unit_count += len(rows)
+    columns = {
+        f"{span}_{cumulant}": values
+        for span, matrix in zip(("within", "cumulative"), sums, strict=True)
+        for cumulant, values in zip(("mean", "variance", "third"), matrix.T, strict=True)
+    }
+    numbers = np.arange(1, outlook.PERIODS + 1)
+    return pl.DataFrame({"period": numbers, "period_length": period, "unit_count": unit_count} | columns)
+
+
+def _terms(settings: pl.DataFrame) -> Terms:
+    row: dict[str, Any] = settings.row(0, named=True)
+    return Terms(**{field.name: row[field.name] for field in fields(Terms)})
+
+
+def _plan(rows: pl.DataFrame, terms: Terms) -> renewal.Plan | None:
+    """The plan for one chain's rows, if it has any."""
+    if rows.is_empty():
+        return None
+    rows = rows.sort("state")
+    start = rows["start_share"].to_numpy()
+    return renewal.solve(chain_from(rows), start, start @ rows["start_age"].to_numpy(), terms)
+
+
+def _decide(rows: pl.DataFrame, plan: renewal.Plan | None, terms: Terms) -> tuple[Integers, Flags, Flags]:
+    """Each row's action, whether the plan rather than the thresholds chose it, and whether it was overruled."""
+    quantiles = quantile_matrix(rows["quantiles"])
+    actions, is_overruled = policies.by_thresholds(quantiles, terms), np.zeros(len(rows), dtype=bool)
+    is_planned = rows["beliefs"].is_not_null().to_numpy() & (plan is not None)
+    if plan is not None and is_planned.any():
+        placed = rows.filter(is_planned)
+        states, beliefs = (
+            placed[name].explode().to_numpy().reshape(len(placed), -1) for name in ("belief_states", "beliefs")
+        )
+        actions[is_planned], is_overruled[is_planned] = policies.by_plan(
+            plan, states, beliefs, quantiles[is_planned], terms
+        )
+    return actions, is_planned, is_overruled

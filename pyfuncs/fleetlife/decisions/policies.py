@@ -1,0 +1,52 @@
+"""Chooses each unit's action. The back-test and the fleet in service both decide here."""
+
+import numpy as np
+
+from fleetlife.decisions.renewal import Plan
+from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
+from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.distribution import MEDIAN, WEIGHTS, probability_by, restricted_mean
+
+# The waits, in typical lives, at which the forecast prices putting the booking off. The first is the back-test's
+# interval between decisions.
+WAITS = (0.025, 0.15, 0.5)
+# The chain is one opinion among the ensemble's. It is overruled where, by the published forecast, its action wastes
+# more than this share of the planned cost.
+TOLERATED_WASTE = 0.1
+
+
+def by_thresholds(quantiles: Floats, terms: Terms) -> Integers:
+    median = quantiles[:, MEDIAN]
+    return np.select([median <= terms.stop_within, median <= terms.schedule_within], [STOP, SCHEDULE], CONTINUE)
+
+
+def by_plan(plan: Plan, states: Integers, beliefs: Floats, quantiles: Floats, terms: Terms) -> tuple[Integers, Flags]:
+    """The cheapest action under each unit's `beliefs` over its `states`, and whether the forecast overruled it."""
+    actions = np.einsum("us,usa->ua", beliefs, plan.values[np.searchsorted(plan.states, states)]).argmin(axis=1)
+    values = _forecast_values(quantiles, plan.cost_rate, terms)
+    waste = values[np.arange(len(actions)), actions] - values.min(axis=1)
+    is_overruled = waste > TOLERATED_WASTE * terms.planned_cost
+    return np.where(is_overruled, values.argmin(axis=1), actions), is_overruled
+
+
+def expected_cost(actions: Integers, lead_time_risk: Floats, terms: Terms) -> Floats:
+    """What following each action is expected to cost within the lead time."""
+    failing = lead_time_risk * terms.failure_cost
+    return np.choose(actions, [failing, failing + (1 - lead_time_risk) * terms.planned_cost, terms.stop_cost])
+
+
+def _forecast_values(quantiles: Floats, cost_rate: float, terms: Terms) -> Floats:
+    """Units × actions, as in a plan's `values`, but from each unit's distribution of remaining life."""
+
+    def net(cost: Floats | float, running: Floats) -> Floats:
+        lost = -np.expm1(-terms.discount_rate * running)
+        return cost * (1 - lost) - cost_rate * (lost / terms.discount_rate if terms.discount_rate else running)
+
+    def maintained_in(time: float) -> Floats:
+        times = np.full(len(quantiles), time)
+        risk = probability_by(quantiles, times)
+        return net(risk * terms.failure_cost + (1 - risk) * terms.planned_cost, restricted_mean(quantiles, times))
+
+    later = [maintained_in(terms.lead_time + wait * terms.typical_life) for wait in WAITS]
+    waiting = np.min([*later, net(terms.failure_cost, quantiles @ WEIGHTS)], axis=0)
+    return np.column_stack([waiting, maintained_in(terms.lead_time), np.full(len(quantiles), terms.stop_cost)])

@@ -1,0 +1,15 @@
+seeds:
+  - name: decision_defaults
+    description: >-
+      One row, with the terms that no option sets. A multiple is of the planned cost, and a share is of a typical life.
+    config:
+      column_types:
+        planned_cost: double
+        stop_cost_multiple: double
+        failure_cost_multiple: double
+        lead_time_share: double
+        stop_margin_share: double
+        schedule_margin_share: double
+        outlook_period_share: double
+        inspection_risk: double
+        discount_rate: double
