@@ -5,7 +5,31 @@ exposures:
     description: The planner's page, `current/report.html`.
     owner: &owner {name: fleetlife}
     depends_on:
+      - ref('decision_settings')
+      - ref('failure_risk')
+      - ref('forecast_drivers')
+      - ref('history_lives')
+      - ref('maintenance_actions')
+      - ref('markov_state_lives')
+      - ref('markov_transitions')
+      - ref('past_health')
+      - ref('policy_costs')
+      - ref('regimes')
+      - ref('rul_by_method')
       - ref('rul_forecasts')
+      - ref('signal_ranking')
+      - ref('similar_units')
+      - source('decision_job', 'fleet_outlook')
+      - source('decision_job', 'tuning_candidates')
+      - source('job', 'check_results')
+      - source('job', 'drift_checks')
+      - source('job', 'evaluation_metrics')
+      - source('job', 'forecast_calibration')
+      - source('job', 'forecast_outcomes')
+      - source('job', 'model_versions')
+      - source('job', 'rejected_rows')
+      - source('job', 'rul_history')
+      - source('job', 'units')
 
   - name: fleet_database
     label: SQL and BI tools
@@ -14,6 +38,7 @@ exposures:
     owner: *owner
     depends_on:
       - ref('canonical_gain')
+      - ref('decision_settings')
       - ref('ensemble_weights')
       - ref('failure_risk')
       - ref('fleet_lives')
@@ -21,10 +46,12 @@ exposures:
       - ref('health_history')
       - ref('history_lives')
       - ref('life_distributions')
+      - ref('maintenance_actions')
       - ref('markov_diagnostics')
       - ref('markov_state_lives')
       - ref('markov_transitions')
       - ref('past_health')
+      - ref('policy_costs')
       - ref('regimes')
       - ref('reliability_curves')
       - ref('rul_by_method')
@@ -34,6 +61,8 @@ exposures:
       - ref('similar_units')
       - ref('survival_curve')
       - ref('trend_limits')
+      - source('decision_job', 'fleet_outlook')
+      - source('decision_job', 'tuning_candidates')
       - source('job', 'check_results')
       - source('job', 'drift_checks')
       - source('job', 'evaluation_metrics')

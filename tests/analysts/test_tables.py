@@ -12,23 +12,27 @@ PLAIN_TYPES = {"varchar", "double", "integer", "bigint", "boolean", "timestamp",
 KEYS = {
     "canonical_gain": "degree",
     "check_results": "stage suite check_name",
+    "decision_settings": "policy",
     "drift_checks": "signal",
     "ensemble_weights": "method",
     "evaluation_metrics": "basis method life_seen",
     "failure_risk": "unit_id horizon",
     "fleet_lives": "unit_id life_number",
+    "fleet_outlook": "period",
     "forecast_calibration": "basis method level",
     "forecast_drivers": "unit_id driver_rank",
     "forecast_outcomes": "unit_id last_reading_time",
     "health_history": "unit_id time",
     "history_lives": "unit_id life_number",
     "life_distributions": "family",
+    "maintenance_actions": "unit_id",
     "markov_diagnostics": "diagnostic lag_steps",
     "markov_state_lives": "state",
     "markov_transitions": "from_state to_state",
     "method_comparisons": "basis method_a method_b",
     "model_versions": "decision_number",
     "past_health": "unit_id life_number age",
+    "policy_costs": "policy",
     "regimes": "regime",
     "rejected_rows": "origin file line",
     "reliability_curves": "unit_id reliability",
@@ -40,6 +44,7 @@ KEYS = {
     "similar_units": "unit_id similarity_rank",
     "survival_curve": "age",
     "trend_limits": "unit_id",
+    "tuning_candidates": "candidate_id",
     "units": "unit_id",
 }
 
@@ -118,7 +123,7 @@ def test_each_unit_has_three_drivers_in_order_of_strength(simulated):
 
 def test_every_example_query_returns_rows(simulated, scored, examples):
     queries = examples("tables", "sql")
-    assert len(queries) >= 8
+    assert len(queries) >= 10
     for query in queries:
         folder = scored if "site" in query else simulated
         assert len(fleetlife.sql(query, out=folder / "warehouse")), query

@@ -1,0 +1,83 @@
+"""What the report says of the fleet as a whole, and of the model. Long tables are cut, and keep their full count."""
+
+from datetime import datetime
+from typing import Any
+
+from fleetlife.report.tables import Tables
+
+SHOWN = 12
+STATE_GROUPS = 40
+OUTLOOK_PERIODS = 200
+
+_QUERIES = {
+    "statuses": "select status, count(*) as units from rul_forecasts where status != 'ok' group by 1 order by 1",
+    "outlook": f"from fleet_outlook order by period limit {OUTLOOK_PERIODS}",
+    "metrics": """
+        select basis, method, life_seen, units, forecasts, raw_mae, coverage from evaluation_metrics
+        order by basis, method, life_seen
+    """,
+    "calibration": "from forecast_calibration where basis = 'backtest' order by method, level",
+    "policies": "from policy_costs order by cost_rate desc, policy",
+    "settings": "from decision_settings",
+    "drift": f"from drift_checks order by is_drifted desc, kl_divergence / threshold desc, signal limit {SHOWN}",
+    "checks": "select stage, suite, check_name, success, description from check_results order by all",
+    "rejected": f"from rejected_rows order by origin, file, line limit {SHOWN}",
+    "versions": f"from model_versions order by decision_number desc limit {SHOWN // 2}",
+    "regimes": f"from regimes order by reading_count desc, regime limit {SHOWN}",
+    "signals": f"from signal_ranking order by signal_rank limit {SHOWN}",
+    "candidates": "from tuning_candidates where isfinite(mae) order by predict_seconds, candidate_id",
+    # A group's row is the mean of its states' rows. Failure is the last column.
+    "transitions": f"""
+        with places as (
+            select state, ntile({STATE_GROUPS}) over (order by rul_mean desc, state) as place from markov_state_lives
+        ),
+        origins as (select *, count(*) over (partition by place) as states from places)
+        select
+            origins.place as origin,
+            coalesce(targets.place, (select max(place) + 1 from places)) as target,
+            sum(probability / states) as probability
+        from markov_transitions
+        join origins on from_state = origins.state
+        left join places as targets on to_state = targets.state
+        group by all order by all
+    """,
+}
+_FLEET = """
+    select
+        count(*) as units,
+        max(model_version) as model_version,
+        max(last_reading_at) as last_reading_at,
+        (select max(run_at) from runs where is_current) as run_at,
+        (select max(run_at) from runs where not is_current) as previous_run_at
+    from rul_forecasts
+"""
+_TOTALS = """
+    select
+        (select count(*) from drift_checks) as drift,
+        (select count(*) from drift_checks where is_drifted) as drifted,
+        (select count(*) from fleet_outlook) as outlook,
+        (select count(*) from rejected_rows) as rejected,
+        (select count(*) from model_versions) as versions,
+        (select count(*) from regimes) as regimes,
+        (select count(*) from signal_ranking) as signals,
+        (select count(*) from markov_state_lives) as states
+"""
+_OUTCOMES = """
+    select
+        count(distinct unit_id) as units, count(*) as forecasts, avg(abs(error)) as raw_mae,
+        avg(is_covered::int) as coverage
+    from forecast_outcomes
+"""
+
+
+def describe_fleet(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
+    named = ("run_id", "model_version", "time_unit", "typical_life", "is_simulated", "notes", "fleetlife_version")
+    actions = tables.rows("select action, count(*) as units from maintenance_actions group by 1 order by 1")
+    return {name: tables.rows(query) for name, query in _QUERIES.items()} | {
+        "run": {name: manifest.get(name) for name in named}
+        | {"published_at": f"{datetime.fromisoformat(manifest['finished_at']):%Y-%m-%d %H:%M}"},
+        "fleet": tables.row(_FLEET),
+        "totals": tables.row(_TOTALS),
+        "outcomes": tables.row(_OUTCOMES),
+        "actions": {row["action"]: row["units"] for row in actions},
+    }

@@ -1,0 +1,143 @@
+// The model: its regimes, its signals, its chain, the tuning that chose it, and its versions.
+
+function regimesTable() {
+  if (!data.regimes.length) return remark("No model has been fitted.");
+  const settings = (regime) => name([regime.label, regime.centre].filter(Boolean).join("; ") || "No settings");
+  const columns = [
+    ["Regime", (regime) => regime.regime],
+    ["Settings", settings],
+    ["Readings", (regime) => count(regime.reading_count), "number"],
+    ["Share", (regime) => percent(regime.share), "number"],
+  ];
+  return [table(columns, data.regimes), leftOut(data.regimes.length, data.totals.regimes, "regimes")];
+}
+
+function versionsTable() {
+  const columns = [
+    [
+      "Model",
+      (each) => (each.is_active ? element("strong", `${each.model_version}, active`) : each.model_version),
+      "date",
+    ],
+    ["Decided (UTC)", (each) => each.decided_at, "date"],
+    ["Decision", (each) => [`${words(each.kind)}, ${each.decision}`, element("small", each.reason)], "text"],
+  ];
+  return [table(columns, data.versions), leftOut(data.versions.length, data.totals.versions, "model_versions")];
+}
+
+function signalsChart() {
+  if (!data.signals.length) return remark("No signal varies, so none is ranked.");
+  return [
+    bars("Signal ranking", data.signals, {
+      label: (signal) => signal.signal,
+      value: (signal) => signal.score,
+      text: (signal) => signal.score?.toFixed(2) ?? NONE,
+      isMarked: (signal) => signal.is_selected,
+      axis: { label: "Score: how well it shows wear", domain: [0, 1] },
+    }),
+    remark("The health index uses the signals in blue."),
+    leftOut(data.signals.length, data.totals.signals, "signal_ranking"),
+  ];
+}
+
+function transitionsChart() {
+  if (!data.transitions.length) return remark("This model has no Markov chain.");
+  const groups = d3.max(data.transitions, (cell) => cell.origin);
+  const names = new Map([
+    [1, "healthiest"],
+    [groups, "most worn"],
+    [groups + 1, "failed"],
+  ]);
+  const axis = (last) => ({
+    domain: d3.range(1, last + 1),
+    ticks: [1, last],
+    tickFormat: (place) => names.get(place),
+    padding: 0,
+  });
+  const title = (cell) =>
+    `From ${cell.origin} to ${cell.target > groups ? "failure" : cell.target}: ${number(cell.probability, 2)}`;
+  const grouping = data.totals.states > groups ? `, and averaged in ${groups} groups` : "";
+  return [
+    chart("Transition heat map", WIDTH.half, {
+      height: 330,
+      marginTop: 8,
+      marginLeft: 72,
+      x: { ...axis(groups + 1), label: "State one step later" },
+      y: { ...axis(groups), label: "State now" },
+      color: {
+        type: "sqrt",
+        scheme: "blues",
+        domain: [0, 1],
+        legend: true,
+        label: "Probability",
+        ticks: [0, 0.1, 0.5, 1],
+      },
+      marks: [
+        Plot.cell(data.transitions, { x: "target", y: "origin", fill: "probability", title }),
+        Plot.frame({ stroke: COLOUR.rule }),
+      ],
+    }),
+    remark(`The chain's ${plural(data.totals.states, "state")} are ordered by remaining life${grouping}.`),
+  ];
+}
+
+function paretoChart() {
+  const { candidates } = data;
+  if (!candidates.length)
+    return remark("The chain has not been tuned. Run fleetlife tune to weigh its error against its speed.");
+  const at = { x: "predict_seconds", y: "mae" };
+  const front = candidates.filter((candidate) => candidate.is_pareto);
+  const selected = candidates.filter((candidate) => candidate.is_selected);
+  const settings = (each) =>
+    Object.entries({
+      states: each.states,
+      K: each.bins,
+      k: each.dimensions,
+      Δt: each.window_length,
+      ε: each.truncation,
+      h: each.bandwidth,
+    })
+      .filter(([, value]) => value != null)
+      .map(([symbol, value]) => `${symbol} = ${value}`)
+      .join(", ");
+  return [
+    chart("Pareto front", WIDTH.half, {
+      height: 380,
+      inset: 12,
+      x: {
+        label: "Seconds to forecast",
+        type: candidates[0].predict_seconds > 0 ? "log" : "linear",
+        ticks: 4,
+        tickFormat: "~g",
+      },
+      y: { label: timeLabel("Mean absolute error"), grid: true, ticks: 6 },
+      marks: [
+        Plot.dot(candidates, { ...at, fill: COLOUR.faint }),
+        Plot.line(front, { ...at, stroke: COLOUR.main, curve: "step-after" }),
+        Plot.dot(front, { ...at, fill: COLOUR.main, r: 4 }),
+        Plot.dot(selected, { ...at, stroke: COLOUR.ink, r: 8 }),
+        Plot.tip(candidates, Plot.pointer({ ...at, title: settings })),
+      ],
+    }),
+    remark(
+      "No candidate beats a blue one in both error and time. ",
+      selected.map((each) => `The ring marks the one chosen: ${settings(each)}.`),
+    ),
+  ];
+}
+
+function showModel() {
+  fill(
+    "model",
+    row(
+      "even",
+      element(
+        "div",
+        panel("Operating regimes", regimesTable()),
+        data.versions.length > 0 && panel("Versions", versionsTable()),
+      ),
+      panel("Signal ranking", signalsChart()),
+    ),
+    row("even", panel("Transitions of the Markov chain", transitionsChart()), panel("Pareto front", paretoChart())),
+  );
+}

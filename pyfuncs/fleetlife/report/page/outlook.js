@@ -1,0 +1,88 @@
+// The failures to expect if nothing is maintained.
+
+const OUTLOOK_COLUMNS = 10;
+
+function outlookTable(periods) {
+  const stride = Math.ceil(periods.length / OUTLOOK_COLUMNS);
+  const shown = periods.filter((_, index) => index === 0 || (index + 1) % stride === 0 || index === periods.length - 1);
+  const lines = [
+    [
+      "Failures to expect if no unit is maintained",
+      (period) => element("strong", number(period.cumulative_failures, 2)),
+    ],
+    ["90% interval", (period) => `${count(period.cumulative_p05)}–${count(period.cumulative_p95)}`],
+  ];
+  const columns = shown.map((period) => [number(period.period_end), ([, show]) => show(period), "number"]);
+  return table([[timeLabel("Within"), ([label]) => label], ...columns], lines);
+}
+
+function showOutlook() {
+  const periods = data.outlook;
+  if (!periods.length) return fill("outlook", remark("There is no outlook until units have been forecast."));
+  const x = { label: timeLabel("Time ahead") };
+  const middle = (period) => (period.period_start + period.period_end) / 2;
+  const expected = (mean, low, high) => `${number(mean, 2)} (${count(low)}–${count(high)})`;
+  const within = (period) =>
+    `${number(period.period_start)} to ${number(period.period_end)}: ` +
+    expected(period.expected_failures, period.failures_p05, period.failures_p95);
+  const until = (period) =>
+    `${expected(period.cumulative_failures, period.cumulative_p05, period.cumulative_p95)} within ${number(period.period_end)}`;
+  const running = [{ period_end: 0, cumulative_failures: 0, cumulative_p05: 0, cumulative_p95: 0 }, ...periods];
+  const marginLeft = 24 + 8 * count(data.fleet.units).length;
+  fill(
+    "outlook",
+    outlookTable(periods),
+    row(
+      "even",
+      panel(
+        "Failures in each period",
+        chart("Expected failures in each period", WIDTH.half, {
+          x,
+          marginLeft,
+          y: { label: "Failures", grid: true, ticks: 5 },
+          marks: [
+            Plot.rectY(periods, {
+              x1: "period_start",
+              x2: "period_end",
+              y: "expected_failures",
+              fill: COLOUR.pale,
+              insetLeft: 1,
+              insetRight: 1,
+            }),
+            Plot.ruleX(periods, {
+              x: middle,
+              y1: "failures_p05",
+              y2: "failures_p95",
+              stroke: COLOUR.main,
+              strokeWidth: 1.5,
+            }),
+            Plot.ruleY([0], { stroke: COLOUR.muted }),
+            Plot.tip(periods, Plot.pointerX({ x: middle, y: "expected_failures", title: within })),
+          ],
+        }),
+      ),
+      panel(
+        "Failures in all",
+        chart("Expected failures in all", WIDTH.half, {
+          x,
+          marginLeft,
+          y: { label: "Failures", grid: true, ticks: 5 },
+          marks: [
+            Plot.areaY(running, {
+              x: "period_end",
+              y1: "cumulative_p05",
+              y2: "cumulative_p95",
+              fill: COLOUR.main,
+              fillOpacity: 0.18,
+            }),
+            Plot.line(running, { x: "period_end", y: "cumulative_failures", stroke: COLOUR.main, strokeWidth: 2 }),
+            Plot.ruleY([0], { stroke: COLOUR.muted }),
+            Plot.tip(periods, Plot.pointerX({ x: "period_end", y: "cumulative_failures", title: until })),
+          ],
+        }),
+      ),
+    ),
+    remark("Lines and shading are 90% intervals. Time counts from each unit's last reading."),
+    leftOut(periods.length, data.totals.outlook, "fleet_outlook"),
+  );
+}

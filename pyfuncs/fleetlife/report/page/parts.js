@@ -1,0 +1,105 @@
+// The parts that sections are made of. Strings become text nodes and never markup, here and in Plot.
+
+const COLOUR = {
+  ink: "#1d2733",
+  muted: "#5d6875",
+  faint: "#aab3bd",
+  rule: "#dde2e7",
+  main: "#24608f",
+  pale: "#a9c5db",
+};
+const WIDTH = { wide: 660, half: 536, narrow: 412 };
+
+// `element("td.number", {title}, ...children)`. The properties are optional, and a false or null child is left out.
+function element(selector, ...rest) {
+  const [tag, ...classes] = selector.split(".");
+  const node = document.createElement(tag);
+  if (classes.length) node.classList.add(...classes);
+  if (rest[0]?.constructor === Object) Object.assign(node, rest.shift());
+  node.append(...rest.flat(Infinity).filter((child) => child != null && child !== false));
+  return node;
+}
+
+// Isolated, so that an id in a right-to-left script cannot reorder the figures beside it.
+const name = (text) => element("bdi", text);
+const remark = (...text) => element("p.remark", ...text);
+const row = (layout, ...panels) => element(`div.row.${layout}`, ...panels);
+const panel = (title, ...content) => element("div.panel", element("h3", title), ...content);
+const badge = (action) => action && element(`span.badge.${action}`, ACTIONS[action] ?? words(action));
+
+function fill(section, ...content) {
+  document.querySelector(`#${section} > div`).replaceChildren(element("div", ...content));
+}
+
+// A column is [heading, cell of a row, optional class].
+function table(columns, rows) {
+  const cell = (tag, kind, content) => element(kind ? `${tag}.${kind}` : tag, content);
+  return element(
+    "table",
+    element(
+      "thead",
+      element(
+        "tr",
+        columns.map(([heading, , kind]) => cell("th", kind, heading)),
+      ),
+    ),
+    element(
+      "tbody",
+      rows.map((each) =>
+        element(
+          "tr",
+          columns.map(([, show, kind]) => cell("td", kind, show(each))),
+        ),
+      ),
+    ),
+  );
+}
+
+// A figure in a table, after a bar whose length is `share` of the longest.
+function barCell(share, text, isMarked) {
+  const bar = element(isMarked ? "i.marked" : "i");
+  bar.style.width = `${56 * share}%`;
+  return element("span.bar", bar, text);
+}
+
+function leftOut(shown, total, tableName) {
+  return total > shown && remark(`${count(shown)} of ${count(total)} are shown. All are in the table ${tableName}.`);
+}
+
+function chart(description, width, options) {
+  const style = { fontFamily: "inherit", fontSize: "12px", color: COLOUR.muted };
+  const layout = { width, height: 250, marginTop: 28, marginRight: 16, marginBottom: 42, marginLeft: 46 };
+  const axis = { labelArrow: "none", tickSize: 0, tickPadding: 6 };
+  return Plot.plot({
+    ...layout,
+    ...options,
+    ariaLabel: description,
+    style,
+    x: { ...axis, labelAnchor: "center", ...options.x },
+    y: { ...axis, ...options.y },
+  });
+}
+
+// Horizontal bars, one for each row, with the value written at the end.
+function bars(description, rows, { label, value, text, isMarked, axis, marks = [] }) {
+  const place = (_, index) => index;
+  const shown = (each) => clipped(label(each), 26);
+  return chart(description, WIDTH.half, {
+    height: 50 + 20 * rows.length,
+    marginTop: 6,
+    marginLeft: 20 + 7 * d3.max(rows, (each) => shown(each).length),
+    marginRight: 60,
+    x: { ...axis, grid: true, ticks: 5 },
+    y: { type: "band", label: null, padding: 0.3, tickFormat: (index) => shown(rows[index]) },
+    marks: [
+      marks,
+      Plot.barX(rows, {
+        x: value,
+        y: place,
+        fill: (each) => (isMarked(each) ? COLOUR.main : COLOUR.faint),
+        title: label,
+      }),
+      Plot.text(rows, { x: value, y: place, text, dx: 5, textAnchor: "start", fill: COLOUR.ink }),
+    ],
+  });
+}

@@ -1,0 +1,46 @@
+// The top of the page: which run this is, what a reader must know first, and the fleet in four figures.
+
+function notices() {
+  const { run, fleet } = data;
+  const drifted = data.drift.filter((check) => check.is_drifted).map((check) => check.signal);
+  if (data.totals.drifted > drifted.length) drifted.push(`and ${count(data.totals.drifted - drifted.length)} more`);
+  const weaker = data.statuses.map((each) => `${count(each.units)} ${words(each.status)}`);
+  return [
+    run.is_simulated && "This fleet is simulated. Its figures say nothing about real machines.",
+    fleet.units > 0 &&
+      fleet.model_version !== run.model_version &&
+      `Model ${fleet.model_version} made these forecasts, but model ${run.model_version} is now active. ` +
+        "The last two sections describe the active one. Run fleetlife score to renew the forecasts.",
+    drifted.length > 0 &&
+      `The readings have drifted from the history that the model learned from: ${drifted.join(", ")}.`,
+    weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,
+  ].filter(Boolean);
+}
+
+function showSummary() {
+  const { run, fleet } = data;
+  const facts = [
+    fleet.run_at ? `Forecast ${fleet.run_at} UTC` : `Published ${run.published_at} UTC`,
+    fleet.last_reading_at && `Latest reading ${fleet.last_reading_at} UTC`,
+    run.time_unit && `Times are in: ${run.time_unit}`,
+    run.typical_life && `A typical life is ${time(run.typical_life)}`,
+  ];
+  const figure = (kind, value, label) => element(`div.figure.${kind}`, element("b", count(value)), label);
+  const figures = [
+    ...Object.entries(ACTIONS).map(([action, label]) => figure(action, data.actions[action] ?? 0, label)),
+    figure("all", fleet.units, "Units in service"),
+  ];
+  document
+    .getElementById("summary")
+    .append(
+      element("p.facts", facts.filter(Boolean).join(" · ")),
+      ...notices().map((text) => element("p.notice", text)),
+      fleet.units > 0 ? element("div.figures", figures) : "",
+    );
+  const origin = [
+    `Run ${run.run_id}`,
+    run.model_version && `model ${run.model_version}`,
+    `fleetlife ${run.fleetlife_version}`,
+  ];
+  document.querySelector("footer").append(origin.filter(Boolean).join(" · "));
+}

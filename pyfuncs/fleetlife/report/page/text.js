@@ -1,0 +1,35 @@
+// The report's data, and how its figures and codes are put into words.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+
+const NONE = "–";
+const ACTIONS = { stop_now: "Stop now", schedule_maintenance: "Schedule maintenance", continue: "Continue" };
+
+const words = (code) => code.replaceAll("_", " ");
+const count = (value) => value.toLocaleString("en");
+const plural = (value, noun, nouns = `${noun}s`) => `${count(value)} ${value === 1 ? noun : nouns}`;
+const clipped = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
+const timeLabel = (text) => `${text} (${clipped(data.run.time_unit ?? "time", 24)})`;
+
+function number(value, digits = 3) {
+  if (value == null) return NONE;
+  const precision =
+    Math.abs(value) >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  return value.toLocaleString("en", precision).replace("-", "−");
+}
+
+// A time has as many decimals as give a typical life three digits, whatever its unit.
+function time(value) {
+  if (value == null) return NONE;
+  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(data.run.typical_life || 100))));
+  const style = { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" };
+  return value.toLocaleString("en", style).replace("-", "−");
+}
+
+const signedTime = (value) => (value > 0 && time(value) !== time(0) ? "+" : "") + time(value);
+const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul_p05)}–${time(rul_p95)}`);
+const percent = (share) => (share == null ? NONE : `${Math.round(100 * share)}%`);
+
+// A forecast is never certain, so rounding must not make it look so.
+const chance = (probability) => (probability < 0.01 ? "<1%" : probability > 0.99 ? ">99%" : percent(probability));

@@ -1,0 +1,167 @@
+// One unit: its health with the forecast fan, the density of its remaining life, and each method's opinion.
+
+const DENSITY_BINS = 30;
+
+const quantile = (unit, level) => unit.quantiles[data.levels.indexOf(level)];
+const pastLife = (match) =>
+  data.past_lives.find((life) => life.unit_id === match.unit_id && life.life_number === match.life_number);
+
+function fan(unit, health) {
+  if (unit.rul_p50 == null) return [];
+  const floor = Math.min(0, health);
+  const ahead = (left) => [unit.age + left, floor];
+  const wedge = (low, high, fillOpacity) =>
+    Plot.line([[unit.age, health], ahead(low), ahead(high)], {
+      fill: COLOUR.main,
+      fillOpacity,
+      curve: "linear-closed",
+    });
+  return [
+    wedge(unit.rul_p05, unit.rul_p95, 0.18),
+    unit.quantiles && wedge(quantile(unit, 0.25), quantile(unit, 0.75), 0.3),
+    Plot.line([[unit.age, health], ahead(unit.rul_p50)], { stroke: COLOUR.main, strokeDasharray: "4 3" }),
+    // The wedges have no height for a unit whose health is already at the floor.
+    Plot.line([ahead(unit.rul_p05), ahead(unit.rul_p95)], { stroke: COLOUR.main, strokeWidth: 5 }),
+  ];
+}
+
+function healthChart(unit) {
+  if (!unit.health) return remark("This unit's readings give no health index.");
+  const now = unit.health.at(-1)[1];
+  // A past life is shifted so that the point at which it matches falls on this unit's present age.
+  const past = (unit.similar_lives ?? []).flatMap((match) => {
+    const life = pastLife(match);
+    if (!life) return [];
+    const shifted = life.health.map(([age, health]) => [age + unit.age + match.remaining_life - life.end_age, health]);
+    return Plot.line(
+      shifted.filter(([age]) => age >= 0),
+      { stroke: COLOUR.faint, strokeWidth: 1.2, title: () => match.unit_id },
+    );
+  });
+  return [
+    chart("Health history and forecast", WIDTH.wide, {
+      height: 330,
+      x: { label: timeLabel("Age"), nice: true },
+      y: { label: "Health: about 1 when new, 0 at failure", grid: true, ticks: 6, nice: true },
+      marks: [
+        Plot.ruleY([0], { stroke: COLOUR.muted }),
+        past,
+        fan(unit, now),
+        Plot.line(unit.health, { stroke: COLOUR.ink, strokeWidth: 2 }),
+        Plot.dot([[unit.age, now]], { fill: COLOUR.ink, r: 4 }),
+        Plot.tip(
+          unit.health,
+          Plot.pointerX({ x: "0", y: "1", title: ([age, health]) => `Age ${time(age)}\nHealth ${number(health, 2)}` }),
+        ),
+      ],
+    }),
+    remark(
+      "The fan points to the ages at which the unit fails with 50% and 90% probability; the path there is not forecast. ",
+      past.length > 0 && "Grey lines are similar past lives that failed, lined up with the present.",
+    ),
+  ];
+}
+
+function similarLives(unit) {
+  const describe = (match, index) => [
+    index ? ", " : "",
+    name(match.unit_id),
+    `${match.life_number > 1 ? ` life ${match.life_number}` : ""} (${time(match.remaining_life)})`,
+  ];
+  const matches = unit.similar_lives?.map(describe);
+  return matches && element("p.similar", "Most like these past lives, with what each had left: ", matches, ".");
+}
+
+// The quantiles are joined by straight lines, so even bins give a density that stays finite where two coincide.
+function densityChart(unit) {
+  const longest = 1.05 * unit.quantiles?.at(-1);
+  if (!(longest > 0)) return remark("There is no distribution to draw.");
+  const levelAt = d3.scaleLinear(unit.quantiles, data.levels).clamp(true);
+  const step = longest / DENSITY_BINS;
+  const heights = d3
+    .range(DENSITY_BINS)
+    .map((bin) => levelAt((bin + 1) * step) - (bin ? levelAt(bin * step) : data.levels[0]));
+  const points = [[0, heights[0]], ...heights.map((height, bin) => [(bin + 0.5) * step, height]), [longest, 0]];
+  return chart("Density of remaining life", WIDTH.narrow, {
+    height: 150,
+    marginTop: 20,
+    marginLeft: 16,
+    x: { label: timeLabel("Life left"), ticks: 6 },
+    y: { axis: null },
+    marks: [
+      Plot.areaY(points, { x: "0", y: "1", curve: "basis", fill: COLOUR.main, fillOpacity: 0.18 }),
+      Plot.line(points, { curve: "basis", stroke: COLOUR.main }),
+      Plot.ruleX([unit.rul_p50], { stroke: COLOUR.main, strokeDasharray: "4 3" }),
+      Plot.text([unit.rul_p50], {
+        x: Plot.identity,
+        frameAnchor: "top",
+        dy: -15,
+        text: (median) => `median ${time(median)}`,
+      }),
+      Plot.ruleY([0], { stroke: COLOUR.muted }),
+    ],
+  });
+}
+
+function opinionsTable(unit) {
+  const longest = d3.max(unit.opinions, (opinion) => opinion.rul_p95) || 1;
+  const method = (opinion) => (opinion.method === "ensemble" ? element("strong", "ensemble") : opinion.method);
+  const range = (opinion) => [
+    opinion.rul_p50 != null && [interval(opinion), rangeBar(opinion, longest)],
+    opinion.status !== "ok" && element("small.weaker", words(opinion.status)),
+  ];
+  return table(
+    [
+      ["Method", method],
+      ["Life left", (opinion) => time(opinion.rul_p50), "number"],
+      ["90% interval", range, "interval"],
+    ],
+    unit.opinions,
+  );
+}
+
+function riskTable(unit) {
+  const columns = unit.risks.map(([horizon, probability]) => [number(horizon), () => chance(probability), "number"]);
+  return table([[timeLabel("Within"), () => "Chance of failure"], ...columns], [unit]);
+}
+
+function showUnit(unit) {
+  if (!unit) return fill("unit", remark("No unit has a forecast."));
+  const facts = [
+    `Age ${time(unit.age)}`,
+    `Life left ${time(unit.rul_p50)} (${interval(unit)})`,
+    unit.last_reading_at && `Last read ${unit.last_reading_at} UTC`,
+    unit.expected_failure_at && `Failure expected ${unit.expected_failure_at.slice(0, 10)}`,
+    unit.status !== "ok" && `Weaker forecast: ${words(unit.status)}`,
+  ];
+  const heading = [
+    element(
+      "p.heading",
+      element("strong", name(unit.unit_id)),
+      badge(unit.action),
+      element("span.hint", "Choose another in the table above."),
+    ),
+    element("p.facts", facts.filter(Boolean).join(" · ")),
+  ];
+  if (unit.place >= data.detailed) {
+    const where = "This unit's is in the tables health_history, rul_by_method and failure_risk.";
+    return fill(
+      "unit",
+      heading,
+      element("p.notice", `The report holds detail for the ${count(data.detailed)} most urgent units. ${where}`),
+    );
+  }
+  fill(
+    "unit",
+    heading,
+    row(
+      "uneven",
+      panel("Health and forecast", healthChart(unit), similarLives(unit), unit.risks && riskTable(unit)),
+      element(
+        "div",
+        panel("Remaining life", densityChart(unit)),
+        unit.opinions && panel("Each method's opinion", opinionsTable(unit)),
+      ),
+    ),
+  );
+}

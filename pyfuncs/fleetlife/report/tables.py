@@ -1,0 +1,59 @@
+"""Queries a publication's files, and gives rows that are ready for JSON."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from fleetlife.catalogue import published_tables
+from fleetlife.database import connect, parquet
+
+Row = dict[str, Any]
+# More than the page shows, so that nothing is visibly rounded twice.
+DIGITS = 7
+
+
+class Tables:
+    def __init__(self, connection: DuckDBPyConnection, has_distributions: bool) -> None:
+        self.connection = connection
+        self.has_distributions = has_distributions
+
+    def rows(self, query: str) -> list[Row]:
+        result = self.connection.execute(query)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, map(_plain, row), strict=True)) for row in result.fetchall()]
+
+    def row(self, query: str) -> Row:
+        [row] = self.rows(query)
+        return row
+
+
+@contextmanager
+def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
+    """The published tables, the `runs` on record, and `unit_distributions` once there has been a score."""
+    files = {name: tables / f"{name}.parquet" for name in published_tables()}
+    if (distributions := state / "unit_distributions.parquet").exists():
+        files[distributions.stem] = distributions
+    with connect() as connection:
+        for name, path in files.items():
+            connection.execute(f"create view {name} as from {parquet(path)}")
+        connection.execute("""
+            create table runs as
+            select run_id, max(run_at) as run_at, run_id = (select run_id from rul_forecasts limit 1) as is_current
+            from rul_history group by run_id
+        """)
+        yield Tables(connection, distributions.stem in files)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.{DIGITS}g}") if math.isfinite(value) else None
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else value

@@ -1,0 +1,122 @@
+"""What the report says of single units. Only the most urgent are kept, so a large fleet makes no larger a page."""
+
+from typing import Any
+
+from fleetlife.database import identifier
+from fleetlife.numerics.distribution import LEVELS
+from fleetlife.report.tables import Row, Tables
+
+LISTED, DETAILED = 3000, 250
+ATTRIBUTES = 3
+CURVE_POINTS, PAST_CURVE_POINTS = 100, 30
+_URGENCY = "urgency nulls first, rul_p50 nulls first, unit_id"
+
+
+def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
+    tables.connection.execute(f"""
+        create table listed as
+        with ranked as (
+            select
+                unit_id, action, reason, next_inspection_in, age, life_number, status, rul_p05, rul_p50, rul_p95,
+                last_reading_at, expected_failure_at,
+                list_position(['stop_now', 'schedule_maintenance', 'continue'], action) as urgency
+            from rul_forecasts left join maintenance_actions using (unit_id)
+            order by {_URGENCY} limit {LISTED}
+        )
+        select * exclude (urgency), row_number() over (order by {_URGENCY}) as place
+        from ranked;
+        create table detailed as select unit_id from listed where place <= {DETAILED}
+    """)
+    attributes = tables.connection.table("units").columns[1 : 1 + ATTRIBUTES]
+    units = {unit["unit_id"]: unit for unit in tables.rows(_listing(attributes))}
+    details = [_HEALTH, _OPINIONS, _RISKS, _SIMILAR, *([_QUANTILES] if tables.has_distributions else [])]
+    for query in details:
+        for row in tables.rows(query):
+            units[row["unit_id"]] |= row
+    # After a fit alone, past_health belongs to another history than the one in which the matches were found.
+    is_current = tables.row("select max(model_version) as used from rul_forecasts")["used"] == manifest.get(
+        "model_version"
+    )
+    past_lives: list[Row] = tables.rows(_PAST_LIVES) if is_current else []
+    return {
+        "units": list(units.values()),
+        "detailed": min(DETAILED, len(units)),
+        "attributes": attributes,
+        "levels": LEVELS.round(6).tolist(),
+        "past_lives": past_lives,
+    }
+
+
+def _listing(attributes: list[str]) -> str:
+    values = ", ".join(f"units.{identifier(name)}::varchar" for name in attributes)
+    return f"""
+        with previous as (
+            select unit_id, age, life_number, rul_p50 from rul_history
+            where run_id = (select arg_max(run_id, run_at) from runs where not is_current)
+                and unit_id in (select unit_id from listed)
+        ),
+        drivers as (
+            select unit_id, list({{signal: signal, change: round(change, 3)}} order by driver_rank) as drivers
+            from forecast_drivers semi join listed using (unit_id) group by unit_id
+        ),
+        attributes as (select units.unit_id, [{values}] as attributes from units semi join listed using (unit_id))
+        select
+            listed.* exclude (life_number, place),
+            drivers.drivers,
+            attributes.attributes,
+            case
+                when previous.unit_id is null then 'new unit'
+                -- A snapshot that starts at the repair numbers its lives afresh, but its age has fallen.
+                when previous.life_number != listed.life_number or previous.age > listed.age then 'new life'
+            end as novelty,
+            if(novelty is null, listed.rul_p50 - previous.rul_p50, null) as change,
+            if(novelty is null, listed.age - previous.age, null) as aged_by
+        from listed
+        left join previous using (unit_id)
+        left join drivers using (unit_id)
+        left join attributes using (unit_id)
+        order by place
+    """
+
+
+def _curves(rows: str, life: str, points: int) -> str:
+    """Each life's health at about `points` evenly spaced readings, counted back from its last."""
+    return f"""
+        select {life}, list([age, round(health_index, 3)] order by age) as health
+        from (
+            select {life}, age, health_index from {rows} where health_index is not null
+            qualify (row_number() over (partition by {life} order by age desc) - 1)
+                % ceil(count(*) over (partition by {life}) / {points})::bigint = 0
+        )
+        group by all
+    """
+
+
+_HEALTH = _curves("health_history semi join detailed using (unit_id)", "unit_id", CURVE_POINTS)
+_OPINIONS = """
+    select unit_id, list({method: method, status: status, rul_p05: rul_p05, rul_p50: rul_p50, rul_p95: rul_p95}
+        order by method != 'ensemble', method) as opinions
+    from rul_by_method semi join detailed using (unit_id) group by unit_id
+"""
+_RISKS = """
+    select unit_id, list([horizon, failure_probability] order by horizon) as risks
+    from failure_risk semi join detailed using (unit_id) group by unit_id
+"""
+_SIMILAR = """
+    select unit_id, list({unit_id: similar_unit_id, life_number: similar_life_number, remaining_life: remaining_life}
+        order by similarity_rank) as similar_lives
+    from similar_units semi join detailed using (unit_id) group by unit_id
+"""
+_QUANTILES = """
+    select unit_id, quantiles from unit_distributions semi join detailed using (unit_id) where method = 'ensemble'
+"""
+_PAST_LIVES = f"""
+    with matches as (
+        select similar_unit_id as unit_id, similar_life_number as life_number
+        from similar_units semi join detailed using (unit_id)
+    ),
+    matched as (from past_health semi join matches using (unit_id, life_number)),
+    curves as ({_curves("matched", "unit_id, life_number", PAST_CURVE_POINTS)})
+    select curves.*, end_age from curves join history_lives using (unit_id, life_number)
+    where outcome = 'failed' order by unit_id, life_number
+"""

@@ -1,0 +1,240 @@
+import os
+import re
+
+import polars as pl
+import pytest
+
+from fleetlife.catalogue import published_tables
+from fleetlife.database import literal
+from fleetlife.project import PROJECT, read_yaml
+from fleetlife.report import units, write_report
+from jobs import manifest, table
+
+URGENCY = {"stop_now": 0, "schedule_maintenance": 1, "continue": 2}
+LISTED_TABLES = ("rul_forecasts", "maintenance_actions", "forecast_drivers", "units", "rul_history")
+DETAIL_TABLES = ("rul_by_method", "failure_risk", "similar_units", "health_history", "unit_distributions")
+MARKUP = "</script><!--<img src=x onerror=\"document.title='ran'\">$data ${x} &amp; \\"
+TUNED = """
+    insert into tuning_candidates by name
+    select
+        number as candidate_id, 'wear' as states, 10 * number as bins, mae, number / 10 as predict_seconds,
+        number != 3 as is_pareto, number = 2 as is_selected
+    from (values (1, 30), (2, 20), (3, 25), (4, 19)) as tried(number, mae)
+"""
+
+
+def by_urgency(warehouse):
+    both = table(warehouse, "rul_forecasts").join(table(warehouse, "maintenance_actions"), on="unit_id")
+    return both.sort(pl.col("action").replace_strict(URGENCY), "rul_p50", "unit_id")
+
+
+def listed(page):
+    return page.locator("#list td.id a").all_inner_texts()
+
+
+def cells(page, rows):
+    return page.locator(rows).evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.innerText))")
+
+
+def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(simulated, visit):
+    warehouse = simulated / "warehouse"
+    page, fleet = visit(warehouse), by_urgency(warehouse)
+    sections = page.locator("section:has(h2)").evaluate_all("all => all.map(section => section.id)")
+    assert sections == ["attention", "outlook", "unit", "trust", "model"]
+    assert "simulated" not in page.inner_text("#summary")
+    counts = [str((fleet["action"] == action).sum()) for action in URGENCY]
+    assert page.locator(".figure b").all_inner_texts() == [*counts, "40"]
+
+    first, shown = fleet.row(0, named=True), cells(page, "#list tbody tr")[0]
+    drivers = table(warehouse, "forecast_drivers").filter(unit_id=first["unit_id"]).sort("driver_rank")
+    assert listed(page) == fleet["unit_id"][:10].to_list()
+    assert shown[2:4] == [f"{first['rul_p50']:.0f}", f"{first['rul_p05']:.0f}–{first['rul_p95']:.0f}"]
+    assert shown[6].splitlines() == [
+        f"{name} {'↑' if up > 0 else '↓'}" for name, up in drivers["signal", "change"].rows()
+    ]
+    assert shown[7] == first["reason"]
+
+    last = table(warehouse, "fleet_outlook").sort("period").row(-1, named=True)
+    assert cells(page, "#outlook tbody tr")[1][-1] == f"{last['cumulative_p05']}–{last['cumulative_p95']}"
+    overall = table(warehouse, "evaluation_metrics").filter(method="ensemble", life_seen="all").row(0, named=True)
+    assert cells(page, "#trust tbody tr")[0][3:] == [f"{overall['raw_mae']:.0f}", f"{overall['coverage']:.0%}"]
+    assert "in use" in page.inner_text("#trust")
+    charts = page.locator("svg[aria-label]").evaluate_all("all => all.map(chart => chart.ariaLabel)")
+    assert charts == [
+        *("Expected failures in each period", "Expected failures in all"),
+        *("Health history and forecast", "Density of remaining life"),
+        *("Calibration", "Drift", "Signal ranking", "Transition heat map"),
+    ]
+
+
+def test_the_table_sorts_searches_turns_pages_and_opens_a_unit(simulated, visit):
+    warehouse = simulated / "warehouse"
+    page, fleet = visit(warehouse), by_urgency(warehouse)
+    page.click("#next")
+    assert listed(page) == fleet["unit_id"][10:20].to_list()
+    for is_descending in (False, True):
+        page.click("#list th >> text=Life left")
+        assert listed(page) == fleet.sort("rul_p50", descending=is_descending)["unit_id"][:10].to_list()
+
+    chosen = fleet["unit_id"][25]
+    page.fill("input", chosen.upper())
+    assert listed(page) == [chosen]
+    page.click("#list a")
+    assert page.inner_text("#unit .heading strong") == chosen
+    opinions = table(warehouse, "rul_by_method").filter(unit_id=chosen).drop_nulls("rul_p50")
+    shown = {tuple(row[:2]) for row in cells(page, "#unit tbody tr")}
+    assert {(method, f"{median:.0f}") for method, median in opinions["method", "rul_p50"].rows()} <= shown
+    matches = table(warehouse, "similar_units").filter(unit_id=chosen).sort("similarity_rank")
+    assert page.locator("#unit svg path > title").all_text_contents() == matches["similar_unit_id"].to_list()
+
+    page.fill("input", "no such unit")
+    assert (listed(page), page.inner_text("#place")) == ([], "No listed unit matches.")
+
+
+def test_change_is_since_the_last_run_and_only_within_one_life(warehouse, draft, visit):
+    worn, repaired, new = by_urgency(warehouse)["unit_id"][:3]
+    draft.change(f"""
+        create table tonight as from rul_history;
+        insert into rul_history select * replace (
+            'last' as run_id, timestamp '2020-01-02 03:00' as run_at, age - 5 as age, rul_p50 + 12 as rul_p50,
+            life_number - (unit_id = '{repaired}')::int as life_number
+        ) from tonight where unit_id != '{new}';
+        insert into rul_history select * replace ('older' as run_id, timestamp '2020-01-01' as run_at) from tonight
+    """)
+    page = visit(warehouse)
+    changes = {row[0]: row[4] for row in cells(page, "#list tbody tr")}
+    assert [changes[unit] for unit in (worn, repaired, new)] == ["−12\nran 5", "new life", "new unit"]
+    assert "since the run of 2020-01-02 03:00 UTC" in page.inner_text("#attention")
+
+
+def test_what_should_temper_trust_is_said_at_the_top(draft, visit):
+    statements = """
+        update drift_checks set is_drifted = true, kl_divergence = 9 * threshold where signal = 'sensor_2';
+        update rul_forecasts set status = 'drifted';
+        insert into forecast_outcomes (unit_id, error, is_covered) values ('a', -4, true), ('a', 10, false)
+    """
+    page = visit(draft.change(statements, is_simulated=True, model_version=2))
+    simulated, stale, drift, weaker = page.locator("#summary .notice").all_inner_texts()
+    assert "This fleet is simulated" in simulated
+    assert "Model 1 made these forecasts, but model 2 is now active" in stale
+    assert drift.endswith(": sensor_2.") and "40 drifted" in weaker
+    assert page.locator("#unit svg path > title").count() == 0
+    assert cells(page, "#trust tbody tr")[1][1:] == ["1", "2", "7", "50%"]
+
+
+def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
+    page = visit(draft.change(TUNED))
+    dots = page.locator("[aria-label='Pareto front'] [aria-label=dot]")
+    assert dots.evaluate_all("layers => layers.map(layer => layer.children.length)") == [4, 3, 1]
+    assert "the one chosen: states = wear, K = 20." in page.inner_text("#model")
+
+
+def test_users_text_is_shown_as_text_everywhere(draft, visit):
+    text = literal(MARKUP)
+    columns = [(name, "unit_id") for name in (*LISTED_TABLES, *DETAIL_TABLES, "past_health", "history_lives")]
+    columns += [("similar_units", "similar_unit_id"), ("maintenance_actions", "reason"), ("regimes", "centre")]
+    columns += [(name, "signal") for name in ("forecast_drivers", "signal_ranking", "drift_checks")]
+    columns += [("drift_checks", "detail"), ("model_versions", "reason"), ("check_results", "description")]
+    statements = [f"update {name} set {column} = {text} || {column}" for name, column in columns]
+    statements += [
+        "update drift_checks set is_drifted = true",
+        f'alter table units add "<i>site</i>" varchar default {text}',
+        f"insert into rejected_rows values ('fleet', {text}, 2, {text}, {text})",
+    ]
+    page = visit(draft.change(";".join(statements), time_unit="<u>h</u>", notes=[MARKUP]))
+    assert page.title() == "Fleet report"
+    assert page.locator("main img, main u, main script").count() == 0
+    for place in ("#list .id a", "#list .id small", ".driver", "td.reason", ".heading", ".similar", ".drifted"):
+        assert MARKUP in page.locator(place).first.text_content(), place
+    for chart in ("Health history and forecast", "Drift", "Signal ranking"):
+        assert page.locator(f"[aria-label='{chart}'] title").first.text_content().startswith(MARKUP)
+    assert "</script><!--<img" in page.locator("[aria-label='Signal ranking'] text").first.text_content()
+    assert "Age (<u>h</u>)" in page.text_content("[aria-label='Health history and forecast']")
+    assert "<i>site</i>" in page.get_attribute("input", "placeholder")
+    page.fill("input", "<img")
+    assert page.inner_text("#place") == "Units 1–10 of 40 that match “<img”"
+
+
+@pytest.mark.parametrize("kept", [(), ("rul_forecasts",)], ids=["nothing", "only forecasts"])
+def test_empty_tables_give_sentences_in_place_of_charts(draft, warehouse, visit, kept):
+    draft.files["unit_distributions"].unlink()
+    page = visit(draft.change(";".join(f"delete from {name}" for name in published_tables() if name not in kept)))
+    assert page.locator("svg").count() == 0
+    assert ("No unit has a forecast" in page.inner_text("#attention")) == (not kept)
+    assert "has no back-test" in page.inner_text("#trust")
+
+
+def test_a_method_that_gives_no_forecast_says_why(draft, visit):
+    nothing = "rul_p05 = null, rul_p50 = null, rul_p95 = null, status = 'short_history'"
+    page = visit(
+        draft.change(f"""
+            update rul_by_method set {nothing} where method = 'trend';
+            update health_history set health_index = null;
+            update unit_distributions set quantiles = list_transform(quantiles, lambda value: greatest(value - 3, 0))
+        """)
+    )
+    assert ["trend", "–", "short history"] in cells(page, "#unit tbody tr")
+    assert "give no health index" in page.inner_text("#unit")
+
+
+def test_a_unit_without_a_forecast_shows_no_figure(draft, visit):
+    nothing = "rul_p05 = null, rul_p50 = null, rul_p95 = null, status = 'no_failures'"
+    page = visit(draft.change(f"update rul_forecasts set {nothing}; update unit_distributions set quantiles = null"))
+    first = cells(page, "#list tbody tr")[0]
+    assert first[1].endswith("no failures") and first[2:4] == ["–", "–"]
+    assert page.locator("#list .range").count() == 0
+    assert "no distribution to draw" in page.inner_text("#unit")
+
+
+def test_a_fleet_of_100_000_gives_a_small_page_that_says_what_it_leaves_out(draft, warehouse, visit):
+    """The copies of the most urgent unit fill the detail, so only they need a history."""
+    most_urgent = by_urgency(warehouse)["unit_id"][0]
+    copies = "select * exclude (range) replace (format('{}/{:04d}', unit_id, range) as unit_id)"
+    statements = [
+        f"create or replace table {name} as {copies} from {name}, range(2500)"
+        + (f" where unit_id = '{most_urgent}'" if name in DETAIL_TABLES else "")
+        for name in (*LISTED_TABLES, *DETAIL_TABLES)
+    ]
+    page = visit(draft.change(";".join(statements)))
+    assert (warehouse / "current" / "report.html").stat().st_size < 4_000_000
+    assert page.locator("*").count() < 3000
+    assert page.inner_text(".figure.all b") == "100,000"
+    assert f"Only the {units.LISTED:,} most urgent of 100,000 units" in page.inner_text("#attention")
+    assert listed(page)[0] == f"{most_urgent}/0000"
+    for copy, charts in ((units.DETAILED - 1, 2), (units.DETAILED, 0)):
+        page.fill("input", f"{most_urgent}/{copy:04d}")
+        page.click("#list a")
+        assert page.locator("#unit svg").count() == charts
+    assert f"holds detail for the {units.DETAILED} most urgent" in page.inner_text("#unit")
+
+
+def test_print_lists_every_unit_that_needs_an_action_and_the_screen_is_as_it_was(draft, visit):
+    page = visit(draft.change("update maintenance_actions set action = 'stop_now' where unit_id < 'pump-0126'"))
+    page.evaluate("addEventListener('beforeprint', () => { self.printed = document.querySelectorAll('td.id').length })")
+    printed = page.pdf(format="A4")
+    assert page.evaluate("printed") == draft.sql("from maintenance_actions where action != 'continue'").shape[0] >= 25
+    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 5
+    assert len(listed(page)) == 10
+
+
+def test_nothing_is_wider_than_the_window(simulated, visit):
+    page = visit(simulated / "warehouse")
+    for width in (1280, 900, 420):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_last_runs_report_is_left_as_it_was(warehouse, tmp_path):
+    tables = (warehouse / "current").resolve()
+    os.link(tables / "report.html", tmp_path / "last.html")
+    before = (tmp_path / "last.html").read_bytes()
+    write_report(tables, tables.parent / "state", manifest(warehouse) | {"is_simulated": True})
+    assert (tmp_path / "last.html").read_bytes() == before != (tables / "report.html").read_bytes()
+
+
+def test_the_reports_exposure_names_the_tables_that_it_reads():
+    code = "".join(path.read_text() for path in (PROJECT / "pyfuncs" / "fleetlife" / "report").glob("*.py"))
+    exposures = read_yaml(PROJECT / "models" / "marts" / "_exposures.yml")["exposures"]
+    [nodes] = [exposure["depends_on"] for exposure in exposures if exposure["name"] == "fleet_report"]
+    read = set(re.findall(r"(?:from|join) (\w+)", code)) & set(published_tables())
+    assert {re.findall(r"'(\w+)'", node)[-1] for node in nodes} == read
