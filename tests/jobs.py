@@ -6,7 +6,9 @@ import io
 import json
 from types import SimpleNamespace
 
+import numpy as np
 import polars as pl
+from polars.testing import assert_frame_equal
 
 from fleetlife.cli import main
 from fleetlife.simulator import simulate
@@ -51,3 +53,27 @@ def fingerprint(warehouse):
 def saved(frame, path):
     frame.write_parquet(path) if path.suffix == ".parquet" else frame.write_csv(path)
     return path
+
+
+def assert_same_rows(found, expected, keys=("unit_id",), tolerance=1e-5):
+    """The same table, whichever run made it and in whatever order."""
+    found, expected = (frame.drop("run_id", strict=False).sort(keys) for frame in (found, expected))
+    assert len(expected) > 0
+    assert_frame_equal(found, expected, rel_tol=tolerance, abs_tol=tolerance)
+
+
+def stored(warehouse, name):
+    """A table of the active model."""
+    state = (warehouse / "current").resolve().parent / "state"
+    return pl.read_parquet(state / "models" / str(manifest(warehouse)["model_version"]) / f"{name}.parquet")
+
+
+def counted_in_numpy(warehouse):
+    """The transitions of the scored fleet under the model's thresholds, had each unit failed at its last reading."""
+    health = table(warehouse, "health_history").sort("unit_id", "age")
+    wear_cuts, age_cuts = stored(warehouse, "markov_thresholds")["cuts"].item().to_list()
+    age = (health["age"].to_numpy() / manifest(warehouse)["typical_life"]).round(9)
+    states = np.searchsorted(wear_cuts, -health["health_index"].to_numpy()) + 100 * np.searchsorted(age_cuts, age)
+    following = pl.col("from_state").shift(-1, fill_value=-1).over("unit_id")
+    moves = health.with_columns(from_state=states).with_columns(to_state=following)
+    return moves.group_by("from_state", "to_state").agg(transition_count=pl.len().cast(pl.Int64))

@@ -1,5 +1,8 @@
 with snapshots as (
-    select * from {{ ref('snapshots') }}
+    select
+        * replace (read_age as scaled_age),
+        scaled_age - read_age as time_unread
+    from {{ ref('snapshots') }}
     where {{ uses('boosted') }} and (purpose != 'training' or is_periodic)
 ),
 
@@ -13,6 +16,7 @@ select
     snapshots.fold,
     snapshots.purpose,
     snapshots.scaled_age,
+    snapshots.time_unread,
     summaries.* exclude (snapshot_id)
 from snapshots
 left join summaries on snapshots.snapshot_id = summaries.snapshot_id

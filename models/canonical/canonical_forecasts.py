@@ -4,4 +4,5 @@ from fleetlife.methods import canonical
 
 def model(dbt, session):
     options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
-    return forecast_on_paths(canonical, options, signals, dbt.ref("canonical_model"), dbt.ref("snapshot_paths"))
+    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    return forecast_on_paths(canonical, options, signals, dbt.ref("canonical_model"), paths)

@@ -63,8 +63,11 @@ models:
       One row for each snapshot to forecast and each sampled life's end, with the health and the limited signals up to
       then.
 
+  - name: training_lives
+    description: One row for each training track, with its outcome and, if it is sampled, its paths.
+
   - name: learning_lives
-    description: One row for each training track, as the methods learn from it.
+    description: One row for each sampled training track, with an age at failure even if it was censored.
 
   - name: resumed_readings
     description: One row for each reading of a resumed track that the last run worked out.

@@ -3,7 +3,7 @@
 with snapshots as (
     select
         *,
-        {{ path_step_of('scaled_age') }} as path_step
+        {{ path_step_of('read_age') }} as path_step
     from {{ ref('snapshots') }}
     where purpose != 'training' or is_last
 ),
@@ -56,7 +56,7 @@ select
         limit_paths.limit_ages_{{ i }},
         limit_paths.limit_readings_{{ i }},
     {% endfor %}
-    list_append(health_paths.ages, snapshots.scaled_age) as ages,
+    list_append(health_paths.ages, snapshots.read_age) as ages,
     list_append(health_paths.healths, snapshots.health) as healths
 from snapshots
 left join health_paths on snapshots.snapshot_id = health_paths.snapshot_id

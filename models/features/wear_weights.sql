@@ -48,10 +48,13 @@ examples as (
                 then case when tracks.is_failed then readings.scaled_age / nullif(tracks.scaled_end_age, 0) end
             -- Long before a life was censored, the target is near zero whenever it fails.
             when tracks.is_failed or time_left > {{ 3 * decay }} then exp(-time_left / {{ decay }})
+            -- Short records hold no such rows, and the lives that ran on are all there is to contrast with.
+            when scale.has_short_records then 0
         end as wear
     from {{ ref('smoothed_readings') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('time_scale') }} as scale
     left join limit_usage on readings.track_id = limit_usage.track_id and readings.reading_time = limit_usage.reading_time
     where tracks.is_learning and readings.level_1 is not null
 )

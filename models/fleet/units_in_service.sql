@@ -44,6 +44,7 @@ select
         when scale.failure_count = 0 then 'no_failures'
         when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
         when scale.failure_count < {{ enough_failures }} then 'few_failures'
+        when scale.has_short_records then 'short_records'
         when tracks.reading_count < {{ enough_readings }} then 'short_history'
         when not {{ is_early('(tracks.entry_age - scale.typical_entry_age) / scale.typical_life') }}
             and {{ is_early('scale.typical_entry_age / scale.typical_life') }} then 'late_start'

@@ -7,6 +7,7 @@ with history as (
         median((last_age - entry_age) / (reading_count - 1)) filter (where last_age > entry_age) as cadence,
         max(end_age) as oldest_age,
         median(entry_age) as typical_entry_age,
+        median((end_age - entry_age) / end_age) filter (where outcome = 'failed') as share_seen,
         count(*) as life_count,
         count(*) filter (where outcome = 'failed') as failure_count
     from {{ ref('lives') }}
@@ -17,6 +18,8 @@ select
     life_count,
     oldest_age,
     typical_entry_age,
+    -- Lives seen only in their last days show who is about to fail, but not how wear proceeds.
+    coalesce(share_seen < 0.25, false) as has_short_records,
     case
         when life_count = 0
             then {{ refuse('every life starts past its limit. Check the direction and the value of --threshold.') }}

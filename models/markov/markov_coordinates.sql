@@ -1,16 +1,29 @@
 {{ config(materialized='view') }}
 
-with readings as not materialized (
+with latest as (
     select
-        readings.*,
+        track_id,
+        reading_number
+    from {{ ref('snapshots') }}
+    where purpose = 'fleet' and {{ uses('markov') }}
+),
+
+readings as not materialized (
+    select
+        readings.track_id,
+        readings.reading_number,
+        readings.reading_time,
+        readings.scaled_age,
+        readings.health,
         tracks.fold,
         tracks.is_learning,
         tracks.is_failed
     from {{ ref('health_readings') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
+    left join latest on readings.track_id = latest.track_id
     where
         readings.health is not null
-        and (tracks.is_history or ({{ uses('markov') }} and readings.reading_number > tracks.reading_count - {{ filter_length() }}))
+        and (tracks.is_history or readings.reading_number > latest.reading_number - {{ filter_length() }})
 )
 
 select

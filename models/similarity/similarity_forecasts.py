@@ -12,6 +12,5 @@ DETAILS = {
 
 def model(dbt, session):
     options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
-    return forecast_on_paths(
-        similarity, options, signals, dbt.ref("similarity_model"), dbt.ref("snapshot_paths"), DETAILS
-    )
+    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    return forecast_on_paths(similarity, options, signals, dbt.ref("similarity_model"), paths, DETAILS)

@@ -4,5 +4,5 @@ from fleetlife.methods import similarity
 
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
-    lives = dbt.ref("learning_lives").filter("is_sampled")
+    lives = dbt.ref("learning_lives")
     return fit_on_paths(similarity, dbt.ref("stg_options"), dbt.source("intake", "signals"), lives)

@@ -4,5 +4,5 @@ from fleetlife.methods import survival
 
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
-    lives = dbt.ref("learning_lives")
+    lives = dbt.ref("training_lives")
     return fit_on_paths(survival, dbt.ref("stg_options"), dbt.source("intake", "signals"), lives)

@@ -8,4 +8,5 @@ DETAILS = {"limiting_signal": pl.String, "curve": pl.String}
 
 def model(dbt, session):
     options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
-    return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), dbt.ref("snapshot_paths"), DETAILS)
+    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), paths, DETAILS)

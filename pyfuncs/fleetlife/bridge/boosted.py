@@ -1,12 +1,15 @@
 """The bodies of the boosted method's Python models."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.methods import fit_by_fold, forecast_by_fold, is_used
 from fleetlife.methods import boosted
-from fleetlife.methods.contract import Model
+from fleetlife.methods.contract import Forecast, Model
+from fleetlife.numerics.silence import after_silence
 
 COMPONENTS = [f"component_{number}" for number in range(1, 5)]
 SYNTHETIC = {
@@ -21,7 +24,7 @@ SYNTHETIC = {
 
 def synthesise(options: DuckDBPyRelation, lives: DuckDBPyRelation, readings: DuckDBPyRelation) -> pl.DataFrame:
     """The readings of each fold's synthetic lives. `life_id` is the real life that each imitates."""
-    sample = lives.filter(f"is_sampled and {is_used(boosted, options)}")
+    sample = lives.filter(str(is_used(boosted, options)))
     sample = sample.select("fold, track_id, life_id, is_failed, scaled_failure_age")
     real = readings.select("track_id", "scaled_age", *COMPONENTS).join(sample.select("track_id"), "track_id").pl()
     parts, track_count = [pl.DataFrame(schema=SYNTHETIC)], 0
@@ -59,8 +62,12 @@ def fit(examples: DuckDBPyRelation) -> pl.DataFrame:
 
 
 def forecast(models: DuckDBPyRelation, features: DuckDBPyRelation) -> pl.DataFrame:
-    wanted = features.filter("purpose != 'training'")
-    return forecast_by_fold(models.pl(), wanted, lambda model, rows: boosted.forecast(model, _snapshots(rows)))
+    def forecast_fold(model: Model, rows: pl.DataFrame) -> Forecast:
+        result = boosted.forecast(model, _snapshots(rows))
+        unread = np.where(np.isnan(result.quantiles[:, 0]), 0, rows["time_unread"].fill_null(0))
+        return replace(result, quantiles=after_silence(result.quantiles, unread))
+
+    return forecast_by_fold(models.pl(), features.filter("purpose != 'training'"), forecast_fold)
 
 
 def _snapshots(rows: pl.DataFrame) -> boosted.Snapshots:

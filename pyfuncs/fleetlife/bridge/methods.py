@@ -82,13 +82,13 @@ def forecast_on_paths(
     paths: DuckDBPyRelation,
     details: dict[str, Any] | None = None,
 ) -> pl.DataFrame:
-    """Forecast the held-out and in-service rows of `snapshot_paths`."""
+    """Forecast rows of `snapshot_paths`."""
     limits = _limits(signals)
 
     def forecast(model: Model, rows: pl.DataFrame) -> Forecast:
         return method.forecast(model, Units(rows["scaled_age"].to_numpy(), *_paths_in(rows, limits, PATH_POINTS)))
 
-    wanted = paths.filter(f"purpose != 'training' and {is_used(method, options)}")
+    wanted = paths.filter(str(is_used(method, options)))
     return forecast_by_fold(models.pl(), wanted, forecast, details)
 
 

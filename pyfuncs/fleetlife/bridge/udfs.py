@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.numerics import distribution, linear
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.silence import after_silence
 
 PRINCIPAL_AXES = "struct(weights double[], loading double)[]"
 VARIANCE_AXES = "struct(direction double[], explained_so_far double)[]"
@@ -21,6 +22,7 @@ def register(connection: DuckDBPyConnection) -> None:
         "quantile_at": (_on_distributions(distribution.quantile_at), ["double[]", "double"], "double"),
         "restricted_mean": (_on_distributions(distribution.restricted_mean), ["double[]", "double"], "double"),
         "probability_by": (_on_distributions(distribution.probability_by), ["double[]", "double"], "double"),
+        "after_silence": (_on_distributions(after_silence), ["double[]", "double"], "double[]"),
         "least_squares": (_least_squares, ["double[]"] * 2, "double[]"),
         "principal_axes": (_principal_axes, ["double[]"] * 3, PRINCIPAL_AXES),
         "variance_axes": (_variance_axes, ["double[]"], VARIANCE_AXES),
@@ -33,8 +35,11 @@ def register(connection: DuckDBPyConnection) -> None:
 
 def _on_distributions(function: Callable[[Floats, Floats], Floats]) -> Callable[..., pa.Array]:
     def call(quantiles: pa.ChunkedArray, argument: pa.ChunkedArray) -> pa.Array:
-        matrix = quantiles.combine_chunks().flatten().to_numpy(zero_copy_only=False).reshape(len(quantiles), -1)
-        return pa.array(function(matrix, argument.to_numpy()))
+        matrix = (
+            quantiles.combine_chunks().flatten().to_numpy(zero_copy_only=False).reshape(-1, len(distribution.LEVELS))
+        )
+        result = function(matrix, argument.to_numpy())
+        return pa.array(result) if result.ndim == 1 else pa.array(list(result), pa.list_(pa.float64()))
 
     return call
 

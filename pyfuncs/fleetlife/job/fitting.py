@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.config import ChainSettings, Config
-from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.database import parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.job.build import Build
@@ -21,6 +21,8 @@ from fleetlife.methods.boosted import SMOOTHING_SPANS
 from fleetlife.project import registered_methods
 
 ROLE_OPTIONS = ("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold")
+# The stored tables that the `count` selector builds.
+COUNTED = ("markov_counts", "history_lives")
 
 
 def recipe_for(config: Config, layout: Layout, tuned: ChainSettings | None = None) -> Recipe:
@@ -69,7 +71,7 @@ def count_candidate(
     model = replace(active, folder=run.model_folder(version), version=version, includes_fleet=includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy, ignore=shutil.ignore_patterns("history"))
     sources = Sources(run.config, active.recipe, run.id, version, backtests=False)
-    tables = {table: [active.tables()[table]] if adds else [] for table in ("markov_counts", "history_lives")}
+    tables = {table: [active.tables()[table]] if adds else [] for table in COUNTED}
     with run.progress.stage("update counts"):
         frozen = {table: path for table, path in active.tables().items() if table not in tables}
         for number, part in enumerate(parts):
@@ -103,20 +105,21 @@ def summaries_of(run: Run, model: StoredModel) -> dict[str, list[Path]]:
 
 def forecast_past_lives(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
     """The model's forecasts along `lives`, as in `backtest_forecasts`."""
-    sources = Sources(
-        replace(run.config, methods=()),
-        model.recipe,
-        run.id,
-        model.version,
-        history=lives,
-        backtests=False,
-        validates=True,
-    )
-    frozen = {table: path for table, path in model.tables().items() if table != "backtest_forecasts"}
+    return _apply(run, model, lives, "validate", "backtest_forecasts")
+
+
+def moves_of(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
+    """The steps of `lives` under the model's thresholds, as in `markov_moves`."""
+    return _apply(run, model, lives, "count", "markov_moves")
+
+
+def _apply(run: Run, model: StoredModel, lives: Records, selector: str, table: str) -> pl.DataFrame:
+    config = replace(run.config, methods=())
+    sources = Sources(config, model.recipe, run.id, model.version, history=lives, backtests=False, validates=True)
+    frozen = {name: path for name, path in model.tables().items() if name not in (table, *COUNTED)}
     with run.progress.stage("validate"), run.build(sources, frozen) as build:
-        build.run(["--selector=validate"], run.progress.step)
-        build.export("backtest_forecasts", run.warehouse.work / "validated.parquet")
-    return read_frame(run.warehouse.work / "validated.parquet")
+        build.run([f"--selector={selector}"], run.progress.step)
+        return build.connection.table(table).pl()
 
 
 def _export_summaries(run: Run, build: Build, version: int, part: int) -> None:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import polars as pl
 
 from fleetlife.bridge.columns import quantile_matrix
-from fleetlife.job.fitting import forecast_past_lives
+from fleetlife.evaluation.chains import held_out_error
+from fleetlife.job.fitting import forecast_past_lives, moves_of
 from fleetlife.job.history import open_batches
 from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
+from fleetlife.methods.markov.states import FAILED
 from fleetlife.numerics.distribution import crps
 
 # With fewer, the luck of the folds outweighs any difference between two models.
@@ -30,29 +32,33 @@ def judge_refit(run: Run, active: StoredModel, candidate: StoredModel, *, has_dr
     trusted = _count_lives(before)
     if trusted < FEWEST_LIVES:
         return None
-    verdict = _compare(before, after, "ensemble")
+    verdict = _compare(before, after)
     if verdict and verdict.lives >= min(trusted / 2, 30):
         return verdict
     # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
     if has_drifted and _count_lives(after) >= FEWEST_LIVES:
-        return _compare(_validate(run, active, candidate), after, "ensemble")
-    return _compare(before, _validate(run, candidate, active), "ensemble")
+        return _compare(_validate(run, active, candidate), after)
+    return _compare(before, _validate(run, candidate, active))
 
 
 def judge_counts(run: Run, active: StoredModel, candidate: StoredModel) -> Verdict | None:
-    """Only the chain has changed, so only its forecasts are compared. Both chains have counted these lives."""
+    """Only the chain has changed, so only its forecasts are compared, on lives that are taken out of both counts."""
     if _count_lives(active.read("backtest_forecasts")) < FEWEST_LIVES:
         return None
-    return _compare(_validate(run, active, active), _validate(run, candidate, active), "markov")
+    moves = moves_of(run, active, open_batches([active.folder / "validation"]))
+    failed = moves.filter((pl.col("to_state") == FAILED).any().over("track_id"))
+    step = active.read("time_scale")["chain_step"].item() * active.typical_life
+    errors = (held_out_error(model.read("markov_counts"), failed, model.recipe.chain) for model in (active, candidate))
+    return Verdict(failed["track_id"].n_unique(), *(step * error for error in errors))
 
 
 def _validate(run: Run, model: StoredModel, owner: StoredModel) -> pl.DataFrame:
     return forecast_past_lives(run, model, open_batches([owner.folder / "validation"]))
 
 
-def _compare(before: pl.DataFrame, after: pl.DataFrame, method: str) -> Verdict | None:
+def _compare(before: pl.DataFrame, after: pl.DataFrame) -> Verdict | None:
     def errors(forecasts: pl.DataFrame) -> pl.DataFrame:
-        rows = forecasts.filter("is_failed", "is_periodic", pl.col("quantiles").is_not_null(), method=method)
+        rows = forecasts.filter("is_failed", "is_periodic", pl.col("quantiles").is_not_null(), method="ensemble")
         error = crps(quantile_matrix(rows["quantiles"]), rows["time_left"].to_numpy())
         # Each model takes its snapshots at its own ages, so lives are paired whole.
         return (

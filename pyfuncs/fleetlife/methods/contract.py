@@ -48,7 +48,7 @@ class Lives:
     entry_age: Floats
     end_age: Floats
     failed: Flags
-    # The end age of a failed life. For a censored one, a draw from the chain's forecast at its end: learning from
+    # The end age of a failed life. For a censored one, a draw from the forecast at its end: learning from
     # the failed lives alone would make forecasts short.
     failure_age: Floats
     # The smoothed health index: about 1 when new and about 0 at failure.

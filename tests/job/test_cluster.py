@@ -1,0 +1,76 @@
+"""Scoring in shards gives what one process gives, wherever the shards run."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import polars as pl
+from distributed import Client
+
+from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, table
+
+DEADLINE_SECONDS = 180
+
+
+def assert_same_results(found, expected):
+    assert_same_rows(table(found, "rul_by_method"), table(expected, "rul_by_method"), ["unit_id", "method"])
+    assert_same_rows(table(found, "drift_checks"), table(expected, "drift_checks"), ["signal"])
+    assert_same_rows(table(found, "maintenance_actions"), table(expected, "maintenance_actions"))
+    outlook = table(expected, "fleet_outlook")
+    assert_same_rows(table(found, "fleet_outlook"), outlook, outlook.drop("run_id", strict=False).columns[:1])
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + DEADLINE_SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+@contextlib.contextmanager
+def dask(*words):
+    flags = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "dask", *map(str, words), *flags], stderr=subprocess.DEVNULL
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_local_workers_score_a_snapshot_and_one_process_appends_to_their_shards(warehouse, simulated, tmp_path):
+    is_new = pl.col("cycle") > pl.col("cycle").max().over("unit") - 2
+    fleetlife("score", fleet=saved(FLEET.readings.remove(is_new), tmp_path / "old.csv"), workers=2, out=warehouse)
+    fleetlife("score", fleet=saved(FLEET.readings.filter(is_new), tmp_path / "new.csv"), append=True, out=warehouse)
+    assert manifest(warehouse)["counts"]["scored"]["resumed_shards"] == 2
+    assert_same_results(warehouse, simulated / "warehouse")
+
+
+def test_a_cluster_gives_the_same_forecasts_though_a_worker_is_killed_in_mid_run(warehouse, simulated, tmp_path):
+    described = tmp_path / "scheduler.json"
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(dask("scheduler", "--port=0", "--scheduler-file", described))
+        address = json.loads(
+            wait_for(lambda: described.exists() and described.read_text().endswith("}") and described.read_text())
+        )["address"]
+        workers = {
+            name: stack.enter_context(dask("worker", address, "--no-nanny", "--nthreads=1", "--name", name))
+            for name in "ab"
+        }
+        client = stack.enter_context(Client(address, set_as_default=False))
+        client.wait_for_workers(2, timeout=DEADLINE_SECONDS)
+
+        with ThreadPoolExecutor(1) as pool:
+            scoring = pool.submit(fleetlife, "score", fleet=simulated / "fleet.csv", scheduler=address, out=warehouse)
+            # Each build makes a folder for dbt, so two of them mean that both workers are inside a shard.
+            wait_for(lambda: scoring.done() or len(list(warehouse.glob("work/*/target"))) == 2)
+            assert not scoring.done(), scoring.result()
+            workers["a"].kill()
+            scoring.result()
+    assert manifest(warehouse)["counts"]["scored"]["shards"] == 2
+    assert_same_results(warehouse, simulated / "warehouse")

@@ -1,0 +1,183 @@
+"""What a run with every default publishes, and what its forecasts may depend on."""
+
+import shutil
+
+import numpy as np
+import polars as pl
+import pytest
+
+from jobs import FLEET, HISTORY, assert_same_rows, counted_in_numpy, fleetlife, saved, stored, table
+
+METHODS = {"markov", "similarity", "canonical", "trend", "survival", "boosted", "ensemble"}
+SIGNALS = pl.selectors.starts_with("sensor")
+LONGEST = FLEET.readings.filter(pl.col("unit") == FLEET.readings.sort("cycle")["unit"][-1])
+WORN_UNIT = FLEET.truth.sort("rul")["unit"][0]
+WORN = FLEET.readings.filter(unit=WORN_UNIT)
+LAST = pl.col("cycle") == pl.col("cycle").max()
+ODDITIES = {
+    "one row": WORN.head(1),
+    "cut short": LONGEST.head(60),
+    "ancient": pl.concat([WORN.head(20)] * 700).with_columns(cycle=pl.int_range(1, pl.len() + 1)),
+    "new regime": WORN.with_columns(setting_load=500.0),
+    "two dead sensors": WORN.with_columns(pl.when(pl.col("cycle") < 50).then(pl.col("sensor_1", "sensor_4"))),
+    "mostly dead": WORN.with_columns(pl.when(pl.col("cycle") < 50).then(SIGNALS - pl.selectors.by_name("sensor_2"))),
+    "stuck at zero": WORN.with_columns(sensor_2=pl.when(pl.col("cycle") < 50).then("sensor_2").otherwise(0)),
+    "old spikes": WORN.with_columns(SIGNALS * pl.when(pl.col("cycle") % 23 == 5).then(50).otherwise(1)),
+    "last row wild": WORN.with_columns(SIGNALS * pl.when(LAST).then(50).otherwise(1)),
+    "silent": WORN.with_columns(pl.when(pl.col("cycle") < pl.col("cycle").max() - 30).then(SIGNALS)),
+    "late start": WORN.tail(40),
+}
+
+
+@pytest.fixture(scope="module")
+def published(simulated):
+    return simulated / "warehouse"
+
+
+@pytest.fixture(scope="module")
+def odd(shared, simulated):
+    """Half of the fleet in shuffled rows and columns, among odd units."""
+
+    def build(folder):
+        half = FLEET.readings.filter(pl.col("unit").is_in(FLEET.truth["unit"][::2].implode()))
+        units = [rows.with_columns(unit=pl.lit(name)) for name, rows in ODDITIES.items()]
+        fleet = pl.concat([half, *units], how="vertical_relaxed").sample(fraction=1, shuffle=True, seed=0)
+        shutil.copytree(simulated / "warehouse", folder / "warehouse", symlinks=True)
+        fleetlife("score", fleet=saved(fleet.select(fleet.columns[::-1]), folder / "f.csv"), out=folder / "warehouse")
+
+    return shared("odd", build) / "warehouse"
+
+
+def forecast_of(warehouse, unit):
+    return table(warehouse, "rul_forecasts").row(by_predicate=pl.col("unit_id") == unit, named=True)
+
+
+def test_every_unit_has_a_row_for_every_method_and_the_ensemble_is_published(published):
+    by_method, forecasts = table(published, "rul_by_method"), table(published, "rul_forecasts")
+    assert set(by_method.select("unit_id", "method").rows()) == {(u, m) for u in FLEET.truth["unit"] for m in METHODS}
+    assert_same_rows(forecasts.select(by_method.columns), by_method.filter(method="ensemble"))
+    assert dict(forecasts.select("unit_id", "age").rows()) == dict(FLEET.readings.group_by("unit").len().rows())
+
+
+def test_every_method_that_reads_signals_beats_age_alone(warehouse, simulated):
+    printed = fleetlife("evaluate", truth=simulated / "truth.csv", out=warehouse)
+    metrics = table(warehouse, "evaluation_metrics").filter(basis="truth", life_seen="all")
+    errors = dict(metrics.select("method", "raw_mae").rows())
+    assert all(error < 0.8 * errors["survival"] for method, error in errors.items() if method != "survival")
+    joined = table(warehouse, "rul_forecasts").join(FLEET.truth, left_on="unit_id", right_on="unit")
+    assert errors["ensemble"] == pytest.approx((joined["rul_p50"] - joined["rul"]).abs().mean())
+    assert f"{errors['ensemble']:.2f}" in printed.out
+
+
+def test_the_back_test_holds_out_every_life_once_and_reports_by_share_of_life(warehouse):
+    assert "70%" in fleetlife("evaluate", out=warehouse).out
+    metrics = table(warehouse, "evaluation_metrics").filter(basis="backtest", method="ensemble")
+    assert dict(metrics.select("life_seen", "units").rows()) == dict.fromkeys(["all", "50%", "70%", "90%"], 30)
+    assert metrics.remove(life_seen="all").sort("life_seen")["raw_mae"].is_sorted(descending=True)
+    assert stored(warehouse, "backtest_forecasts").select("unit_id", "held_out_in").n_unique() == 30
+    assert len(table(warehouse, "method_comparisons").filter(basis="backtest")) == 21
+
+
+def test_the_regimes_and_their_statistics_are_the_simulators(published):
+    by_regime = HISTORY.readings.group_by(regime=(pl.col("setting_load") / 30).round().cast(int))
+    expected = by_regime.agg(pl.len(), mean=pl.col("sensor_3").mean(), gain=1 / pl.col("sensor_3").std(ddof=0))
+    expected = expected.sort("regime")
+    assert table(published, "regimes").sort("regime")["reading_count"].to_list() == expected["len"].to_list()
+    found = stored(published, "signal_scaling").filter(signal_id=3).sort("regime")
+    np.testing.assert_allclose(found.select("mean", "gain"), expected.select("mean", "gain"))
+
+
+def test_the_signal_without_wear_ranks_last(published):
+    assert table(published, "signal_ranking").sort("signal_rank")["signal"][-1] == "sensor_7"
+
+
+def test_counts_and_thresholds_are_those_of_numpy_on_the_published_health(warehouse, simulated):
+    fleetlife("score", fleet=simulated / "history.csv", methods="markov", out=warehouse)
+    wear = -table(warehouse, "health_history")["health_index"].to_numpy()
+    cuts = stored(warehouse, "markov_thresholds")["cuts"].item()[0]
+    np.testing.assert_allclose(cuts, np.quantile(wear, np.arange(1, 32) / 32), atol=1e-9)
+    counts = stored(warehouse, "markov_counts").drop("candidate_id", "fold")
+    assert_same_rows(counts, counted_in_numpy(warehouse), ["from_state", "to_state"])
+    assert set(table(warehouse, "rul_by_method")["method"]) == {"markov", "ensemble"}
+
+
+def test_sensor_alerts_use_numpys_quantiles_of_the_last_full_window(published):
+    unit = LONGEST["unit"][0]
+    scaling = stored(published, "signal_scaling").sort("regime")
+    regime = (LONGEST["setting_load"] / 30).round().cast(int) - 1
+    slopes = dict(table(published, "signal_ranking").select("signal", "slope").rows())
+    assert min(slopes.values()) < 0 < max(slopes.values())
+    end = (len(LONGEST) - 1) // 50 * 50
+    for number in range(1, 9):
+        own, name = scaling.filter(signal_id=number), f"sensor_{number}"
+        z = (
+            np.sign(slopes[name])
+            * ((LONGEST[name] - own["mean"].gather(regime)) * own["gain"].gather(regime)).to_numpy()
+        )
+        cuts = np.quantile(z[end - 50 : end], [0.9, 0.95])
+        row = table(published, "sensor_alerts").filter(unit_id=unit, signal=name).row(0, named=True)
+        np.testing.assert_allclose(
+            [row["warning_threshold"], row["fault_threshold"]], np.sign(slopes[name]) * cuts, atol=1e-5
+        )
+        assert row["status"] == ["normal", "warning", "fault"][(z[-1] > cuts).sum()]
+
+
+def test_the_diagnostics_of_the_chain_are_published(published):
+    values = dict(
+        table(published, "markov_diagnostics")
+        .filter(pl.col("lag_steps").fill_null(1) == 1)
+        .select("diagnostic", "value")
+        .rows()
+    )
+    assert values["state_autocorrelation"] > 0.95
+    assert abs(values["second_order_gain"]) < 0.2
+    assert 0 < values["held_out_kl"] < values["first_order_log_loss"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [("rul_by_method", ["method"]), ("failure_risk", ["horizon"]), ("similar_units", ["similarity_rank"])],
+)
+def test_a_forecast_depends_on_neither_the_order_of_rows_nor_the_other_units(published, odd, name, keys):
+    found = table(odd, name).filter(pl.col("unit_id").str.starts_with("pump")).drop("status", strict=False)
+    expected = table(published, name).join(found, on="unit_id", how="semi").drop("status", strict=False)
+    assert_same_rows(found, expected, ["unit_id", *keys])
+
+
+def test_health_up_to_a_time_does_not_change_when_later_rows_arrive(published, odd):
+    later = table(published, "health_history").filter(pl.col("time") <= 60, unit_id=LONGEST["unit"][0])
+    earlier = table(odd, "health_history").filter(unit_id="cut short")
+    assert_same_rows(earlier.drop("unit_id"), later.drop("unit_id"), ["time"], tolerance=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("unit", "status"),
+    [
+        ("one row", "short_history"),
+        ("ancient", "beyond_experience"),
+        ("new regime", "unknown_regime"),
+        ("mostly dead", "missing_readings"),
+        ("silent", "missing_readings"),
+        ("stuck at zero", "implausible_readings"),
+        ("last row wild", "implausible_readings"),
+        ("late start", "late_start"),
+    ],
+)
+def test_an_odd_unit_gets_a_finite_forecast_and_a_status_that_says_why_it_is_weaker(odd, unit, status):
+    row = forecast_of(odd, unit)
+    assert row["status"] == status
+    assert 0 <= row["rul_p05"] < row["rul_p95"] < 1e4
+
+
+def test_a_unit_with_one_row_is_given_about_a_whole_life(odd):
+    assert 150 < forecast_of(odd, "one row")["rul_p50"] < 250
+
+
+@pytest.mark.parametrize("unit", ["two dead sensors", "stuck at zero", "old spikes", "last row wild", "late start", "silent"])
+def test_faulty_sensors_do_not_hide_that_a_unit_is_worn(published, odd, unit):
+    assert forecast_of(odd, unit)["rul_p50"] == pytest.approx(forecast_of(published, WORN_UNIT)["rul_p50"], abs=10)
+
+
+def test_scoring_leaves_the_model_as_it_was(published, odd):
+    assert table(odd, "model_versions").equals(table(published, "model_versions"))
+    assert stored(odd, "markov_chain").equals(stored(published, "markov_chain"))
