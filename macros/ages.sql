@@ -77,7 +77,10 @@ where {{ 'not' if not is_history }} lives.is_history
 {% macro metered(readings) -%}
     {% if is_on('has_age_gaps') -%}
         (
-            select * replace (last_value(meter ignore nulls) over (partition by is_history, unit_id order by reading_time) as meter)
+            select
+                * replace (
+                    last_value(meter ignore nulls) over (partition by is_history, unit_id order by reading_time) as meter
+                )
             from {{ readings }}
         )
     {%- else -%}

@@ -13,7 +13,7 @@ select
             'sum(weight_@ * component_#) / nullif(sum(weight_@), 0) as mean_@_#' | replace('@', loop.index | string)
         ) }},
     {% endfor %}
-    {{ each(component_ids(), 'coalesce(avg(case when ' ~ is_early('scaled_age') ~ ' then component_# end), 0) as baseline_#') }}
+    {{ each(component_ids(), 'coalesce(avg(component_#) filter (where is_early), 0) as baseline_#') }}
 from (
     select
         snapshots.snapshot_id,
@@ -21,7 +21,8 @@ from (
             exp((readings.scaled_age - snapshots.scaled_age) / {{ span }}) as weight_{{ loop.index }},
         {% endfor %}
         {{ each(component_ids(), 'readings.component_#::double as component_#') }},
-        readings.scaled_age
+        readings.scaled_age,
+        {{ is_early('readings.scaled_age') }} as is_early
     from {{ readings }} as readings
     inner join {{ snapshots }} as snapshots
         on readings.track_id = snapshots.track_id and readings.{{ position }} <= snapshots.{{ position }}

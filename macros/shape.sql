@@ -52,7 +52,8 @@
 {# Aggregates that turn a row for each signal into the columns `<column>_<signal id>`, to join onto wide readings. #}
 {% macro by_signal(ids, columns, otherwise='null') -%}
     {%- for column in columns -%}
-        {{ each(ids, 'coalesce(max(' ~ column ~ ') filter (where signal_id = #), ' ~ otherwise ~ ') as ' ~ column ~ '_#') }}
+        {%- set value = 'max(' ~ column ~ ') filter (where signal_id = #)' -%}
+        {{ each(ids, 'coalesce(' ~ value ~ ', ' ~ otherwise ~ ') as ' ~ column ~ '_#') }}
         {{- ', ' if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}

@@ -15,9 +15,9 @@ published as (
 ),
 
 summaries as (
-    select unit_id, rul_p05, rul_p50, rul_p95, rul_mean, rul_restricted_mean from {{ ref('rul_forecasts') }}
-    union all
-    select unit_id, rul_p05, rul_p50, rul_p95, rul_mean, rul_restricted_mean from {{ ref('rul_by_method') }}
+    select * from {{ ref('rul_forecasts') }}
+    union all by name
+    select * from {{ ref('rul_by_method') }}
 ),
 
 quantiles as (
@@ -40,7 +40,7 @@ risk_steps as (
 risks as (
     select
         unit_id,
-        count(*) filter (where (failure_probability between last_probability - 1e-12 and 1) is not true) as falling_risks
+        count_if((failure_probability between last_probability - 1e-12 and 1) is not true)::int as falling_risks
     from risk_steps
     group by unit_id
 )
@@ -50,7 +50,8 @@ select
     quantiles.disordered_forecasts,
     quantiles.lowest_forecast,
     coalesce(risks.falling_risks, 1) as falling_risks,
-    coalesce(running.unit_id is not null and published.row_count = 1 and published.finite_count = 1, false) as has_one_forecast
+    running.unit_id is not null
+    and coalesce(published.row_count = 1 and published.finite_count = 1, false) as has_one_forecast
 from running
 full join published using (unit_id)
 left join quantiles using (unit_id)

@@ -6,10 +6,10 @@
 {% if affected %}
     with slopes as (
         select
-            fold,
             {% for i in settings %}
-                {{ each(affected, 'max(slopes[' ~ i ~ ']) filter (where signal_id = #) as slope_#_' ~ i) }}{{ ',' if not loop.last }}
+                {{ each(affected, 'max(slopes[' ~ i ~ ']) filter (where signal_id = #) as slope_#_' ~ i) }},
             {% endfor %}
+            fold
         from {{ ref('setting_effects') }}
         group by fold
     )

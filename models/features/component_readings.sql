@@ -34,7 +34,8 @@ judged as (
             scaled_age - last_age <= 3.01 * (last_age - second_last_age)
             and ({{ each(
                 components,
-                'least(abs(component_# - last_#), abs(component_# - second_last_#)) > 6 + 3 * abs(last_# - second_last_#)',
+                'least(abs(component_# - last_#), abs(component_# - second_last_#))'
+                ~ ' > 6 + 3 * abs(last_# - second_last_#)',
                 ' or '
             ) }}),
             false
@@ -54,6 +55,6 @@ select
     is_implausible or is_spike as is_implausible,
     coalesce(reading_time = last_time, false) as repeats_time,
     coalesce(scaled_age < last_age, false) as goes_back,
-    {{ path_step_of('scaled_age') }} is distinct from {{ path_step_of('last_age') }} as opens_path_step
+    coalesce({{ path_step_of('scaled_age') }} != {{ path_step_of('last_age') }}, true) as opens_path_step
 from judged
 where reading_number >= first_wanted

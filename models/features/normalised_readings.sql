@@ -26,7 +26,8 @@ select
     {% for i in signals %}
         (readings.signal_{{ i }} - scaling.mean_{{ i }}) * scaling.gain_{{ i }} as unchecked_{{ i }},
         case
-            when readings.signal_{{ i }} between scaling.lowest_{{ i }} and scaling.highest_{{ i }} then unchecked_{{ i }}
+            when readings.signal_{{ i }} between scaling.lowest_{{ i }} and scaling.highest_{{ i }}
+                then unchecked_{{ i }}
         end as z_{{ i }},
         (if(unchecked_{{ i }} > 0, scaling.highest_{{ i }}, scaling.lowest_{{ i }}) - scaling.mean_{{ i }})
         * scaling.gain_{{ i }} as nearest_bound_{{ i }},

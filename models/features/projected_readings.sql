@@ -5,7 +5,8 @@
 with weights as (
     select
         fold,
-        {{ by_signal(signals, ['early_level', 'loading', 'wear_share', 'weight_1', 'weight_2', 'weight_3', 'weight_4'], 0) }}
+        {{ by_signal(signals, ['early_level', 'loading', 'wear_share'], 0) }},
+        {{ by_signal(signals, ['weight_1', 'weight_2', 'weight_3', 'weight_4'], 0) }}
     from {{ ref('component_weights') }}
     group by fold
 ),
@@ -28,7 +29,8 @@ centred as (
                 end
             ) - weights.early_level_{{ i }} as x_{{ i }},
         {% endfor %}
-        {{ each(signals, '(z_# is null and unchecked_# is not null and wear_share_# > 0.02)', ' or ') }} as is_implausible
+        {{ each(signals, '(z_# is null and unchecked_# is not null and wear_share_# > 0.02)', ' or ') }}
+            as is_implausible
     from {{ ref('normalised_readings') }} as readings
     left join weights on readings.fold = weights.fold
 ),
@@ -38,7 +40,9 @@ estimated as (
     select
         *,
         {{ each(signals, 'if(x_# is null, 0, wear_share_#)', ' + ') }} as coverage,
-        case when coverage > 0.1 then ({{ each(signals, 'coalesce(x_# * weight_1_#, 0)', ' + ') }}) / coverage end as wear
+        case
+            when coverage > 0.1 then ({{ each(signals, 'coalesce(x_# * weight_1_#, 0)', ' + ') }}) / coverage
+        end as wear
     from centred
 ),
 

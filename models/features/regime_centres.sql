@@ -11,13 +11,22 @@ with assigned as (
 ),
 
 -- A cluster of one or two lives would normalise away their wear.
-supported as (
-    select distinct
+supports as (
+    select
         fold,
-        k
+        k,
+        count(*) >= 10 and count(distinct life_id) >= 3 as is_supported
     from assigned
     group by fold, k, cluster
-    qualify k = 1 or bool_and(count(*) >= 10 and count(distinct life_id) >= 3) over (partition by fold, k)
+),
+
+supported as (
+    select
+        fold,
+        k
+    from supports
+    group by fold, k
+    having k = 1 or bool_and(is_supported)
 ),
 
 cell_spreads as (

@@ -15,7 +15,8 @@ centres as (
     select
         {% for cluster in clusters %}
             {% for i in settings %}
-                coalesce(max(centre_{{ i }}) filter (where cluster = {{ cluster }}), 1e100) as centre_{{ cluster }}_{{ i }},
+                coalesce(max(centre_{{ i }}) filter (where cluster = {{ cluster }}), 1e100)
+                    as centre_{{ cluster }}_{{ i }},
             {% endfor %}
         {% endfor %}
         fold,

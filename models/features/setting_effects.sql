@@ -8,9 +8,15 @@ with moments as (
         count(*) as reading_count,
         unnest({{ signals }}) as signal_id,
         unnest([{{ each(signals, 'if(max(signal_#) > min(signal_#), var_pop(signal_#), 0)') }}]) as spread,
-        [{% for i in settings %}{{ each(settings, 'covar_pop(offset_' ~ i ~ ', offset_#)') }},{% endfor %}] as inner_products,
+        [
+            {% for i in settings %}
+                {{ each(settings, 'covar_pop(offset_' ~ i ~ ', offset_#)') }},
+            {% endfor %}
+        ] as inner_products,
         unnest([
-            {% for i in signals %}[{{ each(settings, 'coalesce(covar_pop(offset_#, signal_' ~ i ~ '), 0)') }}],{% endfor %}
+            {% for i in signals %}
+                [{{ each(settings, 'coalesce(covar_pop(offset_#, signal_' ~ i ~ '), 0)') }}],
+            {% endfor %}
         ]) as cross_products
     from {{ ref('regime_readings') }}
     where is_learning and regime is not null

@@ -28,7 +28,8 @@ moments as (
     select readings.*
     from {{ ref('health_readings') }} as readings
     semi join last_usable using (track_id, reading_number)
-    where readings.track_id in (select fleet.track_id from {{ ref('tracks') }} as fleet where not fleet.is_history)
+    inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
+    where not tracks.is_history
 )
 
 -- The outer join keeps a unit that has had no usable reading since its repair.

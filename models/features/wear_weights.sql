@@ -40,7 +40,8 @@ limit_usage as (
 examples as (
     select
         tracks.fold,
-        {% for term in terms %}{{ term }} as term_{{ loop.index }}, {% endfor %}
+        {% for term in terms %}{{ term }} as term_{{ loop.index }},
+        {% endfor %}
         tracks.scaled_end_age - readings.scaled_age as time_left,
         case
             when limit_usage.usage is not null then limit_usage.usage
@@ -55,7 +56,8 @@ examples as (
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('stg_options') }} as options
     cross join {{ ref('time_scale') }} as scale
-    left join limit_usage on readings.track_id = limit_usage.track_id and readings.reading_time = limit_usage.reading_time
+    left join limit_usage
+        on readings.track_id = limit_usage.track_id and readings.reading_time = limit_usage.reading_time
     where tracks.is_learning and readings.level_1 is not null
 )
 

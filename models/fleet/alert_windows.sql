@@ -18,10 +18,10 @@ with numbered as (
 timed as (
     select
         readings.track_id,
-        max(case when readings.reading_number = numbered.before_window + 1 then readings.reading_time end) as window_start,
-        max(case when readings.reading_number = numbered.last_in_window then readings.reading_time end) as window_end,
-        max(case when readings.reading_number = numbered.before_recent + 1 then readings.reading_time end) as recent_start,
-        max(case when readings.reading_number = numbered.before_tail + 1 then readings.reading_time end) as tail_start,
+        max(reading_time) filter (where reading_number = before_window + 1) as window_start,
+        max(reading_time) filter (where reading_number = last_in_window) as window_end,
+        max(reading_time) filter (where reading_number = before_recent + 1) as recent_start,
+        max(reading_time) filter (where reading_number = before_tail + 1) as tail_start,
         max(readings.reading_time) as last_time
     from {{ ref('health_readings') }} as readings
     inner join numbered on readings.track_id = numbered.track_id

@@ -10,7 +10,8 @@ with readings as not materialized (
         readings.settings,
         {{ each(signals, 'readings.unchecked_#::float as z_#') }},
         not windows.keeps_baseline and {{ is_early('readings.scaled_age') }} as is_early,
-        not windows.keeps_window and readings.reading_time between windows.window_start and windows.window_end as is_in_window,
+        not windows.keeps_window
+        and readings.reading_time between windows.window_start and windows.window_end as is_in_window,
         readings.reading_time >= windows.recent_start as is_recent,
         readings.reading_time = windows.last_time as is_latest
     from {{ ref('normalised_readings') }} as readings

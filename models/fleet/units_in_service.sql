@@ -34,7 +34,9 @@ select
     snapshots.health,
     coalesce(options.horizon, 0.6 * scale.typical_life) as horizon,
     -- How fast this unit ages by the calendar, which differs from the fleet's where age is running hours.
-    coalesce(nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate) as age_rate,
+    coalesce(
+        nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate
+    ) as age_rate,
     case
         when tracks.reading_count = 0 then 'no_readings'
         when options.has_age_column and tracks.first_meter is null then 'unknown_age'
@@ -46,7 +48,8 @@ select
         when scale.failure_count < {{ enough_failures }} then 'few_failures'
         when scale.has_short_records then 'short_records'
         when tracks.reading_count < {{ enough_readings }} then 'short_history'
-        when not {{ is_early('(tracks.entry_age - scale.typical_entry_age) / scale.typical_life') }}
+        when
+            not {{ is_early('(tracks.entry_age - scale.typical_entry_age) / scale.typical_life') }}
             and {{ is_early('scale.typical_entry_age / scale.typical_life') }} then 'late_start'
         else 'ok'
     end as status

@@ -9,7 +9,11 @@ with lives as (
         lives.outcome = 'failed' as is_failed
     from {{ ref('lives') }} as lives
     cross join {{ ref('time_scale') }} as time_scale
-    where if(lives.is_history, lives.outcome != 'started_past_limit' and lives.reading_count > 0, lives.outcome = 'running')
+    where
+        case
+            when lives.is_history then lives.outcome != 'started_past_limit' and lives.reading_count > 0
+            else lives.outcome = 'running'
+        end
 ),
 
 -- A hash of the id orders the units, so neither the sample nor the folds depend on the order of rows.
@@ -31,10 +35,10 @@ sampled_units as (
 
 -- With fewer than three failed units, a fold would have too little to learn from.
 folds as (
-    select unnest(range(1, if(count(*) >= 3 and any_value(options.backtests), least(count(*), {{ most_folds }}), 0) + 1)) as fold
+    select unnest(range(1, least(count(*), {{ most_folds }}) + 1)) as fold
     from sampled_units
-    cross join {{ ref('stg_options') }} as options
-    where sampled_units.has_failed
+    where has_failed and {{ 'true' if is_on('backtests') else 'false' }}
+    having count(*) >= 3
 ),
 
 dealt as (
@@ -48,7 +52,11 @@ memberships as (
     select
         lives.*,
         0 as fold,
-        case when not lives.is_history then 'fleet' when options.validates then 'held_out' else 'training' end as purpose,
+        case
+            when not lives.is_history then 'fleet'
+            when options.validates then 'held_out'
+            else 'training'
+        end as purpose,
         lives.is_history and lives.unit_id in (select dealt.unit_id from dealt) as is_sampled
     from lives
     cross join {{ ref('stg_options') }} as options

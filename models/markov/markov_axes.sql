@@ -7,7 +7,12 @@ with decomposed as (
         fold,
         bins,
         window_length,
-        variance_axes([{% for i in slots %}{{ each(slots, 'covar_pop(bin_' ~ i ~ ', bin_#)') }},{% endfor %}]) as axes
+        variance_axes(
+            [
+                {% for i in slots %}{{ each(slots, 'covar_pop(bin_' ~ i ~ ', bin_#)') }},
+                {% endfor %}
+            ]
+        ) as axes
     from {{ ref('markov_signal_bins') }}
     where is_learning
     group by fold, bins, window_length
@@ -19,11 +24,12 @@ select
     decomposed.fold,
     candidates.bins,
     candidates.window_length,
-    list_transform(
-        decomposed.axes[:coalesce(
+    list_slice(
+        list_transform(decomposed.axes, lambda axis: axis.direction),
+        1,
+        coalesce(
             candidates.dimensions, 1 + len(list_filter(decomposed.axes, lambda axis: axis.explained_so_far < 0.85))
-        )],
-        lambda axis: axis.direction
+        )
     ) as directions
 from decomposed
 inner join {{ ref('markov_candidates') }} as candidates

@@ -29,7 +29,7 @@ readings as not materialized (
 select
     candidates.candidate_id,
     readings.* exclude (health),
-    [-readings.health, readings.scaled_age][:coalesce(candidates.dimensions, 2)] as coordinates
+    list_slice([-readings.health, readings.scaled_age], 1, candidates.dimensions) as coordinates
 from readings
 cross join {{ ref('markov_candidates') }} as candidates
 where candidates.states = 'wear'

@@ -23,5 +23,6 @@ left join {{ ref('markov_states') }} as states
     on
         candidates.candidate_id = states.candidate_id
         and snapshots.track_id = states.track_id
-        and states.reading_number between snapshots.reading_number - {{ filter_length() - 1 }} and snapshots.reading_number
+        and snapshots.reading_number >= states.reading_number
+        and states.reading_number > snapshots.reading_number - {{ filter_length() }}
 group by all

@@ -24,7 +24,7 @@ ODDITIES = {
     "stuck at zero": WORN.with_columns(sensor_2=pl.when(pl.col("cycle") < 50).then("sensor_2").otherwise(0)),
     "old spikes": WORN.with_columns(SIGNALS * pl.when(pl.col("cycle") % 23 == 5).then(50).otherwise(1)),
     "last row wild": WORN.with_columns(SIGNALS * pl.when(LAST).then(50).otherwise(1)),
-    "silent": WORN.with_columns(pl.when(pl.col("cycle") < pl.col("cycle").max() - 30).then(SIGNALS)),
+    "silent": WORN.with_columns(pl.when(pl.col("cycle") < len(WORN) - 30).then(SIGNALS)),
     "late start": WORN.tail(40),
 }
 
@@ -173,7 +173,9 @@ def test_a_unit_with_one_row_is_given_about_a_whole_life(odd):
     assert 150 < forecast_of(odd, "one row")["rul_p50"] < 250
 
 
-@pytest.mark.parametrize("unit", ["two dead sensors", "stuck at zero", "old spikes", "last row wild", "late start", "silent"])
+@pytest.mark.parametrize(
+    "unit", ["two dead sensors", "stuck at zero", "old spikes", "last row wild", "late start", "silent"]
+)
 def test_faulty_sensors_do_not_hide_that_a_unit_is_worn(published, odd, unit):
     assert forecast_of(odd, unit)["rul_p50"] == pytest.approx(forecast_of(published, WORN_UNIT)["rul_p50"], abs=10)
 

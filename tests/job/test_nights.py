@@ -1,6 +1,5 @@
 """Appended nights, new history, drift and rollback."""
 
-
 import polars as pl
 
 from fleetlife.simulator import simulate

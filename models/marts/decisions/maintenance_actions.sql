@@ -13,7 +13,7 @@ worded as (
     select
         decisions.*,
         'Median remaining life is ' || {{ time_in_words('decisions.rul_p50', in_days) }} as remaining_life,
-        case decisions.policy || ' ' || decisions.action
+        case concat_ws(' ', decisions.policy, decisions.action)
             when 'thresholds continue' then ', above the ' || terms.schedule_within || ' at which to schedule.'
             when 'thresholds schedule_maintenance'
                 then ', within the ' || terms.schedule_within || ' at which to schedule.'

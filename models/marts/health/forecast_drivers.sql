@@ -25,7 +25,7 @@ ranked as (
         track_id,
         total_pull,
         generate_subscripts(strongest, 1)::int as driver_rank,
-        unnest(strongest, recursive := true)
+        unnest(strongest) as driver
     from leaders
 )
 
@@ -33,8 +33,8 @@ select
     units.unit_id,
     ranked.driver_rank,
     signals.signal,
-    ranked.change,
-    ranked.pull / ranked.total_pull as share
+    ranked.driver.change,
+    ranked.driver.pull / ranked.total_pull as share
 from ranked
 inner join {{ ref('units_in_service') }} as units on ranked.track_id = units.track_id
-inner join {{ source('intake', 'signals') }} as signals on ranked.signal_id = signals.signal_id
+inner join {{ source('intake', 'signals') }} as signals on ranked.driver.signal_id = signals.signal_id

@@ -1,6 +1,8 @@
 select
     chain.state,
-    array_to_string(list_transform(range(len(thresholds.cuts)), lambda axis: chain.state // (100 ^ axis)::bigint % 100), ', ') as bins,
+    array_to_string(
+        list_transform(range(len(thresholds.cuts)), lambda axis: chain.state // (100 ^ axis)::bigint % 100), ', '
+    ) as bins,
     (chain.expected_steps - 1) * scale.chain_step * scale.typical_life as rul_mean,
     chain.failure_probability
 from {{ ref('markov_chain') }} as chain

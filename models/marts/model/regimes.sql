@@ -24,7 +24,9 @@ described as (
     select
         centres.regime,
         nullif(any_value(centres.regime_label), '') as label,
-        string_agg(settings.setting || ' = ' || format('{:.5g}', centres.centre), ', ' order by settings.setting_id) as centre
+        string_agg(
+            settings.setting || ' = ' || format('{:.5g}', centres.centre), ', ' order by settings.setting_id
+        ) as centre
     from centres
     left join {{ source('intake', 'settings') }} as settings on centres.setting_id = settings.setting_id
     group by centres.regime
