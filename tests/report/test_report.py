@@ -73,7 +73,7 @@ def test_the_table_sorts_searches_turns_pages_and_opens_a_unit(simulated, visit)
     page.click("#next")
     assert listed(page) == fleet["unit_id"][10:20].to_list()
     for is_descending in (False, True):
-        page.click("#list th >> text=Life left")
+        page.click("#list th >> text=Remaining life")
         assert listed(page) == fleet.sort("rul_p50", descending=is_descending)["unit_id"][:10].to_list()
 
     chosen = fleet["unit_id"][25]
@@ -111,13 +111,15 @@ def test_what_should_temper_trust_is_said_at_the_top(draft, visit):
     statements = """
         update drift_checks set is_drifted = true, kl_divergence = 9 * threshold where signal = 'sensor_2';
         update rul_forecasts set status = 'drifted';
+        update evaluation_metrics set coverage = 0.41;
         insert into forecast_outcomes (unit_id, error, is_covered) values ('a', -4, true), ('a', 10, false)
     """
     page = visit(draft.change(statements, is_simulated=True, model_version=2))
-    simulated, stale, drift, weaker = page.locator("#summary .notice").all_inner_texts()
+    simulated, stale, drift, coverage, weaker = page.locator("#summary .notice").all_inner_texts()
     assert "This fleet is simulated" in simulated
     assert "Model 1 made these forecasts, but model 2 is now active" in stale
-    assert drift.endswith(": sensor_2.") and "40 drifted" in weaker
+    assert drift.endswith(": sensor_2.") and "40 (drifted)" in weaker
+    assert "only 41% of the 90% intervals" in coverage
     assert page.locator("#unit svg path > title").count() == 0
     assert cells(page, "#trust tbody tr")[1][1:] == ["1", "2", "7", "50%"]
 
@@ -161,6 +163,7 @@ def test_empty_tables_give_sentences_in_place_of_charts(draft, warehouse, visit,
     page = visit(draft.change(";".join(f"delete from {name}" for name in published_tables() if name not in kept)))
     assert page.locator("svg").count() == 0
     assert ("No unit has a forecast" in page.inner_text("#attention")) == (not kept)
+    assert page.locator(".figure b").all_inner_texts() == (["–", "–", "–", "40"] if kept else [])
     assert "has no back-test" in page.inner_text("#trust")
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from fleetlife.database import identifier
 from fleetlife.numerics.distribution import LEVELS
-from fleetlife.report.tables import Row, Tables
+from fleetlife.report.tables import Tables
 
 LISTED, DETAILED = 3000, 250
 ATTRIBUTES = 3
@@ -29,21 +29,21 @@ def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
     """)
     attributes = tables.connection.table("units").columns[1 : 1 + ATTRIBUTES]
     units = {unit["unit_id"]: unit for unit in tables.rows(_listing(attributes))}
-    details = [_HEALTH, _OPINIONS, _RISKS, _SIMILAR, *([_QUANTILES] if tables.has_distributions else [])]
+    # After a fit alone, the published past lives are not those among which the matches were found.
+    scored_with = tables.row("select max(model_version) as version from rul_forecasts")["version"]
+    has_matches = scored_with == manifest.get("model_version")
+    details = [_HEALTH, _OPINIONS, _RISKS]
+    details += [_SIMILAR] if has_matches else []
+    details += [_QUANTILES] if tables.has_distributions else []
     for query in details:
         for row in tables.rows(query):
             units[row["unit_id"]] |= row
-    # After a fit alone, past_health belongs to another history than the one in which the matches were found.
-    is_current = tables.row("select max(model_version) as used from rul_forecasts")["used"] == manifest.get(
-        "model_version"
-    )
-    past_lives: list[Row] = tables.rows(_PAST_LIVES) if is_current else []
     return {
         "units": list(units.values()),
         "detailed": min(DETAILED, len(units)),
         "attributes": attributes,
         "levels": LEVELS.round(6).tolist(),
-        "past_lives": past_lives,
+        "past_lives": tables.rows(_PAST_LIVES) if has_matches else [],
     }
 
 
@@ -103,9 +103,12 @@ _RISKS = """
     from failure_risk semi join detailed using (unit_id) group by unit_id
 """
 _SIMILAR = """
-    select unit_id, list({unit_id: similar_unit_id, life_number: similar_life_number, remaining_life: remaining_life}
-        order by similarity_rank) as similar_lives
-    from similar_units semi join detailed using (unit_id) group by unit_id
+    select matches.unit_id, list({
+        unit_id: past.unit_id, life_number: life_number, remaining_life: remaining_life, has_failed: outcome = 'failed'
+    } order by similarity_rank) as similar_lives
+    from (from similar_units semi join detailed using (unit_id)) as matches
+    join history_lives as past on similar_unit_id = past.unit_id and similar_life_number = past.life_number
+    group by matches.unit_id
 """
 _QUANTILES = """
     select unit_id, quantiles from unit_distributions semi join detailed using (unit_id) where method = 'ensemble'

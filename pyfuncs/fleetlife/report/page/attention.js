@@ -44,10 +44,11 @@ function listColumns(longest) {
   return [
     ["Unit", unitCell, "id", (unit) => unit.unit_id],
     ["Action", (unit) => [badge(unit.action), weakness(unit)], "action", (unit) => unit.place],
-    ["Life left", (unit) => element("strong", time(unit.rul_p50)), "number", (unit) => unit.rul_p50],
+    ["Remaining life", (unit) => element("strong", time(unit.rul_p50)), "number", (unit) => unit.rul_p50],
     ["90% interval", (unit) => [interval(unit), rangeBar(unit, longest)], "interval", (unit) => unit.rul_p05],
     ["Change", changeCell, "number", (unit) => unit.change],
-    ["Inspect in", (unit) => time(unit.next_inspection_in), "number", (unit) => unit.next_inspection_in],
+    // Rounded up, it would pass the accepted risk.
+    ["Inspect in", (unit) => time(unit.next_inspection_in, "floor"), "number", (unit) => unit.next_inspection_in],
     ["Driven by", driversCell, "drivers", (unit) => unit.drivers?.[0].signal],
     ["Why", (unit) => unit.reason, "reason", (unit) => unit.reason],
   ];
@@ -137,7 +138,7 @@ function showAttention() {
     ),
     element("div", { id: "list" }),
     remark(
-      "Life left is the median time to failure, counted from the unit's last reading. ",
+      "Remaining life is the median time to failure, counted from the unit's last reading. ",
       fleet.previous_run_at
         ? `Change is since the run of ${fleet.previous_run_at} UTC. A unit that wears as forecast loses as much as it ran.`
         : "No earlier run is on record, so there is no change to show.",

@@ -1,7 +1,7 @@
 // The model: its regimes, its signals, its chain, the tuning that chose it, and its versions.
 
 function regimesTable() {
-  if (!data.regimes.length) return remark("No model has been fitted.");
+  if (!data.regimes.length) return modelLacks("This model has no regimes.");
   const settings = (regime) => name([regime.label, regime.centre].filter(Boolean).join("; ") || "No settings");
   const columns = [
     ["Regime", (regime) => regime.regime],
@@ -26,7 +26,7 @@ function versionsTable() {
 }
 
 function signalsChart() {
-  if (!data.signals.length) return remark("No signal varies, so none is ranked.");
+  if (!data.signals.length) return modelLacks("No signal varies, so none is ranked.");
   return [
     bars("Signal ranking", data.signals, {
       label: (signal) => signal.signal,
@@ -41,7 +41,7 @@ function signalsChart() {
 }
 
 function transitionsChart() {
-  if (!data.transitions.length) return remark("This model has no Markov chain.");
+  if (!data.transitions.length) return modelLacks("This model has no Markov chain.");
   const groups = d3.max(data.transitions, (cell) => cell.origin);
   const names = new Map([
     [1, "healthiest"],
@@ -86,6 +86,12 @@ function paretoChart() {
   if (!candidates.length)
     return remark("The chain has not been tuned. Run fleetlife tune to weigh its error against its speed.");
   const at = { x: "predict_seconds", y: "mae" };
+  // The best candidates lie close together, and the worst far away.
+  const scale = (measure) => ({
+    type: d3.min(candidates, (each) => each[measure]) > 0 ? "log" : "linear",
+    ticks: 5,
+    tickFormat: ",~r",
+  });
   const front = candidates.filter((candidate) => candidate.is_pareto);
   const selected = candidates.filter((candidate) => candidate.is_selected);
   const settings = (each) =>
@@ -104,13 +110,8 @@ function paretoChart() {
     chart("Pareto front", WIDTH.half, {
       height: 380,
       inset: 12,
-      x: {
-        label: "Seconds to forecast",
-        type: candidates[0].predict_seconds > 0 ? "log" : "linear",
-        ticks: 4,
-        tickFormat: "~g",
-      },
-      y: { label: timeLabel("Mean absolute error"), grid: true, ticks: 6 },
+      x: { ...scale("predict_seconds"), label: "Seconds to forecast" },
+      y: { ...scale("mae"), label: timeLabel("Mean absolute error"), grid: true },
       marks: [
         Plot.dot(candidates, { ...at, fill: COLOUR.faint }),
         Plot.line(front, { ...at, stroke: COLOUR.main, curve: "step-after" }),

@@ -23,6 +23,7 @@ function element(selector, ...rest) {
 // Isolated, so that an id in a right-to-left script cannot reorder the figures beside it.
 const name = (text) => element("bdi", text);
 const remark = (...text) => element("p.remark", ...text);
+const modelLacks = (text) => remark(data.run.model_version ? text : "No model has been fitted.");
 const row = (layout, ...panels) => element(`div.row.${layout}`, ...panels);
 const panel = (title, ...content) => element("div.panel", element("h3", title), ...content);
 const badge = (action) => action && element(`span.badge.${action}`, ACTIONS[action] ?? words(action));

@@ -1,10 +1,14 @@
 // The top of the page: which run this is, what a reader must know first, and the fleet in four figures.
 
+// With a few dozen lives, honest 90% intervals can fall this low by chance, but hardly lower.
+const LEAST_COVERAGE = 0.75;
+
 function notices() {
   const { run, fleet } = data;
   const drifted = data.drift.filter((check) => check.is_drifted).map((check) => check.signal);
   if (data.totals.drifted > drifted.length) drifted.push(`and ${count(data.totals.drifted - drifted.length)} more`);
-  const weaker = data.statuses.map((each) => `${count(each.units)} ${words(each.status)}`);
+  const coverage = overallMetrics("backtest")?.coverage ?? 1;
+  const weaker = data.statuses.map((each) => `${count(each.units)} (${words(each.status)})`);
   return [
     run.is_simulated && "This fleet is simulated. Its figures say nothing about real machines.",
     fleet.units > 0 &&
@@ -13,6 +17,8 @@ function notices() {
         "The last two sections describe the active one. Run fleetlife score to renew the forecasts.",
     drifted.length > 0 &&
       `The readings have drifted from the history that the model learned from: ${drifted.join(", ")}.`,
+    coverage < LEAST_COVERAGE &&
+      `In the back-test, only ${percent(coverage)} of the 90% intervals held the truth. Treat these forecasts with care.`,
     weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,
   ].filter(Boolean);
 }
@@ -26,8 +32,11 @@ function showSummary() {
     run.typical_life && `A typical life is ${time(run.typical_life)}`,
   ];
   const figure = (kind, value, label) => element(`div.figure.${kind}`, element("b", count(value)), label);
+  const hasActions = Object.keys(data.actions).length > 0;
   const figures = [
-    ...Object.entries(ACTIONS).map(([action, label]) => figure(action, data.actions[action] ?? 0, label)),
+    ...Object.entries(ACTIONS).map(([action, label]) =>
+      figure(action, data.actions[action] ?? (hasActions ? 0 : null), label),
+    ),
     figure("all", fleet.units, "Units in service"),
   ];
   document

@@ -7,7 +7,7 @@ const NONE = "–";
 const ACTIONS = { stop_now: "Stop now", schedule_maintenance: "Schedule maintenance", continue: "Continue" };
 
 const words = (code) => code.replaceAll("_", " ");
-const count = (value) => value.toLocaleString("en");
+const count = (value) => value?.toLocaleString("en") ?? NONE;
 const plural = (value, noun, nouns = `${noun}s`) => `${count(value)} ${value === 1 ? noun : nouns}`;
 const clipped = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 const timeLabel = (text) => `${text} (${clipped(data.run.time_unit ?? "time", 24)})`;
@@ -20,10 +20,15 @@ function number(value, digits = 3) {
 }
 
 // A time has as many decimals as give a typical life three digits, whatever its unit.
-function time(value) {
+function time(value, roundingMode = "halfExpand") {
   if (value == null) return NONE;
   const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(data.run.typical_life || 100))));
-  const style = { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" };
+  const style = {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+    signDisplay: "negative",
+    roundingMode,
+  };
   return value.toLocaleString("en", style).replace("-", "−");
 }
 

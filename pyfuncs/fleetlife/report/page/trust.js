@@ -9,12 +9,13 @@ const POLICIES = {
   perfect_foresight: "Perfect foresight",
 };
 
+const overallMetrics = (basis) =>
+  data.metrics.find((each) => each.basis === basis && each.method === "ensemble" && each.life_seen === "all");
+
 function verdicts() {
-  const overall = (basis) =>
-    data.metrics.find((each) => each.basis === basis && each.method === "ensemble" && each.life_seen === "all");
   const sources = [
-    ["Back-test on held-out lives", overall("backtest")],
-    ["These forecasts against the given truth", overall("truth")],
+    ["Back-test on held-out lives that failed", overallMetrics("backtest")],
+    ["These forecasts against the given truth", overallMetrics("truth")],
     ["Past forecasts of units that have since failed", data.outcomes],
   ].filter(([, measures]) => measures?.forecasts > 0);
   const columns = [
@@ -29,7 +30,7 @@ function verdicts() {
 
 function errorTable() {
   const metrics = data.metrics.filter((each) => each.basis === "backtest");
-  if (!metrics.length) return remark(NO_BACKTEST);
+  if (!metrics.length) return modelLacks(NO_BACKTEST);
   const errors = d3.rollup(
     metrics,
     ([each]) => each.raw_mae,
@@ -61,7 +62,7 @@ function errorTable() {
 }
 
 function calibrationChart() {
-  if (!data.calibration.length) return remark(NO_BACKTEST);
+  if (!data.calibration.length) return modelLacks(NO_BACKTEST);
   const ensemble = data.calibration.filter((point) => point.method === "ensemble");
   const at = { x: "level", y: "observed_share" };
   const scale = { domain: [0, 1], tickFormat: "%", ticks: 5 };
@@ -88,7 +89,7 @@ function calibrationChart() {
 }
 
 function policyTable() {
-  if (!data.policies.length) return remark(NO_BACKTEST);
+  if (!data.policies.length) return modelLacks(NO_BACKTEST);
   const [settings] = data.settings;
   const unfinished = d3.max(data.policies, (policy) => policy.unfinished_share);
   const dearest = d3.max(data.policies, (policy) => policy.cost_rate) || 1;
@@ -146,20 +147,18 @@ function driftPanel() {
 }
 
 function checksPanel() {
+  if (!data.checks.length) return remark("No check has run.");
   const passed = data.checks.filter((check) => check.success).length;
   const columns = [
     ["Check", (check) => [words(check.check_name), element("small", check.description)], "text"],
     ["Stage", (check) => check.stage],
     ["Result", (check) => (check.success ? "passed" : "FAILED")],
   ];
-  return [
-    element(
-      "details",
-      element("summary", `${count(passed)} of ${plural(data.checks.length, "check")} passed.`),
-      table(columns, data.checks),
-    ),
-    ...(data.run.notes ?? []).map((note) => remark(note)),
-  ];
+  return element(
+    "details",
+    element("summary", `${count(passed)} of ${plural(data.checks.length, "check")} passed.`),
+    table(columns, data.checks),
+  );
 }
 
 function rejectedPanel() {
@@ -189,7 +188,16 @@ function showTrust() {
     row("even", panel(timeLabel("Error by share of life"), errorTable()), panel("Calibration", calibrationChart())),
     row(
       "even",
-      element("div", panel("What each policy would have cost", policyTable()), panel("Checks", checksPanel())),
+      element(
+        "div",
+        panel("What each policy would have cost", policyTable()),
+        panel("Checks", checksPanel()),
+        data.run.notes.length > 0 &&
+          panel(
+            "Notes of the run",
+            data.run.notes.map((note) => remark(note)),
+          ),
+      ),
       element("div", panel("Drift", driftPanel()), panel("Rejected rows", rejectedPanel())),
     ),
   );

@@ -41,10 +41,11 @@ function healthChart(unit) {
   return [
     chart("Health history and forecast", WIDTH.wide, {
       height: 330,
-      x: { label: timeLabel("Age"), nice: true },
+      x: { label: timeLabel("Age"), nice: true, ticks: 6 },
       y: { label: "Health: about 1 when new, 0 at failure", grid: true, ticks: 6, nice: true },
       marks: [
         Plot.ruleY([0], { stroke: COLOUR.muted }),
+        Plot.ruleY([1], { stroke: COLOUR.rule }),
         past,
         fan(unit, now),
         Plot.line(unit.health, { stroke: COLOUR.ink, strokeWidth: 2 }),
@@ -66,7 +67,7 @@ function similarLives(unit) {
   const describe = (match, index) => [
     index ? ", " : "",
     name(match.unit_id),
-    `${match.life_number > 1 ? ` life ${match.life_number}` : ""} (${time(match.remaining_life)})`,
+    `${match.life_number > 1 ? ` life ${match.life_number}` : ""} (${time(match.remaining_life)}${match.has_failed ? "" : ", estimated"})`,
   ];
   const matches = unit.similar_lives?.map(describe);
   return matches && element("p.similar", "Most like these past lives, with what each had left: ", matches, ".");
@@ -86,7 +87,7 @@ function densityChart(unit) {
     height: 150,
     marginTop: 20,
     marginLeft: 16,
-    x: { label: timeLabel("Life left"), ticks: 6 },
+    x: { label: timeLabel("Remaining life"), ticks: 6 },
     y: { axis: null },
     marks: [
       Plot.areaY(points, { x: "0", y: "1", curve: "basis", fill: COLOUR.main, fillOpacity: 0.18 }),
@@ -113,7 +114,7 @@ function opinionsTable(unit) {
   return table(
     [
       ["Method", method],
-      ["Life left", (opinion) => time(opinion.rul_p50), "number"],
+      ["Remaining life", (opinion) => time(opinion.rul_p50), "number"],
       ["90% interval", range, "interval"],
     ],
     unit.opinions,
@@ -129,7 +130,7 @@ function showUnit(unit) {
   if (!unit) return fill("unit", remark("No unit has a forecast."));
   const facts = [
     `Age ${time(unit.age)}`,
-    `Life left ${time(unit.rul_p50)} (${interval(unit)})`,
+    `Remaining life ${time(unit.rul_p50)} (${interval(unit)})`,
     unit.last_reading_at && `Last read ${unit.last_reading_at} UTC`,
     unit.expected_failure_at && `Failure expected ${unit.expected_failure_at.slice(0, 10)}`,
     unit.status !== "ok" && `Weaker forecast: ${words(unit.status)}`,
@@ -159,7 +160,7 @@ function showUnit(unit) {
       panel("Health and forecast", healthChart(unit), similarLives(unit), unit.risks && riskTable(unit)),
       element(
         "div",
-        panel("Remaining life", densityChart(unit)),
+        panel("Density of remaining life", densityChart(unit)),
         unit.opinions && panel("Each method's opinion", opinionsTable(unit)),
       ),
     ),
