@@ -3,4 +3,5 @@ from fleetlife.bridge.ensemble import fit
 
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
-    return fit(dbt.ref("stg_options"), dbt.ref("tracks"), dbt.ref("method_opinions"))
+    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    return fit(options, signals, dbt.ref("tracks"), dbt.ref("method_opinions"))

@@ -40,7 +40,8 @@ limit_usage as (
 examples as (
     select
         tracks.fold,
-        {% for term in terms %}{{ term }} as term_{{ loop.index }},
+        {% for term in terms %}
+            {{ term }} as term_{{ loop.index }},
         {% endfor %}
         tracks.scaled_end_age - readings.scaled_age as time_left,
         case

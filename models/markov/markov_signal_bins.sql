@@ -29,16 +29,15 @@ readings as (
     select
         * exclude (z),
         {{ bins }} as bins,
-        {{ window_length }} as window_length,
-    {% for slot in slots %}
-        -- A missing reading takes the middle bin.
-        if(
-            z[{{ slot }}] is null,
-            {{ (bins - 1) / 2 }},
-            {{ windowed_quantile_bin('z[' ~ slot ~ ']', bins, 'trailing_' ~ code) }}
-        )::float as bin_{{ slot }}{{ ',' if not loop.last }}
-    
-    {% endfor %}
+        {% for slot in slots %}
+            -- A missing reading takes the middle bin.
+            if(
+                z[{{ slot }}] is null,
+                {{ (bins - 1) / 2 }},
+                {{ windowed_quantile_bin('z[' ~ slot ~ ']', bins, 'trailing_' ~ code) }}
+            )::float as bin_{{ slot }},
+        {% endfor %}
+        {{ window_length }} as window_length
     from readings
     window trailing_{{ code }} as (partition by track_id order by reading_time rows {{ window_length - 1 }} preceding)
     {{ 'union all' if not loop.last }}

@@ -3,6 +3,7 @@
 select
     life_id,
     unit_id,
-    life_number
+    life_number,
+    is_failed
 from {{ ref('tracks') }}
 where fold = 0 and is_learning

@@ -18,7 +18,7 @@ _EXPECTED = {int: "a whole number", float: "a number", bool: "true or false", st
 
 def configure(given: dict[str, Any], file: Path | None = None) -> Config:
     """`given` wins over `file`. Paths in the file are relative to the file."""
-    values = {}
+    values: dict[str, Any] = {}
     if file is not None:
         for name, value in _convert(_read(file), f" in {file}").items():
             values[name] = file.parent / value if isinstance(value, Path) else value

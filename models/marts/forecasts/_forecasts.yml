@@ -112,7 +112,7 @@ models:
         config: {meta: {unit: probability}}
 
   - name: similar_units
-    description: One row for each unit in service and each of the five past lives that it most resembles.
+    description: One row for each unit in service and each of up to five past lives that it most resembles.
     columns:
       - *unit_id
       - name: similarity_rank
@@ -127,6 +127,10 @@ models:
         data_type: integer
         description: Which life of the past unit.
         config: {meta: {unit: count}}
+      - name: has_failed
+        data_type: boolean
+        description: Whether that life ended in failure. If not, its remaining life is partly an estimate.
+        config: {meta: {unit: flag}}
       - name: score
         data_type: double
         description: 1 for an identical health curve, falling towards 0.

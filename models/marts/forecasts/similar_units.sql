@@ -1,7 +1,7 @@
 with matches as (
     select
         snapshot_id,
-        generate_subscripts(similar_life_id, 1)::int as similarity_rank,
+        generate_subscripts(similar_life_id, 1) as place,
         unnest(similar_life_id) as life_id,
         unnest(similarity_score) as score,
         unnest(similar_remaining_life) as remaining_life
@@ -10,12 +10,18 @@ with matches as (
 
 select
     units.unit_id,
-    matches.similarity_rank,
+    row_number() over (partition by matches.snapshot_id order by matches.place)::int as similarity_rank,
     library.unit_id as similar_unit_id,
     library.life_number as similar_life_number,
+    library.is_failed as has_failed,
     matches.score,
     matches.remaining_life * scale.typical_life as remaining_life
 from matches
 inner join {{ ref('units_in_service') }} as units on matches.snapshot_id = units.snapshot_id
 inner join {{ ref('similarity_library') }} as library on matches.life_id = library.life_id
 cross join {{ ref('time_scale') }} as scale
+-- A model that learned from the fleet holds each running life too, and a unit is no precedent for itself.
+where
+    library.is_failed
+    or library.unit_id not in (units.unit_id, 'fleet/' || units.unit_id)
+    or library.life_number != units.life_number

@@ -62,7 +62,7 @@ def fit_on_paths(
     method: ModuleType, options: DuckDBPyRelation, signals: DuckDBPyRelation, lives: DuckDBPyRelation
 ) -> pl.DataFrame:
     """Fit a method that follows `methods.contract` on `learning_lives`."""
-    limits = _limits(signals)
+    limits = limits_of(signals)
 
     def fit(rows: pl.DataFrame) -> Model:
         times = (rows[f"scaled_{name}_age"].to_numpy() for name in ("entry", "end", "failure"))
@@ -83,7 +83,7 @@ def forecast_on_paths(
     details: dict[str, Any] | None = None,
 ) -> pl.DataFrame:
     """Forecast rows of `snapshot_paths`."""
-    limits = _limits(signals)
+    limits = limits_of(signals)
 
     def forecast(model: Model, rows: pl.DataFrame) -> Forecast:
         return method.forecast(model, Units(rows["scaled_age"].to_numpy(), *_paths_in(rows, limits, PATH_POINTS)))
@@ -107,7 +107,7 @@ def _column(values: np.ndarray) -> pl.Series:
     return pl.Series(values.tolist(), dtype=pl.String) if values.dtype == object else pl.Series(values)
 
 
-def _limits(signals: DuckDBPyRelation) -> list[tuple[int, str, float, float]]:
+def limits_of(signals: DuckDBPyRelation) -> list[tuple[int, str, float, float]]:
     limited = signals.filter("coalesce(lower_limit, upper_limit) is not null").order("signal_id")
     return limited.select("signal_id, signal, coalesce(lower_limit, '-inf'), coalesce(upper_limit, 'inf')").fetchall()
 

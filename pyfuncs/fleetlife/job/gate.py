@@ -1,6 +1,5 @@
 """Puts a build's tables, and then the publication's, before the checks."""
 
-import shutil
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -37,8 +36,6 @@ def check(run: Run, stage: str, summaries: dict[str, list[Path]], renewed: Colle
         "check_matrix": lambda _: describe_matrix(run.read("markov_transitions")),
     }
     docs = DataDocs(stage, run.warehouse.work / "validations", run.tables / "data_docs")
-    # The draft starts with the last run's site, which describes other checks.
-    shutil.rmtree(docs.site, ignore_errors=True)
     with run.progress.stage(f"check {stage}"):
         suites = [suite for suite in run.suites if suite.table in readers]
         records = run_suites(

@@ -150,10 +150,8 @@ def _adapt(
     includes_fleet = active.includes_fleet or failures > 0
     own = fleet_evidence(run, store, active.recipe.layout, batches) if includes_fleet else []
     everything = [open_batches(batches), *own] if batches else own
-    news = (
-        " and ".join(filter(None, [batch and "new history", failures and f"{failures:,} newly failed"]))
-        or "new readings"
-    )
+    arrivals = {"new history": batch, f"{failures:,} newly failed": failures}
+    news = " and ".join(name for name, arrived in arrivals.items() if arrived) or "the latest readings"
     new_failures = failures + (len(open_batches([batch]).events.filter(kind="failure")) if batch else 0)
     causes = {
         "as --force asks": is_forced,

@@ -1,6 +1,7 @@
 """A run in progress: the draft that it changes, and its publication."""
 
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
@@ -35,6 +36,7 @@ class Run:
         self.id = f"{self.started_at:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
         self.draft = warehouse.start_draft()
         self.tables, self.state = self.draft / "tables", self.draft / "state"
+        shutil.rmtree(self.tables / "data_docs", ignore_errors=True)
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}

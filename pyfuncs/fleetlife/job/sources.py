@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from duckdb import DuckDBPyConnection
@@ -117,7 +118,7 @@ class Sources:
         config, recipe = self.config, self.recipe
         has_age = recipe.layout.age_column is not None
         gaps = "select count(age) < count(*) from intake.readings"
-        options = {
+        options: dict[str, tuple[Any, Any]] = {
             "run_id": (self.run_id, pl.String),
             "model_version": (self.model_version, pl.Int32),
             "methods": (list(self.methods), pl.List(pl.String)),

@@ -45,7 +45,7 @@ def signal_divergences(
     present = np.isnan(now).mean(axis=0) < 0.5
     while trusted.any():
         judged = np.flatnonzero(trusted)
-        weights = np.column_stack([_predictors(products, signal, trusted & present) for signal in judged])
+        weights = np.column_stack([_predictors(products, int(signal), trusted & present) for signal in judged])
         residual, latest_residual = past[:, judged] - known_past @ weights, now[:, judged] - known_now @ weights
         variance = band_means(residual**2)
         # A band where a coarse sensor hardly moved would make any step look vast.

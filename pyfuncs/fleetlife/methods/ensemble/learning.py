@@ -13,8 +13,13 @@ from fleetlife.numerics.distribution import LEVELS, MEDIAN
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
 PRIOR_WEIGHTS = {"boosted": 3.0, "survival": 0.3}
-# How hard the weights, the shift and the stretches are pulled to their start, divided by the number of failed lives.
-PULLS = (0.003, 3.0, 0.1)
+# The trend's own weight where limits are set, since it then follows the very signal that defines failure.
+TREND_WITH_LIMITS = 5.0
+# The factor on a method that no fold could fit, which therefore rests on the barest evidence.
+UNTRIED = 0.2
+# How hard the weights, the shift and the stretches are pulled to their start, as a share of the loss there and
+# divided by the number of failed lives.
+PULLS = (0.1, 100.0, 3.0)
 # The pinball loss is rounded over this width, so that the optimum moves smoothly with the data.
 ROUNDING = 0.005
 MOST_CASES = 6000
@@ -31,11 +36,13 @@ class Outcomes:
     failed: Flags
 
 
-def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int) -> Model:
+def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, *, has_limits: bool = False) -> Model:
     """Minimise the pinball loss of `opinions` (each forecasts × levels). `failure_count` is the whole history's."""
-    prior = np.log([PRIOR_WEIGHTS.get(name, 1.0) for name in opinions])
-    start = np.append(prior, [0.0, 0.0, 0.0])
     scaled = to_scale(np.stack(list(opinions.values()), axis=1))
+    weights = PRIOR_WEIGHTS | ({"trend": TREND_WITH_LIMITS} if has_limits else {})
+    is_untried = np.isnan(scaled[:, :, 0]).all(axis=0)
+    prior = np.log([weights.get(name, 1.0) for name in opinions] * np.where(is_untried, UNTRIED, 1))
+    start = np.append(prior, [0.0, 0.0, 0.0])
     cases = np.flatnonzero(~np.isnan(scaled[:, :, 0]).all(axis=1))
     cases = cases[:: 1 + len(cases) // MOST_CASES]
     judged_failures = len(np.unique(outcomes.life_id[cases][outcomes.failed[cases]]))
@@ -43,12 +50,13 @@ def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int) -> 
     if judged_failures:
         pull = np.repeat(PULLS, [len(prior), 1, 2]) / judged_failures
         data = scaled[cases], to_scale(outcomes.time_left[cases]), to_scale(time_watched(outcomes)[cases])
+        usual = pinball_loss(start, *data)[0]
 
         def objective(parameters: Floats) -> tuple[float, Floats]:
             loss, gradient = pinball_loss(parameters, *data)
-            return loss + pull @ (parameters - start) ** 2, gradient + 2 * pull * (parameters - start)
+            return loss / usual + pull @ (parameters - start) ** 2, gradient / usual + 2 * pull * (parameters - start)
 
-        best = minimize(objective, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-12, "gtol": 1e-8}).x
+        best = minimize(objective, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-11, "gtol": 1e-6}).x
     return {
         "weights": dict(zip(opinions, softmax(best[:-3]).tolist(), strict=True)),
         "shift": float(best[-3]),

@@ -28,7 +28,7 @@ def estimate(from_state: Integers, to_state: Integers, counts: Floats, bandwidth
     states = np.union1d(from_state, to_state[~fails])
     size = len(states)
     start, end = np.searchsorted(states, from_state), np.searchsorted(states, to_state)
-    visits = np.bincount(start, counts, size)
+    visits = np.bincount(start, counts, size).astype(np.float64)
     # Failure takes no part in smoothing or truncation, so no probability leaks into it or out of it.
     failure = np.bincount(start[fails], counts[fails], size) / np.maximum(visits, 1)
     counted = sparse.csr_array((counts[~fails], (start[~fails], end[~fails])), shape=(size, size))
@@ -73,7 +73,7 @@ def _bridge_dead_ends(moves: sparse.csr_array, failure: Floats, states: Integers
 
 def _make_aperiodic(moves: sparse.csr_array) -> sparse.csr_array:
     """A periodic class is an accident of few counts. A tiny chance of staying put removes it."""
-    staying = 1e-6 * (periods(moves) > 1)
+    staying: Floats = np.where(periods(moves) > 1, 1e-6, 0.0)
     mended = sparse.csr_array(_scale_rows(moves, 1 - staying) + sparse.diags_array(staying * moves.sum(axis=1)))
     mended.eliminate_zeros()
     mended.sort_indices()

@@ -1,0 +1,1 @@
+"""Measures accuracy and speed, and writes the figures into the docs."""

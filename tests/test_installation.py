@@ -1,0 +1,57 @@
+"""The ways in: a wheel, and plain dbt in the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import duckdb
+
+from jobs import table
+from public_data import ROOT
+
+BIN = Path(sys.executable).parent
+
+
+def test_a_wheel_carries_the_project_and_runs_from_any_folder_without_writing_to_itself(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
+    [wheel] = tmp_path.glob("*.whl")
+    site, elsewhere = tmp_path / "site", tmp_path / "elsewhere"
+    zipfile.ZipFile(wheel).extractall(site)
+    elsewhere.mkdir()
+    installed = set(site.rglob("*"))
+
+    script = "import sys; from fleetlife import cli, project; print(project.PROJECT); sys.exit(cli.main(sys.argv[1:]))"
+    printed = subprocess.run(
+        [sys.executable, "-B", "-c", script, "demo", "--methods=markov"],
+        cwd=elsewhere,
+        env=os.environ | {"PYTHONPATH": str(site), "DBT_TARGET": "theirs"},
+        capture_output=True,
+        text=True,
+    )
+    assert printed.returncode == 0, printed.stderr
+    assert printed.stdout.startswith(str(site))
+    assert "60 simulated units" in printed.stdout
+    assert "Most at risk" in printed.stdout
+    assert set(site.rglob("*")) == installed
+    assert [path.name for path in elsewhere.iterdir()] == ["warehouse"]
+    assert len(table(elsewhere / "warehouse", "check_results")) > 10
+
+
+def test_plain_dbt_builds_tests_and_documents_the_checkout(tmp_path):
+    for name in ("dbt_project.yml", "profiles.yml", "selectors.yml"):
+        shutil.copy(ROOT / name, tmp_path)
+    for name in ("models", "macros", "seeds", "tests/sql"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for command in (["build"], ["docs", "generate"]):
+        printed = subprocess.run([BIN / "dbt", *command], cwd=tmp_path, capture_output=True, text=True)
+        assert printed.returncode == 0, printed.stdout[-3000:]
+        assert "deprecat" not in printed.stdout.lower()
+
+    with duckdb.connect(tmp_path / "checkout.duckdb", read_only=True) as connection:
+        assert connection.execute("select count(rul_p50) from rul_forecasts").fetchall() == [(20,)]
+    nodes = json.loads((tmp_path / "target" / "manifest.json").read_text())["nodes"].values()
+    assert [node["name"] for node in nodes if node["resource_type"] == "model" and not node["description"]] == []
