@@ -13,3 +13,11 @@ seeds:
         outlook_period_share: double
         inspection_risk: double
         discount_rate: double
+
+  - name: tuning_grid
+    description: >-
+      One row for each configuration of the Markov chain that `fleetlife tune` tries. Around each family's default, one
+      setting changes at a time. Its two tags keep it out of both fitting and scoring.
+    config:
+      tags: [fit, score]
+      column_types: {bins: integer, dimensions: integer, window_length: integer, truncation: double, bandwidth: double}

@@ -12,7 +12,8 @@ with given as (
         scale.typical_life,
         scale.chain_step * scale.typical_life as step,
         defaults.stop_margin_share * scale.typical_life as stop_margin,
-        defaults.schedule_margin_share * scale.typical_life as schedule_margin,
+        -- With few readings to a life, a narrower margin could pass between two of them.
+        greatest(defaults.schedule_margin_share, 2 * scale.chain_step) * scale.typical_life as schedule_margin,
         list_contains(run.methods, 'markov') and scale.failure_count > 0 as uses_chain,
         coalesce(options.planned_cost, defaults.planned_cost) as planned_cost,
         coalesce(options.inspection_risk, defaults.inspection_risk) as inspection_risk,

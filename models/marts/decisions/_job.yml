@@ -81,11 +81,11 @@ sources:
             config: {meta: {unit: count}}
           - name: mae
             data_type: double
-            description: Mean absolute error of the uncapped mean forecast, on held-out lives that failed.
+            description: Mean absolute error of the uncapped median forecast, on held-out lives that failed.
             config: {meta: {unit: time}}
           - name: rmse
             data_type: double
-            description: Root mean square error of the same forecasts.
+            description: Root mean square error of the uncapped mean forecast, on the same lives.
             config: {meta: {unit: time}}
           - name: predict_seconds
             data_type: double

@@ -18,14 +18,13 @@ worded as (
             when 'thresholds schedule_maintenance'
                 then ', within the ' || terms.schedule_within || ' at which to schedule.'
             when 'thresholds stop_now' then ', within the ' || terms.stop_within || ' at which to stop.'
-            when 'optimal continue' then ', and running on is expected to cost less than maintenance now.'
-            when 'optimal schedule_maintenance' then ', and booking now is expected to cost less than waiting.'
+            when 'optimal continue' then ', and at these costs it pays to run on before booking.'
+            when 'optimal schedule_maintenance' then ', and waiting any longer to book is not worth the risk.'
             when 'optimal stop_now' then ', and stopping is expected to cost less than waiting for a booking.'
         end as grounds,
         'The chance of failure within the lead time of ' || terms.lead_time || ' is '
         || {{ chance_in_words('decisions.lead_time_risk') }} || '.' as risk,
         case
-            when decisions.is_overruled then 'The Markov chain alone would decide otherwise.'
             when decisions.policy != terms.policy then 'The Markov chain cannot place it, so the thresholds decide.'
         end as caveat,
         case decisions.status
@@ -37,6 +36,7 @@ worded as (
             when 'no_failures' then 'no life of the history has failed'
             when 'beyond_experience' then 'it is older or more worn than the lives of the history'
             when 'few_failures' then 'few lives of the history have failed'
+            when 'short_records' then 'the history shows only a small part of each life'
             when 'short_history' then 'it has few readings'
             when 'late_start' then 'its early life was not recorded'
             when 'age_only' then 'it rests on age alone'

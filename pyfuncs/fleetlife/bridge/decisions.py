@@ -1,7 +1,6 @@
 """The bodies of the decisions' Python models."""
 
 from dataclasses import fields
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -30,7 +29,6 @@ DECISIONS = {
     "status": pl.String,
     "action": pl.String,
     "policy": pl.String,
-    "is_overruled": pl.Boolean,
     "rul_p50": pl.Float64,
     "lead_time_risk": pl.Float64,
     "expected_cost": pl.Float64,
@@ -86,17 +84,16 @@ def decide_units(settings: pl.DataFrame, policy: str, chain: pl.DataFrame, units
 
     def decide(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
         if key == (False,):
-            blind = {"action": pl.lit("continue"), "policy": pl.lit("thresholds"), "next_inspection_in": 0.0}
+            blind = {"action": pl.lit("continue"), "policy": pl.lit("thresholds"), "next_inspection_in": pl.lit(0.0)}
             return rows.select("unit_id", "status", **blind)
         quantiles = quantile_matrix(rows["quantiles"])
-        actions, is_planned, is_overruled = _decide(rows, plan, terms)
+        actions, is_planned = _decide(rows, plan, terms)
         lead_time_risk = probability_by(quantiles, np.full(len(rows), terms.lead_time))
         return rows.select(
             "unit_id",
             "status",
             action=pl.Series(ACTIONS).gather(actions),
             policy=pl.when(pl.Series(is_planned)).then(pl.lit("optimal")).otherwise(pl.lit("thresholds")),
-            is_overruled=is_overruled,
             rul_p50=quantiles[:, MEDIAN],
             lead_time_risk=lead_time_risk,
             expected_cost=policies.expected_cost(actions, lead_time_risk, terms),
@@ -123,30 +120,28 @@ def sum_outlook(settings: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame
 
 
 def _terms(settings: pl.DataFrame) -> Terms:
-    row: dict[str, Any] = settings.row(0, named=True)
+    row = settings.row(0, named=True)
     return Terms(**{field.name: row[field.name] for field in fields(Terms)})
 
 
 def _plan(rows: pl.DataFrame, terms: Terms) -> renewal.Plan | None:
-    """The plan for one chain's rows, if it has any."""
-    if rows.is_empty():
+    """The plan for one chain's rows, if there is a chain and it holds a state of a new unit."""
+    if not rows["start_share"].count():
         return None
     rows = rows.sort("state")
     start = rows["start_share"].to_numpy()
     return renewal.solve(chain_from(rows), start, start @ rows["start_age"].to_numpy(), terms)
 
 
-def _decide(rows: pl.DataFrame, plan: renewal.Plan | None, terms: Terms) -> tuple[Integers, Flags, Flags]:
-    """Each row's action, whether the plan rather than the thresholds chose it, and whether it was overruled."""
+def _decide(rows: pl.DataFrame, plan: renewal.Plan | None, terms: Terms) -> tuple[Integers, Flags]:
+    """Each row's action, and whether the plan rather than the thresholds chose it."""
     quantiles = quantile_matrix(rows["quantiles"])
-    actions, is_overruled = policies.by_thresholds(quantiles, terms), np.zeros(len(rows), dtype=bool)
+    actions = policies.by_thresholds(quantiles, terms)
     is_planned = rows["beliefs"].is_not_null().to_numpy() & (plan is not None)
     if plan is not None and is_planned.any():
         placed = rows.filter(is_planned)
         states, beliefs = (
             placed[name].explode().to_numpy().reshape(len(placed), -1) for name in ("belief_states", "beliefs")
         )
-        actions[is_planned], is_overruled[is_planned] = policies.by_plan(
-            plan, states, beliefs, quantiles[is_planned], terms
-        )
-    return actions, is_planned, is_overruled
+        actions[is_planned] = policies.by_plan(plan, states, beliefs, quantiles[is_planned], terms)
+    return actions, is_planned

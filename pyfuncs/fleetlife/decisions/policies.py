@@ -4,15 +4,18 @@ import numpy as np
 
 from fleetlife.decisions.renewal import Plan
 from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
-from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.arrays import Floats, Integers
 from fleetlife.numerics.distribution import MEDIAN, WEIGHTS, probability_by, restricted_mean
 
 # The waits, in typical lives, at which the forecast prices putting the booking off. The first is the back-test's
-# interval between decisions.
-WAITS = (0.025, 0.15, 0.5)
+# interval between decisions, unless readings come more seldom.
+WAITS = (0.025, 0.15)
 # The chain is one opinion among the ensemble's. It is overruled where, by the published forecast, its action wastes
-# more than this share of the planned cost.
-TOLERATED_WASTE = 0.1
+# more than this share of the planned cost. Back-tests cost more with 0.05, and let more lives fail with 0.
+TOLERATED_WASTE = 0.02
+# Where risk hardly grows with wear, acting and waiting cost almost the same and noise would pull sound units. So a unit
+# runs on until a failure within this many typical lives past the lead time is expected to cost more than maintenance.
+NEAR_FUTURE = 0.25
 
 
 def by_thresholds(quantiles: Floats, terms: Terms) -> Integers:
@@ -20,13 +23,17 @@ def by_thresholds(quantiles: Floats, terms: Terms) -> Integers:
     return np.select([median <= terms.stop_within, median <= terms.schedule_within], [STOP, SCHEDULE], CONTINUE)
 
 
-def by_plan(plan: Plan, states: Integers, beliefs: Floats, quantiles: Floats, terms: Terms) -> tuple[Integers, Flags]:
-    """The cheapest action under each unit's `beliefs` over its `states`, and whether the forecast overruled it."""
+def by_plan(plan: Plan, states: Integers, beliefs: Floats, quantiles: Floats, terms: Terms) -> Integers:
+    """The cheapest action under each unit's `beliefs` over its `states`, unless its forecast contradicts it."""
     actions = np.einsum("us,usa->ua", beliefs, plan.values[np.searchsorted(plan.states, states)]).argmin(axis=1)
     values = _forecast_values(quantiles, plan.cost_rate, terms)
     waste = values[np.arange(len(actions)), actions] - values.min(axis=1)
-    is_overruled = waste > TOLERATED_WASTE * terms.planned_cost
-    return np.where(is_overruled, values.argmin(axis=1), actions), is_overruled
+    actions = np.where(waste > TOLERATED_WASTE * terms.planned_cost, values.argmin(axis=1), actions)
+    risk = probability_by(quantiles, np.full(len(actions), terms.lead_time + NEAR_FUTURE * terms.typical_life))
+    actions[risk * terms.failure_cost < min(terms.planned_cost, terms.stop_cost)] = CONTINUE
+    # A unit that will fail before any booking costs the same booked or not, but to call that `continue` would mislead.
+    is_overdue = (quantiles[:, MEDIAN] <= terms.lead_time) & (terms.planned_cost < terms.failure_cost)
+    return np.where(is_overdue & (actions == CONTINUE), SCHEDULE, actions)
 
 
 def expected_cost(actions: Integers, lead_time_risk: Floats, terms: Terms) -> Floats:
@@ -47,6 +54,6 @@ def _forecast_values(quantiles: Floats, cost_rate: float, terms: Terms) -> Float
         risk = probability_by(quantiles, times)
         return net(risk * terms.failure_cost + (1 - risk) * terms.planned_cost, restricted_mean(quantiles, times))
 
-    later = [maintained_in(terms.lead_time + wait * terms.typical_life) for wait in WAITS]
+    later = [maintained_in(terms.lead_time + max(wait * terms.typical_life, terms.step)) for wait in WAITS]
     waiting = np.min([*later, net(terms.failure_cost, quantiles @ WEIGHTS)], axis=0)
     return np.column_stack([waiting, maintained_in(terms.lead_time), np.full(len(quantiles), terms.stop_cost)])

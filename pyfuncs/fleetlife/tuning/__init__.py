@@ -1,0 +1,1 @@
+"""Chooses a configuration of the Markov chain by its error and its speed."""
