@@ -19,7 +19,10 @@ def fill(page: str, name: str, text: str) -> None:
     print(f"\n{text}", flush=True)
     path = DOCS / page
     content, count = re.subn(
-        rf"(<!-- {name} -->\n).*?(<!-- end -->)", lambda found: f"{found[1]}{text}\n{found[2]}", path.read_text(), flags=re.DOTALL
+        rf"(<!-- {name} -->\n).*?(<!-- end -->)",
+        lambda found: f"{found[1]}{text}\n{found[2]}",
+        path.read_text(),
+        flags=re.DOTALL,
     )
     if count != 1:
         raise SystemExit(f"{path} has no single place marked {name!r}.")

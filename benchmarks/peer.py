@@ -50,9 +50,13 @@ def fit(history: str, model_path: str) -> None:
     model["means"], model["spreads"] = by_regime.mean().to_numpy(np.float32), by_regime.std().to_numpy(np.float32)
     scores = normalise(frame, settings, signals, model)
     model["pca"] = PCA(COMPONENTS).fit(scores)
-    examples = features(frame, model["pca"].transform(scores)).sample(min(len(frame), MOST_TRAINING_ROWS), random_state=0)
+    examples = features(frame, model["pca"].transform(scores)).sample(
+        min(len(frame), MOST_TRAINING_ROWS), random_state=0
+    )
     remaining = frame.groupby("unit", observed=True)["cycle"].transform("max") - frame["cycle"]
-    model["trees"] = HistGradientBoostingRegressor(max_iter=300, random_state=0).fit(examples, remaining[examples.index])
+    model["trees"] = HistGradientBoostingRegressor(max_iter=300, random_state=0).fit(
+        examples, remaining[examples.index]
+    )
     joblib.dump(model, model_path)
 
 

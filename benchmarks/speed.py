@@ -85,8 +85,12 @@ def run_all(folder: Path, sizes: list[int]) -> dict[tuple[str, int], Measured]:
             results["peer fit", size] = measure("benchmarks.peer", "fit", history, folder / f"peer_{size}.joblib")
         results["floor", size] = floor(fleet)
         if size <= LARGEST_PEER:
-            results["peer score", size] = measure("benchmarks.peer", "score", fleet, peer_model, folder / "peer.parquet")
-            results["score --methods boosted", size] = fleetlife(fresh(), "score", "--fleet", fleet, "--methods=boosted")
+            results["peer score", size] = measure(
+                "benchmarks.peer", "score", fleet, peer_model, folder / "peer.parquet"
+            )
+            results["score --methods boosted", size] = fleetlife(
+                fresh(), "score", "--fleet", fleet, "--methods=boosted"
+            )
         results["score", size] = fleetlife(fresh(), "score", "--fleet", fleet)
         results["score --append", size] = fleetlife(out, "score", "--fleet", night, "--append")
     return results
@@ -97,10 +101,20 @@ def write_page(results: dict[tuple[str, int], Measured]) -> None:
         return f"{value:,.{digits}f}" if value else ""
 
     rows = (
-        [f"{size}M", f"`{name}`" if result.stages else name, shown(result.seconds, 2 if name == "floor" else 1), shown(result.peak, 2), *(shown(result.stages.get(stage, 0)) for stage in STAGES)]
+        [
+            f"{size}M",
+            f"`{name}`" if result.stages else name,
+            shown(result.seconds, 2 if name == "floor" else 1),
+            shown(result.peak, 2),
+            *(shown(result.stages.get(stage, 0)) for stage in STAGES),
+        ]
         for (name, size), result in results.items()
     )
-    fill(PAGE, "times", f"Measured on {machine()}.\n\n" + markdown_table(["rows", "what", "seconds", "peak GiB", *STAGES], rows))
+    fill(
+        PAGE,
+        "times",
+        f"Measured on {machine()}.\n\n" + markdown_table(["rows", "what", "seconds", "peak GiB", *STAGES], rows),
+    )
     if not {1, 10, 100} <= {size for _, size in results}:
         return
     score, large, night = results["score", 10], results["score", 100], results["score --append", 100]
@@ -113,9 +127,15 @@ def write_page(results: dict[tuple[str, int], Measured]) -> None:
         ("`score` of 100M rows, over that of 10M", large.seconds / score.seconds, 11),
         ("its peak memory, GiB", large.peak, 4),
         ("`--append` of 1% on 100M rows, over a whole `score`", night.seconds / large.seconds, 0.5),
-        ("`fit` on 10M rows, over 3 × `fit` on 1M + `score` of 10M", results["fit", 10].seconds / (3 * results["fit", 1].seconds + score.seconds), 1),
+        (
+            "`fit` on 10M rows, over 3 × `fit` on 1M + `score` of 10M",
+            results["fit", 10].seconds / (3 * results["fit", 1].seconds + score.seconds),
+            1,
+        ),
     ]
-    judged = ([what, f"{value:.2f}", f"{bar:.3g}", "met" if value <= bar else "**missed**"] for what, value, bar in ratios)
+    judged = (
+        [what, f"{value:.2f}", f"{bar:.3g}", "met" if value <= bar else "**missed**"] for what, value, bar in ratios
+    )
     fill(PAGE, "ratios", markdown_table(["measure", "value", "at most", ""], judged))
 
     # Ten billion rows are 100 of the largest fleet, and a million units are 1.3 of it.

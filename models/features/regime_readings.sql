@@ -30,7 +30,7 @@ positioned as (
         readings.*,
         {{ each(settings, '(readings.setting_# - scaling.mean_#) / scaling.scale_# as position_#') }}
     from {{ ref('track_readings') }} as readings
-    inner join {{ ref('setting_scaling') }} as scaling on readings.fold = scaling.fold
+    inner join {{ ref('setting_scaling') }} as scaling on {{ same_fold('readings', 'scaling') }}
 ),
 
 measured as (
@@ -42,7 +42,7 @@ measured as (
         {% endfor %}
         centres.cluster_count = 1 or coalesce({{ each(settings, 'position_#') }}) is not null as is_placed
     from positioned
-    inner join centres on positioned.fold = centres.fold
+    inner join centres on {{ same_fold('positioned', 'centres') }}
 ),
 
 assigned as (

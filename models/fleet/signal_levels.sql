@@ -2,42 +2,55 @@
 
 {% set signals = varying_signal_ids() %}
 
-with readings as not materialized (
+-- Each span is aggregated by itself, as a filter on each of many aggregates is several times slower.
+with readings as materialized (
     select
         readings.track_id,
-        readings.regime,
-        readings.regime_label,
-        readings.settings,
         {{ each(signals, 'readings.unchecked_#::float as z_#') }},
         not windows.keeps_baseline and {{ is_early('readings.scaled_age') }} as is_early,
         not windows.keeps_window
         and readings.reading_time between windows.window_start and windows.window_end as is_in_window,
         readings.reading_time >= windows.recent_start as is_recent,
-        readings.reading_time = windows.last_time as is_latest
+        case when readings.reading_time = windows.last_time then (regime, regime_label, settings) end as conditions
     from {{ ref('normalised_readings') }} as readings
     inner join {{ ref('alert_windows') }} as windows on readings.track_id = windows.track_id
+    where is_early or is_in_window or is_recent
 ),
 
-measured as (
+{% for span in ['early', 'recent'] %}
+    {{ span }} as (
+        select
+            track_id,
+            [{{ each(signals, 'avg(z_#)') }}] as levels
+        from readings
+        where is_{{ span }}
+        group by track_id
+    ),
+{% endfor %}
+
+trailing_quantiles as (
     select
         track_id,
-        any_value(regime) filter (where is_latest) as regime,
-        any_value(regime_label) filter (where is_latest) as regime_label,
-        any_value(settings) filter (where is_latest) as settings,
-        [{{ each(signals, 'max(z_#) filter (where is_latest)') }}] as latest_levels,
-        [{{ each(signals, 'avg(z_#) filter (where is_recent)') }}] as recent_levels,
-        [{{ each(signals, 'avg(z_#) filter (where is_early)') }}] as early_levels,
-        [{{ each(signals, 'quantile_cont(z_#, [0.05, 0.1, 0.9, 0.95]) filter (where is_in_window)') }}] as quantiles
+        [{{ each(signals, 'quantile_cont(z_#, [0.05, 0.1, 0.9, 0.95])') }}] as quantiles
     from readings
-    where is_early or is_in_window or is_recent
+    where is_in_window
     group by track_id
 )
 
 select
-    measured.* exclude (early_levels, quantiles),
+    readings.track_id,
     windows.window_size,
-    if(windows.keeps_baseline, resumed.early_levels, measured.early_levels) as early_levels,
-    if(windows.keeps_window, resumed.quantiles, measured.quantiles) as quantiles
-from measured
-inner join {{ ref('alert_windows') }} as windows on measured.track_id = windows.track_id
-left join {{ ref('resumed_tracks') }} as resumed on measured.track_id = resumed.track_id
+    readings.conditions[1] as regime,
+    readings.conditions[2] as regime_label,
+    readings.conditions[3] as settings,
+    [{{ each(signals, 'readings.z_#') }}] as latest_levels,
+    recent.levels as recent_levels,
+    if(windows.keeps_baseline, resumed.early_levels, early.levels) as early_levels,
+    if(windows.keeps_window, resumed.quantiles, trailing_quantiles.quantiles) as quantiles
+from readings
+inner join {{ ref('alert_windows') }} as windows on readings.track_id = windows.track_id
+inner join recent on readings.track_id = recent.track_id
+left join early on readings.track_id = early.track_id
+left join trailing_quantiles on readings.track_id = trailing_quantiles.track_id
+left join {{ ref('resumed_tracks') }} as resumed on readings.track_id = resumed.track_id
+where readings.conditions is not null

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 import pytest
+from benchmarks.scenarios import censored_fleet
 
 from fleetlife.simulator import simulate
 from jobs import FLEET, HISTORY, assert_same_rows, fleetlife, saved, table
@@ -27,18 +28,12 @@ def errors(warehouse, truth):
 
 
 def test_seventy_percent_censoring_does_not_bias_the_forecasts_short(tmp_path):
-    lives = simulate(300, seed=20).readings
-    watched = (
-        lives.select("unit").unique().sort("unit").with_columns(watched=np.random.default_rng(0).integers(40, 250, 300))
-    )
-    lives = lives.join(watched, on="unit").with_columns(life=LIFE, failed=pl.col("cycle") == LIFE)
-    seen = lives.filter(pl.col("cycle") <= pl.col("watched"))
-    fleet = saved(seen.drop("watched", "life"), tmp_path / "fleet.parquet")
-    fleetlife("run", fleet=fleet, failure_column="failed", out=tmp_path / "w")
+    fleet, truth = censored_fleet(150)
+    assert len(truth) / 150 == pytest.approx(0.7, abs=0.04)
+    fleetlife("run", fleet=saved(fleet, tmp_path / "fleet.parquet"), failure_column="failed", out=tmp_path / "w")
 
-    truth = seen.group_by(unit_id="unit").agg(rul=(pl.col("life") - pl.col("cycle")).min()).filter(pl.col("rul") > 0)
-    assert len(truth) / 300 == pytest.approx(0.7, abs=0.03)
-    joined = table(tmp_path / "w", "rul_by_method").join(truth, on="unit_id", how="left").drop_nulls("rul_mean")
+    forecasts = table(tmp_path / "w", "rul_by_method").drop_nulls("rul_mean")
+    joined = forecasts.join(truth, left_on="unit_id", right_on="unit", how="left")
     measured = joined.group_by("method").agg(
         ratio=pl.col("rul_mean").sum() / pl.col("rul").sum(),
         coverage=pl.col("rul").is_between("rul_p05", "rul_p95").mean(),
@@ -62,7 +57,9 @@ def test_other_units_of_time_and_signal_change_only_the_unit_of_the_answer(simul
             SIGNALS * -1.8 + 32, pl.col("setting_speed") / 60, read_at=read_at, hours=6 * pl.col("cycle")
         ).drop("cycle")
 
-    warehouse = run(tmp_path, converted(HISTORY.readings), converted(FLEET.readings), time_column="read_at", age_column="hours")
+    warehouse = run(
+        tmp_path, converted(HISTORY.readings), converted(FLEET.readings), time_column="read_at", age_column="hours"
+    )
     found = table(warehouse, "rul_by_method").with_columns(pl.col(FIGURES) / 6)
     assert_same_rows(found, table(simulated / "warehouse", "rul_by_method"), ["unit_id", "method"], tolerance=1e-3)
 

@@ -4,6 +4,7 @@ import shutil
 
 import polars as pl
 import pytest
+from benchmarks.scenarios import RESAVED, first_units
 
 from jobs import assert_same_rows, fleetlife, saved, table
 from public_data import public_file
@@ -19,7 +20,9 @@ BARS = {
 def evaluated(shared, tmp_path):
     def get(name):
         history, fleet, truth = (public_file(f"cmapss/{part}_{name}.txt") for part in ("train", "test", "RUL"))
-        folder = shared(name, lambda folder: fleetlife("run", history=history, fleet=fleet, horizon=125, out=folder / "warehouse"))
+        folder = shared(
+            name, lambda folder: fleetlife("run", history=history, fleet=fleet, horizon=125, out=folder / "warehouse")
+        )
         warehouse = shutil.copytree(folder / "warehouse", tmp_path / name, symlinks=True)
         fleetlife("evaluate", truth=truth, out=warehouse)
         return warehouse
@@ -58,28 +61,19 @@ def test_the_back_test_of_fd002_sharpens_as_life_is_seen(evaluated):
         assert metrics_of(warehouse, "backtest", life_seen)["ensemble"]["raw_rmse"] <= bar
 
 
-@pytest.mark.parametrize(
-    ("resaved", "original"),
-    [
-        ("pandas_index_rul_train.csv", "train"),
-        ("pandas_index_rul_test.csv", "test"),
-        ("semicolon_decimal_comma_bom.csv", "train"),
-        ("unit_number_op_setting.csv", "train"),
-        ("train_FD001.xlsx", "train"),
-    ],
-)
+@pytest.mark.parametrize(("resaved", "original"), RESAVED.items())
 def test_a_resaved_file_gives_the_forecasts_of_nasas_layout(shared, tmp_path, resaved, original):
-    """Each layout is learned from and forecast in its own names. The test file has its training file to learn from."""
+    """Each layout is both learned from and forecast, since columns are matched by name."""
     quick = {"methods": "markov", "quiet": True}
 
     def in_nasas_layout(folder):
         for part in ("train", "test"):
-            lines = public_file(f"cmapss/{part}_FD001.txt").read_text().splitlines(keepends=True)
-            (folder / f"{part}.txt").write_text("".join(line for line in lines if int(line.split()[0]) <= units))
+            (folder / f"{part}.txt").write_text(
+                first_units(public_file(f"cmapss/{part}_FD001.txt").read_text(), resaved)
+            )
         fleetlife("run", history=folder / "train.txt", fleet=folder / f"{original}.txt", out=folder / "w", **quick)
 
-    units = 100 if resaved.endswith("xlsx") else 12
-    expected = shared(f"nasa-{original}-{units}", in_nasas_layout) / "w"
+    expected = shared(f"nasa-{original}-{resaved.rpartition('.')[2]}", in_nasas_layout) / "w"
     history = public_file(f"resaved/{resaved.replace('test', 'train')}")
     fleetlife("run", history=history, fleet=public_file(f"resaved/{resaved}"), out=tmp_path, **quick)
     assert_same_rows(table(tmp_path, "rul_by_method"), table(expected, "rul_by_method"), ["unit_id", "method"])

@@ -4,20 +4,15 @@ from datetime import datetime
 
 import polars as pl
 import pytest
+from benchmarks.scenarios import BATTERY_LIMIT, DRIVE_COLUMNS, LASER_LIMIT, held_out_cracks
 
 from jobs import fleetlife, manifest, saved, table
 from public_data import public_file
 
-LASER_LIMIT = "current_increase_pct>=10"
-
 
 def test_cracks_are_forecast_far_better_than_by_age_alone(tmp_path):
-    cracks = pl.read_csv(public_file("measured/virkler_cracks.csv"))
-    is_held_out = pl.col("unit") % 3 == 0
-    life = pl.col("time").max().over("unit")
-    seen = cracks.with_columns(life=life).filter(is_held_out, pl.col("time") <= 0.6 * life)
-    truth = seen.group_by("unit").agg(rul=pl.col("life").first() - pl.col("time").max())
-    history, fleet = saved(cracks.remove(is_held_out), tmp_path / "h.csv"), saved(seen.drop("life"), tmp_path / "f.csv")
+    history, fleet, truth = held_out_cracks(pl.read_csv(public_file("measured/virkler_cracks.csv")))
+    history, fleet = saved(history, tmp_path / "h.csv"), saved(fleet, tmp_path / "f.csv")
     fleetlife("run", history=history, fleet=fleet, out=tmp_path / "w")
     fleetlife("evaluate", truth=saved(truth, tmp_path / "t.csv"), out=tmp_path / "w")
 
@@ -51,7 +46,7 @@ def test_before_any_laser_fails_the_three_that_will_rank_most_at_risk(tmp_path):
 
 def test_cells_that_start_past_the_limit_are_reported(tmp_path):
     path = public_file("measured/nasa_batteries.csv")
-    printed = fleetlife("run", fleet=path, threshold="capacity_ah<=1.4", out=tmp_path)
+    printed = fleetlife("run", fleet=path, threshold=BATTERY_LIMIT, out=tmp_path)
 
     first = pl.read_csv(path).drop_nulls("capacity_ah").sort("time").group_by("unit").first()
     past_limit = set(first.filter(pl.col("capacity_ah") <= 1.4)["unit"])
@@ -66,14 +61,7 @@ def test_cells_that_start_past_the_limit_are_reported(tmp_path):
 
 def test_the_drives_that_did_not_fail_are_forecast_in_hours(tmp_path):
     fleetlife(
-        "run",
-        fleet=public_file("measured/backblaze_drives.csv"),
-        unit_column="serial_number",
-        time_column="date",
-        age_column="smart_9_raw",
-        failure_column="failure",
-        risk_horizons=960,
-        out=tmp_path,
+        "run", fleet=public_file("measured/backblaze_drives.csv"), risk_horizons=960, out=tmp_path, **DRIVE_COLUMNS
     )
 
     forecasts = table(tmp_path, "rul_forecasts")

@@ -11,7 +11,9 @@ from fleetlife.methods.contract import Forecast, Model
 from fleetlife.numerics.arrays import Floats
 
 
-def fit(options: DuckDBPyRelation, signals: DuckDBPyRelation, tracks: DuckDBPyRelation, opinions: DuckDBPyRelation) -> pl.DataFrame:
+def fit(
+    options: DuckDBPyRelation, signals: DuckDBPyRelation, tracks: DuckDBPyRelation, opinions: DuckDBPyRelation
+) -> pl.DataFrame:
     """Each fold's weights, learned from the forecasts held out in the other folds. Fold 0 learns from them all."""
     methods = options.pl()["methods"].item().to_list()
     has_limits = bool(limits_of(signals))
@@ -20,7 +22,12 @@ def fit(options: DuckDBPyRelation, signals: DuckDBPyRelation, tracks: DuckDBPyRe
     def fit_fold(training: pl.DataFrame) -> Model:
         rows = held_out.filter(pl.col("fold") != training["fold"].item())
         columns = (rows[name].to_numpy() for name in ("life_id", "time_left", "record_length", "is_failed"))
-        return ensemble.fit(_opinions(rows, methods), ensemble.Outcomes(*columns), training["failure_count"].item(), has_limits=has_limits)
+        return ensemble.fit(
+            _opinions(rows, methods),
+            ensemble.Outcomes(*columns),
+            training["failure_count"].item(),
+            has_limits=has_limits,
+        )
 
     return fit_by_fold(
         tracks.filter("is_training").aggregate("fold, count_if(is_failed)::int as failure_count").pl(), fit_fold

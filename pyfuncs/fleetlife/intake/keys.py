@@ -34,7 +34,10 @@ def find_keys(survey: Survey, free: list[str]) -> tuple[str, str]:
     time = require(survey, options.time_column, "--time-column") if options.time_column else None
     free = [name for name in free if name not in (unit, time) and survey.kind(name) not in ("empty", "other")]
     times = [time] if time else [name for name in ranked(free, time_rank) if survey.kind(name) != "text"]
-    times = times or [name for name in free if survey.kind(name) == "date"]
+    dates = [name for name in free if survey.kind(name) == "date"]
+    # The age column is the time too only where nothing else could be.
+    age = survey.find(options.age_column)
+    times = [name for name in times if time or name != age] or dates or times
     unit = unit or _find_unit(survey, [name for name in free if name not in times], times)
     return unit, time or _find_time(survey, [name for name in free if name != unit], unit, times)
 

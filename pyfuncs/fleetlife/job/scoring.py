@@ -47,7 +47,9 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     """Renew the tables about the units in service. Returns each shard's file of every table."""
     folders = store.shards()
     is_large = store.rows > FULL_HEALTH_HISTORY
-    sources = partial(Sources, run.config, model.recipe, run.id, model.version, thins_health_history=is_large)
+    sources = partial(
+        Sources, run.config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
+    )
     shards = [Shard(sources(fleet=store.to_score(folder, model.version)), model, run.warehouse) for folder in folders]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
