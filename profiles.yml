@@ -14,6 +14,8 @@ fleetlife:
     job:
       type: duckdb
       path: ":memory:fleetlife/memory"
+      # While one model is in Python or Jinja, another keeps the other cores busy.
+      threads: 2
       plugins:
         - module: fleetlife.bridge.plugin
       settings: *offline

@@ -20,7 +20,7 @@
 
 {# The interval of `width` that holds an age. The margin keeps an age on a boundary on one side despite rounding. #}
 {% macro interval_of(scaled_age, width) -%}
-    ceil({{ scaled_age }} / {{ width }} - 1e-6)::bigint
+    ceil({{ scaled_age }} / {{ width }} - 1e-6)
 {%- endmacro %}
 
 {% macro path_step_of(scaled_age) -%}

@@ -17,3 +17,10 @@
         avg({{ prefix }}_{{ [i, j] | min }} * {{ prefix }}_{{ [i, j] | max }}){{ ', ' if not loop.last }}
     {%- endfor %}{{ ', ' if not loop.last }}{% endfor %}]
 {%- endmacro %}
+
+{# The value at a fractional `position` (from 0) of an ordered list, as quantile_cont interpolates it. #}
+{% macro interpolated(ordered, position) -%}
+    {%- set below = ordered ~ '[floor(' ~ position ~ ')::int + 1]' -%}
+    {%- set above = ordered ~ '[floor(' ~ position ~ ')::int + 2]' -%}
+    {{ below }} + ({{ position }} % 1) * coalesce({{ above }} - {{ below }}, 0)
+{%- endmacro %}

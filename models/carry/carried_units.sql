@@ -7,7 +7,8 @@ select
     windows.readings_before_recent,
     windows.last_in_window,
     levels.early_levels,
-    levels.quantiles,
+    levels.warning_thresholds,
+    levels.fault_thresholds,
     not {{ is_early('units.scaled_age') }} as has_baseline
 from {{ ref('units_in_service') }} as units
 inner join {{ ref('alert_windows') }} as windows on units.track_id = windows.track_id

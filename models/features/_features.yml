@@ -42,9 +42,12 @@ models:
   - name: component_readings
     description: One row for each track and reading, numbered in order and with spikes removed.
 
+  - name: wanted_readings
+    description: One row for each track and reading, saying whether its health is needed. In a large fleet, most is not.
+
   - name: smoothed_readings
     description: >-
-      One row for each track and reading, with each component's exponential mean and its change from the unit's
+      One row for each wanted reading, with each component's exponential mean and its change from the unit's
       baseline.
 
   - name: wear_weights

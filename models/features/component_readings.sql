@@ -30,16 +30,20 @@ readings as (
 judged as (
     select
         *,
-        coalesce(
-            scaled_age - last_age <= 3.01 * (last_age - second_last_age)
-            and ({{ each(
-                components,
-                'least(abs(component_# - last_#), abs(component_# - second_last_#))'
-                ~ ' > 6 + 3 * abs(last_# - second_last_#)',
-                ' or '
-            ) }}),
-            false
-        ) as is_spike
+        case
+            when {{ each(components, 'abs(component_# - last_#) > 6', ' or ') }}
+                then coalesce(
+                    scaled_age - last_age <= 3.01 * (last_age - second_last_age)
+                    and ({{ each(
+                        components,
+                        'least(abs(component_# - last_#), abs(component_# - second_last_#))'
+                        ~ ' > 6 + 3 * abs(last_# - second_last_#)',
+                        ' or '
+                    ) }}),
+                    false
+                )
+            else false
+        end as is_spike
     from readings
 )
 

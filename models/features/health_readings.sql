@@ -19,4 +19,9 @@ inner join weights on readings.track_id = weights.track_id
 
 union all by name
 
+select * exclude (is_wanted) from {{ ref('wanted_readings') }}
+where not is_wanted
+
+union all by name
+
 select * from {{ ref('resumed_readings') }}

@@ -8,8 +8,8 @@
 -- An exponential mean is a ratio of running sums under weights that grow with age. They would overflow after 1,200
 -- spans (60 typical lives), so the sums start afresh there.
 with
-{% for name, readings in [('resumed', ref('resumed_readings')), ('fresh', ref('component_readings'))] %}
-    {{ name }}_terms as (
+{% for name, readings in [('resumed', ref('resumed_readings')), ('fresh', ref('wanted_readings'))] %}
+    {{ name }}_terms as not materialized (
         select
             *,
             floor(scaled_age / {{ span * 1200 }})::int as era,
@@ -30,9 +30,23 @@ resumed_sums as (
     group by track_id, era
 ),
 
-fresh_sums as (
-    select * replace ({{ each(sums, 'sum(#) over so_far as #') }})
+-- The readings between two wanted ones are summed first and added to the later, which spares the window most rows.
+skipped_sums as (
+    select
+        track_id,
+        era,
+        max(reading_number) + 1 as reading_number,
+        {{ each(sums, 'sum(#) as skipped_#') }}
     from fresh_terms
+    where not is_wanted
+    group by track_id, era, {{ path_step_of('scaled_age') }}
+),
+
+fresh_sums as (
+    select fresh_terms.* replace ({{ each(sums, 'sum(# + coalesce(skipped_#, 0)) over so_far as #') }})
+    from fresh_terms
+    left join skipped_sums using (track_id, era, reading_number)
+    where is_wanted
     window so_far as (partition by track_id, era order by reading_number rows unbounded preceding)
 ),
 
@@ -44,7 +58,7 @@ totals as (
 
 -- A record that starts late has no baseline of its own. It takes the fleet's, which is zero.
 select
-    * exclude (era, {{ each(sums, '#') }}),
+    * exclude (era, is_wanted, {{ each(sums, '#') }}),
     {{ each(components, 'weighted_# / nullif(weight, 0) as level_#') }},
     {{ each(components, 'level_# - early_# / greatest(early, 1) as change_#') }}
 from totals

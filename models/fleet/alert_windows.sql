@@ -32,7 +32,6 @@ select
     timed.*,
     numbered.last_in_window,
     numbered.before_recent::int as readings_before_recent,
-    numbered.last_in_window - numbered.before_window as window_size,
     coalesce(resumed.last_in_window = numbered.last_in_window, false) as keeps_window,
     coalesce(resumed.has_baseline, false) as keeps_baseline
 from timed

@@ -1,6 +1,8 @@
 {{ config(tags=['score']) }}
 
 {% set signals = varying_signal_ids() %}
+{% set falling = fitted_integers(ref('signal_scores'), 'signal_id', [1], 'fold = 0 and mean_slope < 0') %}
+{% set kept = integers('select alert_window // 10 + 2 from ' ~ source('intake', 'options'), [7])[0] %}
 
 -- Each span is aggregated by itself, as a filter on each of many aggregates is several times slower.
 with readings as materialized (
@@ -28,29 +30,47 @@ with readings as materialized (
     ),
 {% endfor %}
 
-trailing_quantiles as (
+-- The 0.90 and 0.95 quantiles need only the tenth of the window that lies furthest in the direction of wear.
+extremes as (
     select
         track_id,
-        [{{ each(signals, 'quantile_cont(z_#, [0.05, 0.1, 0.9, 0.95])') }}] as quantiles
+        [{{ each(signals, 'count(z_#)') }}] as counts,
+        [
+            {% for i in signals %}
+                {{ 'min' if i in falling else 'max' }}(z_{{ i }}, {{ kept }}),
+            {% endfor %}
+        ] as furthest
     from readings
     where is_in_window
     group by track_id
+),
+
+thresholds as (
+    select
+        {% for name, share in [('warning', 0.1), ('fault', 0.05)] %}
+            {% set position = '((counts[slot] - 1) * ' ~ share ~ '::double)' %}
+            list_transform(
+                furthest, lambda ordered, slot: if(counts[slot] >= 10, {{ interpolated('ordered', position) }}, null)
+            ) as {{ name }}_thresholds,
+        {% endfor %}
+        track_id
+    from extremes
 )
 
 select
     readings.track_id,
-    windows.window_size,
     readings.conditions[1] as regime,
     readings.conditions[2] as regime_label,
     readings.conditions[3] as settings,
     [{{ each(signals, 'readings.z_#') }}] as latest_levels,
     recent.levels as recent_levels,
     if(windows.keeps_baseline, resumed.early_levels, early.levels) as early_levels,
-    if(windows.keeps_window, resumed.quantiles, trailing_quantiles.quantiles) as quantiles
+    if(windows.keeps_window, resumed.warning_thresholds, thresholds.warning_thresholds) as warning_thresholds,
+    if(windows.keeps_window, resumed.fault_thresholds, thresholds.fault_thresholds) as fault_thresholds
 from readings
 inner join {{ ref('alert_windows') }} as windows on readings.track_id = windows.track_id
 inner join recent on readings.track_id = recent.track_id
 left join early on readings.track_id = early.track_id
-left join trailing_quantiles on readings.track_id = trailing_quantiles.track_id
+left join thresholds on readings.track_id = thresholds.track_id
 left join {{ ref('resumed_tracks') }} as resumed on readings.track_id = resumed.track_id
 where readings.conditions is not null

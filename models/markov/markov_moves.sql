@@ -5,7 +5,7 @@ with steps as (
     select
         states.candidate_id,
         states.track_id,
-        {{ interval_of('states.scaled_age', 'scale.chain_step') }} as step,
+        {{ interval_of('states.scaled_age', 'scale.chain_step') }}::bigint as step,
         arg_max(states.state, states.reading_number) as state
     from {{ ref('markov_states') }} as states
     cross join {{ ref('time_scale') }} as scale
@@ -23,7 +23,7 @@ select
     steps.state as from_state,
     coalesce(lead(steps.state) over in_order, case when tracks.is_failed then {{ failed_state() }} end) as to_state,
     coalesce(
-        lead(steps.step) over in_order - 1, {{ interval_of('tracks.scaled_end_age', 'scale.chain_step') }}
+        lead(steps.step) over in_order - 1, {{ interval_of('tracks.scaled_end_age', 'scale.chain_step') }}::bigint
     ) - steps.step as steps_held
 from steps
 inner join {{ ref('tracks') }} as tracks on steps.track_id = tracks.track_id

@@ -44,14 +44,13 @@ positions as (
     from sized
 ),
 
--- Interpolated as quantile_cont does, which takes only constant levels.
+-- quantile_cont would do, but it takes only constant levels.
 cuts as (
     select
         candidate_id,
         fold,
         axis,
-        floor(position)::int + 1 as below,
-        ordered[below] + (position % 1) * coalesce(ordered[below + 1] - ordered[below], 0) as cut
+        {{ interpolated('ordered', 'position') }} as cut
     from positions
 ),
 

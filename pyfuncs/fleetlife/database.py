@@ -33,11 +33,13 @@ def parquet(*paths: Path) -> str:
     return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
 
 
-def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
-    """Returns the number of rows. The file is replaced, never rewritten: an earlier run may share it by a link."""
+def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
+    """The file is replaced, never rewritten: an earlier run may share it by a link."""
     path.parent.mkdir(parents=True, exist_ok=True)
     path.unlink(missing_ok=True)
-    return connection.execute(f"copy ({query}) to {literal(path)} (format parquet)").fetchall()[0][0]
+    # Few columns repeat enough to gain from a dictionary, and trying a large one on each doubles the time.
+    options = "format parquet, dictionary_size_limit 2048, write_bloom_filter false"
+    connection.execute(f"copy ({query}) to {literal(path)} ({options})")
 
 
 def read_frame(*paths: Path) -> pl.DataFrame:

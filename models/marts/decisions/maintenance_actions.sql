@@ -37,6 +37,7 @@ worded as (
             when 'beyond_experience' then 'it is older or more worn than the lives of the history'
             when 'few_failures' then 'few lives of the history have failed'
             when 'short_records' then 'the history shows only a small part of each life'
+            when 'short_records' then 'the history shows only the last days of each life'
             when 'short_history' then 'it has few readings'
             when 'late_start' then 'its early life was not recorded'
             when 'age_only' then 'it rests on age alone'

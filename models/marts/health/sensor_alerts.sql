@@ -1,12 +1,8 @@
 -- For a signal that falls with wear, the thresholds are the low quantiles.
 with judged as (
     select
-        summaries.track_id,
-        summaries.signal_id,
-        summaries.latest,
-        if(scores.mean_slope < 0, -1, 1) as direction,
-        case when summaries.has_window then summaries.quantiles[if(direction = 1, 3, 2)] end as warning_threshold,
-        case when summaries.has_window then summaries.quantiles[if(direction = 1, 4, 1)] end as fault_threshold
+        summaries.*,
+        if(scores.mean_slope < 0, -1, 1) as direction
     from {{ ref('signal_summaries') }} as summaries
     inner join {{ ref('signal_scores') }} as scores on summaries.signal_id = scores.signal_id
     where scores.fold = 0 and summaries.latest is not null

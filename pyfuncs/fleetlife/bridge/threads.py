@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
-
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
@@ -16,11 +14,8 @@ THREADS = min(os.cpu_count() or 1, 4)
 
 
 def in_threads(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
-    """Results in order, reading `pieces` no further ahead than the threads need.
-
-    The matrices are small, so BLAS's own threads would only spin, tens of times slower on a busy machine.
-    """
-    with threadpool_limits(1), ThreadPoolExecutor(THREADS) as pool:
+    """Results in order, reading `pieces` no further ahead than the threads need."""
+    with ThreadPoolExecutor(THREADS) as pool:
         running: deque[Future[Result]] = deque()
         for piece in pieces:
             running.append(pool.submit(work, piece))

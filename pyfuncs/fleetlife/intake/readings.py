@@ -1,5 +1,6 @@
 """Takes a source in: one pass if it is clean, and a second only for what the first found."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.errors import InputError
+from fleetlife.intake.direct import direct_view
 from fleetlife.intake.files import SourceFile, fingerprint
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import listing
@@ -17,6 +19,8 @@ from fleetlife.intake.review import review_layout
 from fleetlife.intake.roles import match_layout, propose_layout
 from fleetlife.intake.source import Source, with_source
 from fleetlife.intake.survey import Survey
+
+AS_WRITTEN = "from {}"
 
 
 @dataclass(frozen=True)
@@ -31,19 +35,26 @@ class Intake:
     files: tuple[SourceFile, ...]
     notes: tuple[str, ...]
     read_as: tuple[dict[str, str], ...] = ()
+    # The query that gives the readings, with `{}` for the scan of the written file.
+    view: str = AS_WRITTEN
 
 
-def take_in(path: str | Path, options: InputOptions, destination: Path, layout: Layout | None = None) -> Intake:
+def take_in(
+    path: str | Path, options: InputOptions, destination: Path, layout: Layout | None = None, *, may_copy: bool = False
+) -> Intake:
     """Writes the readings to one Parquet file, which appears whole or not at all.
 
     Its columns are unit_id, time, age, failed, regime_label, setting_1.. and signal_1.., so that no name of the
-    user's reaches SQL or Jinja. With a `layout`, columns are matched to it by name and nothing is inferred.
+    user's reaches SQL or Jinja. With a `layout`, columns are matched to it by name and nothing is inferred; and
+    with `may_copy` too, a clean Parquet file is copied as it is, to be read through `Intake.view`.
     """
     destination.parent.mkdir(parents=True, exist_ok=True)
-    return with_source(path, options, lambda source: _take_in(source, destination, layout), beside=destination.parent)
+    return with_source(
+        path, options, lambda source: _take_in(source, destination, layout, may_copy), beside=destination.parent
+    )
 
 
-def _take_in(source: Source, destination: Path, known: Layout | None) -> Intake:
+def _take_in(source: Source, destination: Path, known: Layout | None, may_copy: bool) -> Intake:
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
@@ -52,20 +63,24 @@ def _take_in(source: Source, destination: Path, known: Layout | None) -> Intake:
     draft, result = source.scratch / "draft.parquet", source.scratch / "readings.parquet"
     with ThreadPoolExecutor(1) as pool:
         files = pool.map(fingerprint, source.files)
-        _write_draft(survey, layout, draft)
-        drafted = layout
-        if known is None:
-            layout = review_layout(source, scan(draft), drafted, vouched)
-        _check_every_file_has_the_columns(survey, layout, strict=known is not None)
         sifted = Sifted(0, pl.DataFrame(schema=SCHEMA))
-        if not _is_clean(source, draft):
-            draft.unlink()
-            sifted = sift(survey, layout, result)
-        elif layout != drafted:
-            write_parquet(source, _narrowed(draft, drafted, layout), result)
+        view = direct_view(survey, layout) if known and may_copy else None
+        if view and _is_clean(source, f"({view.format(scan(source.tables[0].paths[0]))})"):
+            shutil.copyfile(source.tables[0].paths[0], result)
         else:
-            result = draft
-        rows, units = _count(source, result)
+            view, drafted = AS_WRITTEN, layout
+            _write_draft(survey, layout, draft)
+            if known is None:
+                layout = review_layout(source, scan(draft), drafted, vouched)
+            _check_every_file_has_the_columns(survey, layout, strict=known is not None)
+            if not _is_clean(source, scan(draft)):
+                draft.unlink()
+                sifted = sift(survey, layout, result)
+            elif layout != drafted:
+                write_parquet(source, _narrowed(draft, drafted, layout), result)
+            else:
+                result = draft
+        rows, units = _count(source, f"({view.format(scan(result))})")
         intake = Intake(
             layout if known is None else replace(known, failure_column=known.failure_column or layout.failure_column),
             rows,
@@ -75,13 +90,14 @@ def _take_in(source: Source, destination: Path, known: Layout | None) -> Intake:
             tuple(files),
             (*source.notes, *_notes(source, layout, sifted, inferred=known is None)),
             tuple({"file": table.title, **table.details} for table in source.tables),
+            view,
         )
     result.replace(destination)
     return intake
 
 
-def _count(source: Source, readings: Path) -> tuple[int, int]:
-    source.query(f"create table units as select unit_id, count(*) as n from {scan(readings)} group by unit_id")
+def _count(source: Source, readings: str) -> tuple[int, int]:
+    source.query(f"create table units as select unit_id, count(*) as n from {readings} group by unit_id")
     [(rows, units)] = source.query("select sum(n), count(*) from units")
     if not rows:
         _refuse_empty(source)
@@ -129,12 +145,12 @@ def _write_draft(survey: Survey, layout: Layout, draft: Path) -> None:
     write_parquet(survey.source, " union all ".join(parts), draft)
 
 
-def _is_clean(source: Source, draft: Path) -> bool:
+def _is_clean(source: Source, readings: str) -> bool:
     """Whether every row has a key of its own. Two keys with one hash would merely bring on the careful pass."""
-    [(rows, timed)] = source.query(f"select count(*), count(time) from {scan(draft)}")
+    [(rows, timed)] = source.query(f"select count(*), count(time) from {readings}")
     if rows != timed:
         return False
-    [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {scan(draft)})")
+    [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {readings})")
     return bool(rows == keys)
 
 

@@ -30,7 +30,7 @@ def write_parquet(source: Source, query: str, path: Path) -> None:
     rows = min(122_880, max(2048, 2_000_000 // width))
     source.query(
         f"copy ({query}) to {literal(str(path.absolute()))} "
-        f"(format parquet, compression snappy, row_group_size {rows}, preserve_order false)"
+        f"(format parquet, compression snappy, write_bloom_filter false, row_group_size {rows}, preserve_order false)"
     )
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
+from threadpoolctl import threadpool_limits
 
 from fleetlife.database import connect, identifier, parquet, write_parquet
 from fleetlife.errors import FleetlifeError, InputError
@@ -36,6 +37,7 @@ class Build:
 
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
+        import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
         from dbt.adapters.duckdb.connections import DuckDBConnectionManager
         from dbt.cli.main import dbtRunner
 
@@ -51,7 +53,8 @@ class Build:
         arguments = ["build", "--target=job", *(f"--{flag}={place}" for flag, place in places.items()), *selection]
         silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
         try:
-            with _without_dbt_variables():
+            # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
+            with _without_dbt_variables(), threadpool_limits(1, "blas"):
                 outcome = dbtRunner(callbacks=[report]).invoke([*arguments, *silence, "--exclude-resource-type=test"])
         finally:
             DuckDBConnectionManager.close_all_connections()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fleetlife.database import parquet, read_frame
+from fleetlife.database import read_frame
 from fleetlife.intake import Layout
 from fleetlife.job.fleet_store import FleetStore
 from fleetlife.job.history import open_batches, save_batch
@@ -24,8 +24,8 @@ def retire_departed(run: Run, store: FleetStore, snapshot: Taken) -> None:
     if "failed" not in run.read("fleet_lives")["outcome"] and not folder.exists():
         return
     known = Records.joined([store.records(), *_retired(run)])
-    present = run.connection.sql(f"select distinct unit_id from {parquet(snapshot.file)}").pl()
-    readings = f"from ({known.readings}) anti join {parquet(snapshot.file)} using (unit_id)"
+    present = run.connection.sql(f"select distinct unit_id from ({snapshot.readings})").pl()
+    readings = f"from ({known.readings}) anti join ({snapshot.readings}) using (unit_id)"
     save_batch(
         run, run.warehouse.work / "retired", Records(readings, known.events.join(present, on="unit_id", how="anti"))
     )

@@ -2,6 +2,7 @@
 
 state/fleet/fleet.json, events.parquet
 state/fleet/<shard>/readings-<n>.parquet    a snapshot, then a file for each appended night
+state/fleet/0/readings-0.parquet            an unsharded snapshot as it was taken in, read through fleet.json's `view`
 state/fleet/<shard>/carried/                the last scoring's work
 """
 
@@ -24,6 +25,7 @@ from fleetlife.job.warehouse import read_json, write_json
 # Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
 CARRY_VERSION = 1
 MOST_NIGHT_FILES = 30
+AS_TAKEN = "readings-0.parquet"
 # A unit's own rows in the results weigh as much in memory as this many readings.
 ROWS_PER_UNIT = 100
 
@@ -55,14 +57,14 @@ class FleetStore:
     def records(self, shard: Path | None = None) -> Records:
         """Every stored reading, or those of one shard."""
         folders = self.shards() if shard is None else [shard]
-        return Records.of_files([file for folder in folders for file in _files(folder)], self.events)
+        return Records(self._readings([file for folder in folders for file in _files(folder)]), self.events)
 
     def contradicts(self, snapshot: Taken) -> bool:
         """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
         verdict = self._connection.sql(f"""
             select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
             from ({self.records().readings} limit 10000) as past
-            join {parquet(snapshot.file)} as present using (unit_id, time)
+            join ({snapshot.readings}) as present using (unit_id, time)
         """)
         return bool(verdict.fetchall()[0][0])
 
@@ -72,8 +74,13 @@ class FleetStore:
         units = self._run.manifest["counts"]["fleet"]["units"]
         shutil.rmtree(self._folder, ignore_errors=True)
         shards = self._shards_for(max(snapshot.rows, ROWS_PER_UNIT * units), fewest_shards)
-        self._facts = {"shards": shards, "columns": columns_of(snapshot.layout)}
-        self._spread([snapshot.file])
+        self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
+        if shards == 1:
+            self._shard_folders()[0].mkdir(parents=True)
+            snapshot.file.replace(self._shard_folders()[0] / AS_TAKEN)
+        else:
+            self._spread(snapshot.readings)
+            snapshot.file.unlink()
         self._save(snapshot.events)
 
     def append(self, night: Taken, fewest_shards: int) -> None:
@@ -84,15 +91,15 @@ class FleetStore:
             )
         new_events = night.events.join(self.events, on=night.events.columns, how="anti")
         self._connection.register("new_events", new_events.to_arrow())
-        added = self._spread([night.file])
+        added = self._spread(night.readings)
         for shard in self.shards():
             self._merge(shard, added.get(shard))
         events = pl.concat([self.events, new_events])
         self._save(events)
         if max(self._shards_for(self.rows, 1) // 2, fewest_shards) > self._facts["shards"]:
             old = self._folder.replace(self._run.warehouse.work / "outgrown")
-            self._facts = {"shards": self._shards_for(self.rows, fewest_shards), "columns": self._facts["columns"]}
-            self._spread(list(old.glob("*/readings-*.parquet")))
+            self._facts |= {"shards": self._shards_for(self.rows, fewest_shards), "carried_for": None}
+            self._spread(self._readings(list(old.glob("*/readings-*.parquet"))))
             self._save(events)
 
     def to_score(self, shard: Path, model_version: int) -> Records:
@@ -123,16 +130,17 @@ class FleetStore:
         stored = [file for file in _files(shard) if file != night]
         if not stored:
             return
-        tonight = f"from {parquet(night)}" if night else f"from {parquet(*stored)} limit 0"
+        known = self._readings(stored)
+        tonight = f"from {parquet(night)}" if night else f"from ({known}) limit 0"
         self._connection.execute(f"""
             create or replace temp table changed as
-            with known as (select unit_id, max(time) as last_time from {parquet(*stored)} group by unit_id)
-            select unit_id from ({tonight}) join known using (unit_id) where time <= last_time
+            with ends as (select unit_id, max(time) as last_time from ({known}) group by unit_id)
+            select unit_id from ({tonight}) join ends using (unit_id) where time <= last_time
             union
-            select unit_id from new_events join known using (unit_id) where time < last_time
+            select unit_id from new_events join ends using (unit_id) where time < last_time
         """)
         has_changed = bool(self._connection.sql("from changed limit 1").fetchall())
-        kept = f"from {parquet(*stored)} anti join ({tonight}) using (unit_id, time)"
+        kept = f"from ({known}) anti join ({tonight}) using (unit_id, time)"
         if (shard / "carried").exists():
             self._unscored[shard] = []
             tail, units = (shard / "carried" / f"carried_{name}.parquet" for name in ("tail", "units"))
@@ -150,19 +158,16 @@ class FleetStore:
             for file in stored:
                 file.unlink()
 
-    def _spread(self, files: list[Path]) -> dict[Path, Path]:
-        """Move the rows of `files` into one new file in each shard that gets any."""
-        count, split = self._facts["shards"], self._run.warehouse.work / "split"
-        parts = {0: files}
-        if count > 1:
-            self._connection.execute(f"""
-                copy (select *, md5_number_upper(unit_id) % {count} as shard from {parquet(*files)})
-                to {literal(split)} (format parquet, partition_by (shard), overwrite)
-            """)
-            parts = {int(folder.name.removeprefix("shard=")): list(folder.iterdir()) for folder in split.iterdir()}
+    def _spread(self, readings: str) -> dict[Path, Path]:
+        """Write the rows of a query into one new file in each shard that gets any."""
+        split = self._run.warehouse.work / "split"
+        self._connection.execute(f"""
+            copy (select *, md5_number_upper(unit_id) % {self._facts["shards"]} as shard from ({readings}))
+            to {literal(split)} (format parquet, partition_by (shard), overwrite, write_bloom_filter false)
+        """)
         added = {}
-        for number, pieces in parts.items():
-            shard = self._shard_folders()[number]
+        for folder in split.iterdir():
+            shard, pieces = self._folder / folder.name.removeprefix("shard="), list(folder.iterdir())
             shard.mkdir(parents=True, exist_ok=True)
             serial = 1 + max((int(file.stem.removeprefix("readings-")) for file in _files(shard)), default=0)
             added[shard] = shard / f"readings-{serial}.parquet"
@@ -170,9 +175,12 @@ class FleetStore:
                 pieces[0].replace(added[shard])
             else:
                 write_parquet(self._connection, f"from {parquet(*pieces)}", added[shard])
-        for file in files:
-            file.unlink(missing_ok=True)
         return added
+
+    def _readings(self, files: list[Path]) -> str:
+        written = [file for file in files if file.name != AS_TAKEN]
+        queries = [self._facts["view"].format(parquet(file)) for file in files if file.name == AS_TAKEN]
+        return " union all ".join([*queries, f"from {parquet(*written)}"] if written else queries)
 
     def _rewrite(self, path: Path, query: str) -> None:
         write_parquet(self._connection, query, path.with_suffix(".next"))

@@ -15,7 +15,7 @@ from fleetlife.job.sources import Records
 
 def make_batch(run: Run, history: Taken) -> Path:
     """Each of its units ran to failure, unless a failure column, a limit or a failure event says otherwise."""
-    units = run.connection.sql(f"select distinct unit_id from {parquet(history.file)}").pl()
+    units = run.connection.sql(f"select distinct unit_id from ({history.readings})").pl()
     records = replace(history.records, events=history.events.join(units, on="unit_id", how="semi"))
     if not tells_failures(run, history.layout.limits, records):
         records = ran_to_failure(run.connection, records)

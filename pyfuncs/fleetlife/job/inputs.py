@@ -23,10 +23,15 @@ class Taken:
     rows: int
     layout: Layout
     events: pl.DataFrame
+    view: str
+
+    @property
+    def readings(self) -> str:
+        return self.view.format(parquet(self.file))
 
     @property
     def records(self) -> Records:
-        return Records.of_files([self.file], self.events)
+        return Records(self.readings, self.events)
 
 
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
@@ -35,7 +40,7 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     path = getattr(config, origin)
     with run.progress.stage(f"read {origin}"):
         try:
-            taken = intake.take_in(path, config, file, layout)
+            taken = intake.take_in(path, config, file, layout, may_copy=True)
         except InputError as error:
             # The column may be the fleet's alone, beside a history of lives that all failed.
             if not (origin == "history" and config.fleet and "--failure-column" in str(error)):
@@ -54,7 +59,7 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
         "duplicate_rows": taken.duplicate_rows,
         "rejected_rows": len(taken.rejected),
     }
-    return Taken(file, taken.rows, taken.layout, _take_events(run, origin, taken.layout))
+    return Taken(file, taken.rows, taken.layout, _take_events(run, origin, taken.layout), taken.view)
 
 
 def record_input(run: Run, role: str, path: Path) -> None:
@@ -68,8 +73,8 @@ def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:
         return
     run.connection.register("with_events", history.events.to_arrow())
     clashes = run.connection.sql(f"""
-        select distinct unit_id from {parquet(history.file)} as past
-        join {parquet(fleet.file)} as present using (unit_id, time)
+        select distinct unit_id from ({history.readings}) as past
+        join ({fleet.readings}) as present using (unit_id, time)
         where unit_id in (select unit_id from with_events) and {most_signals_differ(history.layout)} order by 1
     """).fetchall()
     if clashes:

@@ -49,14 +49,15 @@ def run_night(run: Run) -> None:
 
 
 def store_fleet(run: Run, store: FleetStore, fleet: Taken, scorer: Scorer) -> None:
-    if run.config.append and store.rows:
-        store.append(fleet, scorer.workers)
-        return
-    if store.fits(fleet.layout) and not store.contradicts(fleet):
-        retire_departed(run, store, fleet)
-    else:
-        forget_fleet(run)
-    store.replace(fleet, scorer.workers)
+    with run.progress.stage("store fleet"):
+        if run.config.append and store.rows:
+            store.append(fleet, scorer.workers)
+            return
+        if store.fits(fleet.layout) and not store.contradicts(fleet):
+            retire_departed(run, store, fleet)
+        else:
+            forget_fleet(run)
+        store.replace(fleet, scorer.workers)
 
 
 def take_fleet_for(run: Run, model: StoredModel) -> Taken:

@@ -31,7 +31,8 @@ CANDIDATES = pl.Schema(
 # What the graph reads of the carried tables, for a run that starts from nothing.
 NOTHING_CARRIED = {
     "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
-    "readings_before_recent int, last_in_window bigint, early_levels double[], quantiles float[][], has_baseline bool",
+    "readings_before_recent int, last_in_window bigint, has_baseline bool, early_levels double[], "
+    "warning_thresholds double[], fault_thresholds double[]",
     "carried_readings": "track_id int, scaled_age double, "
     + ", ".join(f"component_{number} float" for number in range(1, 5)),
 }
