@@ -1,6 +1,4 @@
-import sys
-
-from fleetlife.cli import main
+from fleetlife.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    program()

@@ -33,13 +33,16 @@ def parquet(*paths: Path) -> str:
     return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
 
 
-def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
-    """The file is replaced, never rewritten: an earlier run may share it by a link."""
+def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path, *, is_packed: bool = True) -> None:
+    """The file is replaced, never rewritten: an earlier run may share it by a link.
+
+    Unpacked, it takes twice the room and half the time, which suits what is read once.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     path.unlink(missing_ok=True)
-    # Few columns repeat enough to gain from a dictionary, and trying a large one on each doubles the time.
-    options = "format parquet, dictionary_size_limit 2048, write_bloom_filter false"
-    connection.execute(f"copy ({query}) to {literal(path)} ({options})")
+    # Few columns gain from a large dictionary, and trying one on each doubles the time.
+    packing = "dictionary_size_limit 2048" if is_packed else "dictionary_size_limit 16, compression uncompressed"
+    connection.execute(f"copy ({query}) to {literal(path)} (format parquet, write_bloom_filter false, {packing})")
 
 
 def read_frame(*paths: Path) -> pl.DataFrame:

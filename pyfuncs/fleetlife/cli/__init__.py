@@ -1,12 +1,23 @@
 """The `fleetlife` command. Anything slow to import is imported by the command that needs it."""
 
 import errno
+import gc
 import os
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from fleetlife.cli.arguments import parse
 from fleetlife.errors import FleetlifeError
+
+
+def program() -> NoReturn:
+    """The command as a process of its own."""
+    # dbt and Great Expectations import a million objects that live to the end. Sweeping them costs over a second.
+    gc.set_threshold(100_000, 50, 50)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -79,7 +79,8 @@ class Build:
         """Write a table, without the folds that served only the back-test."""
         columns = self.connection.table(table).columns
         own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
-        write_parquet(self.connection, f"from {identifier(table)} where {' and '.join(own) or 'true'}", path)
+        query = f"from {identifier(table)} where {' and '.join(own) or 'true'}"
+        write_parquet(self.connection, query, path, is_packed="carried" not in self._tags[table])
 
 
 @contextmanager

@@ -163,7 +163,8 @@ class FleetStore:
         split = self._run.warehouse.work / "split"
         self._connection.execute(f"""
             copy (select *, md5_number_upper(unit_id) % {self._facts["shards"]} as shard from ({readings}))
-            to {literal(split)} (format parquet, partition_by (shard), overwrite, write_bloom_filter false)
+            to {literal(split)}
+            (format parquet, partition_by (shard), overwrite, write_bloom_filter false, compression uncompressed)
         """)
         added = {}
         for folder in split.iterdir():
