@@ -38,7 +38,6 @@ class Build:
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
         import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
-        from dbt.adapters.duckdb.connections import DuckDBConnectionManager
         from dbt.cli.main import dbtRunner
 
         def report(event: Any) -> None:
@@ -52,12 +51,9 @@ class Build:
         places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": target, "log-path": self._folder}
         arguments = ["build", "--target=job", *(f"--{flag}={place}" for flag, place in places.items()), *selection]
         silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
-        try:
-            # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
-            with _without_dbt_variables(), threadpool_limits(1, "blas"):
-                outcome = dbtRunner(callbacks=[report]).invoke([*arguments, *silence, "--exclude-resource-type=test"])
-        finally:
-            DuckDBConnectionManager.close_all_connections()
+        # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
+        with _without_dbt_variables(), threadpool_limits(1, "blas"):
+            outcome = dbtRunner(callbacks=[report]).invoke([*arguments, *silence, "--exclude-resource-type=test"])
         if outcome.exception is not None:
             raise _explain("the project", str(outcome.exception))
         if (target / PARSED_PROJECT).exists():
@@ -96,11 +92,15 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 yield Build(connection, folder, cache)
             finally:
-                _empty(connection)
+                _close(connection)
 
 
-def _empty(connection: DuckDBPyConnection) -> None:
-    """A cursor that dbt has not let go of keeps the database alive, and the next build must not inherit from it."""
+def _close(connection: DuckDBPyConnection) -> None:
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+
+    # Not sooner: dbt's connection owns the UDFs, and a view that called one after its end would crash the process.
+    DuckDBConnectionManager.close_all_connections()
+    # A cursor that dbt has not let go of keeps the database alive, and the next build must not inherit from it.
     listed = "select table_schema, table_name, table_type from information_schema.tables where table_catalog = 'memory'"
     for schema, table, kind in connection.execute(listed).fetchall():
         connection.execute(f"drop {'view' if kind == 'VIEW' else 'table'} {identifier(schema)}.{identifier(table)}")
