@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from fleetlife.job import scoring
 from fleetlife.simulator import simulate
 from jobs import FLEET, HISTORY, assert_same_rows, counted_in_numpy, fleetlife, manifest, saved, stored, table
 
@@ -172,3 +173,25 @@ def test_drift_with_new_history_refits_and_another_fleet_starts_over(tmp_path):
     )
     assert last_decision(tmp_path / "w") == (3, "fit", "promoted")
     assert len(table(tmp_path / "w", "history_lives")) == 8
+
+
+def test_a_later_fit_uses_the_tuned_chain(simulated, tmp_path):
+    grid = tmp_path / "grid.csv"
+    grid.write_text("states,bins,dimensions,window_length,truncation,bandwidth\nwear,7,1,,0.001,0\n")
+    fleetlife("tune", history=simulated / "history.csv", tuning_grid=grid, error_weight=0, out=tmp_path / "w")
+    chosen = table(tmp_path / "w", "tuning_candidates").filter("is_selected")
+    fleetlife("fit", history=simulated / "history.csv", methods="markov", out=tmp_path / "w")
+    assert chosen["bins"].item() == len(table(tmp_path / "w", "markov_state_lives")) == 7
+
+
+def test_a_large_fleets_thinned_health_gives_the_same_forecasts(warehouse, simulated, tmp_path, monkeypatch):
+    monkeypatch.setattr(scoring, "FULL_HEALTH_HISTORY", 0)
+    fleetlife("score", fleet=saved(FLEET.readings.filter(FROM_END > 7), tmp_path / "old.parquet"), out=warehouse)
+    fleetlife(
+        "score", fleet=saved(FLEET.readings.filter(FROM_END <= 7), tmp_path / "new.parquet"), append=True, out=warehouse
+    )
+    whole = simulated / "warehouse"
+    assert_same_rows(table(warehouse, "rul_by_method"), table(whole, "rul_by_method"), ["unit_id", "method"], 1e-4)
+    thinned, full = table(warehouse, "health_history"), table(whole, "health_history")
+    assert len(thinned) < len(full) / 4
+    assert_same_rows(thinned, full.join(thinned, on=["unit_id", "time"], how="semi"), ["unit_id", "time"])

@@ -7,14 +7,15 @@ from fleetlife.config import ChainSettings
 from fleetlife.methods.markov.absorption import first_passage_quantiles
 from fleetlife.methods.markov.matrix import estimate
 from fleetlife.methods.markov.states import nearest
+from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import crps
 
 FOLDS = 5
 PAIR = ["from_state", "to_state"]
 
 
-def held_out_error(counts: pl.DataFrame, moves: pl.DataFrame, settings: ChainSettings) -> float:
-    """The mean CRPS, in steps, along failed lives whose `moves` (rows of markov_moves) are among the `counts`."""
+def held_out_errors(counts: pl.DataFrame, moves: pl.DataFrame, settings: ChainSettings) -> Floats:
+    """The mean CRPS, in steps, along each failed life whose `moves` (rows of markov_moves) are among the `counts`."""
     steps_left = (pl.col("step") + pl.col("steps_held")).max().over("track_id") - pl.col("step")
     errors = []
     for held in moves.with_columns(steps_left=steps_left, part=pl.col("track_id") % FOLDS).partition_by("part"):
@@ -26,5 +27,6 @@ def held_out_error(counts: pl.DataFrame, moves: pl.DataFrame, settings: ChainSet
         start, end, times = rest.group_by(PAIR).sum().filter(pl.col("transition_count") > 0).sort(PAIR).to_numpy().T
         chain = estimate(start, end, times.astype(np.float64), settings.bandwidth, settings.truncation)
         states = nearest(chain.states, held["from_state"].to_numpy(), 1)[1][:, 0]
-        errors.append(crps(first_passage_quantiles(chain.moves)[states], held["steps_left"].to_numpy()))
-    return float(np.concatenate(errors).mean())
+        error = crps(first_passage_quantiles(chain.moves)[states], held["steps_left"].to_numpy())
+        errors.append(held.select("track_id", error=error))
+    return pl.concat(errors).group_by("track_id").mean().sort("track_id")["error"].to_numpy()

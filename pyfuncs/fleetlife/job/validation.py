@@ -2,28 +2,35 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from fleetlife.bridge.columns import quantile_matrix
-from fleetlife.evaluation.chains import held_out_error
+from fleetlife.evaluation.chains import held_out_errors
 from fleetlife.job.fitting import forecast_past_lives, moves_of
 from fleetlife.job.history import open_batches
 from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
 from fleetlife.methods.markov.states import FAILED
+from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import crps
 
 # With fewer, the luck of the folds outweighs any difference between two models.
 FEWEST_LIVES = 5
+ONE_SIDED_95 = 1.645
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """Mean CRPS of each model on the same `lives`."""
+    """Each model's mean CRPS along each of the same lives."""
 
-    lives: int
-    active_error: float
-    candidate_error: float
+    active: Floats
+    candidate: Floats
+
+    def allowance(self, tolerance: float) -> float:
+        """The highest mean error that the candidate may have: the tolerance, and what the choice of lives explains."""
+        standard_error = np.std(self.candidate - self.active, ddof=1) / np.sqrt(len(self.active))
+        return float((1 + tolerance) * self.active.mean() + ONE_SIDED_95 * standard_error)
 
 
 def judge_refit(run: Run, active: StoredModel, candidate: StoredModel, *, has_drifted: bool) -> Verdict | None:
@@ -33,7 +40,7 @@ def judge_refit(run: Run, active: StoredModel, candidate: StoredModel, *, has_dr
     if trusted < FEWEST_LIVES:
         return None
     verdict = _compare(before, after)
-    if verdict and verdict.lives >= min(trusted / 2, 30):
+    if verdict and len(verdict.active) >= min(trusted / 2, 30):
         return verdict
     # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
     if has_drifted and _count_lives(after) >= FEWEST_LIVES:
@@ -48,8 +55,8 @@ def judge_counts(run: Run, active: StoredModel, candidate: StoredModel) -> Verdi
     moves = moves_of(run, active, open_batches([active.folder / "validation"]))
     failed = moves.filter((pl.col("to_state") == FAILED).any().over("track_id"))
     step = active.read("time_scale")["chain_step"].item() * active.typical_life
-    errors = (held_out_error(model.read("markov_counts"), failed, model.recipe.chain) for model in (active, candidate))
-    return Verdict(failed["track_id"].n_unique(), *(step * error for error in errors))
+    errors = (held_out_errors(model.read("markov_counts"), failed, model.recipe.chain) for model in (active, candidate))
+    return Verdict(*(step * error for error in errors))
 
 
 def _validate(run: Run, model: StoredModel, owner: StoredModel) -> pl.DataFrame:
@@ -70,7 +77,7 @@ def _compare(before: pl.DataFrame, after: pl.DataFrame) -> Verdict | None:
     paired = errors(before).join(errors(after), on=["unit_id", "end_age"], suffix="_after")
     if len(paired) < FEWEST_LIVES:
         return None
-    return Verdict(len(paired), *paired.select("error", "error_after").mean().row(0))
+    return Verdict(paired["error"].to_numpy(), paired["error_after"].to_numpy())
 
 
 def _count_lives(forecasts: pl.DataFrame) -> int:

@@ -20,13 +20,14 @@ KEPT_MODELS = 20
 
 def decide(run: Run, candidate: StoredModel, kind: str, why: str, verdict: Verdict | None = None) -> bool:
     """Promote the candidate unless `verdict` finds it worse by more than the tolerance. Returns whether it was."""
-    tolerance, errors, is_accepted = run.config.promotion_tolerance, {}, True
+    errors, is_accepted = {}, True
     if verdict is not None:
-        errors = {"active_error": verdict.active_error, "candidate_error": verdict.candidate_error}
-        is_accepted = verdict.candidate_error <= (1 + tolerance) * verdict.active_error
+        before, after = verdict.active.mean(), verdict.candidate.mean()
+        allowed = verdict.allowance(run.config.promotion_tolerance)
+        errors, is_accepted = {"active_error": before, "candidate_error": after}, bool(after <= allowed)
         why += (
-            f" Its error on {verdict.lives} lives is {verdict.candidate_error:.4g} against {verdict.active_error:.4g}, "
-            f"{'within' if is_accepted else 'past'} the tolerance of {tolerance:.0%}."
+            f" Its error on {len(verdict.active)} lives is {after:.4g} against {before:.4g}, "
+            f"{'within' if is_accepted else 'past'} the tolerance of {allowed:.4g}."
         )
     if not is_accepted:
         why += " Check the new data, or add --force to use it all the same."
