@@ -168,7 +168,11 @@ def _adapt(
             chain=active.recipe.chain if run.config.sets_chain else tuned_chain(run) or active.recipe.chain,
         )
         candidate = fit_candidate(run, recipe, batches, Records.joined(everything), includes_fleet=includes_fleet)
-        verdict = None if is_forced else judge_refit(run, active, candidate, has_drifted=bool(drifted))
+        verdict = (
+            None
+            if is_forced
+            else judge_refit(run, active, candidate, has_drifted=bool(drifted), has_new_history=bool(batch))
+        )
         return decide(run, candidate, "refit", f"Refitted with {news}, {cause}.", verdict)
 
     # Running lives have grown since they were last counted, so a model that holds them is counted afresh.

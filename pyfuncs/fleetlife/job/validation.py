@@ -33,12 +33,18 @@ class Verdict:
         return float((1 + tolerance) * self.active.mean() + ONE_SIDED_95 * standard_error)
 
 
-def judge_refit(run: Run, active: StoredModel, candidate: StoredModel, *, has_drifted: bool) -> Verdict | None:
+def judge_refit(
+    run: Run, active: StoredModel, candidate: StoredModel, *, has_drifted: bool, has_new_history: bool = True
+) -> Verdict | None:
     """Neither model is judged on a life that it trained on. None if there is too little to judge by."""
     before, after = (model.read("backtest_forecasts") for model in (active, candidate))
     trusted = _count_lives(before)
     if trusted < FEWEST_LIVES:
         return None
+    if not has_new_history:
+        # The fleet's own failures are what is being forecast, so they count too: lives may truly have changed.
+        unseen = _validate(run, active, candidate).join(before, on=["unit_id", "end_age"], how="anti")
+        return _compare(pl.concat([before, unseen], how="diagonal_relaxed"), after)
     verdict = _compare(before, after)
     if verdict and len(verdict.active) >= min(trusted / 2, 30):
         return verdict
