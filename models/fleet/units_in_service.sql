@@ -32,7 +32,7 @@ select
     recent.unknown_regime_share,
     tracks.last_age as age,
     snapshots.health,
-    coalesce(options.horizon, 0.6 * scale.typical_life) as horizon,
+    coalesce(options.horizon, options.scaled_default_horizon * scale.typical_life) as horizon,
     -- How fast this unit ages by the calendar, which differs from the fleet's where age is running hours.
     coalesce(
         nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate

@@ -73,3 +73,4 @@ exposures:
       - source('job', 'rejected_rows')
       - source('job', 'rul_history')
       - source('job', 'units')
+      - source('decision_job', 'failure_counts')

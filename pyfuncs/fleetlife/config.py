@@ -10,6 +10,9 @@ from fleetlife.intake.options import InputOptions
 from fleetlife.option import option
 from fleetlife.project import registered_methods
 
+# In typical lives: 125 cycles of about 200, the cap that is usual for turbofans.
+DEFAULT_HORIZON = 0.6
+
 
 @dataclass(frozen=True)
 class ChainSettings:
@@ -45,7 +48,9 @@ class Config(InputOptions, DecisionOptions):
         "auto", "whether numeric time is each unit's age or a shared calendar", metavar="auto|age|calendar"
     )
 
-    horizon: float | None = option(None, "cap of rul_restricted_mean (otherwise 0.6 of a typical life)", metavar="TIME")
+    horizon: float | None = option(
+        None, f"cap of rul_restricted_mean (otherwise {DEFAULT_HORIZON} of a typical life)", metavar="TIME"
+    )
     risk_horizons: tuple[float, ...] = option(
         (), "horizons of failure_risk (otherwise shares of a life)", metavar="A,B"
     )

@@ -16,6 +16,7 @@ KEYS = {
     "drift_checks": "signal",
     "ensemble_weights": "method",
     "evaluation_metrics": "basis method life_seen",
+    "failure_counts": "failures",
     "failure_risk": "unit_id horizon",
     "fleet_lives": "unit_id life_number",
     "fleet_outlook": "period",

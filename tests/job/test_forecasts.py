@@ -183,3 +183,10 @@ def test_faulty_sensors_do_not_hide_that_a_unit_is_worn(published, odd, unit):
 def test_scoring_leaves_the_model_as_it_was(published, odd):
     assert table(odd, "model_versions").equals(table(published, "model_versions"))
     assert stored(odd, "markov_chain").equals(stored(published, "markov_chain"))
+
+
+def test_a_fleet_whose_every_unit_has_failed_publishes_no_forecast(warehouse, tmp_path):
+    fleet = saved(WORN.with_columns(failed=LAST), tmp_path / "fleet.csv")
+    assert "Forecast 0 units" in fleetlife("score", fleet=fleet, failure_column="failed", out=warehouse).out
+    assert table(warehouse, "fleet_lives")["outcome"].to_list() == ["failed"]
+    assert table(warehouse, "maintenance_actions").is_empty()

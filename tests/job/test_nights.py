@@ -94,7 +94,7 @@ def test_a_new_regime_is_named_and_marks_the_forecasts(warehouse, tmp_path):
 
 
 def test_a_month_of_new_units_failures_a_repair_a_sensor_shift_and_a_bad_batch(warehouse, tmp_path):
-    lives = simulate(45, seed=13, first_unit=301).readings
+    lives = simulate(45, seed=17, first_unit=301).readings
     # Units 301 to 340 start the month between 5 and 125 days from failure. The last five are delivered on day 5.
     number = pl.col("unit").str.tail(3).cast(int) - 300
     day = pl.when(number <= 40).then(2 + 3 * number - FROM_END).otherwise(4 + pl.col("cycle"))

@@ -5,6 +5,8 @@ import pytest
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
+from fleetlife.methods.boosted import BASELINE_AGE
+from fleetlife.methods.contract import PATH_STEP
 from sql_macros import render
 
 
@@ -47,3 +49,8 @@ def test_windowed_quantile_bins_are_those_of_numpy(bins, window):
     clear = [i for i in range(200) if np.abs(cuts[i] - values[i]).min() > 1e-9]
     assert len(clear) > 100
     assert [found[i] for i in clear] == [(cuts[i] < values[i]).sum() for i in clear]
+
+
+def test_sql_and_python_cut_a_life_at_the_same_ages():
+    assert render("{{ is_early('age') }}") == f"age <= {BASELINE_AGE}"
+    assert f"age / {PATH_STEP} " in render("{{ path_step_of('age') }}")

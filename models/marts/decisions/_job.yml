@@ -103,3 +103,25 @@ sources:
             data_type: boolean
             description: Whether later fits use this configuration.
             config: {meta: {unit: flag}}
+
+      - name: failure_counts
+        description: >-
+          One row for each number of failures in the first period of fleet_outlook, by a Poisson distribution and from
+          age alone. It is the baseline that fleet_outlook improves on.
+        columns:
+          - name: failures
+            data_type: bigint
+            description: The number of failures.
+            config: {meta: {unit: count}}
+          - name: probability
+            data_type: double
+            description: The chance of exactly that many.
+            config: {meta: {unit: probability}}
+          - name: cumulative_probability
+            data_type: double
+            description: The chance of at most that many.
+            config: {meta: {unit: probability}}
+          - name: expected_failures
+            data_type: double
+            description: The distribution's mean.
+            config: {meta: {unit: count}}

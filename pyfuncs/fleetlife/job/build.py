@@ -71,12 +71,12 @@ class Build:
         """The models that were built, or those of them that have `tag`."""
         return [name for name, tags in self._tags.items() if tag is None or tag in tags]
 
-    def export(self, table: str, path: Path) -> None:
+    def export(self, table: str, path: Path, *, is_packed: bool = True) -> None:
         """Write a table, without the folds that served only the back-test."""
         columns = self.connection.table(table).columns
         own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
         query = f"from {identifier(table)} where {' and '.join(own) or 'true'}"
-        write_parquet(self.connection, query, path, is_packed="carried" not in self._tags[table])
+        write_parquet(self.connection, query, path, is_packed=is_packed)
 
 
 @contextmanager

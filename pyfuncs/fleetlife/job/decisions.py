@@ -1,5 +1,6 @@
 """Gives the decision models their inputs, and merges their fleet-wide results."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import polars as pl
 from fleetlife.config import Config
 from fleetlife.database import read_frame
 from fleetlife.decisions.outlook import count_quantile
+from fleetlife.methods.survival import failure_count_table
 
 if TYPE_CHECKING:
     from fleetlife.job.model import StoredModel
@@ -42,6 +44,7 @@ def publish_decisions(run: "Run", model: "StoredModel", parts: dict[str, list[Pa
     scale = model.read("time_scale").row(0, named=True)
     sums = pl.concat(map(read_frame, parts["outlook_sums"]))
     run.put("fleet_outlook", merge_outlook(sums, scale["failure_count"] or scale["life_count"]))
+    _publish_failure_counts(run, model)
     _note_doubts(run)
 
 
@@ -66,6 +69,12 @@ def merge_outlook(shard_sums: pl.DataFrame, lives_learned: int) -> pl.DataFrame:
         cumulative_failures="cumulative_mean",
         **bounds,
     )
+
+
+def _publish_failure_counts(run: "Run", model: "StoredModel") -> None:
+    by_age, life = json.loads(model.read("survival_model")["model"].item()), model.typical_life
+    ages, period = run.read("rul_forecasts")["age"].to_numpy(), min(run.read("fleet_outlook")["period_end"], default=0)
+    run.put("failure_counts", pl.DataFrame(failure_count_table(by_age, ages / life, period / life)))
 
 
 def _note_doubts(run: "Run") -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife import intake
+from fleetlife.config import DEFAULT_HORIZON
 from fleetlife.database import read_frame
 from fleetlife.errors import InputError
 from fleetlife.evaluation.cases import score_cases
@@ -15,7 +16,6 @@ from fleetlife.job.inputs import record_input
 from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
 
-DEFAULT_HORIZON = 0.6
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 
 

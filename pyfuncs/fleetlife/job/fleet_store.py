@@ -14,11 +14,12 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife.database import literal, parquet, read_frame, write_parquet
+from fleetlife.database import parquet, read_frame, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.job.inputs import Taken, most_signals_differ
 from fleetlife.job.run import Run
+from fleetlife.job.sharding import deal
 from fleetlife.job.sources import Records
 from fleetlife.job.warehouse import read_json, write_json
 
@@ -160,23 +161,14 @@ class FleetStore:
 
     def _spread(self, readings: str) -> dict[Path, Path]:
         """Write the rows of a query into one new file in each shard that gets any."""
-        split = self._run.warehouse.work / "split"
-        self._connection.execute(f"""
-            copy (select *, md5_number_upper(unit_id) % {self._facts["shards"]} as shard from ({readings}))
-            to {literal(split)}
-            (format parquet, partition_by (shard), overwrite, write_bloom_filter false, compression uncompressed)
-        """)
-        added = {}
-        for folder in split.iterdir():
-            shard, pieces = self._folder / folder.name.removeprefix("shard="), list(folder.iterdir())
+
+        def next_file(number: int) -> Path:
+            shard = self._shard_folders()[number]
             shard.mkdir(parents=True, exist_ok=True)
             serial = 1 + max((int(file.stem.removeprefix("readings-")) for file in _files(shard)), default=0)
-            added[shard] = shard / f"readings-{serial}.parquet"
-            if len(pieces) == 1:
-                pieces[0].replace(added[shard])
-            else:
-                write_parquet(self._connection, f"from {parquet(*pieces)}", added[shard])
-        return added
+            return shard / f"readings-{serial}.parquet"
+
+        return {file.parent: file for file in deal(self._connection, readings, self._facts["shards"], next_file)}
 
     def _readings(self, files: list[Path]) -> str:
         written = [file for file in files if file.name != AS_TAKEN]

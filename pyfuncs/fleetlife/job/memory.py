@@ -1,7 +1,7 @@
 """Keeps each run's forecasts, and scores them once their units have failed."""
 
 from fleetlife.catalogue import published_tables
-from fleetlife.database import literal
+from fleetlife.database import literal, parquet
 from fleetlife.job.run import Run
 
 # What makes two runs' forecasts the same.
@@ -42,6 +42,9 @@ def _score_outcomes(run: Run) -> None:
 
     Outcomes outlast `rul_history`, but one is dropped if corrected rows show that its life did not fail after all.
     """
+    # A unit that the last run's history held already is another machine of the same id.
+    earlier = run.warehouse.current / "history_lives.parquet"
+    known = f"from {parquet(earlier)}" if earlier.exists() else "from history_lives"
     since = run.manifest.get("fleet_since", "").partition("-")[0]
     covers = "lives.unit_id = past.unit_id and past.last_reading_time between lives.start_time and lives.end_time"
     run.rewrite(
@@ -49,8 +52,7 @@ def _score_outcomes(run: Run) -> None:
         f"""
         with lives as (
             from fleet_lives
-            union all from history_lives anti join fleet_lives using (unit_id)
-            where {literal(run.id)} in (select run_id from model_versions where decision = 'promoted')
+            union all from history_lives anti join fleet_lives using (unit_id) anti join ({known}) using (unit_id)
         ),
         past as (
             select run_id, unit_id, last_reading_time, age, model_version, rul_p05, rul_p50, rul_p95 from rul_history

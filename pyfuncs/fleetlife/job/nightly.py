@@ -31,18 +31,17 @@ def run_night(run: Run) -> None:
     store, active = FleetStore(run), run.model
     with open_scorer(run.config) as scorer:
         why, fleet = ("The first model.", None) if active is None else _reason_to_start_over(run, store, active)
-        if why:
-            model, batch = _start_over(run, store, scorer, why), None
-        else:
-            assert active is not None and fleet is not None
+        rows_before, batch = store.rows, None
+        if active and fleet:
             model, batch = active, _new_batch(run, active, fleet)
-            rows_before = store.rows
             store_fleet(run, store, fleet, scorer)
+        else:
+            model = _start_over(run, store, scorer, why)
         results = score_fleet(run, model, store, scorer)
-        failures = note_new_failures(run)
-        if why and model.includes_fleet:
-            failures = 0
-        has_grown = not why and not model.batches() and store.rows != rows_before
+        failures, has_grown = note_new_failures(run), not model.batches() and store.rows != rows_before
+        if model is not active and model.includes_fleet:
+            # It was fitted on these very readings.
+            failures, has_grown = 0, False
         if _adapt(run, store, model, batch, failures, has_grown):
             results = score_fleet(run, run.needed_model(), store, scorer)
     finish_scoring(run, results)
@@ -81,11 +80,11 @@ def is_same_recipe(run: Run, recipe: Recipe) -> bool:
     )
 
 
-def _reason_to_start_over(run: Run, store: FleetStore, active: StoredModel) -> tuple[str | None, Taken | None]:
+def _reason_to_start_over(run: Run, store: FleetStore, active: StoredModel) -> tuple[str, Taken | None]:
     """Why the active model has no bearing on tonight's data, or else the fleet as read for it."""
     config = run.config
     if config.append or not (config.history or not active.batches()):
-        return None, take_fleet_for(run, active)
+        return "", take_fleet_for(run, active)
     if not is_same_recipe(run, active.recipe) if config.history else _conflicting_flag(run, active.recipe):
         return "The options that shape the model have changed.", None
     try:
@@ -96,7 +95,7 @@ def _reason_to_start_over(run: Run, store: FleetStore, active: StoredModel) -> t
         return "The fleet has other columns than the last model.", None
     if store.fits(fleet.layout) and store.contradicts(fleet):
         return "The readings are of another fleet than the last run's.", None
-    return None, fleet
+    return "", fleet
 
 
 def _start_over(run: Run, store: FleetStore, scorer: Scorer, why: str) -> StoredModel:

@@ -41,6 +41,8 @@ class Shard:
     sources: Sources
     model: StoredModel
     warehouse: Warehouse
+    # The only shard's files are published as they are, and others' are merged.
+    is_only: bool
 
 
 def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer) -> Parts:
@@ -50,7 +52,10 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     sources = partial(
         Sources, run.config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
-    shards = [Shard(sources(fleet=store.to_score(folder, model.version)), model, run.warehouse) for folder in folders]
+    shards = [
+        Shard(sources(fleet=store.to_score(folder, model.version)), model, run.warehouse, len(folders) == 1)
+        for folder in folders
+    ]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
     with run.progress.stage("score"):
@@ -108,15 +113,15 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
     with open_build(shard.sources, shard.model.tables(), work, shard.warehouse.cache) as build:
         build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
         for table in {*published_tables(), *CHECKED_MODELS, *build.built("exported")} & set(build.built()):
-            build.export(table, folder / f"{table}.parquet")
+            build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only and table in published_tables())
         for table in build.built("carried"):
-            build.export(table, folder / "carried" / f"{table}.parquet")
+            build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
         return folder, build.seconds
 
 
 def _merge(run: Run, parts: list[Path], target: Path) -> None:
     if len(parts) > 1:
-        write_parquet(run.connection, f"from {parquet(*parts)}", target)
+        write_parquet(run.connection, f"from {parquet(*parts)}", target, is_packed=target.parent == run.tables)
     else:
         target.unlink(missing_ok=True)
         link_or_copy(parts[0], target)

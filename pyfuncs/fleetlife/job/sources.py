@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from fleetlife.config import ChainSettings, Config
+from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.database import parquet
 from fleetlife.intake.names import find_name
 from fleetlife.job.decisions import decision_sources
@@ -124,6 +124,7 @@ class Sources:
             "model_version": (self.model_version, pl.Int32),
             "methods": (list(self.methods), pl.List(pl.String)),
             "horizon": (config.horizon or recipe.horizon, pl.Float64),
+            "scaled_default_horizon": (DEFAULT_HORIZON, pl.Float64),
             "risk_horizons": (list(config.risk_horizons), pl.List(pl.Float64)),
             "alert_window": (config.alert_window, pl.Int32),
             "health_index": (recipe.health_index, pl.String),
