@@ -1,5 +1,7 @@
 """The bodies of the Markov chain's Python models."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
@@ -13,7 +15,7 @@ from fleetlife.methods.markov.states import FAILED
 from fleetlife.methods.markov.structure import periods, reaches
 from fleetlife.numerics.distribution import mix
 
-KEYS = {"candidate_id": pl.Int32, "fold": pl.Int32}
+KEYS: dict[str, Any] = {"candidate_id": pl.Int32, "fold": pl.Int32}
 CHAIN = KEYS | {
     "state": pl.Int64,
     "to_states": pl.List(pl.Int64),
@@ -83,7 +85,7 @@ def forecast_chains(chains: pl.DataFrame, step: float, observations: DuckDBPyRel
         # States reach 10¹⁶, where a float can no longer tell them apart.
         observed = rows["states"].explode().fill_null(UNOBSERVED).to_numpy().reshape(len(rows), -1)
         support, belief = filter_beliefs(chain, observed)
-        served = belief.any(axis=1)
+        served = belief.sum(axis=1) > 0
         quantiles = np.maximum(mix(step_quantiles[support], belief), 0) * step
         return rows.select(
             *KEYS,

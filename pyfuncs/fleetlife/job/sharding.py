@@ -21,7 +21,8 @@ def deal(connection: DuckDBPyConnection, readings: str, shards: int, file_of: Ca
     """
     connection.execute(f"""
         create or replace temp table unit_shards as
-        select unit_id, (md5_number_upper(unit_id) % {shards})::int as shard from (select distinct unit_id from ({readings}))
+        select unit_id, (md5_number_upper(unit_id) % {shards})::int as shard
+        from (select distinct unit_id from ({readings}))
     """)
     numbers = [number for (number,) in connection.sql("select distinct shard from unit_shards").fetchall()]
     files = {number: file_of(number) for number in numbers}
