@@ -9,14 +9,11 @@ select
     tracks.is_failed,
     tracks.scaled_end_age - snapshots.scaled_age as time_left,
     tracks.scaled_end_age - tracks.scaled_entry_age as record_length,
-    {% for method in var('methods') %}
-        {% if method == 'survival' %}
-            -- A guess from no failure at all is a last resort, not an opinion to average.
-            case when survival_forecasts.status != 'no_failures' then survival_forecasts.quantiles end as survival,
-        {% else %}
-            {{ method }}_forecasts.quantiles as {{ method }},
-        {% endif %}
-            {% endfor %}
+    {% for method in var('methods') if method != 'survival' %}
+        {{ method }}_forecasts.quantiles as {{ method }}_quantiles,
+    {% endfor %}
+    -- A guess from no failure at all is a last resort, not an opinion to average.
+    case when survival_forecasts.status != 'no_failures' then survival_forecasts.quantiles end as survival_quantiles,
     survival_forecasts.quantiles as fallback
 from {{ ref('snapshots') }} as snapshots
 inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id

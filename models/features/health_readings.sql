@@ -10,10 +10,7 @@ with weights as (
 
 select
     readings.* exclude ({{ each(component_ids(), 'level_#, change_#') }}),
-    round(
-        1{% for term in terms %}             - weights.weight_{{ loop.index }} * {{ term }}                                    {% endfor %},
-        6
-    ) as health
+    round(1 - ({{ wear_index('weights') }}), 6) as health
 from {{ ref('smoothed_readings') }} as readings
 inner join weights on readings.track_id = weights.track_id
 

@@ -33,13 +33,11 @@ with readings as materialized (
 -- The 0.90 and 0.95 quantiles need only the tenth of the window that lies furthest in the direction of wear.
 extremes as (
     select
-        track_id,
-        [{{ each(signals, 'count(z_#)') }}] as counts,
-        [
-            {% for i in signals %}
-                {{ 'min' if i in falling else 'max' }}(z_{{ i }}, {{ kept }}),
-            {% endfor %}
-        ] as furthest
+        {% for i in signals %}
+            count(z_{{ i }}) as count_{{ i }},
+            {{ 'min' if i in falling else 'max' }}(z_{{ i }}, {{ kept }}) as furthest_{{ i }},
+        {% endfor %}
+        track_id
     from readings
     where is_in_window
     group by track_id
@@ -47,13 +45,9 @@ extremes as (
 
 thresholds as (
     select
-        {% for name, share in [('warning', 0.1), ('fault', 0.05)] %}
-            {% set position = '((counts[slot] - 1) * ' ~ share ~ '::double)' %}
-            list_transform(
-                furthest, lambda ordered, slot: if(counts[slot] >= 10, {{ interpolated('ordered', position) }}, null)
-            ) as {{ name }}_thresholds,
-        {% endfor %}
-        track_id
+        track_id,
+        [{{ each(signals, threshold_at(0.1)) }}] as warning_thresholds,
+        [{{ each(signals, threshold_at(0.05)) }}] as fault_thresholds
     from extremes
 )
 

@@ -48,4 +48,4 @@ def forecast(options: DuckDBPyRelation, models: DuckDBPyRelation, opinions: Duck
 
 
 def _opinions(rows: pl.DataFrame, methods: list[str]) -> dict[str, Floats]:
-    return {method: quantile_matrix(rows[method]) for method in methods}
+    return {method: quantile_matrix(rows[f"{method}_quantiles"]) for method in methods}

@@ -6,3 +6,10 @@
     {% endfor %}
     {{ return(terms) }}
 {% endmacro %}
+
+{# `weights` has a column `weight_<n>` for the nth term. #}
+{% macro wear_index(weights) -%}
+    {%- for term in wear_terms() -%}
+        {{ weights }}.weight_{{ loop.index }} * {{ term }}{{ ' + ' if not loop.last }}
+    {%- endfor -%}
+{%- endmacro %}
