@@ -71,17 +71,18 @@ def _results(data: Path, work: Path) -> Iterator[tuple[str, str]]:
         f"The 90% interval covers {ours['coverage']:.0%}.",
     )
 
-    largest = 0.0
+    largest, originals = 0.0, {}
     for resaved, part in scenarios.RESAVED.items():
         for each in ("train", "test"):
             (work / f"{each}.txt").write_text(
                 scenarios.first_units((data / f"cmapss/{each}_FD001.txt").read_text(), resaved)
             )
-        original = run(history=work / "train.txt", fleet=work / f"{part}.txt")
+        if (key := (part, Path(resaved).suffix)) not in originals:
+            originals[key] = run(history=work / "train.txt", fleet=work / f"{part}.txt")
         other = run(history=data / "resaved" / resaved.replace("test", "train"), fleet=data / "resaved" / resaved)
         medians = [
             fleetlife.read_table("rul_by_method", out=out).sort("unit_id", "method")["rul_p50"]
-            for out in (original, other)
+            for out in (originals[key], other)
         ]
         largest = max(largest, (medians[0] - medians[1]).abs().max())
     yield (

@@ -1,11 +1,15 @@
 """Fits are slow, so tests share them: each warehouse is built once, whichever worker asks first."""
 
+import gc
 import shutil
 
 import pytest
 from filelock import FileLock
 
 from jobs import FLEET, HISTORY, fleetlife
+
+# As the command does. Sweeping dbt's objects would otherwise take more of each build than the last.
+gc.set_threshold(100_000, 50, 50)
 
 
 @pytest.fixture(scope="session")

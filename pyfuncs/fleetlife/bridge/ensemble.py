@@ -12,11 +12,17 @@ from fleetlife.numerics.arrays import Floats
 
 
 def fit(
-    options: DuckDBPyRelation, signals: DuckDBPyRelation, tracks: DuckDBPyRelation, opinions: DuckDBPyRelation
+    options: DuckDBPyRelation,
+    signals: DuckDBPyRelation,
+    scale: DuckDBPyRelation,
+    tracks: DuckDBPyRelation,
+    opinions: DuckDBPyRelation,
 ) -> pl.DataFrame:
     """Each fold's weights, learned from the forecasts held out in the other folds. Fold 0 learns from them all."""
     methods = options.pl()["methods"].item().to_list()
-    has_limits = bool(limits_of(signals))
+    # The trend follows the very signal that defines failure. Short records leave most of a forecast to age alone.
+    kinds = {"trend": limits_of(signals), "survival": scale.pl()["has_short_records"].item()}
+    favoured = [method for method, holds in kinds.items() if holds]
     held_out = opinions.filter("purpose = 'held_out' and is_periodic").pl().sort("snapshot_id")
 
     def fit_fold(training: pl.DataFrame) -> Model:
@@ -26,7 +32,7 @@ def fit(
             _opinions(rows, methods),
             ensemble.Outcomes(*columns),
             training["failure_count"].item(),
-            has_limits=has_limits,
+            favoured,
         )
 
     return fit_by_fold(

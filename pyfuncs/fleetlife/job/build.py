@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -29,6 +28,9 @@ OnStep = Callable[[str, int, int], None]
 
 
 class Build:
+    # Spares a new warehouse the parse that this process made for another. dbt checks that it still holds.
+    _last_parsed = b""
+
     def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path) -> None:
         self.connection = connection
         self.seconds: dict[str, float] = {}
@@ -46,8 +48,9 @@ class Build:
 
         target = self._folder / "target"
         target.mkdir(exist_ok=True)
-        if (self._cache / PARSED_PROJECT).exists():
-            shutil.copy(self._cache / PARSED_PROJECT, target)
+        cached = self._cache / PARSED_PROJECT
+        if parsed := cached.read_bytes() if cached.exists() else Build._last_parsed:
+            (target / PARSED_PROJECT).write_bytes(parsed)
         places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": target, "log-path": self._folder}
         arguments = ["build", "--target=job", *(f"--{flag}={place}" for flag, place in places.items()), *selection]
         silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
@@ -57,8 +60,9 @@ class Build:
         if outcome.exception is not None:
             raise _explain("the project", str(outcome.exception))
         if (target / PARSED_PROJECT).exists():
+            Build._last_parsed = (target / PARSED_PROJECT).read_bytes()
             self._cache.mkdir(exist_ok=True)
-            shutil.move(target / PARSED_PROJECT, self._cache / PARSED_PROJECT)
+            (target / PARSED_PROJECT).replace(cached)
         for result in outcome.result:
             if result.status == "success":
                 self._tags[result.node.name] = result.node.tags

@@ -1,5 +1,6 @@
 """Learns the ensemble's weights and calibration from held-out forecasts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,8 @@ from fleetlife.numerics.distribution import LEVELS, MEDIAN
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
 PRIOR_WEIGHTS = {"boosted": 3.0, "survival": 0.3}
-# The trend's own weight where limits are set, since it then follows the very signal that defines failure.
-TREND_WITH_LIMITS = 5.0
+# The starting weight of a method that the kind of fleet speaks for.
+FAVOURED = 5.0
 # The factor on a method that no fold could fit, which therefore rests on the barest evidence.
 UNTRIED = 0.2
 # How hard the weights, the shift and the stretches are pulled to their start, as a share of the loss there and
@@ -36,10 +37,10 @@ class Outcomes:
     failed: Flags
 
 
-def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, *, has_limits: bool = False) -> Model:
+def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, favoured: Sequence[str] = ()) -> Model:
     """Minimise the pinball loss of `opinions` (each forecasts × levels). `failure_count` is the whole history's."""
     scaled = to_scale(np.stack(list(opinions.values()), axis=1))
-    weights = PRIOR_WEIGHTS | ({"trend": TREND_WITH_LIMITS} if has_limits else {})
+    weights = PRIOR_WEIGHTS | dict.fromkeys(favoured, FAVOURED)
     is_untried = np.isnan(scaled[:, :, 0]).all(axis=0)
     prior = np.log([weights.get(name, 1.0) for name in opinions] * np.where(is_untried, UNTRIED, 1))
     start = np.append(prior, [0.0, 0.0, 0.0])
@@ -74,9 +75,11 @@ def pinball_loss(parameters: Floats, scaled: Floats, truth: Floats, watched: Flo
     averaged, shares = average(scaled, softmax(parameters[:-3]))
     stretch = np.exp(parameters[-2:])
     quantiles = calibrate(averaged, parameters[-3], stretch)
-    miss = np.minimum(quantiles, watched[:, None]) - truth[:, None]
-    loss = ROUNDING * np.logaddexp(0, miss / ROUNDING) - LEVELS * miss
-    slope = (expit(miss / ROUNDING) - LEVELS) * (quantiles < watched[:, None]) / miss.size
+    # Both bends are rounded alike, so that they cancel for a censored life, where truth and watched are one.
+    miss, unseen = quantiles - truth[:, None], quantiles - watched[:, None]
+    bends = np.logaddexp(0, miss / ROUNDING) - (1 - LEVELS) * np.logaddexp(0, unseen / ROUNDING)
+    loss = ROUNDING * bends - LEVELS * miss
+    slope = (expit(miss / ROUNDING) - (1 - LEVELS) * expit(unseen / ROUNDING) - LEVELS) / miss.size
 
     by_level = slope * np.where(IS_LOW, *stretch)
     by_stretch = (by_level * (averaged - averaged[:, [MEDIAN]])).sum(axis=0)
