@@ -109,9 +109,8 @@ class FleetStore:
         if shard not in self._unscored or self._facts.get("carried_for") != self._carry_key(model_version):
             return whole
         # A missing age takes the one before it, which may lie before the tail.
-        if self._connection.sql(f"select count(age) between 1 and count(*) - 1 from ({whole.readings})").fetchall()[0][
-            0
-        ]:
+        gaps = self._connection.sql(f"select count(age) between 1 and count(*) - 1 from ({whole.readings})")
+        if gaps.fetchall()[0][0]:
             return whole
         carried = {path.stem: path for path in (shard / "carried").iterdir()}
         latest = f"from {parquet(carried['carried_tail'], *self._unscored[shard])}"
