@@ -12,7 +12,7 @@ MOST_AT_RISK = 10
 def forecasts(config: Config, manifest: dict[str, Any]) -> None:
     count = manifest["tables"]["rul_forecasts"]
     kind = "simulated units" if manifest.get("is_simulated") else "units"
-    print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. Times are in: {manifest['time_unit']}.")
+    print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. {_time_unit(manifest)}")
     if count:
         print("\nMost at risk:")
         print_query(
@@ -24,11 +24,11 @@ def forecasts(config: Config, manifest: dict[str, Any]) -> None:
     with query(config.out, weaker) as result:
         if statuses := result.fetchall():
             print("\nWeaker forecasts: " + ", ".join(f"{units:,} {status}" for status, units in statuses) + ".")
-    print(f"\nThe tables are in {config.out / 'current'}.")
+    print(f"\nOpen {config.out / 'current' / 'report.html'}, or query the tables beside it with `fleetlife sql`.")
 
 
 def model(config: Config, manifest: dict[str, Any]) -> None:
-    print(f"Model {manifest['model_version']} is active. Times are in: {manifest['time_unit']}.")
+    print(f"Model {manifest['model_version']} is active. {_time_unit(manifest)}")
     if manifest["tables"]["evaluation_metrics"]:
         print("\nOn held-out units:")
         _print_metrics(config, "backtest", "life_seen = 'all'")
@@ -42,7 +42,7 @@ def tuning(config: Config) -> None:
 def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     basis = "truth" if config.truth else "backtest"
     what = f"The published forecasts against {config.truth}" if config.truth else "Back-test on held-out units"
-    print(f"{what}. Times are in: {manifest['time_unit']}.\n")
+    print(f"{what}. {_time_unit(manifest)}\n")
     _print_metrics(config, basis, "life_seen = 'all'")
     print("\nBy share of life seen:")
     _print_metrics(config, basis, "life_seen != 'all'")
@@ -62,3 +62,8 @@ def _print_metrics(config: Config, basis: str, condition: str) -> None:
         f"interval_width, crps from evaluation_metrics where basis = '{basis}' and {condition} "
         "order by life_seen != 'under 50%', life_seen, raw_mae",
     )
+
+
+def _time_unit(manifest: dict[str, Any]) -> str:
+    unit = manifest["time_unit"]
+    return "Times are in days." if unit == "days" else f"Times are in the unit of the column {unit!r}."
