@@ -1,32 +1,46 @@
-{#
-  What the boosted method reads of a life up to each of `snapshots` (snapshot_id, track_id, scaled_age, and the
-  `position` column that orders `readings`). Real and synthetic lives both pass through here.
-#}
-{% macro boosted_summaries(snapshots, readings, position) %}
-{% set spans = numbers('select unnest(smoothing_spans) from ' ~ source('intake', 'options'), [0.1]) %}
+{# What the boosted method reads of a life. Real and synthetic lives both pass through here. #}
+
+{% macro smoothing_spans() %}
+    {{ return(numbers('select unnest(smoothing_spans) from ' ~ source('intake', 'options'), [0.1])) }}
+{% endmacro %}
+
+{# The columns of one weighting in `boosted_sums`. Weighting 0 is the baseline's, and the others are the spans'. #}
+{% macro weighted_sums(weighting) %}
+    {% set names = ['weight_' ~ weighting] %}
+    {% for i in component_ids() %}{% do names.append('weighted_' ~ weighting ~ '_' ~ i) %}{% endfor %}
+    {{ return(names) }}
+{% endmacro %}
+
+{# Sums up to each of `snapshots` (snapshot_id, track_id, scaled_age, and the `position` that orders `readings`). #}
+{% macro boosted_sums(snapshots, readings, position) %}
+{% set spans = smoothing_spans() %}
 select
     snapshot_id,
-    min(scaled_age) as first_age,
-    {% for span in spans %}
-        {{ each(
-            component_ids(),
-            'sum(weight_@ * component_#) / nullif(sum(weight_@), 0) as mean_@_#' | replace('@', loop.index | string)
-        ) }},
+    {% for n in range(spans | length + 1) %}
+        sum(weight_{{ n }}) as weight_{{ n }},
+        {{ each(component_ids(), 'sum(weight_' ~ n ~ ' * component_#) as weighted_' ~ n ~ '_#') }},
     {% endfor %}
-    {{ each(component_ids(), 'coalesce(avg(component_#) filter (where is_early), 0) as baseline_#') }}
+    min(scaled_age) as first_age
 from (
     select
         snapshots.snapshot_id,
-        {% for span in spans %}
-            exp((readings.scaled_age - snapshots.scaled_age) / {{ span }}) as weight_{{ loop.index }},
-        {% endfor %}
+        ({{ is_early('readings.scaled_age') }})::double as weight_0,
+        {{ each(spans, 'exp((readings.scaled_age - snapshots.scaled_age) / #) as weight_@') }},
         {{ each(component_ids(), 'readings.component_#::double as component_#') }},
-        readings.scaled_age,
-        {{ is_early('readings.scaled_age') }} as is_early
+        readings.scaled_age
     from {{ readings }} as readings
     inner join {{ snapshots }} as snapshots
         on readings.track_id = snapshots.track_id and readings.{{ position }} <= snapshots.{{ position }}
     where readings.component_1 is not null
 )
 group by snapshot_id
+{% endmacro %}
+
+{# The method's inputs, from a row of `boosted_sums`. #}
+{% macro boosted_means() %}
+    {% for n in range(1, smoothing_spans() | length + 1) %}
+        {{ each(component_ids(), 'weighted_' ~ n ~ '_# / nullif(weight_' ~ n ~ ', 0) as mean_' ~ n ~ '_#') }},
+    {% endfor %}
+    {{ each(component_ids(), 'weighted_0_# / greatest(weight_0, 1) as baseline_#') }},
+    first_age
 {% endmacro %}

@@ -42,10 +42,10 @@
     {{ return([1, 2, 3, 4]) }}
 {% endmacro %}
 
-{# `pattern` once for each id, with the id in place of `#`. #}
+{# `pattern` once for each id, with the id in place of `#` and its position in place of `@`. #}
 {% macro each(ids, pattern, separator=', ') -%}
     {%- for id in ids -%}
-        {{ pattern | replace('#', id | string) }}{{ separator if not loop.last }}
+        {{ pattern | replace('#', id | string) | replace('@', loop.index | string) }}{{ separator if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}
 
@@ -61,6 +61,21 @@
 {# `true` or `false` in SQL: whether this run uses any of the named methods. #}
 {% macro uses() -%}
     {{ 'true' if is_on('list_has_any(methods, ' ~ varargs | list ~ ')') else 'false' }}
+{%- endmacro %}
+
+{#
+  The enclosed SQL, with each column of the one row of `query` written out as its number. Joining that row instead
+  would pass all its columns through every step of the plan.
+#}
+{% macro with_constants(query) -%}
+    {%- set sql = namespace(text=caller()) -%}
+    {%- if execute and query -%}
+        {%- set row = run_query('select columns(* exclude fold)::double::varchar from (' ~ query ~ ')') -%}
+        {%- for name, value in row.rows[0].items() -%}
+            {%- set sql.text = modules.re.sub('\\b' ~ name ~ '\\b', "'" ~ value ~ "'::double", sql.text) -%}
+        {%- endfor -%}
+    {%- endif -%}
+    {{ sql.text }}
 {%- endmacro %}
 
 {# The condition that joins readings to their fold's row. With one fold it is none, and DuckDB then sees constants. #}

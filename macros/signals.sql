@@ -3,6 +3,25 @@
     {{ return(5) }}
 {% endmacro %}
 
+{# Thresholds come from the last full window before the latest reading, or else from all the readings before it. #}
+{% macro last_in_window(reading_count, window) -%}
+    coalesce(nullif(({{ reading_count }} - 1) // {{ window }} * {{ window }}, 0), {{ reading_count }} - 1)
+{%- endmacro %}
+
+{% macro opens_alert_window(reading_number) -%}
+    ({{ reading_number }} - 1) % {{ integers('select alert_window from ' ~ source('intake', 'options'), [50])[0] }} = 0
+{%- endmacro %}
+
+{# The row of regime_scaling for a row with a fold, of which there are fewer than ten, and a regime. #}
+{% macro scaling_id(row) -%}
+    (10 * coalesce({{ row }}.regime, 0) + {{ row }}.fold)::int
+{%- endmacro %}
+
+{# A pattern for `each`, over a row of normalised_readings. #}
+{% macro is_plausible() -%}
+    unchecked_# between lowest_# and highest_#
+{%- endmacro %}
+
 {# The signals that vary within a life, and so are watched for alerts and drift. #}
 {% macro varying_signal_ids() %}
     {{ return(fitted_integers(ref('signal_scores'), 'signal_id', [1, 2], 'fold = 0 and steepness > 0') or [1]) }}

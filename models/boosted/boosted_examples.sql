@@ -12,12 +12,12 @@ with synthetic_snapshots as (
     where is_snapshot
 ),
 
-synthetic_summaries as (
-    {{ boosted_summaries('synthetic_snapshots', ref('boosted_synthetic_readings'), 'scaled_age') }}
+synthetic_sums as (
+    {{ boosted_sums('synthetic_snapshots', ref('boosted_synthetic_readings'), 'scaled_age') }}
 )
 
 select
-    features.* exclude (snapshot_id, purpose),
+    features.* exclude (snapshot_id, purpose, sums),
     lives.life_id,
     lives.is_failed,
     false as is_synthetic,
@@ -29,9 +29,9 @@ union all by name
 
 select
     synthetic_snapshots.* exclude (snapshot_id, scaled_failure_age),
-    synthetic_summaries.* exclude (snapshot_id),
+    {{ boosted_means() }},
     true as is_failed,
     true as is_synthetic,
     synthetic_snapshots.scaled_failure_age - synthetic_snapshots.scaled_age as remaining_life
 from synthetic_snapshots
-inner join synthetic_summaries on synthetic_snapshots.snapshot_id = synthetic_summaries.snapshot_id
+inner join synthetic_sums on synthetic_snapshots.snapshot_id = synthetic_sums.snapshot_id

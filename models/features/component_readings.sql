@@ -5,7 +5,7 @@ with fresh as (
     select
         readings.*,
         coalesce(resumed.readings_before_recent, 0) as readings_before,
-        coalesce(resumed.reading_count, 0) as first_wanted
+        coalesce(resumed.reading_count, 0) as carried_count
     from {{ ref('projected_readings') }} as readings
     left join {{ ref('resumed_tracks') }} as resumed on readings.track_id = resumed.track_id
     where readings.reading_time >= coalesce(resumed.recent_start, '-inf'::double)
@@ -57,8 +57,9 @@ select
     coverage,
     {{ each(components, 'if(is_spike, last_#, component_#) as component_#') }},
     is_implausible or is_spike as is_implausible,
+    reading_number > carried_count as is_new,
     coalesce(reading_time = last_time, false) as repeats_time,
     coalesce(scaled_age < last_age, false) as goes_back,
     coalesce({{ path_step_of('scaled_age') }} != {{ path_step_of('last_age') }}, true) as opens_path_step
 from judged
-where reading_number >= first_wanted
+where reading_number >= carried_count

@@ -1,4 +1,8 @@
 {% set terms = wear_terms() %}
+{% set kept = [
+    'track_id', 'reading_number', 'reading_time', 'scaled_age', 'next_scaled_age', 'regime', 'coverage',
+    'is_implausible', 'opens_path_step'
+] %}
 
 with weights as (
     select
@@ -9,16 +13,24 @@ with weights as (
 )
 
 select
-    readings.* exclude ({{ each(component_ids(), 'level_#, change_#') }}),
+    {{ each(kept, 'readings.#') }},
+    readings.component_1 is not null as is_usable,
+    readings.era,
+    readings.smoothing_sums,
     round(1 - ({{ wear_index('weights') }}), 6) as health
 from {{ ref('smoothed_readings') }} as readings
 inner join weights on readings.track_id = weights.track_id
 
 union all by name
 
-select * exclude (is_wanted) from {{ ref('wanted_readings') }}
-where not is_wanted
+select {{ each(kept, '#') }}
+from {{ ref('wanted_readings') }}
+where not is_wanted and {{ opens_alert_window('reading_number') }}
 
 union all by name
 
-select * from {{ ref('resumed_readings') }}
+select
+    resumed.track_id,
+    carried.* exclude (track_id)
+from {{ source('intake', 'carried_readings') }} as carried
+inner join {{ ref('resumed_tracks') }} as resumed on carried.track_id = resumed.carried_track_id

@@ -2,15 +2,6 @@
 
 {% set signals = signal_ids() %}
 
-with scaling as (
-    select
-        fold,
-        regime,
-        {{ by_signal(signals, ['mean', 'gain', 'lowest', 'highest']) }}
-    from {{ ref('signal_scaling') }}
-    group by fold, regime
-)
-
 select
     readings.track_id,
     readings.fold,
@@ -23,15 +14,9 @@ select
     readings.scaled_end_age,
     readings.regime_label,
     [{{ each(setting_ids(), 'readings.setting_#') }}] as settings,
-    {% for i in signals %}
-        (readings.signal_{{ i }} - scaling.mean_{{ i }}) * scaling.gain_{{ i }} as unchecked_{{ i }},
-        case
-            when readings.signal_{{ i }} between scaling.lowest_{{ i }} and scaling.highest_{{ i }}
-                then unchecked_{{ i }}
-        end as z_{{ i }},
-        (if(unchecked_{{ i }} > 0, scaling.highest_{{ i }}, scaling.lowest_{{ i }}) - scaling.mean_{{ i }})
-        * scaling.gain_{{ i }} as nearest_bound_{{ i }},
-    {% endfor %}
+    {{ each(signals, '(readings.signal_# - scaling.mean_#) * scaling.gain_# as unchecked_#') }},
+    {{ each(signals, 'scaling.lowest_#, scaling.highest_#') }},
+    {{ each(signals, 'case when ' ~ is_plausible() ~ ' then unchecked_# end as z_#') }},
     readings.regime
 from {{ ref('adjusted_readings') }} as readings
-left join scaling on readings.fold = scaling.fold and readings.regime = scaling.regime
+inner join {{ ref('regime_scaling') }} as scaling on {{ scaling_id('readings') }} = scaling.scaling_id

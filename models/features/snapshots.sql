@@ -4,7 +4,7 @@ with last_usable as (
         track_id,
         max(reading_number) as reading_number
     from {{ ref('health_readings') }}
-    where component_1 is not null
+    where is_usable
     group by track_id
 ),
 

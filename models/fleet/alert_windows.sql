@@ -1,12 +1,12 @@
 {{ config(tags=['score']) }}
 
--- Thresholds come from the last full window before the latest reading, so they are refreshed once in each window.
+-- Thresholds are refreshed once in each window. Each reading looked up here opens a window or is a recent one.
 with numbered as (
     select
         units.track_id,
         units.reading_count,
         (units.reading_count - 1) // options.alert_window * options.alert_window as in_full_windows,
-        coalesce(nullif(in_full_windows, 0), units.reading_count - 1) as last_in_window,
+        {{ last_in_window('units.reading_count', 'options.alert_window') }} as last_in_window,
         greatest(last_in_window - options.alert_window, 0) as before_window,
         greatest(units.reading_count - {{ recent_readings() }}, 0) as before_recent,
         -- The next night needs the readings of the window that is filling, and all of them until the baseline is done.
@@ -19,7 +19,7 @@ timed as (
     select
         readings.track_id,
         max(reading_time) filter (where reading_number = before_window + 1) as window_start,
-        max(reading_time) filter (where reading_number = last_in_window) as window_end,
+        max(reading_time) filter (where reading_number = last_in_window + 1) as after_window,
         max(reading_time) filter (where reading_number = before_recent + 1) as recent_start,
         max(reading_time) filter (where reading_number = before_tail + 1) as tail_start,
         max(readings.reading_time) as last_time
@@ -32,7 +32,7 @@ select
     timed.*,
     numbered.last_in_window,
     numbered.before_recent::int as readings_before_recent,
-    coalesce(resumed.last_in_window = numbered.last_in_window, false) as keeps_window,
+    coalesce(resumed.keeps_window, false) as keeps_window,
     coalesce(resumed.has_baseline, false) as keeps_baseline
 from timed
 inner join numbered on timed.track_id = numbered.track_id

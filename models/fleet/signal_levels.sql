@@ -11,7 +11,7 @@ with readings as materialized (
         {{ each(signals, 'readings.unchecked_#::float as z_#') }},
         not windows.keeps_baseline and {{ is_early('readings.scaled_age') }} as is_early,
         not windows.keeps_window
-        and readings.reading_time between windows.window_start and windows.window_end as is_in_window,
+        and readings.reading_time >= windows.window_start and readings.reading_time < windows.after_window as is_in_window,
         readings.reading_time >= windows.recent_start as is_recent,
         case when readings.reading_time = windows.last_time then (regime, regime_label, settings) end as conditions
     from {{ ref('normalised_readings') }} as readings

@@ -1,23 +1,13 @@
-with readings as not materialized (
+with flags as (
     select
         is_history,
         unit_id,
-        reading_time,
-        is_flagged_failed
-    from {{ ref('stg_ledger') }}
-    where is_flagged_failed is not null
-),
-
-flags as (
-    select
-        *,
+        last_time as reading_time,
+        is_flagged_failed,
         bool_and(is_flagged_failed) over (partition by is_history, unit_id) as is_always_flagged,
-        count_if(not is_flagged_failed) over (partition by is_history, unit_id order by reading_time) as spell
-    from readings
-    where (is_history, unit_id) in (
-        select (flagged.is_history, flagged.unit_id) from readings as flagged
-        where flagged.is_flagged_failed
-    )
+        count_if(not is_flagged_failed) over (partition by is_history, unit_id order by last_time) as spell
+    from {{ ref('reading_runs') }}
+    where is_flagged_failed is not null
 ),
 
 -- A flag on every row of a unit gives its outcome, not the moment: that unit failed at its last row.

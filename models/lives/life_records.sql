@@ -1,12 +1,15 @@
-with readings as not materialized (
-    select * from {{ metered(ref('stg_ledger')) }}
+with runs as (
+    select
+        *,
+        last_time as reading_time
+    from {{ ref('reading_runs') }}
 ),
 
 units as (
     select distinct
         is_history,
         unit_id
-    from readings
+    from runs
 ),
 
 -- Every unit has a last, open-ended stretch. It is a life if it has readings or begins with a repair.
@@ -37,13 +40,13 @@ recorded as (
         stretches.is_history,
         stretches.unit_id,
         stretches.ends_at,
-        count(*) as reading_count,
-        min(readings.reading_time) as first_time,
-        max(readings.reading_time) as last_time,
-        arg_min(readings.meter, readings.reading_time) as first_meter,
-        arg_max(readings.meter, readings.reading_time) as last_meter
-    from readings
-    inner join stretches on {{ belongs_to('readings', 'stretches') }}
+        sum(runs.reading_count)::bigint as reading_count,
+        min(runs.first_time) as first_time,
+        max(runs.last_time) as last_time,
+        arg_min(runs.first_meter, runs.first_time) as first_meter,
+        arg_max(runs.last_meter, runs.last_time) as last_meter
+    from runs
+    inner join stretches on {{ belongs_to('runs', 'stretches') }}
     group by all
 )
 

@@ -18,6 +18,9 @@ sources:
       - name: carried_readings
         description: The last run's carried_readings, or no rows.
 
+      - name: carried_runs
+        description: The last run's carried_runs, or no rows.
+
       - name: events
         description: One row for each failure, repair or replacement.
 

@@ -3,6 +3,7 @@ select
     unit_id,
     "time" as reading_time,
     age as meter,
+    failed as is_flagged_failed,
     regime_label,
     {{ each(setting_ids(), 'setting_#') }},
     {{ each(signal_ids(), 'signal_#') }}

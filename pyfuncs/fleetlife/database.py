@@ -45,5 +45,11 @@ def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path,
     connection.execute(f"copy ({query}) to {literal(path)} (format parquet, write_bloom_filter false, {packing})")
 
 
+def rewrite_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
+    """Replace a file with the result of a query that may read it."""
+    write_parquet(connection, query, path.with_suffix(".next"))
+    path.with_suffix(".next").replace(path)
+
+
 def read_frame(*paths: Path) -> pl.DataFrame:
     return pl.read_parquet(list(paths), glob=False, hive_partitioning=False)

@@ -14,17 +14,17 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.database import parquet, read_frame, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
+from fleetlife.job.carry import CARRY_VERSION, Carried
 from fleetlife.job.inputs import Taken, most_signals_differ
+from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
 from fleetlife.job.sharding import deal
 from fleetlife.job.sources import Records
 from fleetlife.job.warehouse import read_json, write_json
 
-# Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
-CARRY_VERSION = 1
 MOST_NIGHT_FILES = 30
 AS_TAKEN = "readings-0.parquet"
 # A unit's own rows in the results weigh as much in memory as this many readings.
@@ -37,8 +37,8 @@ class FleetStore:
         self._folder = run.state / "fleet"
         described = self._folder / "fleet.json"
         self._facts: dict[str, Any] = read_json(described) if described.exists() else {"shards": 0, "rows": 0}
-        # For each shard, the files that hold what its carried tables do not cover.
-        self._unscored: dict[Path, list[Path]] = {}
+        # The shards whose carried tables have taken in tonight's rows.
+        self._resumable: set[Path] = set()
 
     @property
     def rows(self) -> int:
@@ -103,26 +103,25 @@ class FleetStore:
             self._spread(self._readings(list(old.glob("*/readings-*.parquet"))))
             self._save(events)
 
-    def to_score(self, shard: Path, model_version: int) -> Records:
+    def to_score(self, shard: Path, model: StoredModel) -> Records:
         """The shard's records, resuming from the last run's work where that still holds."""
-        whole = self.records(shard)
-        if shard not in self._unscored or self._facts.get("carried_for") != self._carry_key(model_version):
+        whole, carried = self.records(shard), Carried(shard / "carried")
+        if shard not in self._resumable or self._facts["carried_for"] != self._carry_key(model):
             return whole
-        # A missing age takes the one before it, which may lie before the tail.
-        gaps = self._connection.sql(f"select count(age) between 1 and count(*) - 1 from ({whole.readings})")
-        if gaps.fetchall()[0][0]:
+        # The published chain's windows reach back past the tail. So may the age that a missing one takes.
+        gaps = f"from ({carried.readings}) where age is null limit 1"
+        if model.recipe.chain.states == "published" or (
+            model.recipe.layout.age_column and self._connection.sql(gaps).fetchall()
+        ):
             return whole
-        carried = {path.stem: path for path in (shard / "carried").iterdir()}
-        latest = f"from {parquet(carried['carried_tail'], *self._unscored[shard])}"
-        return replace(whole, readings=latest, ledger=whole.readings, carried=carried)
+        return replace(whole, readings=carried.readings, ledger=whole.readings, carried=carried)
 
-    def carry(self, results: dict[Path, Path], model_version: int) -> None:
+    def carry(self, results: dict[Path, Path], model: StoredModel) -> None:
         """Keep the carried tables from each shard's folder of results."""
         for shard, folder in results.items():
-            shutil.rmtree(shard / "carried", ignore_errors=True)
-            (folder / "carried").replace(shard / "carried")
-        self._unscored = {}
-        self._facts["carried_for"] = self._carry_key(model_version)
+            Carried(shard / "carried").renew(folder / "carried")
+        self._resumable = set()
+        self._facts["carried_for"] = self._carry_key(model)
         write_json(self._folder / "fleet.json", self._facts)
 
     def _merge(self, shard: Path, night: Path | None) -> None:
@@ -130,31 +129,28 @@ class FleetStore:
         stored = [file for file in _files(shard) if file != night]
         if not stored:
             return
-        known = self._readings(stored)
-        tonight = f"from {parquet(night)}" if night else f"from ({known}) limit 0"
+        known, carried = self._readings(stored), Carried(shard / "carried")
+        is_resumable = carried.folder.exists() and self._facts["carried_for"][0] == CARRY_VERSION
+        tonight = f"from {parquet(night)}" if night else "select '' as unit_id, 0.0::double as time limit 0"
         self._connection.execute(f"""
             create or replace temp table changed as
-            with ends as (select unit_id, max(time) as last_time from ({known}) group by unit_id)
+            with ends as (
+                select unit_id, max(time) as last_time from ({carried.times if is_resumable else known}) group by all
+            )
             select unit_id from ({tonight}) join ends using (unit_id) where time <= last_time
             union
             select unit_id from new_events join ends using (unit_id) where time < last_time
         """)
         has_changed = bool(self._connection.sql("from changed limit 1").fetchall())
         kept = f"from ({known}) anti join ({tonight}) using (unit_id, time)"
-        if (shard / "carried").exists():
-            self._unscored[shard] = []
-            tail, units = (shard / "carried" / f"carried_{name}.parquet" for name in ("tail", "units"))
+        if is_resumable:
+            self._resumable.add(shard)
             if has_changed:
-                others = "from {} anti join changed using (unit_id)"
-                whole_pasts = f"from ({kept}) semi join changed using (unit_id)"
-                self._rewrite(tail, f"{others.format(parquet(tail))} union all by name {whole_pasts}")
-                self._rewrite(units, others.format(parquet(units)))
+                carried.start_afresh(self._connection, "changed", kept)
             if night:
-                self._unscored[shard] = [
-                    Path(shutil.copy(night, self._run.warehouse.work / f"night-{shard.name}.parquet"))
-                ]
+                carried.add(night)
         if night and (has_changed or len(stored) > MOST_NIGHT_FILES):
-            self._rewrite(night, f"{kept} union all by name ({tonight})")
+            rewrite_parquet(self._connection, f"{kept} union all by name ({tonight})", night)
             for file in stored:
                 file.unlink()
 
@@ -174,10 +170,6 @@ class FleetStore:
         queries = [self._facts["view"].format(parquet(file)) for file in files if file.name == AS_TAKEN]
         return " union all ".join([*queries, f"from {parquet(*written)}"] if written else queries)
 
-    def _rewrite(self, path: Path, query: str) -> None:
-        write_parquet(self._connection, query, path.with_suffix(".next"))
-        path.with_suffix(".next").replace(path)
-
     def _save(self, events: pl.DataFrame) -> None:
         self._run.write(events, self._folder / "events.parquet")
         self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.records().readings})").fetchall()[0][0]
@@ -189,8 +181,14 @@ class FleetStore:
     def _shards_for(self, rows: int, fewest: int) -> int:
         return max(math.ceil(rows / self._run.config.shard_rows), fewest)
 
-    def _carry_key(self, model_version: int) -> list[int]:
-        return [CARRY_VERSION, model_version, self._run.config.alert_window]
+    def _carry_key(self, model: StoredModel) -> list[int]:
+        config = self._run.config
+        return [
+            CARRY_VERSION,
+            model.version,
+            config.alert_window,
+            "boosted" in (config.chosen_methods or model.recipe.methods),
+        ]
 
 
 def _files(shard: Path) -> list[Path]:

@@ -13,7 +13,7 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
-from fleetlife.database import connect, identifier, parquet, read_frame, write_parquet
+from fleetlife.database import connect, identifier, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.job.build import Build, open_build
 from fleetlife.job.checks import load_suites
@@ -98,8 +98,7 @@ class Run:
         for name in published_tables():
             if name in query:
                 self.connection.execute(f"create or replace temp view {name} as from {parquet(self.path_of(name))}")
-        write_parquet(self.connection, query, self.warehouse.work / "rewritten.parquet")
-        (self.warehouse.work / "rewritten.parquet").replace(self.path_of(table))
+        rewrite_parquet(self.connection, query, self.path_of(table))
 
     def publish(self) -> None:
         with self.progress.stage("publish"):

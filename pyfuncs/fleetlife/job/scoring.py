@@ -14,6 +14,7 @@ from fleetlife.database import parquet, read_frame, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.job.build import OnStep, open_build
+from fleetlife.job.carry import TAIL
 from fleetlife.job.cluster import Scorer
 from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
@@ -53,7 +54,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
         Sources, run.config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
     shards = [
-        Shard(sources(fleet=store.to_score(folder, model.version)), model, run.warehouse, len(folders) == 1)
+        Shard(sources(fleet=store.to_score(folder, model)), model, run.warehouse, len(folders) == 1)
         for folder in folders
     ]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
@@ -63,7 +64,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
             results[folder] = result
             seconds.update(timings)
             run.progress.step("shards", len(results), len(shards))
-    store.carry(results, model.version)
+    store.carry(results, model)
     run.manifest["model_seconds"]["score"] = {name: round(total, 3) for name, total in seconds.items()}
     run.manifest["counts"]["scored"] = {
         "rows": store.rows,
@@ -114,7 +115,8 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
         build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
         for table in {*published_tables(), *CHECKED_MODELS, *build.built("exported")} & set(build.built()):
             build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only and table in published_tables())
-        for table in build.built("carried"):
+        carried = shard.sources.fleet and shard.sources.fleet.carried
+        for table in set(build.built("carried")) - ({TAIL} if carried and carried.keeps_tail() else set()):
             build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
         return folder, build.seconds
 

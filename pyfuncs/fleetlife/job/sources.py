@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.database import parquet
 from fleetlife.intake.names import find_name
+from fleetlife.job.carry import Carried
 from fleetlife.job.decisions import decision_sources
 from fleetlife.job.model import Recipe
 
@@ -32,9 +33,11 @@ CANDIDATES = pl.Schema(
 NOTHING_CARRIED = {
     "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
     "readings_before_recent int, last_in_window bigint, has_baseline bool, early_levels double[], "
-    "warning_thresholds double[], fault_thresholds double[]",
-    "carried_readings": "track_id int, scaled_age double, "
-    + ", ".join(f"component_{number} float" for number in range(1, 5)),
+    "warning_thresholds double[], fault_thresholds double[], era int, smoothing_sums double[], first_age double, "
+    "summed_age double, boosted_sums double[]",
+    "carried_readings": "track_id int",
+    "carried_runs": "unit_id text, is_flagged_failed bool, reading_count bigint, first_time double, last_time double, "
+    "first_meter double, last_meter double",
 }
 
 
@@ -46,7 +49,7 @@ class Records:
     events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
     # When a run resumes, `readings` is only their latest part. Then these are all of them, and the last run's work.
     ledger: str | None = None
-    carried: dict[str, Path] = field(default_factory=dict)
+    carried: Carried | None = None
 
     @classmethod
     def of_files(cls, files: Sequence[Path], events: pl.DataFrame | None = None) -> "Records":
@@ -90,7 +93,7 @@ class Sources:
                 for flag, records in sides.items()
             )
             connection.execute(f"create {'table' if copy else 'view'} intake.{name} as {query}")
-        carried = self.fleet.carried if self.fleet else {}
+        carried = self.fleet.carried.tables() if self.fleet and self.fleet.carried else {}
         for name, columns in NOTHING_CARRIED.items():
             if name in carried:
                 connection.execute(f"create view intake.{name} as from {parquet(carried[name])}")
@@ -118,7 +121,7 @@ class Sources:
     def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
         config, recipe = self.config, self.recipe
         has_age = recipe.layout.age_column is not None
-        gaps = "select count(age) < count(*) from intake.readings"
+        gaps = f"select count(age) < count(*) from intake.{'ledger' if recipe.layout.limits else 'readings'}"
         options: dict[str, tuple[Any, Any]] = {
             "run_id": (self.run_id, pl.String),
             "model_version": (self.model_version, pl.Int32),
