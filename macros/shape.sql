@@ -64,18 +64,18 @@
 {%- endmacro %}
 
 {#
-  The enclosed SQL, with each column of the one row of `query` written out as its number. Joining that row instead
+  The enclosed SQL, with each numbered column of the one row of `query` written out as its number. Joining that row instead
   would pass all its columns through every step of the plan.
 #}
 {% macro with_constants(query) -%}
-    {%- set sql = namespace(text=caller()) -%}
     {%- if execute and query -%}
-        {%- set row = run_query('select columns(* exclude fold)::double::varchar from (' ~ query ~ ')') -%}
-        {%- for name, value in row.rows[0].items() -%}
-            {%- set sql.text = modules.re.sub('\\b' ~ name ~ '\\b', "'" ~ value ~ "'::double", sql.text) -%}
+        {%- set row = run_query('select columns(* exclude fold)::double::varchar from (' ~ query ~ ')').rows[0].dict() -%}
+        {%- for piece in modules.re.split('\\b([a-z][a-z0-9_]*_[0-9]+)\\b', caller()) -%}
+            {{ "'" ~ row[piece] ~ "'::double" if piece in row else piece }}
         {%- endfor -%}
+    {%- else -%}
+        {{ caller() }}
     {%- endif -%}
-    {{ sql.text }}
 {%- endmacro %}
 
 {# The condition that joins readings to their fold's row. With one fold it is none, and DuckDB then sees constants. #}

@@ -5,4 +5,5 @@ from fleetlife.methods import survival
 def model(dbt, session):
     options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
     # The ends of the training lives are forecast too, to complete the censored ones where the chain cannot.
-    return forecast_on_paths(survival, options, signals, dbt.ref("survival_model"), dbt.ref("snapshot_paths"))
+    ages = dbt.ref("snapshot_paths").select("* replace ([]::double[] as ages, []::double[] as healths)")
+    return forecast_on_paths(survival, options, signals, dbt.ref("survival_model"), ages)

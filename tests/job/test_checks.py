@@ -84,11 +84,14 @@ def test_an_age_that_runs_backwards_is_not_published(warehouse, tmp_path):
 
 @pytest.mark.parametrize("check", BROKEN_FORECASTS)
 def test_broken_forecasts_are_not_published(check, refused, monkeypatch):
-    def build_and_break(self, *arguments, run=Build.run):
-        run(self, *arguments)
-        self.connection.execute(BROKEN_FORECASTS[check])
+    guard = "check_order" if check == "readings_accounted_for" else "check_forecasts"
 
-    monkeypatch.setattr(Build, "run", build_and_break)
+    def break_and_export(self, table, *arguments, export=Build.export, **options):
+        if table == guard:
+            self.connection.execute(BROKEN_FORECASTS[check])
+        export(self, table, *arguments, **options)
+
+    monkeypatch.setattr(Build, "export", break_and_export)
     refused(check)
 
 

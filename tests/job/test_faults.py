@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 from fleetlife.config import Config
-from fleetlife.job import run as run_module
+from fleetlife.job.publication import PublishedDatabase
 from fleetlife.job.run import open_run
 from fleetlife.job.warehouse import Warehouse
 from jobs import FLEET, arguments, fingerprint, fleetlife, manifest, saved, table
@@ -84,7 +84,7 @@ def test_a_run_holds_the_warehouse_and_after_its_kill_the_next_needs_no_clean_up
     assert not (warehouse / "work").exists()
 
 
-@pytest.mark.parametrize("place", [(run_module, "write_database"), (os, "fsync")])
+@pytest.mark.parametrize("place", [(PublishedDatabase, "update"), (os, "fsync")])
 def test_a_full_disk_is_named_and_changes_nothing(warehouse, monkeypatch, place):
     def full(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

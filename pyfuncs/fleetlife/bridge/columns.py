@@ -32,9 +32,12 @@ def map_batches(
 def padded(lists: pl.Series, width: int | None = None) -> Floats:
     """One row for each list, filled with NaN on the left."""
     lengths = lists.list.len().fill_null(0).to_numpy().astype(np.int64)
-    matrix = np.full((len(lists), width or max(lengths.max(initial=0), 1)), np.nan)
-    values = lists.filter(lengths > 0).explode().cast(pl.Float64).to_numpy()
-    matrix[np.arange(matrix.shape[1]) >= matrix.shape[1] - lengths[:, None]] = values
+    shape = len(lists), width or max(lengths.max(initial=0), 1)
+    values = lists.filter(lengths > 0).explode().cast(pl.Float64).to_numpy(writable=True)
+    if len(values) == shape[0] * shape[1]:
+        return values.reshape(shape)
+    matrix = np.full(shape, np.nan)
+    matrix[np.arange(shape[1]) >= shape[1] - lengths[:, None]] = values
     return matrix
 
 
@@ -46,6 +49,6 @@ def quantile_matrix(lists: pl.Series) -> Floats:
 def as_lists(matrix: np.ndarray) -> pl.Series:
     """A list for each row. A row that is all NaN becomes null."""
     lists = pl.Series(matrix.ravel()).reshape(matrix.shape).arr.to_list()
-    if matrix.dtype.kind != "f":
+    if matrix.dtype.kind != "f" or not np.isnan(matrix[:, :1]).any():
         return lists
     return pl.select(pl.when(pl.Series(~np.isnan(matrix).all(axis=1))).then(lists)).to_series()

@@ -83,18 +83,19 @@ def forecast_chains(chains: pl.DataFrame, step: float, observations: DuckDBPyRel
             return rows.select(*KEYS, "snapshot_id", status=pl.lit("no_failures"))
         chain, step_quantiles = solved[key]
         # States reach 10¹⁶, where a float can no longer tell them apart.
-        observed = rows["states"].explode().fill_null(UNOBSERVED).to_numpy().reshape(len(rows), -1)
+        every = rows["states"].explode().fill_null(UNOBSERVED).to_numpy().reshape(len(rows), -1)
+        # In a large fleet, many units have passed through the same states.
+        observed, which = np.unique(every, axis=0, return_inverse=True)
         support, belief = filter_beliefs(chain, observed)
         served = belief.sum(axis=1) > 0
         quantiles = np.maximum(mix(step_quantiles[support], belief), 0) * step
-        return rows.select(
-            *KEYS,
-            "snapshot_id",
-            status=pl.Series(np.where(served, "ok", "no_readings")),
-            quantiles=as_lists(np.where(served[:, None], quantiles, np.nan)),
-            belief_states=as_lists(chain.states[support]),
-            beliefs=as_lists(belief),
-        )
+        columns = {
+            "status": pl.Series(np.where(served, "ok", "no_readings")),
+            "quantiles": as_lists(np.where(served[:, None], quantiles, np.nan)),
+            "belief_states": as_lists(chain.states[support]),
+            "beliefs": as_lists(belief),
+        }
+        return rows.select(*KEYS, "snapshot_id").hstack(pl.DataFrame(columns)[which.ravel()])
 
     return map_batches(observations, list(KEYS), forecast, FORECASTS)
 

@@ -43,9 +43,10 @@ def forecast_by_fold(
     snapshots: DuckDBPyRelation,
     forecast: Callable[[Model, pl.DataFrame], Forecast],
     details: dict[str, Any] | None = None,
+    prepare: Callable[[Model], Model] = dict,
 ) -> pl.DataFrame:
     """A row for each snapshot, by the model of its fold. `details` names the further columns and their types."""
-    loaded = {fold: json.loads(model) if model else status for fold, status, model in models.iter_rows()}
+    loaded = {fold: prepare(json.loads(model)) if model else status for fold, status, model in models.iter_rows()}
 
     def work(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
         model = loaded.get(key[0], "not_fitted")
@@ -82,14 +83,15 @@ def forecast_on_paths(
     paths: DuckDBPyRelation,
     details: dict[str, Any] | None = None,
 ) -> pl.DataFrame:
-    """Forecast rows of `snapshot_paths`."""
+    """Forecast rows of `snapshot_paths`. A method's `prepare`, if it has one, is called once for all the batches."""
     limits = limits_of(signals)
 
     def forecast(model: Model, rows: pl.DataFrame) -> Forecast:
         return method.forecast(model, Units(rows["scaled_age"].to_numpy(), *_paths_in(rows, limits, PATH_POINTS)))
 
-    wanted = paths.filter(str(is_used(method, options)))
-    return forecast_by_fold(models.pl(), wanted, forecast, details)
+    used = str(is_used(method, options))
+    prepare = getattr(method, "prepare", dict)
+    return forecast_by_fold(models.filter(used).pl(), paths.filter(used), forecast, details, prepare)
 
 
 def model_table(
@@ -118,8 +120,11 @@ def _paths_in(
     def paths(ages: str, values: str) -> Paths:
         age, value = padded(rows[ages]), padded(rows[values])
         age[np.isnan(value)] = np.nan
-        order = np.argsort(np.nan_to_num(age, nan=-np.inf), axis=1)[:, -(most_points or age.shape[1]) :]
-        return Paths(np.take_along_axis(age, order, 1), np.take_along_axis(value, order, 1))
+        key = np.fmax(age, -np.inf)
+        mixed = np.flatnonzero((key[:, 1:] < key[:, :-1]).any(axis=1))
+        order = mixed[:, None], np.argsort(key[mixed], axis=1)
+        age[mixed], value[mixed] = age[order], value[order]
+        return Paths(*(matrix[:, -(most_points or age.shape[1]) :] for matrix in (age, value)))
 
     return paths("ages", "healths"), tuple(
         Limit(name, lower, upper, paths(f"limit_ages_{signal_id}", f"limit_readings_{signal_id}"))

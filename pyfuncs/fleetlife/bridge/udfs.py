@@ -13,6 +13,7 @@ from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.silence import after_silence
 
 PRINCIPAL_AXES = "struct(weights double[], loading double)[]"
+SUMMARY = "struct(mean double, restricted_mean double, p05 double, p50 double, p95 double)"
 VARIANCE_AXES = "struct(direction double[], explained_so_far double)[]"
 
 
@@ -23,6 +24,7 @@ def register(connection: DuckDBPyConnection) -> None:
         "restricted_mean": (_on_distributions(distribution.restricted_mean), ["double[]", "double"], "double"),
         "probability_by": (_on_distributions(distribution.probability_by), ["double[]", "double"], "double"),
         "after_silence": (_on_distributions(after_silence), ["double[]", "double"], "double[]"),
+        "summarise": (_on_distributions(distribution.summarise), ["double[]", "double"], SUMMARY),
         "least_squares": (_least_squares, ["double[]"] * 2, "double[]"),
         "principal_axes": (_principal_axes, ["double[]"] * 3, PRINCIPAL_AXES),
         "variance_axes": (_variance_axes, ["double[]"], VARIANCE_AXES),
@@ -33,12 +35,14 @@ def register(connection: DuckDBPyConnection) -> None:
         create(name, function, types, connection.sqltype(result), type="arrow")
 
 
-def _on_distributions(function: Callable[[Floats, Floats], Floats]) -> Callable[..., pa.Array]:
+def _on_distributions(function: Callable[[Floats, Floats], Floats | dict[str, Floats]]) -> Callable[..., pa.Array]:
     def call(quantiles: pa.ChunkedArray, argument: pa.ChunkedArray) -> pa.Array:
         matrix = (
             quantiles.combine_chunks().flatten().to_numpy(zero_copy_only=False).reshape(-1, len(distribution.LEVELS))
         )
         result = function(matrix, argument.to_numpy())
+        if isinstance(result, dict):
+            return pa.StructArray.from_arrays(result.values(), list(result))
         return pa.array(result) if result.ndim == 1 else pa.array(list(result), pa.list_(pa.float64()))
 
     return call

@@ -6,6 +6,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -25,51 +26,57 @@ PARSED_PROJECT = "partial_parse.msgpack"
 _ONE_BUILD = threading.Lock()
 
 OnStep = Callable[[str, int, int], None]
+OnBuilt = Callable[[str, list[str]], None]
 
 
 class Build:
-    # Spares a new warehouse the parse that this process made for another. dbt checks that it still holds.
-    _last_parsed = b""
+    # The parsed project, which a process's later builds share.
+    _manifest: Any = None
 
     def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path) -> None:
         self.connection = connection
         self.seconds: dict[str, float] = {}
         self._folder, self._cache = folder, cache
         self._tags: dict[str, list[str]] = {}
+        self._on_built: OnBuilt | None = None
 
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
         import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
-        from dbt.cli.main import dbtRunner
+
+        manifest = Build._manifest = Build._manifest or self._parse()
 
         def report(event: Any) -> None:
-            if on_step and event.info.name == "LogStartLine":
+            if event.info.name == "LogStartLine" and on_step:
                 on_step(event.data.node_info.node_name, event.data.index - 1, event.data.total)
+            if event.info.name == "NodeFinished" and self._on_built and event.data.run_result.status == "success":
+                node = manifest.nodes[event.data.node_info.unique_id]
+                self._on_built(node.name, node.tags)
 
-        target = self._folder / "target"
-        target.mkdir(exist_ok=True)
-        cached = self._cache / PARSED_PROJECT
-        if parsed := cached.read_bytes() if cached.exists() else Build._last_parsed:
-            (target / PARSED_PROJECT).write_bytes(parsed)
-        places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": target, "log-path": self._folder}
-        arguments = ["build", "--target=job", *(f"--{flag}={place}" for flag, place in places.items()), *selection]
-        silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
-        with _without_dbt_variables(), threadpool_limits(1, "blas"):
-            outcome = dbtRunner(callbacks=[report]).invoke([*arguments, *silence, "--exclude-resource-type=test"])
-        if outcome.exception is not None:
-            raise _explain("the project", str(outcome.exception))
-        if (target / PARSED_PROJECT).exists():
-            Build._last_parsed = (target / PARSED_PROJECT).read_bytes()
-            self._cache.mkdir(exist_ok=True)
-            (target / PARSED_PROJECT).replace(cached)
-        for result in outcome.result:
+        with threadpool_limits(1, "blas"):
+            command = ["build", *selection, "--exclude-resource-type=test"]
+            results = self._invoke(command, manifest=manifest, callbacks=[report])
+        for result in results:
             if result.status == "success":
                 self._tags[result.node.name] = result.node.tags
                 self.seconds[result.node.name] = round(result.execution_time, 3)
-        for result in outcome.result:
+        for result in results:
             if result.status == "error":
                 raise _explain(result.node.name, result.message)
+
+    @contextmanager
+    def meanwhile(self, work: OnBuilt) -> Iterator[None]:
+        """Do `work` on each model once it is built, in a thread that fills the cores while dbt is busy with Jinja."""
+        started: list[Future[None]] = []
+        with ThreadPoolExecutor(1) as pool:
+            self._on_built = lambda name, tags: started.append(pool.submit(work, name, tags))
+            try:
+                yield
+            finally:
+                self._on_built = None
+        for future in started:
+            future.result()
 
     def built(self, tag: str | None = None) -> list[str]:
         """The models that were built, or those of them that have `tag`."""
@@ -77,10 +84,36 @@ class Build:
 
     def export(self, table: str, path: Path, *, is_packed: bool = True) -> None:
         """Write a table, without the folds that served only the back-test."""
-        columns = self.connection.table(table).columns
-        own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
-        query = f"from {identifier(table)} where {' and '.join(own) or 'true'}"
-        write_parquet(self.connection, query, path, is_packed=is_packed)
+        with self.connection.cursor() as cursor:
+            columns = cursor.table(table).columns
+            own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
+            query = f"from {identifier(table)} where {' and '.join(own) or 'true'}"
+            write_parquet(cursor, query, path, is_packed=is_packed)
+
+    def _parse(self) -> Any:
+        """dbt checks whether the warehouse's last parse still holds."""
+        cached, parsed = self._cache / PARSED_PROJECT, self._folder / "target" / PARSED_PROJECT
+        parsed.parent.mkdir(exist_ok=True)
+        if cached.exists():
+            parsed.write_bytes(cached.read_bytes())
+        manifest = self._invoke(["parse"])
+        if parsed.exists():
+            self._cache.mkdir(exist_ok=True)
+            parsed.replace(cached)
+        return manifest
+
+    def _invoke(self, command: list[str], **runner: Any) -> Any:
+        from dbt.cli.main import dbtRunner
+
+        target = self._folder / "target"
+        places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": target, "log-path": self._folder}
+        arguments = [*command, "--target=job", *(f"--{flag}={place}" for flag, place in places.items())]
+        silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
+        with _without_dbt_variables():
+            outcome = dbtRunner(**runner).invoke([*arguments, *silence])
+        if outcome.exception is not None:
+            raise _explain("the project", str(outcome.exception))
+        return outcome.result
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
 from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
+from fleetlife.job.warehouse import distribution_files
 
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 
@@ -36,14 +37,13 @@ def publish_backtest(run: Run, model: StoredModel) -> None:
 
 
 def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
-    stored = run.state / "unit_distributions.parquet"
-    if not stored.exists():
+    if not (stored := distribution_files(run.state)):
         raise InputError(
             f"{run.warehouse.root} holds no forecasts to compare with {path}. Run `fleetlife score` first."
         )
     record_input(run, "truth", path)
     truth = intake.read_truth(path, run.config).rename({"rul": "truth"}).with_row_index("life_id")
-    forecasts = read_frame(stored)
+    forecasts = read_frame(*stored)
     if len(strangers := truth.join(run.read("fleet_lives"), on="unit_id", how="anti")):
         raise InputError(
             f"{path} gives the remaining life of {listing(strangers['unit_id'])}, which the fleet does not hold. "

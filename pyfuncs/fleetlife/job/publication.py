@@ -11,20 +11,38 @@ from fleetlife.database import identifier, literal, parquet
 STORAGE_VERSION = "v1.0.0"
 
 
-def write_database(connection: DuckDBPyConnection, folder: Path) -> dict[str, int]:
-    """Copy each table in, with its descriptions as comments. Returns each table's number of rows."""
-    path = folder / "fleet.duckdb"
-    for stale in folder.glob("fleet.duckdb*"):
-        stale.unlink()
-    connection.execute(f"attach {literal(path)} as published (storage_version {literal(STORAGE_VERSION)}); begin")
-    counts = {}
-    for table in published_tables().values():
-        name = f"published.{identifier(table.name)}"
-        copy = f"create table {name} as from {parquet(folder / f'{table.name}.parquet')}"
-        counts[table.name] = connection.execute(copy).fetchall()[0][0]
-        connection.execute(f"comment on table {name} is {literal(table.description)}")
-        for column in table.columns:
-            comment = literal(f"{column.description} [{column.unit}]")
-            connection.execute(f"comment on column {name}.{identifier(column.name)} is {comment}")
-    connection.execute("commit; checkpoint published; detach published")
-    return counts
+class PublishedDatabase:
+    """The database beside the files in `folder`. It has its own cursor, so another thread may fill it."""
+
+    def __init__(self, connection: DuckDBPyConnection, folder: Path) -> None:
+        self._cursor, self._folder = connection.cursor(), folder
+        self._copied: dict[str, tuple[int, int]] = {}
+        self._counts: dict[str, int] = {}
+
+    def update(self, *, but: str | None = None) -> None:
+        """Copy in each table whose file has changed since the last call, with its descriptions as comments."""
+        path = self._folder / "fleet.duckdb"
+        if not self._copied:
+            for stale in self._folder.glob("fleet.duckdb*"):
+                stale.unlink()
+            self._cursor.execute(f"attach {literal(path)} as published (storage_version {literal(STORAGE_VERSION)})")
+        self._cursor.execute("begin")
+        for table in published_tables().values():
+            file, name = self._folder / f"{table.name}.parquet", f"published.{identifier(table.name)}"
+            stamp = file.stat().st_ino, file.stat().st_mtime_ns
+            if table.name == but or self._copied.get(table.name) == stamp:
+                continue
+            copy = f"create or replace table {name} as from {parquet(file)}"
+            self._copied[table.name], self._counts[table.name] = stamp, self._cursor.execute(copy).fetchall()[0][0]
+            comments = [f"comment on table {name} is {literal(table.description)}"]
+            for column in table.columns:
+                comment = literal(f"{column.description} [{column.unit}]")
+                comments.append(f"comment on column {name}.{identifier(column.name)} is {comment}")
+            self._cursor.execute("; ".join(comments))
+        self._cursor.execute("commit; checkpoint published")
+
+    def finish(self) -> dict[str, int]:
+        """Returns each table's number of rows."""
+        self.update()
+        self._cursor.execute("detach published").close()
+        return self._counts

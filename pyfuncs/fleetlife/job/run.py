@@ -3,6 +3,7 @@
 import secrets
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -19,7 +20,7 @@ from fleetlife.job.build import Build, open_build
 from fleetlife.job.checks import load_suites
 from fleetlife.job.model import StoredModel
 from fleetlife.job.progress import Progress
-from fleetlife.job.publication import write_database
+from fleetlife.job.publication import PublishedDatabase
 from fleetlife.job.sources import Sources
 from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, link_or_copy, read_json, write_json
 from fleetlife.report import write_report
@@ -38,6 +39,7 @@ class Run:
         self.tables, self.state = self.draft / "tables", self.draft / "state"
         shutil.rmtree(self.tables / "data_docs", ignore_errors=True)
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
+        self._database = PublishedDatabase(self.connection, self.tables)
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
         self.manifest |= {"command": command, "model_seconds": {}}
@@ -100,9 +102,18 @@ class Run:
                 self.connection.execute(f"create or replace temp view {name} as from {parquet(self.path_of(name))}")
         rewrite_parquet(self.connection, query, self.path_of(table))
 
+    @contextmanager
+    def publishing_ahead(self) -> Iterator[None]:
+        """Fill the draft's database while the block runs, which must change no table."""
+        with ThreadPoolExecutor(1) as pool:
+            filling = pool.submit(self._database.update, but="check_results")
+            yield
+            with self.progress.stage("publish"):
+                filling.result()
+
     def publish(self) -> None:
         with self.progress.stage("publish"):
-            self.manifest["tables"] = write_database(self.connection, self.tables)
+            self.manifest["tables"] = self._database.finish()
             self.manifest["checks"] = self.read("check_results").drop("description").to_dicts()
         self.manifest.setdefault("run_id", self.id)
         self.manifest |= {

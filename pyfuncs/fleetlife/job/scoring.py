@@ -26,11 +26,10 @@ from fleetlife.job.model import StoredModel
 from fleetlife.job.run import Run
 from fleetlife.job.sources import Sources
 from fleetlife.job.versions import describe_lives
-from fleetlife.job.warehouse import Warehouse, link_or_copy
+from fleetlife.job.warehouse import Warehouse, keep_distributions
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000
-DISTRIBUTIONS = "unit_distributions"
 
 Parts = dict[str, list[Path]]
 
@@ -75,9 +74,9 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
 
     parts = {path.stem: [each / path.name for each in results.values()] for path in results[folders[0]].iterdir()}
     with run.progress.stage("merge"):
-        targets = {table: run.path_of(table) for table in parts.keys() & published_tables().keys()}
-        for table, target in (targets | {DISTRIBUTIONS: run.state / f"{DISTRIBUTIONS}.parquet"}).items():
-            _merge(run, parts[table], target)
+        for table in parts.keys() & published_tables().keys():
+            _merge(run, table, parts[table])
+        keep_distributions(run.state, parts["unit_distributions"])
         publish_decisions(run, model, parts)
         publish_drift(run, model, parts["drift_sample"])
     lives = run.read("fleet_lives")
@@ -111,22 +110,28 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
         )
     # A new folder for each attempt: a worker that was given up on may still be writing to its own.
     folder = Path(tempfile.mkdtemp(dir=work))
+    carried = shard.sources.fleet and shard.sources.fleet.carried
+    kept = {TAIL} if carried and carried.keeps_tail() else set()
     with open_build(shard.sources, shard.model.tables(), work, shard.warehouse.cache) as build:
-        build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
-        for table in {*published_tables(), *CHECKED_MODELS, *build.built("exported")} & set(build.built()):
-            build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only and table in published_tables())
-        carried = shard.sources.fleet and shard.sources.fleet.carried
-        for table in set(build.built("carried")) - ({TAIL} if carried and carried.keeps_tail() else set()):
-            build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
+
+        def export(table: str, tags: list[str]) -> None:
+            if "carried" in tags and table not in kept:
+                build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
+            elif table in published_tables():
+                build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only)
+            elif "exported" in tags or table in CHECKED_MODELS:
+                build.export(table, folder / f"{table}.parquet", is_packed=False)
+
+        with build.meanwhile(export):
+            build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
         return folder, build.seconds
 
 
-def _merge(run: Run, parts: list[Path], target: Path) -> None:
+def _merge(run: Run, table: str, parts: list[Path]) -> None:
     if len(parts) > 1:
-        write_parquet(run.connection, f"from {parquet(*parts)}", target, is_packed=target.parent == run.tables)
+        write_parquet(run.connection, f"from {parquet(*parts)}", run.path_of(table))
     else:
-        target.unlink(missing_ok=True)
-        link_or_copy(parts[0], target)
+        run.link(table, parts[0])
 
 
 def _publish_units(run: Run) -> None:

@@ -122,6 +122,18 @@ def check_format(place: Path, content: dict[str, Any]) -> None:
         )
 
 
+def distribution_files(state: Path) -> list[Path]:
+    """The last scoring's `unit_distributions`: a file for each shard, or one for all. None before the first."""
+    return sorted(state.glob("unit_distributions*.parquet"))
+
+
+def keep_distributions(state: Path, shards: list[Path]) -> None:
+    for stale in distribution_files(state):
+        stale.unlink()
+    for number, file in enumerate(shards):
+        link_or_copy(file, state / f"unit_distributions-{number}.parquet")
+
+
 def link_or_copy(source: str | Path, target: str | Path) -> None:
     try:
         os.link(source, target)

@@ -45,6 +45,16 @@ def restricted_mean(quantiles: Floats, horizon: Floats) -> Floats:
     return inner + capped[:, 0] * LEVELS[0] + capped[:, -1] * (1 - LEVELS[-1])
 
 
+def summarise(quantiles: Floats, horizon: Floats) -> dict[str, Floats]:
+    """The published figures of each row."""
+    mean = np.einsum("ul,l->u", quantiles, WEIGHTS)
+    restricted = np.minimum(mean, horizon)
+    straddles = (quantiles[:, 0] < horizon) & (horizon < quantiles[:, -1])
+    restricted[straddles] = restricted_mean(quantiles[straddles], horizon[straddles])
+    points = {f"p{percent:02}": quantiles[:, np.abs(LEVELS - percent / 100).argmin()] for percent in (5, 50, 95)}
+    return {"mean": mean, "restricted_mean": restricted} | points
+
+
 def probability_by(quantiles: Floats, time: Floats) -> Floats:
     """The probability of failing by `time`, for each row.
 

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, parquet
+from fleetlife.job.warehouse import distribution_files
 
 Row = dict[str, Any]
 # More than the page shows, so that nothing is visibly rounded twice.
@@ -35,18 +36,18 @@ class Tables:
 @contextmanager
 def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
     """The published tables, the `runs` on record, and `unit_distributions` once there has been a score."""
-    files = {name: tables / f"{name}.parquet" for name in published_tables()}
-    if (distributions := state / "unit_distributions.parquet").exists():
-        files[distributions.stem] = distributions
+    files = {name: [tables / f"{name}.parquet"] for name in published_tables()}
+    if distributions := distribution_files(state):
+        files["unit_distributions"] = distributions
     with connect() as connection:
-        for name, path in files.items():
-            connection.execute(f"create view {name} as from {parquet(path)}")
+        for name, paths in files.items():
+            connection.execute(f"create view {name} as from {parquet(*paths)}")
         connection.execute("""
             create table runs as
             select run_id, max(run_at) as run_at, run_id = (select run_id from rul_forecasts limit 1) as is_current
             from rul_history group by run_id
         """)
-        yield Tables(connection, distributions.stem in files)
+        yield Tables(connection, bool(distributions))
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,7 @@
 """Gradient-boosted trees, kept in XGBoost's JSON format."""
 
+from functools import lru_cache
+
 import numpy as np
 import xgboost
 
@@ -18,5 +20,9 @@ def train(features: Floats, target: Floats) -> str:
 
 def predict(trees: str, features: Floats) -> Floats:
     """The sum of the trees for each row."""
-    booster = xgboost.Booster({"nthread": 1}, model_file=bytearray(trees.encode()))
-    return np.asarray(booster.inplace_predict(features), np.float64)
+    return np.asarray(_loaded(trees).inplace_predict(features), np.float64)
+
+
+@lru_cache(maxsize=8)
+def _loaded(trees: str) -> xgboost.Booster:
+    return xgboost.Booster({"nthread": 1}, model_file=bytearray(trees.encode()))

@@ -57,17 +57,24 @@ def fit(lives: Lives) -> Model:
     }
 
 
+def prepare(model: Model) -> Model:
+    """The model with its library laid out, which takes as long as to forecast thousands of units."""
+    if "library" in model:
+        return model
+    ages = np.linspace(model["first_age"], model["failure_age"], KNOTS, axis=1)
+    return model | {"library": Library.of(ages, np.array(model["curves"]), model["age_weight"])}
+
+
 def forecast(model: Model, units: Units) -> Forecast:
     """A kernel density of the nearest lives' remaining life. The details name the nearest `NAMED`, best first."""
     age, health = latest_points(units.health.age, units.health.value, PATH_POINTS)
     served = np.isfinite(age[:, -1])
     age, now = age[served], units.age[served]
-    ages = np.linspace(model["first_age"], model["failure_age"], KNOTS, axis=1)
-    matches = Library.of(ages, np.array(model["curves"]), model["age_weight"]).match(age, health[served])
+    matches = prepare(model)["library"].match(age, health[served])
 
     result = Forecast.refused(len(served), "no_readings")
     result.quantiles[served] = after_silence(_quantiles(matches, model["failures"]), now - age[:, -1])
-    is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (now > ages.max() + AGE_TOLERANCE)
+    is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (now > max(model["failure_age"]) + AGE_TOLERANCE)
     result.status[served] = served_status(age, now, is_strange, model["failures"])
 
     remaining = np.maximum(matches.remaining - np.maximum(now - age[:, -1], 0)[:, None], 0)
