@@ -16,18 +16,31 @@
 {% endset %}
 
 {% call with_constants(none if has_folds else weights) %}
--- An implausible value is dropped, unless its signal carries so much of the wear that the rest cannot stand in for
--- it. Then it is held at its bound. Most readings are whole and plausible, and skip all such work.
-with centred as (
+with summed as (
     select
-        readings.track_id,
-        readings.reading_time,
-        readings.scaled_age,
+        readings.*,
         {% if has_folds %}
-            weights.*,
+            weights.* exclude (fold),
         {% endif %}
         {{ each(signals, 'unchecked_# - early_level_# as x_#') }},
+        {% for component in components %}
+            {{ each(signals, 'x_# * weight_' ~ component ~ '_#', ' + ') }} as sum_{{ component }},
+        {% endfor %}
+        greatest({{ each(signals, 'unchecked_#') }}) <= readings.least_highest
+        and least({{ each(signals, 'unchecked_#') }}) >= readings.greatest_lowest as is_clearly_plausible
+    from {{ ref('normalised_readings') }} as readings
+    {% if has_folds %}
+        inner join ({{ weights }}) as weights on readings.fold = weights.fold
+    {% endif %}
+),
+
+-- An implausible value is dropped, unless its signal carries so much of the wear that the rest cannot stand in for
+-- it. Then it is held at its bound. Most readings are whole and plausible, and skip all such work.
+checked as (
+    select
+        *,
         case
+            when is_clearly_plausible and sum_1 is not null then null
             when {{ each(signals, is_plausible(), ' and ') }} then null
             else [
                 {% for i in signals %}
@@ -40,16 +53,8 @@ with centred as (
                     end - early_level_{{ i }}{{ ',' if not loop.last }}
                 {% endfor %}
             ]
-        end as usable,
-        case
-            when usable is null then false
-            else coalesce({{ each(signals, '(not ' ~ is_plausible() ~ ' and wear_share_# > 0.02)', ' or ') }}, false)
-        end as is_implausible,
-        readings.regime
-    from {{ ref('normalised_readings') }} as readings
-    {% if has_folds %}
-        inner join ({{ weights }}) as weights on readings.fold = weights.fold
-    {% endif %}
+        end as usable
+    from summed
 ),
 
 -- A missing signal is taken to show the same wear as those present. Its mean would make the unit look younger.
@@ -61,7 +66,7 @@ estimated as (
             when usable is not null and coverage > 0.1
                 then ({{ each(signals, 'coalesce(usable[@] * weight_1_#, 0)', ' + ') }}) / coverage
         end as wear
-    from centred
+    from checked
 )
 
 select
@@ -71,12 +76,16 @@ select
     {% for component in components %}
         if(
             usable is null,
-            {{ each(signals, 'x_# * weight_' ~ component ~ '_#', ' + ') }},
+            sum_{{ component }},
             {{ each(signals, 'coalesce(usable[@], wear * loading_#) * weight_' ~ component ~ '_#', ' + ') }}
         )::float as component_{{ component }},
     {% endfor %}
     regime::smallint as regime,
     coverage::float as coverage,
-    is_implausible
+    if(
+        usable is null,
+        false,
+        coalesce({{ each(signals, '(not ' ~ is_plausible() ~ ' and wear_share_# > 0.02)', ' or ') }}, false)
+    ) as is_implausible
 from estimated
 {% endcall %}

@@ -21,8 +21,7 @@ timed as (
         max(reading_time) filter (where reading_number = before_window + 1) as window_start,
         max(reading_time) filter (where reading_number = last_in_window + 1) as after_window,
         max(reading_time) filter (where reading_number = before_recent + 1) as recent_start,
-        max(reading_time) filter (where reading_number = before_tail + 1) as tail_start,
-        max(readings.reading_time) as last_time
+        max(reading_time) filter (where reading_number = before_tail + 1) as tail_start
     from {{ ref('health_readings') }} as readings
     inner join numbered on readings.track_id = numbered.track_id
     group by readings.track_id

@@ -150,6 +150,11 @@ def _is_clean(source: Source, readings: str) -> bool:
     [(rows, timed)] = source.query(f"select count(*), count(time) from {readings}")
     if rows != timed:
         return False
+    # Most files hold each unit's rows together and in order, which is ten times as quick to see.
+    steps = f"select unit_id != lag(unit_id) over () as turns, time > lag(time) over () as rises from {readings}"
+    [(turns, falls)] = source.query(f"select count_if(turns), count_if(not turns and not rises) from ({steps})")
+    if not falls and [((turns or 0) + 1,)] == source.query(f"select count(distinct unit_id) from {readings}"):
+        return True
     [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {readings})")
     return bool(rows == keys)
 
