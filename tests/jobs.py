@@ -68,6 +68,13 @@ def stored(warehouse, name):
     return pl.read_parquet(state / "models" / str(manifest(warehouse)["model_version"]) / f"{name}.parquet")
 
 
+def blank_the_stored_readings(warehouse):
+    for old in (warehouse / "current").resolve().parent.glob("state/fleet/*/readings-*.parquet"):
+        rows = pl.read_parquet(old)
+        old.unlink()
+        rows.clear(len(rows)).write_parquet(old)
+
+
 def counted_in_numpy(warehouse):
     """The transitions of the scored fleet under the model's thresholds, had each unit failed at its last reading."""
     health = table(warehouse, "health_history").sort("unit_id", "age")

@@ -1,6 +1,6 @@
 models:
   - name: boosted_features
-    description: One row for each snapshot, with its baselines and exponential means.
+    description: One row for each snapshot, with its baselines, its exponential means and the sums behind them.
 
   - name: boosted_synthetic_readings
     description: One row for each reading of a synthetic life.

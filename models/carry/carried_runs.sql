@@ -1,2 +1,2 @@
-select * exclude (is_history) from {{ ref('reading_runs') }}
+select * from {{ ref('reading_runs') }}
 where not is_history

@@ -26,6 +26,9 @@ models:
       One row for each fold, regime and signal, with its mean, its gain (one over its spread, or 0) and its plausible
       range.
 
+  - name: regime_scaling
+    description: One row for each fold and regime, with signal_scaling side by side and the ranges as z-scores.
+
   - name: normalised_readings
     description: >-
       One row for each track and reading, with each signal's z-score, which is null where it is implausible.
@@ -54,7 +57,9 @@ models:
     description: One row for each fold, with the regression of wear on the smoothed components.
 
   - name: health_readings
-    description: One row for each track and reading, with the health index, which is 1 less the wear index.
+    description: >-
+      One row for each wanted or carried reading and each that opens a window of alerts, with the health index, which is
+      1 less the wear index.
 
   - name: snapshots
     description: >-
@@ -71,6 +76,3 @@ models:
 
   - name: learning_lives
     description: One row for each sampled training track, with an age at failure even if it was censored.
-
-  - name: resumed_readings
-    description: One row for each reading of a resumed track that the last run worked out.

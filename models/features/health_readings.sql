@@ -29,8 +29,4 @@ where not is_wanted and {{ opens_alert_window('reading_number') }}
 
 union all by name
 
-select
-    resumed.track_id,
-    carried.* exclude (track_id)
-from {{ source('intake', 'carried_readings') }} as carried
-inner join {{ ref('resumed_tracks') }} as resumed on carried.track_id = resumed.carried_track_id
+{{ resumed('carried_readings') }}

@@ -23,14 +23,13 @@ health_paths as (
 limit_points as (
     select
         {% for i in limited %}
-            avg(readings.scaled_age) filter (where readings.signal_{{ i }} is not null) as age_{{ i }},
-            avg(readings.signal_{{ i }}) as reading_{{ i }},
+            sum(readings.ages_{{ i }}) / sum(readings.count_{{ i }}) as age_{{ i }},
+            sum(readings.readings_{{ i }}) / sum(readings.count_{{ i }}) as reading_{{ i }},
         {% endfor %}
         snapshots.snapshot_id
     from snapshots
     inner join {{ ref('track_limit_readings') }} as readings
         on snapshots.track_id = readings.track_id and snapshots.reading_time >= readings.reading_time
-    where {{ 'true' if limited else 'false' }}
     group by snapshots.snapshot_id, {{ path_step_of('readings.scaled_age') }}
 ),
 

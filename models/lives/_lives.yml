@@ -1,4 +1,10 @@
 models:
+  - name: new_readings
+    description: One row for each reading that no earlier run counted, with only what decides where lives begin and end.
+
+  - name: reading_runs
+    description: One row for each run of a unit's readings that have one flag, and no failure or event between them.
+
   - name: life_ends
     description: One row for each moment at which a life ended, by an event or by the failure column.
 
@@ -12,6 +18,9 @@ models:
 
   - name: life_spans
     description: One row for each life, with its id and its age at the first reading.
+
+  - name: limit_readings
+    description: One row for each of a life's last two readings of a limited signal, up to the first beyond its limit.
 
   - name: limit_crossings
     description: One row for each life that crossed a limit, with the first crossing, interpolated.
@@ -29,10 +38,10 @@ models:
       tracks of the sample, which is all that the costly learners read.
 
   - name: track_readings
-    description: One row for each track and reading, with its age in typical lives (`scaled_age`).
+    description: One row for each track and reading that this run needs, with its age in typical lives (`scaled_age`).
 
   - name: track_limit_readings
-    description: One row for each track and reading, with only the signals that have limits.
+    description: One row for each track and new reading or carried step, with sums of the signals that have limits.
 
   - name: resumed_tracks
     description: One row for each track that continues a life which the last run scored.

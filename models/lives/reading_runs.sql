@@ -1,38 +1,17 @@
 -- All that the lives need to know of the readings, in a few rows to a unit. A resumed run adds its new rows to these.
-with carried as (
-    select
-        false as is_history,
-        *
-    from {{ source('intake', 'carried_runs') }}
-),
-
-known as (
+with pieces as not materialized (
     select
         is_history,
         unit_id,
-        max(last_time) as last_time
-    from carried
-    group by all
-),
-
-pieces as not materialized (
-    select
-        readings.is_history,
-        readings.unit_id,
-        readings.is_flagged_failed,
+        is_flagged_failed,
         1 as reading_count,
-        readings.reading_time as first_time,
-        readings.reading_time as last_time,
-        readings.meter as first_meter,
-        readings.meter as last_meter
-    from {{ metered(ref('stg_readings')) }} as readings
-    anti join known
-        on
-            readings.is_history = known.is_history
-            and readings.unit_id = known.unit_id
-            and readings.reading_time <= known.last_time
+        reading_time as first_time,
+        reading_time as last_time,
+        meter as first_meter,
+        meter as last_meter
+    from {{ ref('new_readings') }}
     union all by name
-    select * from carried
+    select * from {{ source('intake', 'carried_runs') }}
 ),
 
 -- A life can end only at one of these, so no run reaches across one.

@@ -5,12 +5,7 @@ sources:
       - name: readings
         description: >-
           One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals and
-          settings.
-
-      - name: ledger
-        description: >-
-          The keys, ages, failure flags and limited signals of every reading. When a run resumes, `readings` holds only
-          the new rows and the carried tail, and this still covers them all.
+          settings. When a run resumes, it holds only the new rows and the carried tail.
 
       - name: carried_units
         description: The last run's carried_units, or no rows.
@@ -20,6 +15,12 @@ sources:
 
       - name: carried_runs
         description: The last run's carried_runs, or no rows.
+
+      - name: carried_limits
+        description: The last run's carried_limits, or no rows.
+
+      - name: carried_limit_steps
+        description: The last run's carried_limit_steps, or no rows.
 
       - name: events
         description: One row for each failure, repair or replacement.
@@ -42,6 +43,3 @@ models:
 
   - name: stg_options
     description: One row, with the run's options.
-
-  - name: stg_ledger
-    description: One row for each reading, with only what decides where lives begin and end.

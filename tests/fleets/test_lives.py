@@ -1,10 +1,12 @@
 """How readings, failure flags, events and limits become lives."""
 
+import shutil
+
 import polars as pl
 import pytest
 
 from fleetlife.simulator import simulate
-from jobs import FLEET, HISTORY, assert_same_rows, fleetlife, saved, table
+from jobs import FLEET, HISTORY, assert_same_rows, blank_the_stored_readings, fleetlife, saved, table
 
 LOWER, UPPER = """it's "low"; --""", "{{ 1 / 0 }} {% raise %}"
 ODD_ID = "x'); drop table lives; -- {{ ref('a') }}"
@@ -63,6 +65,19 @@ def limited(shared):
 def test_a_life_ends_where_and_how_it_should(limited, name, expected):
     lives = table(limited, "fleet_lives").filter(unit_id=name).sort("life_number")
     assert lives.select("outcome", "end_age", "limiting_signal").rows() == expected
+
+
+def test_lives_and_limits_come_out_the_same_night_by_night_without_the_old_readings(limited, tmp_path):
+    rows = pl.read_csv(limited.parent / "{{ it's }} a; fleet.csv", glob=False, new_columns=unit("", [], []).columns)
+    options = {"failure_column": "broke", "out": shutil.copytree(limited, tmp_path / "warehouse", symlinks=True)}
+    events = limited.parent / "events.csv"
+    fleetlife("score", fleet=saved(rows.filter(pl.col("time") < 4), tmp_path / "old.csv"), events=events, **options)
+    for times in ([4], [5, 6]):
+        blank_the_stored_readings(options["out"])
+        night = saved(rows.filter(pl.col("time").is_in(times)), tmp_path / "night.csv")
+        fleetlife("score", fleet=night, append=True, **options)
+    for name, key in (("fleet_lives", "life_number"), ("rul_by_method", "method")):
+        assert_same_rows(table(options["out"], name), table(limited, name), ["unit_id", key])
 
 
 def test_only_running_lives_are_forecast_even_one_without_a_reading(limited):

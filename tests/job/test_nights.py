@@ -1,10 +1,24 @@
 """Appended nights, new history, drift and rollback."""
 
+import shutil
+
 import polars as pl
+import pytest
 
 from fleetlife.job import scoring
 from fleetlife.simulator import simulate
-from jobs import FLEET, HISTORY, assert_same_rows, counted_in_numpy, fleetlife, manifest, saved, stored, table
+from jobs import (
+    FLEET,
+    HISTORY,
+    assert_same_rows,
+    blank_the_stored_readings,
+    counted_in_numpy,
+    fleetlife,
+    manifest,
+    saved,
+    stored,
+    table,
+)
 
 FROM_END = pl.col("cycle").max().over("unit") - pl.col("cycle")
 UNIT_TABLES = {
@@ -54,14 +68,27 @@ def test_appended_nights_with_late_and_corrected_rows_equal_the_whole_snapshot(w
     assert_same_rows(table(warehouse, "rul_history").drop("run_at"), history, ["unit_id", "age"])
 
 
-def test_an_appended_night_does_not_read_the_old_signals_again(warehouse, simulated, tmp_path):
-    fleetlife("score", fleet=saved(FLEET.readings.filter(FROM_END > 0), tmp_path / "old.csv"), out=warehouse)
-    [old] = (warehouse / "current").resolve().parent.glob("state/fleet/0/readings-*.parquet")
-    pl.read_parquet(old).with_columns(pl.selectors.starts_with("signal", "setting") * 0).write_parquet(old)
-    fleetlife(
-        "score", fleet=saved(FLEET.readings.filter(FROM_END == 0), tmp_path / "new.csv"), append=True, out=warehouse
-    )
+def test_appended_nights_do_not_read_the_old_readings_again(warehouse, simulated, tmp_path):
+    fleetlife("score", fleet=saved(FLEET.readings.filter(FROM_END > 1), tmp_path / "old.csv"), out=warehouse)
+    for back in (1, 0):
+        blank_the_stored_readings(warehouse)
+        night = saved(FLEET.readings.filter(back == FROM_END), tmp_path / "new.csv")
+        fleetlife("score", fleet=night, append=True, out=warehouse)
     assert_same_fleet_tables(warehouse, simulated / "warehouse")
+
+
+@pytest.mark.parametrize("change", ["published chain", "more methods"])
+def test_an_appended_night_starts_over_where_too_little_was_carried(change, warehouse, simulated, tmp_path):
+    if change == "published chain":
+        fleetlife("fit", history=simulated / "history.csv", chain="published", methods="markov", out=warehouse)
+    fleetlife(
+        "score", fleet=saved(FLEET.readings.filter(FROM_END > 0), tmp_path / "old.csv"), methods="markov", out=warehouse
+    )
+    night = saved(FLEET.readings.filter(FROM_END == 0), tmp_path / "new.csv")
+    fleetlife("score", fleet=night, append=True, out=warehouse)
+    appended = table(warehouse, "rul_by_method")
+    fleetlife("score", fleet=simulated / "fleet.csv", out=warehouse)
+    assert_same_rows(appended, table(warehouse, "rul_by_method"), ["unit_id", "method"])
 
 
 def test_new_history_is_added_to_the_counts_as_if_counted_at_once(warehouse, simulated, tmp_path):
@@ -184,13 +211,18 @@ def test_a_later_fit_uses_the_tuned_chain(simulated, tmp_path):
     assert chosen["bins"].item() == len(table(tmp_path / "w", "markov_state_lives")) == 7
 
 
-def test_a_large_fleets_thinned_health_gives_the_same_forecasts(warehouse, simulated, tmp_path, monkeypatch):
+def test_a_large_fleets_thinned_health_gives_the_same_forecasts(warehouse, tmp_path, monkeypatch):
+    # One unit's readings are blank across two nights, and another's stay so.
+    is_blank = pl.when(unit="pump-0102").then(FROM_END.is_between(3, 14)).when(unit="pump-0103").then(FROM_END < 9)
+    rows = FLEET.readings.with_columns(pl.when(~is_blank.otherwise(False)).then(pl.selectors.starts_with("sensor")))
+    whole = shutil.copytree(warehouse, tmp_path / "whole", symlinks=True)
+    fleetlife("score", fleet=saved(rows, tmp_path / "all.parquet"), out=whole)
+
     monkeypatch.setattr(scoring, "FULL_HEALTH_HISTORY", 0)
-    fleetlife("score", fleet=saved(FLEET.readings.filter(FROM_END > 7), tmp_path / "old.parquet"), out=warehouse)
-    fleetlife(
-        "score", fleet=saved(FLEET.readings.filter(FROM_END <= 7), tmp_path / "new.parquet"), append=True, out=warehouse
-    )
-    whole = simulated / "warehouse"
+    fleetlife("score", fleet=saved(rows.filter(FROM_END > 7), tmp_path / "old.parquet"), out=warehouse)
+    for night in (FROM_END.is_between(2, 7), FROM_END < 2):
+        fleetlife("score", fleet=saved(rows.filter(night), tmp_path / "new.parquet"), append=True, out=warehouse)
+    assert_same_rows(table(warehouse, "sensor_alerts"), table(whole, "sensor_alerts"), ["unit_id", "signal"])
     assert_same_rows(table(warehouse, "rul_by_method"), table(whole, "rul_by_method"), ["unit_id", "method"], 1e-4)
     thinned, full = table(warehouse, "health_history"), table(whole, "health_history")
     assert len(thinned) < len(full) / 4

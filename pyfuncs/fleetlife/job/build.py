@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import re
 import tempfile
 import threading
@@ -30,8 +31,9 @@ OnBuilt = Callable[[str, list[str]], None]
 
 
 class Build:
-    # The parsed project, which a process's later builds share.
+    # The parsed project, which a process's later builds share. A build compiles into its nodes, so each gets a copy.
     _manifest: Any = None
+    _nodes = b""
 
     def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path) -> None:
         self.connection = connection
@@ -44,7 +46,11 @@ class Build:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
         import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
 
-        manifest = Build._manifest = Build._manifest or self._parse()
+        if Build._manifest is None:
+            Build._manifest = self._parse()
+            Build._nodes = pickle.dumps(Build._manifest.nodes)
+        manifest = Build._manifest
+        manifest.nodes = pickle.loads(Build._nodes)
 
         def report(event: Any) -> None:
             if event.info.name == "LogStartLine" and on_step:

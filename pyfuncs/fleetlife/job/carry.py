@@ -50,7 +50,7 @@ class Carried:
         rewrite_parquet(connection, f"{tail} union all by name {pasts}", self._path(TAIL))
         for night in self._nights():
             night.unlink()
-        for path in map(self._path, ("carried_units", "carried_runs")):
+        for path in map(self._path, ("carried_units", "carried_runs", "carried_limits")):
             rewrite_parquet(connection, f"from {parquet(path)} anti join {units} using (unit_id)", path)
 
     def renew(self, written: Path) -> None:

@@ -114,7 +114,7 @@ class FleetStore:
             model.recipe.layout.age_column and self._connection.sql(gaps).fetchall()
         ):
             return whole
-        return replace(whole, readings=carried.readings, ledger=whole.readings, carried=carried)
+        return replace(whole, readings=carried.readings, carried=carried)
 
     def carry(self, results: dict[Path, Path], model: StoredModel) -> None:
         """Keep the carried tables from each shard's folder of results."""

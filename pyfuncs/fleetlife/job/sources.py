@@ -36,8 +36,9 @@ NOTHING_CARRIED = {
     "warning_thresholds double[], fault_thresholds double[], era int, smoothing_sums double[], first_age double, "
     "summed_age double, boosted_sums double[]",
     "carried_readings": "track_id int",
-    "carried_runs": "unit_id text, is_flagged_failed bool, reading_count bigint, first_time double, last_time double, "
-    "first_meter double, last_meter double",
+    "carried_limit_steps": "track_id int",
+    "carried_runs": "unit_id text, last_time double",
+    "carried_limits": "unit_id text",
 }
 
 
@@ -47,8 +48,7 @@ class Records:
 
     readings: str
     events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
-    # When a run resumes, `readings` is only their latest part. Then these are all of them, and the last run's work.
-    ledger: str | None = None
+    # The last run's work, when this one resumes it. Then `readings` is only their latest part.
     carried: Carried | None = None
 
     @classmethod
@@ -87,12 +87,10 @@ class Sources:
         sides = {flag: records for flag, records in ((True, self.history), (False, self.fleet)) if records}
         no_settings = "" if layout.settings else ", 0::double as setting_1"
         connection.execute("create schema if not exists intake")
-        for name in ("readings", "ledger"):
-            query = " union all ".join(
-                f"select {flag} as is_history, *{no_settings} from ({getattr(records, name) or records.readings})"
-                for flag, records in sides.items()
-            )
-            connection.execute(f"create {'table' if copy else 'view'} intake.{name} as {query}")
+        query = " union all ".join(
+            f"select {flag} as is_history, *{no_settings} from ({records.readings})" for flag, records in sides.items()
+        )
+        connection.execute(f"create {'table' if copy else 'view'} intake.readings as {query}")
         carried = self.fleet.carried.tables() if self.fleet and self.fleet.carried else {}
         for name, columns in NOTHING_CARRIED.items():
             if name in carried:
@@ -121,7 +119,7 @@ class Sources:
     def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
         config, recipe = self.config, self.recipe
         has_age = recipe.layout.age_column is not None
-        gaps = f"select count(age) < count(*) from intake.{'ledger' if recipe.layout.limits else 'readings'}"
+        gaps = "select count(age) < count(*) from intake.readings"
         options: dict[str, tuple[Any, Any]] = {
             "run_id": (self.run_id, pl.String),
             "model_version": (self.model_version, pl.Int32),

@@ -74,7 +74,9 @@ def forecast(model: Model, units: Units) -> Forecast:
 
     result = Forecast.refused(len(served), "no_readings")
     result.quantiles[served] = after_silence(_quantiles(matches, model["failures"]), now - age[:, -1])
-    is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (now > max(model["failure_age"]) + AGE_TOLERANCE)
+    is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (
+        now > max(model["failure_age"]) + AGE_TOLERANCE
+    )
     result.status[served] = served_status(age, now, is_strange, model["failures"])
 
     remaining = np.maximum(matches.remaining - np.maximum(now - age[:, -1], 0)[:, None], 0)
