@@ -1,17 +1,9 @@
 {# What the boosted method reads of a life. Real and synthetic lives both pass through here. #}
 
-{% macro smoothing_spans() %}
-    {{ return(numbers('select unnest(smoothing_spans) from ' ~ source('intake', 'options'), [0.1])) }}
-{% endmacro %}
-
-{# The columns of one weighting in `boosted_sums`. Weighting 0 is the baseline's, and the others are the spans'. #}
-{% macro weighted_sums(weighting) %}
-    {% set names = ['weight_' ~ weighting] %}
-    {% for i in component_ids() %}{% do names.append('weighted_' ~ weighting ~ '_' ~ i) %}{% endfor %}
-    {{ return(names) }}
-{% endmacro %}
-
-{# Sums up to each of `snapshots` (snapshot_id, track_id, scaled_age, and the `position` that orders `readings`). #}
+{#
+  Sums up to each of `snapshots` (snapshot_id, track_id, scaled_age, and the `position` that orders `readings`).
+  Weighting 0 is the baseline's, and the others are the spans'.
+#}
 {% macro boosted_sums(snapshots, readings, position) %}
 {% set spans = smoothing_spans() %}
 select

@@ -38,6 +38,10 @@
     {{ return(integers('select setting_id from ' ~ source('intake', 'settings') ~ ' order by 1', [1, 2]) or [1]) }}
 {% endmacro %}
 
+{% macro smoothing_spans() %}
+    {{ return(numbers('select unnest(smoothing_spans) from ' ~ source('intake', 'options'), [0.1])) }}
+{% endmacro %}
+
 {% macro component_ids() %}
     {{ return([1, 2, 3, 4]) }}
 {% endmacro %}
@@ -69,7 +73,8 @@
 #}
 {% macro with_constants(query) -%}
     {%- if execute and query -%}
-        {%- set row = run_query('select columns(* exclude fold)::double::varchar from (' ~ query ~ ')').rows[0].dict() -%}
+        {%- set texts = 'select columns(* exclude fold)::double::varchar from (' ~ query ~ ')' -%}
+        {%- set row = run_query(texts).rows[0].dict() -%}
         {%- for piece in modules.re.split('\\b([a-z][a-z0-9_]*_[0-9]+)\\b', caller()) -%}
             {{ "'" ~ row[piece] ~ "'::double" if piece in row else piece }}
         {%- endfor -%}

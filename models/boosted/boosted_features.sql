@@ -1,6 +1,8 @@
 {% set sums, fading = [], [] %}
 {% for span in [none] + smoothing_spans() %}
-    {% for name in weighted_sums(loop.index0) %}{% do sums.append(name) %}{% do fading.append(span) %}{% endfor %}
+    {% do sums.append('weight_' ~ loop.index0) %}
+    {% do sums.extend(each(component_ids(), 'weighted_' ~ loop.index0 ~ '_#', ' ').split()) %}
+    {% do fading.extend([span] * (1 + component_ids() | length)) %}
 {% endfor %}
 
 with snapshots as (

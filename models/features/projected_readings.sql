@@ -15,6 +15,7 @@
     group by fold
 {% endset %}
 
+-- noqa: disable=LT02
 {% call with_constants(none if has_folds else weights) %}
 with summed as (
     select

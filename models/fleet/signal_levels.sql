@@ -12,7 +12,8 @@ with readings as materialized (
         {{ each(signals, 'readings.unchecked_#::float as z_#') }},
         not windows.keeps_baseline and {{ is_early('readings.scaled_age') }} as is_early,
         not windows.keeps_window
-        and readings.reading_time >= windows.window_start and readings.reading_time < windows.after_window as is_in_window,
+        and readings.reading_time >= windows.window_start
+        and readings.reading_time < windows.after_window as is_in_window,
         readings.reading_time >= windows.recent_start as is_recent,
         {{ each(setting_ids(), 'readings.setting_#') }},
         readings.reading_time,

@@ -22,7 +22,7 @@ from fleetlife.job.model import StoredModel
 from fleetlife.job.progress import Progress
 from fleetlife.job.publication import PublishedDatabase
 from fleetlife.job.sources import Sources
-from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, link_or_copy, read_json, write_json
+from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
 from fleetlife.report import write_report
 
 
@@ -104,12 +104,13 @@ class Run:
 
     @contextmanager
     def publishing_ahead(self) -> Iterator[None]:
-        """Fill the draft's database while the block runs, which must change no table."""
-        with ThreadPoolExecutor(1) as pool:
-            filling = pool.submit(self._database.update, but="check_results")
+        """Fill the draft's database and put its state on the disk while the block runs, which must change neither."""
+        with ThreadPoolExecutor(2) as pool:
+            tasks = pool.submit(self._database.update, but="check_results"), pool.submit(flush_folder, self.state)
             yield
             with self.progress.stage("publish"):
-                filling.result()
+                for task in tasks:
+                    task.result()
 
     def publish(self) -> None:
         with self.progress.stage("publish"):

@@ -83,8 +83,7 @@ class Warehouse:
     def publish(self, draft: Path, publication: str) -> None:
         """Make `draft` current in one step. The publication before it stays, for readers that are in mid-query."""
         previous, folder = self.latest(), self.root / "runs" / publication
-        for path in [*draft.rglob("*"), draft]:
-            _flush(path)
+        flush_folder(draft)
         folder.parent.mkdir(exist_ok=True)
         draft.replace(folder)
         _flush(folder.parent)
@@ -151,6 +150,11 @@ def read_json(path: Path) -> dict[str, Any]:
 def write_json(path: Path, content: dict[str, Any]) -> None:
     path.unlink(missing_ok=True)
     path.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+
+
+def flush_folder(folder: Path) -> None:
+    for path in [*folder.rglob("*"), folder]:
+        _flush(path)
 
 
 def _flush(path: Path) -> None:
