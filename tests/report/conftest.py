@@ -5,6 +5,7 @@ import pytest
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, parquet, write_parquet
+from fleetlife.job.warehouse import distribution_files
 from fleetlife.report import write_report
 from jobs import manifest
 
@@ -47,7 +48,7 @@ def draft(warehouse):
     tables = (warehouse / "current").resolve()
     state = tables.parent / "state"
     files = {name: tables / f"{name}.parquet" for name in published_tables()}
-    files["unit_distributions"] = state / "unit_distributions.parquet"
+    [files["unit_distributions"]] = distribution_files(state)
     connection = connect()
     for name, path in files.items():
         connection.execute(f"create table {name} as from {parquet(path)}")
