@@ -205,7 +205,9 @@ def test_drift_with_new_history_refits_and_another_fleet_starts_over(tmp_path):
 def test_a_later_fit_uses_the_tuned_chain(simulated, tmp_path):
     grid = tmp_path / "grid.csv"
     grid.write_text("states,bins,dimensions,window_length,truncation,bandwidth\nwear,7,1,,0.001,0\n")
-    fleetlife("tune", history=simulated / "history.csv", tuning_grid=grid, error_weight=0, out=tmp_path / "w")
+    # Seven bins forecast far better than two, and how long each takes must not decide.
+    options = {"chain_bins": 2, "chain_dimensions": 1, "time_weight": 0}
+    fleetlife("tune", history=simulated / "history.csv", tuning_grid=grid, out=tmp_path / "w", **options)
     chosen = table(tmp_path / "w", "tuning_candidates").filter("is_selected")
     fleetlife("fit", history=simulated / "history.csv", methods="markov", out=tmp_path / "w")
     assert chosen["bins"].item() == len(table(tmp_path / "w", "markov_state_lives")) == 7
