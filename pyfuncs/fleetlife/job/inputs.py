@@ -38,7 +38,7 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
     config, file = run.config, run.warehouse.work / f"{origin}.parquet"
     path = getattr(config, origin)
-    with run.progress.stage(f"read {origin}"):
+    with run.preparing_to_build(), run.progress.stage(f"read {origin}"):
         try:
             taken = intake.take_in(path, config, file, layout, may_copy=True)
         except InputError as error:

@@ -4,7 +4,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -18,6 +18,7 @@ from fleetlife.database import connect, identifier, parquet, read_frame, rewrite
 from fleetlife.errors import InputError
 from fleetlife.job.build import Build, open_build
 from fleetlife.job.checks import load_suites
+from fleetlife.job.invocation import parsing_ahead
 from fleetlife.job.model import StoredModel
 from fleetlife.job.progress import Progress
 from fleetlife.job.publication import PublishedDatabase
@@ -65,6 +66,12 @@ class Run:
 
     def build(self, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:
         return open_build(sources, stored or {}, self.warehouse.work, self.warehouse.cache)
+
+    def preparing_to_build(self) -> AbstractContextManager[None]:
+        """Get dbt ready while the block runs, unless workers may do all the building."""
+        if self.config.workers or self.config.scheduler:
+            return nullcontext()
+        return parsing_ahead(self.warehouse.work, self.warehouse.cache)
 
     def path_of(self, table: str) -> Path:
         return self.tables / f"{table}.parquet"

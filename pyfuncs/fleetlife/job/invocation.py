@@ -1,0 +1,97 @@
+"""Calls dbt in this process, and keeps its parsed project."""
+
+import errno
+import os
+import pickle
+import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar
+
+from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.project import PROJECT
+
+PARSED_PROJECT = "partial_parse.msgpack"
+# dbt keeps global state, so a process does one thing with it at a time.
+DBT_IN_USE = threading.Lock()
+
+
+class ParsedProject:
+    """Shared by a process's builds. A build compiles into its nodes, so each gets a copy of them."""
+
+    _manifest: ClassVar[Any] = None
+    _nodes: ClassVar[bytes] = b""
+
+    @classmethod
+    def fresh(cls, folder: Path, cache: Path) -> Any:
+        cls.load(folder, cache)
+        cls._manifest.nodes = pickle.loads(cls._nodes)
+        return cls._manifest
+
+    @classmethod
+    def load(cls, folder: Path, cache: Path) -> None:
+        """dbt checks whether the warehouse's last parse still holds."""
+        if cls._manifest is not None:
+            return
+        cached, parsed = cache / PARSED_PROJECT, folder / "target" / PARSED_PROJECT
+        parsed.parent.mkdir(exist_ok=True)
+        if cached.exists():
+            parsed.write_bytes(cached.read_bytes())
+        manifest = invoke(["parse"], folder)
+        if parsed.exists():
+            cache.mkdir(exist_ok=True)
+            parsed.replace(cached)
+        cls._manifest, cls._nodes = manifest, pickle.dumps(manifest.nodes)
+
+
+@contextmanager
+def parsing_ahead(work: Path, cache: Path) -> Iterator[None]:
+    """Load the project in a thread while the block runs. If that fails, the build tries again and says why."""
+
+    def load() -> None:
+        with DBT_IN_USE, tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
+            ParsedProject.load(Path(folder), cache)
+
+    with ThreadPoolExecutor(1) as pool:
+        # A warehouse's first parse is long, and an error in the block would have to wait for it.
+        if (cache / PARSED_PROJECT).exists():
+            pool.submit(load)
+        yield
+
+
+def invoke(command: list[str], folder: Path, **runner: Any) -> Any:
+    """Run a dbt command that writes only in `folder`, and return its result."""
+    from dbt.cli.main import dbtRunner
+
+    places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": folder / "target", "log-path": folder}
+    arguments = [*command, "--target=job", *(f"--{flag}={place}" for flag, place in places.items())]
+    silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
+    with _without_dbt_variables():
+        outcome = dbtRunner(**runner).invoke([*arguments, *silence])
+    if outcome.exception is not None:
+        raise explain("the project", str(outcome.exception))
+    return outcome.result
+
+
+@contextmanager
+def _without_dbt_variables() -> Iterator[None]:
+    """A scheduler's DBT_ variables are meant for the user's own project."""
+    theirs = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    try:
+        yield
+    finally:
+        os.environ.update(theirs)
+
+
+def explain(model: str, message: str) -> Exception:
+    if refusal := re.search(r"Bad input: (.*)", message):
+        return InputError(refusal[1])
+    if os.strerror(errno.ENOSPC) in message:
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    if "Out of Memory" in message:
+        return FleetlifeError(f"Building {model} ran out of memory. Raise --memory-limit.")
+    return FleetlifeError(f"dbt could not build {model}: {message}")
