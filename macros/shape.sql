@@ -68,14 +68,14 @@
 {%- endmacro %}
 
 {#
-  The enclosed SQL, with each numbered column of the one row of `query` written out as its number. Joining that row instead
+  The enclosed SQL, with each column of the one row of `query` written out as its number. Joining that row instead
   would pass all its columns through every step of the plan.
 #}
 {% macro with_constants(query) -%}
     {%- if execute and query -%}
         {%- set texts = 'select columns(* exclude fold)::double::varchar from (' ~ query ~ ')' -%}
         {%- set row = run_query(texts).rows[0].dict() -%}
-        {%- for piece in modules.re.split('\\b([a-z][a-z0-9_]*_[0-9]+)\\b', caller()) -%}
+        {%- for piece in modules.re.split('\\b(' ~ row | join('|') ~ ')\\b', caller()) -%}
             {{ "'" ~ row[piece] ~ "'::double" if piece in row else piece }}
         {%- endfor -%}
     {%- else -%}

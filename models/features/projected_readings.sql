@@ -9,7 +9,8 @@
 {% set weights %}
     select
         fold,
-        {{ by_signal(signals, terms, 0) }}
+        {{ by_signal(signals, terms, 0) }},
+        {{ each(components, 'coalesce(sum(early_level * weight_# order by signal_id), 0) as early_sum_#') }}
     from {{ ref('setting_scaling') }}
     left join {{ ref('component_weights') }} using (fold)
     group by fold
@@ -23,12 +24,10 @@ with summed as (
         {% if has_folds %}
             weights.* exclude (fold),
         {% endif %}
-        {{ each(signals, 'unchecked_# - early_level_# as x_#') }},
         {% for component in components %}
-            {{ each(signals, 'x_# * weight_' ~ component ~ '_#', ' + ') }} as sum_{{ component }},
+            {{ each(signals, 'unchecked_# * weight_' ~ component ~ '_#', ' + ') }}
+            - early_sum_{{ component }} as sum_{{ component }}{{ ',' if not loop.last }}
         {% endfor %}
-        greatest({{ each(signals, 'unchecked_#') }}) <= readings.least_highest
-        and least({{ each(signals, 'unchecked_#') }}) >= readings.greatest_lowest as is_clearly_plausible
     from {{ ref('normalised_readings') }} as readings
     {% if has_folds %}
         inner join ({{ weights }}) as weights on readings.fold = weights.fold
@@ -41,7 +40,6 @@ checked as (
     select
         *,
         case
-            when is_clearly_plausible and sum_1 is not null then null
             when {{ each(signals, is_plausible(), ' and ') }} then null
             else [
                 {% for i in signals %}

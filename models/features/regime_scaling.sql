@@ -23,9 +23,7 @@ scaling as (
 
 select
     {{ scaling_id('regimes') }} as scaling_id,
-    {{ by_signal(signal_ids(), ['mean', 'gain', 'lowest', 'highest']) }},
-    max(lowest) as greatest_lowest,
-    min(highest) as least_highest
+    {{ by_signal(signal_ids(), ['mean', 'gain', 'lowest', 'highest']) }}
 from regimes
 left join scaling using (fold, regime)
 group by scaling_id

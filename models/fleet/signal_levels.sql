@@ -4,24 +4,40 @@
 {% set falling = fitted_integers(ref('signal_scores'), 'signal_id', [1], 'fold = 0 and mean_slope < 0') %}
 {% set kept = integers('select alert_window // 10 + 2 from ' ~ source('intake', 'options'), [7])[0] %}
 
--- Each span is aggregated by itself, as a filter on each of many aggregates is several times slower. While
--- only aggregates read these rows, DuckDB streams them and holds none.
-with readings as materialized (
+with in_spans as (
     select
-        readings.track_id,
-        {{ each(signals, 'readings.unchecked_#::float as z_#') }},
+        readings.*,
         not windows.keeps_baseline and {{ is_early('readings.scaled_age') }} as is_early,
         not windows.keeps_window
         and readings.reading_time >= windows.window_start
         and readings.reading_time < windows.after_window as is_in_window,
-        readings.reading_time >= windows.recent_start as is_recent,
-        {{ each(setting_ids(), 'readings.setting_#') }},
-        readings.reading_time,
-        readings.regime,
-        readings.regime_label
-    from {{ ref('normalised_readings') }} as readings
+        readings.reading_time >= windows.recent_start as is_recent
+    from {{ ref('track_readings') }} as readings
     inner join {{ ref('alert_windows') }} as windows on readings.track_id = windows.track_id
     where is_early or is_in_window or is_recent
+),
+
+placed as ({{ in_regimes('in_spans') }}),
+
+adjusted as ({{ adjusted('placed') }}),
+
+normalised as ({{ normalised('adjusted') }}),
+
+-- Each span is aggregated by itself, as a filter on each of many aggregates is several times slower. While
+-- only aggregates read these rows, DuckDB streams them and holds none.
+readings as materialized (
+    select
+        track_id,
+        -- Some loggers write the largest float for a fault, and sums of it must not overflow.
+        {{ each(signals, 'if(abs(unchecked_#) > 1e30, sign(unchecked_#) * 1e30, unchecked_#) as z_#') }},
+        is_early,
+        is_in_window,
+        is_recent,
+        {{ each(setting_ids(), 'setting_#') }},
+        reading_time,
+        regime,
+        regime_label
+    from normalised
 ),
 
 early as (

@@ -24,6 +24,11 @@ ODDITIES = {
     "stuck at zero": WORN.with_columns(sensor_2=pl.when(pl.col("cycle") < 50).then("sensor_2").otherwise(0)),
     "old spikes": WORN.with_columns(SIGNALS * pl.when(pl.col("cycle") % 23 == 5).then(50).otherwise(1)),
     "last row wild": WORN.with_columns(SIGNALS * pl.when(LAST).then(50).otherwise(1)),
+    "absurd value": WORN.with_columns(sensor_3=pl.when(LAST).then(np.finfo(float).max).otherwise("sensor_3")),
+    "wandering load": pl.concat([LONGEST] * 3).with_columns(
+        cycle=pl.int_range(1, pl.len() + 1),
+        setting_load=pl.when(pl.int_range(pl.len()) % 7 > 0).then(pl.int_range(pl.len()) * 150 / pl.len()),
+    ),
     "silent": WORN.with_columns(pl.when(pl.col("cycle") < len(WORN) - 30).then(SIGNALS)),
     "late start": WORN.tail(40),
 }
@@ -85,6 +90,19 @@ def test_the_regimes_and_their_statistics_are_the_simulators(published):
     assert table(published, "regimes").sort("regime")["reading_count"].to_list() == expected["len"].to_list()
     found = stored(published, "signal_scaling").filter(signal_id=3).sort("regime")
     np.testing.assert_allclose(found.select("mean", "gain"), expected.select("mean", "gain"))
+
+
+def test_a_reading_is_in_the_nearest_regime_that_reaches_it_by_the_settings_that_it_has(odd):
+    settings = ODDITIES["wandering load"].select(pl.selectors.starts_with("setting")).to_numpy()
+    means, scales = (stored(odd, "setting_scaling").select(f"^{name}_.*$").to_numpy() for name in ("mean", "scale"))
+    regimes = stored(odd, "regime_centres")
+    gaps = ((settings - means) / scales)[:, None] - np.array(regimes["centre"].to_list())
+    distances = np.sqrt(np.nansum(gaps**2, axis=2))
+    nearest = regimes[distances.argmin(axis=1)]
+    expected = np.where(distances.min(axis=1) <= nearest["reach"].to_numpy(), nearest["regime"], 0)
+    found = table(odd, "health_history").filter(unit_id="wandering load").sort("time")["regime"].fill_null(0)
+    assert set(expected) == {0, *regimes["regime"]}
+    np.testing.assert_array_equal(found, expected)
 
 
 def test_the_signal_without_wear_ranks_last(published):
@@ -174,10 +192,18 @@ def test_a_unit_with_one_row_is_given_about_a_whole_life(odd):
 
 
 @pytest.mark.parametrize(
-    "unit", ["two dead sensors", "stuck at zero", "old spikes", "last row wild", "late start", "silent"]
+    "unit", ["two dead sensors", "stuck at zero", "old spikes", "last row wild", "absurd value", "late start", "silent"]
 )
 def test_faulty_sensors_do_not_hide_that_a_unit_is_worn(published, odd, unit):
     assert forecast_of(odd, unit)["rul_p50"] == pytest.approx(forecast_of(published, WORN_UNIT)["rul_p50"], abs=10)
+
+
+def test_an_absurd_value_is_the_first_driver_and_overflows_nothing(odd):
+    alerts, drivers = (
+        table(odd, name).filter(unit_id="absurd value") for name in ("sensor_alerts", "forecast_drivers")
+    )
+    assert alerts["z_score"].abs().max() == 1e30
+    assert drivers.filter(driver_rank=1).select("signal", "share").row(0) == ("sensor_3", 1)
 
 
 def test_scoring_leaves_the_model_as_it_was(published, odd):

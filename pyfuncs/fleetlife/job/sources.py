@@ -132,6 +132,7 @@ class Sources:
             "clock": (recipe.clock, pl.String),
             "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
             "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+            "has_labels": (bool(recipe.layout.labels), pl.Boolean),
             "has_age_column": (has_age, pl.Boolean),
             "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
             "validates": (self.validates, pl.Boolean),
