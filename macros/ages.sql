@@ -13,9 +13,9 @@
     and {{ reading }}.reading_time <= {{ life }}.ends_at
 {%- endmacro %}
 
-{# An age in typical lives. Rounding makes it the same number whatever the unit of time. #}
+{# An age in typical lives. Rounding makes it the same whatever the unit of time; `round(x, 9)` would call pow for each row. #}
 {% macro scaled(age, typical_life) -%}
-    round(({{ age }}) / {{ typical_life }}, 9)
+    (round(({{ age }}) / {{ typical_life }} * 1e9) / 1e9)
 {%- endmacro %}
 
 {# The interval of `width` that holds an age. The margin keeps an age on a boundary on one side despite rounding. #}
