@@ -8,8 +8,12 @@
     coalesce(nullif(({{ reading_count }} - 1) // {{ window }} * {{ window }}, 0), {{ reading_count }} - 1)
 {%- endmacro %}
 
+{% macro alert_window() %}
+    {{ return(integers('select alert_window from ' ~ source('intake', 'options'), [50])[0]) }}
+{% endmacro %}
+
 {% macro opens_alert_window(reading_number) -%}
-    ({{ reading_number }} - 1) % {{ integers('select alert_window from ' ~ source('intake', 'options'), [50])[0] }} = 0
+    ({{ reading_number }} - 1) % {{ alert_window() }} = 0
 {%- endmacro %}
 
 {# The row of regime_scaling for a row with a fold, of which there are fewer than ten, and a regime. #}

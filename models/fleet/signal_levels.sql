@@ -2,7 +2,7 @@
 
 {% set signals = varying_signal_ids() %}
 {% set falling = fitted_integers(ref('signal_scores'), 'signal_id', [1], 'fold = 0 and mean_slope < 0') %}
-{% set kept = integers('select alert_window // 10 + 2 from ' ~ source('intake', 'options'), [7])[0] %}
+{% set kept = alert_window() // 10 + 2 %}
 
 with in_spans as (
     select
