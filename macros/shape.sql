@@ -82,8 +82,3 @@
         {{ caller() }}
     {%- endif -%}
 {%- endmacro %}
-
-{# The condition that joins readings to their fold's row. With one fold it is none, and DuckDB then sees constants. #}
-{% macro same_fold(readings, fitted) -%}
-    {{ readings ~ '.fold = ' ~ fitted ~ '.fold' if is_on('backtests') else 'true' }}
-{%- endmacro %}
