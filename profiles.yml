@@ -1,13 +1,13 @@
 fleetlife:
   target: checkout
   outputs:
-    # For plain `dbt build` in the checkout: a file that the plugin fills with a simulated fleet.
+    # For plain `dbt build` in the checkout: a file that the second plugin fills with a simulated fleet.
     checkout:
       type: duckdb
       path: "{{ env_var('FLEETLIFE_DATABASE', 'checkout.duckdb') }}"
       plugins:
         - module: fleetlife.bridge.plugin
-          config: {simulate: true}
+        - module: fleetlife.job.checkout
       settings: &offline
         autoinstall_known_extensions: false
     # For the job, which holds this database open, loads it, and lets it spill into the warehouse's work folder.

@@ -13,8 +13,8 @@ import polars as pl
 import pytest
 
 from fleetlife.catalogue import published_tables
-from fleetlife.job.warehouse import FORMAT_VERSION
 from fleetlife.simulator import simulate
+from fleetlife.warehouse.folder import FORMAT_VERSION
 from jobs import assert_same_rows, fleetlife, manifest, saved, table
 
 ARCHIVES = Path(__file__).parent / "warehouses"

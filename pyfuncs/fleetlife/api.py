@@ -18,8 +18,8 @@ from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure
 from fleetlife.errors import InputError
 from fleetlife.job import commands
 from fleetlife.job.commands import Manifest
-from fleetlife.job.warehouse import Warehouse, read_json
-from fleetlife.reading import query
+from fleetlife.warehouse.folder import Warehouse, read_json
+from fleetlife.warehouse.reading import query
 
 Place = str | PathLike[str] | None
 

@@ -6,8 +6,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fleetlife
-from fleetlife.job.warehouse import Warehouse
 from fleetlife.project import PROJECT
+from fleetlife.warehouse.folder import Warehouse
 from jobs import fingerprint, table
 
 

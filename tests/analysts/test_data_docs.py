@@ -1,6 +1,6 @@
+from fleetlife.checks.gate import check
 from fleetlife.config import Config
-from fleetlife.job.gate import check
-from fleetlife.job.run import open_run
+from fleetlife.job.publishing import open_run
 from jobs import table
 
 

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from fleetlife import export
 from fleetlife.catalogue import published_tables
+from fleetlife.warehouse import export
 from jobs import fleetlife, table
 
 FORMULAS = [

@@ -4,7 +4,7 @@ import pytest
 import fleetlife
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
-from fleetlife.job.run import open_run
+from fleetlife.job.publishing import open_run
 from fleetlife.table_reference import PAGE, with_reference
 from jobs import manifest, table
 

@@ -7,9 +7,9 @@ import duckdb
 import polars as pl
 import pytest
 
+from fleetlife.engine.build import Build
 from fleetlife.job import nightly
-from fleetlife.job.build import Build
-from fleetlife.job.run import Run
+from fleetlife.warehouse.run import Run
 from jobs import FLEET, fingerprint, fleetlife, saved, table
 
 SMALL = FLEET.readings.filter(pl.col("unit") <= "pump-0103")

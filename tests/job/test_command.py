@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from fleetlife.cli.arguments import parse
-from fleetlife.job.progress import Progress
+from fleetlife.progress import Progress
 from jobs import FLEET, fingerprint, fleetlife, saved
 
 

@@ -13,16 +13,16 @@ import polars as pl
 import pytest
 
 from fleetlife.config import Config
-from fleetlife.job.publication import PublishedDatabase
-from fleetlife.job.run import open_run
-from fleetlife.job.warehouse import Warehouse
+from fleetlife.job.publishing import open_run
+from fleetlife.warehouse.folder import Warehouse
+from fleetlife.warehouse.publication import PublishedDatabase
 from jobs import FLEET, arguments, fingerprint, fleetlife, manifest, saved, table
 
 # Publishes one changed table, and dies at the nth call that changes or flushes the disk.
 KILLED_PUBLICATION = """
 import os, signal, sys
 from pathlib import Path
-from fleetlife.job.warehouse import Warehouse
+from fleetlife.warehouse.folder import Warehouse
 
 calls = iter(range(int(sys.argv[2]), -1, -1))
 def deadly(real):

@@ -5,8 +5,8 @@ import pytest
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, parquet, write_parquet
-from fleetlife.job.warehouse import distribution_files
 from fleetlife.report import write_report
+from fleetlife.warehouse.folder import distribution_files
 from jobs import manifest
 
 NO_CHROMIUM = "Chromium is not on PATH. Install it (Debian: apt-get install chromium) to test the report."

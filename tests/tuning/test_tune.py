@@ -5,7 +5,7 @@ import json
 import polars as pl
 import pytest
 
-from fleetlife.job import tuning
+from fleetlife.lifecycle import tuning
 from jobs import HISTORY, fleetlife, saved, table
 
 GRID = "states,bins,dimensions\nwear,4,1\nwear,40,2\npublished,3,2\n"

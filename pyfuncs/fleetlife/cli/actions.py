@@ -1,9 +1,7 @@
 """What each command calls, and what it prints."""
 
-import json
 from argparse import Namespace
 
-from fleetlife import intake
 from fleetlife.config import Config
 
 
@@ -62,11 +60,6 @@ def models(config: Config, arguments: Namespace) -> None:
 
     columns = "model_version, is_active, decided_at, kind, decision, failed_lives, reason"
     print_query(config.out, f"select {columns} from model_versions order by decision_number", arguments.format)
-
-
-def inspect(config: Config, arguments: Namespace) -> None:
-    report = intake.inspect(arguments.path, config)
-    print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))
 
 
 def sql(config: Config, arguments: Namespace) -> None:

@@ -8,15 +8,15 @@ from fleetlife.config import Config
 
 
 def export(config: Config, arguments: Namespace) -> None:
-    from fleetlife.export import export_tables
+    from fleetlife.warehouse.export import export_tables
 
     names = [name.strip() for name in arguments.tables.split(",") if name.strip()]
     print("\n".join(export_tables(config.out, arguments.to.expanduser(), arguments.format, names)))
 
 
 def docs(config: Config, arguments: Namespace) -> None:
-    from fleetlife.export import make_destination
     from fleetlife.lineage import build_site
+    from fleetlife.warehouse.export import make_destination
 
     folder = arguments.to.expanduser() if arguments.to else config.out / "lineage"
     make_destination(config.out, folder)

@@ -2,18 +2,15 @@
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fleetlife.cli import actions, analysts
-from fleetlife.cli.command import Command
+from fleetlife.cli import actions, analysts, inspection
+from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
-from fleetlife.intake.options import InputOptions
 
-READING = tuple(option.name for option in fields(InputOptions))
 # Each of these belongs only to the commands that name it.
 INPUTS = ("history", "fleet", "events", "history_events", "units", "truth", "append")
 FORMAT: dict[str, dict[str, Any]] = {"--format": {"choices": ["table", "csv", "json"], "default": "table"}}
@@ -51,19 +48,15 @@ COMMANDS = {
         _job(),
         {"version": {"nargs": "?", "type": int, "help": "the model to go back to (otherwise the one before)"}},
     ),
-    "inspect": Command(
-        "show how a file would be read",
-        actions.inspect,
-        READING,
-        {"path": {"help": "a file, a folder or a glob"}, "--json": {"action": "store_true", "help": "print JSON"}},
-    ),
     "sql": Command(
         "query the published tables",
         actions.sql,
         ("out",),
         {"query": {"help": "SQL in DuckDB's dialect"}} | FORMAT,
     ),
-} | analysts.COMMANDS
+    **inspection.COMMANDS,
+    **analysts.COMMANDS,
+}
 
 
 def parse(arguments: Sequence[str] | None) -> tuple[Command, Config, argparse.Namespace]:

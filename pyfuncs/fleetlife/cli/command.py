@@ -2,10 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fleetlife.config import Config
+from fleetlife.intake.options import InputOptions
+
+# The options that say how files are read.
+READING = tuple(option.name for option in fields(InputOptions))
 
 
 @dataclass(frozen=True)

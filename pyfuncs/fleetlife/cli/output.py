@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from fleetlife.reading import query
+from fleetlife.warehouse.reading import query
 
 Row = tuple[Any, ...]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from fleetlife.cli.output import print_query
 from fleetlife.config import Config
-from fleetlife.reading import query
+from fleetlife.warehouse.reading import query
 
 MOST_AT_RISK = 10
 

@@ -1,1 +1,1 @@
-"""The job: take in, build the dbt graph, check and publish."""
+"""One run from start to end, and the tables that are made after the shards are merged."""

@@ -5,22 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from fleetlife.config import Config
+from fleetlife.engine.cluster import open_scorer
 from fleetlife.errors import InputError
-from fleetlife.job import tuning
-from fleetlife.job.cluster import open_scorer
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
-from fleetlife.job.fitting import fit_candidate, recipe_for
-from fleetlife.job.fleet_evidence import fleet_evidence
-from fleetlife.job.fleet_store import FleetStore, columns_of
-from fleetlife.job.history import make_batch, open_batches
 from fleetlife.job.inputs import take
 from fleetlife.job.nightly import is_same_recipe, run_night, store_fleet, take_fleet_for
-from fleetlife.job.run import Run, open_run
+from fleetlife.job.publishing import open_run
 from fleetlife.job.scoring import finish_scoring, score_fleet
-from fleetlife.job.sources import Records
-from fleetlife.job.validation import judge_refit
 from fleetlife.job.versions import decide, roll_back
+from fleetlife.lifecycle import tuning
+from fleetlife.lifecycle.fitting import fit_candidate, recipe_for
+from fleetlife.lifecycle.fleet_evidence import fleet_evidence
+from fleetlife.lifecycle.validation import judge_refit
 from fleetlife.simulator import simulate
+from fleetlife.warehouse.fleet_store import FleetStore, columns_of
+from fleetlife.warehouse.history import make_batch, open_batches
+from fleetlife.warehouse.records import Records
+from fleetlife.warehouse.run import Run
 
 Manifest = dict[str, Any]
 DEMO_HISTORY, DEMO_FLEET = 40, 60

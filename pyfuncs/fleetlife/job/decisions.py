@@ -1,42 +1,21 @@
-"""Gives the decision models their inputs, and merges their fleet-wide results."""
+"""Merges the fleet-wide results of the decision models."""
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import polars as pl
 
-from fleetlife.config import Config
 from fleetlife.database import read_frame
 from fleetlife.decisions.outlook import count_quantile
 from fleetlife.methods.survival import failure_count_table
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
-if TYPE_CHECKING:
-    from fleetlife.job.model import StoredModel
-    from fleetlife.job.run import Run
-
-AMOUNTS = (
-    "planned_cost",
-    "stop_cost",
-    "failure_cost",
-    "lead_time",
-    "schedule_within",
-    "stop_within",
-    "inspection_risk",
-    "discount_rate",
-    "outlook_period",
-)
 # Past this share of lives with no end in view, the back-test says little about the cost of old age.
 NOTABLE_UNFINISHED_SHARE = 0.2
 
 
-def decision_sources(config: Config) -> dict[str, pl.DataFrame]:
-    """Further tables for the `intake` schema."""
-    schema = {"policy": pl.String, **dict.fromkeys(AMOUNTS, pl.Float64)}
-    return {"decision_options": pl.DataFrame({name: [getattr(config, name)] for name in schema}, schema=schema)}
-
-
-def publish_decisions(run: "Run", model: "StoredModel", parts: dict[str, list[Path]]) -> None:
+def publish_decisions(run: Run, model: StoredModel, parts: dict[str, list[Path]]) -> None:
     """`parts` has each shard's file of every model that is published or tagged `exported`."""
     # These describe the policy and not the units, so every shard has the same rows.
     for table in ("policy_costs", "decision_settings"):
@@ -71,13 +50,13 @@ def merge_outlook(shard_sums: pl.DataFrame, lives_learned: int) -> pl.DataFrame:
     )
 
 
-def _publish_failure_counts(run: "Run", model: "StoredModel") -> None:
+def _publish_failure_counts(run: Run, model: StoredModel) -> None:
     by_age, life = json.loads(model.read("survival_model")["model"].item()), model.typical_life
     ages, period = run.read("rul_forecasts")["age"].to_numpy(), min(run.read("fleet_outlook")["period_end"], default=0)
     run.put("failure_counts", pl.DataFrame(failure_count_table(by_age, ages / life, period / life)))
 
 
-def _note_doubts(run: "Run") -> None:
+def _note_doubts(run: Run) -> None:
     policy = run.read("decision_settings")["policy"].item()
     if run.config.policy not in (None, policy):
         run.progress.note(

@@ -8,9 +8,9 @@ import polars as pl
 from fleetlife.bridge.columns import padded
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
 from fleetlife.numerics.drift import regime_divergence, signal_divergences, signal_threshold
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
 # As in the model drift_sample, so that the sample does not depend on the number of shards.
 SAMPLED_UNITS = 5000

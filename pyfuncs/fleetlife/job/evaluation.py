@@ -13,9 +13,9 @@ from fleetlife.evaluation.comparisons import compare_methods
 from fleetlife.evaluation.metrics import calibration, summarise
 from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
-from fleetlife.job.warehouse import distribution_files
+from fleetlife.warehouse.folder import distribution_files
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 

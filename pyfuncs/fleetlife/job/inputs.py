@@ -1,44 +1,25 @@
 """Reads the history, the fleet and their events for a run, and accounts for every row."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import polars as pl
 
 from fleetlife import intake
-from fleetlife.database import parquet
+from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.intake.files import find_files, fingerprint
 from fleetlife.intake.names import listing
-from fleetlife.job.run import Run
-from fleetlife.job.sources import EVENTS, Records
-
-
-@dataclass(frozen=True)
-class Taken:
-    """Tonight's readings of one origin, in a file of the work folder."""
-
-    file: Path
-    rows: int
-    layout: Layout
-    events: pl.DataFrame
-    view: str
-
-    @property
-    def readings(self) -> str:
-        return self.view.format(parquet(self.file))
-
-    @property
-    def records(self) -> Records:
-        return Records(self.readings, self.events)
+from fleetlife.warehouse.records import EVENTS, Taken, most_signals_differ
+from fleetlife.warehouse.run import Run
 
 
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
     config, file = run.config, run.warehouse.work / f"{origin}.parquet"
     path = getattr(config, origin)
-    with run.preparing_to_build(), run.progress.stage(f"read {origin}"):
+    with preparing_to_build(run), run.progress.stage(f"read {origin}"):
         try:
             taken = intake.take_in(path, config, file, layout, may_copy=True)
         except InputError as error:
@@ -82,13 +63,6 @@ def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:
             f"{run.config.events} names {listing(unit for (unit,) in clashes)}, and the history and the fleet have "
             "different units of that id. Give the history's events as --history-events, or rename the units."
         )
-
-
-def most_signals_differ(layout: Layout) -> str:
-    """SQL for whether the rows `past` and `present` are two readings, and not one reading with a correction."""
-    numbers = range(1, len(layout.signals) + 1)
-    differing = " + ".join(f"coalesce(past.signal_{i} != present.signal_{i}, false)::int" for i in numbers)
-    return f"{differing} > {0.4 * len(numbers)}"
 
 
 def _take_events(run: Run, origin: str, layout: Layout) -> pl.DataFrame:

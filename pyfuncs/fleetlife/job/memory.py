@@ -2,7 +2,7 @@
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import literal, parquet
-from fleetlife.job.run import Run
+from fleetlife.warehouse.run import Run
 
 # What makes two runs' forecasts the same.
 _SUBSTANCE = "unit_id, last_reading_time, model_version, status, rul_p50::float, rul_restricted_mean::float"

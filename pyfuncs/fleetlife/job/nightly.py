@@ -3,23 +3,23 @@
 from dataclasses import replace
 from pathlib import Path
 
+from fleetlife.engine.cluster import Scorer, open_scorer
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.intake.layout import parse_thresholds
 from fleetlife.intake.names import find_name
-from fleetlife.job.cluster import Scorer, open_scorer
-from fleetlife.job.fitting import count_candidate, fit_candidate, recipe_for
-from fleetlife.job.fleet_evidence import fleet_evidence, forget_fleet, note_new_failures, retire_departed
-from fleetlife.job.fleet_store import FleetStore
-from fleetlife.job.history import batches_after, make_batch, open_batches, tells_failures
-from fleetlife.job.inputs import Taken, check_shared_events, take
-from fleetlife.job.model import Recipe, StoredModel
-from fleetlife.job.run import Run
+from fleetlife.job.inputs import check_shared_events, take
 from fleetlife.job.scoring import finish_scoring, score_fleet
-from fleetlife.job.sources import Records
-from fleetlife.job.tuning import tuned_chain
-from fleetlife.job.validation import judge_counts, judge_refit
 from fleetlife.job.versions import decide, record
+from fleetlife.lifecycle.fitting import count_candidate, fit_candidate, recipe_for
+from fleetlife.lifecycle.fleet_evidence import fleet_evidence, forget_fleet, note_new_failures, retire_departed
+from fleetlife.lifecycle.tuning import tuned_chain
+from fleetlife.lifecycle.validation import judge_counts, judge_refit
+from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.history import batches_after, make_batch, open_batches, tells_failures
+from fleetlife.warehouse.model import Recipe, StoredModel
+from fleetlife.warehouse.records import Records, Taken
+from fleetlife.warehouse.run import Run
 
 # Below this many failures a model is crude and cheap to fit, so any news refits it.
 FEW_FAILURES = 10

@@ -10,23 +10,23 @@ import polars as pl
 
 from fleetlife import intake
 from fleetlife.catalogue import published_tables
+from fleetlife.checks.gate import CHECKED_MODELS, check
 from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.engine.build import OnStep, build_or_blame_the_data, open_build
+from fleetlife.engine.cluster import Scorer
+from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
-from fleetlife.job.build import OnStep, open_build
-from fleetlife.job.carry import TAIL
-from fleetlife.job.cluster import Scorer
 from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
-from fleetlife.job.fleet_store import FleetStore
-from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data, check
 from fleetlife.job.inputs import record_input
 from fleetlife.job.memory import remember_forecasts
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
-from fleetlife.job.sources import Sources
 from fleetlife.job.versions import describe_lives
-from fleetlife.job.warehouse import Warehouse, keep_distributions
+from fleetlife.warehouse.carry import TAIL
+from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.folder import Warehouse, keep_distributions
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000

@@ -6,14 +6,14 @@ from typing import Any
 import polars as pl
 
 from fleetlife.catalogue import published_tables
+from fleetlife.checks.gate import check
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.job.evaluation import publish_backtest
-from fleetlife.job.fitting import summaries_of
-from fleetlife.job.gate import check
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
-from fleetlife.job.validation import Verdict
+from fleetlife.lifecycle.fitting import summaries_of
+from fleetlife.lifecycle.validation import Verdict
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
 KEPT_MODELS = 20
 

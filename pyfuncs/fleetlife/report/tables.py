@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, parquet
-from fleetlife.job.warehouse import distribution_files
+from fleetlife.warehouse.folder import distribution_files
 
 Row = dict[str, Any]
 # More than the page shows, so that nothing is visibly rounded twice.

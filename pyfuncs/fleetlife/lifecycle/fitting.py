@@ -6,19 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
+from fleetlife.checks.gate import CHECKED_MODELS
 from fleetlife.config import ChainSettings, Config
 from fleetlife.database import parquet, write_parquet
+from fleetlife.engine.build import Build, build_in, build_or_blame_the_data
+from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.job.build import Build
-from fleetlife.job.gate import CHECKED_MODELS, build_or_blame_the_data
-from fleetlife.job.history import save_batch
-from fleetlife.job.model import Recipe, StoredModel
-from fleetlife.job.run import Run
-from fleetlife.job.sources import Records, Sources
-from fleetlife.job.warehouse import link_or_copy
 from fleetlife.methods.boosted import SMOOTHING_SPANS
 from fleetlife.project import registered_methods
+from fleetlife.warehouse.folder import link_or_copy
+from fleetlife.warehouse.history import save_batch
+from fleetlife.warehouse.model import Recipe, StoredModel
+from fleetlife.warehouse.records import Records
+from fleetlife.warehouse.run import Run
 
 ROLE_OPTIONS = ("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold")
 # The stored tables that the `count` selector builds.
@@ -45,7 +46,7 @@ def fit_candidate(
     """Fit on `lives`, which are the `batches` and perhaps the fleet's own, and back-test in the same pass."""
     version = _next_version(run)
     model = StoredModel(run.model_folder(version), version, recipe, includes_fleet=includes_fleet)
-    with run.progress.stage("fit"), run.build(Sources(run.config, recipe, run.id, version, history=lives)) as build:
+    with run.progress.stage("fit"), build_in(run, Sources(run.config, recipe, run.id, version, history=lives)) as build:
         try:
             build_or_blame_the_data(build, ["--selector=fit"], run.config, run.progress.step)
         except InputError as error:
@@ -75,7 +76,7 @@ def count_candidate(
     with run.progress.stage("update counts"):
         frozen = {table: path for table, path in active.tables().items() if table not in tables}
         for number, part in enumerate(parts):
-            with run.build(replace(sources, history=part), frozen) as build:
+            with build_in(run, replace(sources, history=part), frozen) as build:
                 build_or_blame_the_data(build, ["--selector=count"], run.config, run.progress.step)
                 _export_summaries(run, build, version, number)
                 for table, paths in tables.items():
@@ -90,7 +91,7 @@ def count_candidate(
 
         solved = ("markov_chain", "markov_transitions", "markov_state_lives")
         frozen = {table: path for table, path in model.tables().items() if table not in solved}
-        with run.build(replace(sources, history=parts[0]), frozen) as build:
+        with build_in(run, replace(sources, history=parts[0]), frozen) as build:
             build.run(["--select", *solved])
             for table in solved:
                 build.export(table, model.folder / f"{table}.parquet")
@@ -117,7 +118,7 @@ def _apply(run: Run, model: StoredModel, lives: Records, selector: str, table: s
     config = replace(run.config, methods=())
     sources = Sources(config, model.recipe, run.id, model.version, history=lives, backtests=False, validates=True)
     frozen = {name: path for name, path in model.tables().items() if name not in (table, *COUNTED)}
-    with run.progress.stage("validate"), run.build(sources, frozen) as build:
+    with run.progress.stage("validate"), build_in(run, sources, frozen) as build:
         build.run([f"--selector={selector}"], run.progress.step)
         return build.connection.table(table).pl()
 

@@ -3,16 +3,20 @@
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 from threadpoolctl import threadpool_limits
 
+from fleetlife.checks.suites import load_suites, run_suites
+from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, write_parquet
-from fleetlife.job.invocation import DBT_IN_USE, ParsedProject, explain, invoke
-from fleetlife.job.sources import Sources
+from fleetlife.engine.invocation import DBT_IN_USE, ParsedProject, explain, invoke, parsing_ahead
+from fleetlife.engine.sources import Sources
+from fleetlife.errors import FleetlifeError
+from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
 DATABASE = ":memory:fleetlife/memory"
@@ -94,6 +98,29 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                 yield Build(connection, folder, cache)
             finally:
                 _close(connection)
+
+
+def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:
+    """A build in the run's own process."""
+    return open_build(sources, stored or {}, run.warehouse.work, run.warehouse.cache)
+
+
+def preparing_to_build(run: Run) -> AbstractContextManager[None]:
+    """Get dbt ready while the block runs, unless workers may do all the building."""
+    if run.config.workers or run.config.scheduler:
+        return nullcontext()
+    return parsing_ahead(run.warehouse.work, run.warehouse.cache)
+
+
+def build_or_blame_the_data(build: Build, selection: list[str], config: Config, on_step: OnStep | None) -> None:
+    """Run dbt. If it fails and a check of the readings does too, the check is the better account of why."""
+    try:
+        build.run(selection, on_step)
+    except FleetlifeError:
+        if "check_readings" in build.built():
+            suites = [suite for suite in load_suites(config) if suite.table == "check_readings"]
+            run_suites(suites, lambda table: build.connection.table(table).pl(), config)
+        raise
 
 
 def _close(connection: DuckDBPyConnection) -> None:

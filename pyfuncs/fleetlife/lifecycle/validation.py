@@ -7,13 +7,13 @@ import polars as pl
 
 from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.evaluation.chains import held_out_errors
-from fleetlife.job.fitting import forecast_past_lives, moves_of
-from fleetlife.job.history import open_batches
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
+from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
 from fleetlife.methods.markov.states import FAILED
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import crps
+from fleetlife.warehouse.history import open_batches
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.run import Run
 
 # With fewer, the luck of the folds outweighs any difference between two models.
 FEWEST_LIVES = 5

@@ -4,7 +4,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -16,15 +16,10 @@ from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
-from fleetlife.job.build import Build, open_build
-from fleetlife.job.checks import load_suites
-from fleetlife.job.invocation import parsing_ahead
-from fleetlife.job.model import StoredModel
-from fleetlife.job.progress import Progress
-from fleetlife.job.publication import PublishedDatabase
-from fleetlife.job.sources import Sources
-from fleetlife.job.warehouse import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
-from fleetlife.report import write_report
+from fleetlife.progress import Progress
+from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.publication import PublishedDatabase
 
 
 class Run:
@@ -33,7 +28,6 @@ class Run:
     def __init__(self, config: Config, command: str, warehouse: Warehouse) -> None:
         self.config, self.warehouse = config, warehouse
         self.progress = Progress(config.quiet)
-        self.suites = load_suites(config)
         self.started_at = datetime.now(UTC)
         self.id = f"{self.started_at:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
         self.draft = warehouse.start_draft()
@@ -63,15 +57,6 @@ class Run:
 
     def model_folder(self, model_version: int) -> Path:
         return self.state / "models" / str(model_version)
-
-    def build(self, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:
-        return open_build(sources, stored or {}, self.warehouse.work, self.warehouse.cache)
-
-    def preparing_to_build(self) -> AbstractContextManager[None]:
-        """Get dbt ready while the block runs, unless workers may do all the building."""
-        if self.config.workers or self.config.scheduler:
-            return nullcontext()
-        return parsing_ahead(self.warehouse.work, self.warehouse.cache)
 
     def path_of(self, table: str) -> Path:
         return self.tables / f"{table}.parquet"
@@ -119,7 +104,8 @@ class Run:
                 for task in tasks:
                     task.result()
 
-    def publish(self) -> None:
+    def seal(self) -> None:
+        """Finish the draft's database and its manifest."""
         with self.progress.stage("publish"):
             self.manifest["tables"] = self._database.finish()
             self.manifest["checks"] = self.read("check_results").drop("description").to_dicts()
@@ -133,18 +119,7 @@ class Run:
             "timings": self.progress.timings,
             "notes": self.progress.notes,
         }
-        with self.progress.stage("report"):
-            write_report(self.tables, self.state, self.manifest)
+
+    def publish(self) -> None:
         write_json(self.tables / "manifest.json", self.manifest)
         self.warehouse.publish(self.draft, self.id)
-
-
-@contextmanager
-def open_run(config: Config, command: str) -> Iterator[Run]:
-    """Hold the warehouse for a run, and publish it if the block ends without an error."""
-    warehouse = Warehouse(config.out)
-    with warehouse.held():
-        run = Run(config, command, warehouse)
-        with run.connection:
-            yield run
-            run.publish()

@@ -9,7 +9,7 @@ import duckdb
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, literal
 from fleetlife.errors import InputError
-from fleetlife.job.warehouse import Warehouse
+from fleetlife.warehouse.folder import Warehouse
 
 
 @contextmanager

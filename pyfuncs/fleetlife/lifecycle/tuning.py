@@ -6,14 +6,15 @@ import numpy as np
 import polars as pl
 
 from fleetlife.config import ChainSettings
+from fleetlife.engine.build import build_in, build_or_blame_the_data
+from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
-from fleetlife.job.gate import build_or_blame_the_data
-from fleetlife.job.model import Recipe
-from fleetlife.job.run import Run
-from fleetlife.job.sources import Records, Sources
-from fleetlife.job.warehouse import read_json, write_json
 from fleetlife.tuning import pareto
 from fleetlife.tuning.grid import DEFAULT_GRID, read_grid
+from fleetlife.warehouse.folder import read_json, write_json
+from fleetlife.warehouse.model import Recipe
+from fleetlife.warehouse.records import Records
+from fleetlife.warehouse.run import Run
 
 CHOICE = "tuned_chain.json"
 # Every candidate gives every reading a state in every fold, so a larger history is tuned on a sample of its units.
@@ -51,7 +52,7 @@ def _try(run: Run, sources: Sources) -> pl.DataFrame:
     """Each candidate's settings and results, in order of `candidate_id`."""
     from fleetlife.bridge.tuning import try_candidate
 
-    with run.build(sources) as build:
+    with build_in(run, sources) as build:
         with run.progress.stage("count transitions"):
             selection = ["--select", "+markov_counts", "+tuning_cases", "+check_readings"]
             build_or_blame_the_data(build, selection, run.config, run.progress.step)

@@ -17,13 +17,12 @@ import polars as pl
 from fleetlife.database import parquet, read_frame, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.job.carry import CARRY_VERSION, Carried
-from fleetlife.job.inputs import Taken, most_signals_differ
-from fleetlife.job.model import StoredModel
-from fleetlife.job.run import Run
-from fleetlife.job.sharding import deal
-from fleetlife.job.sources import Records
-from fleetlife.job.warehouse import read_json, write_json
+from fleetlife.warehouse.carry import CARRY_VERSION, Carried
+from fleetlife.warehouse.folder import read_json, write_json
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.records import Records, Taken, most_signals_differ
+from fleetlife.warehouse.run import Run
+from fleetlife.warehouse.sharding import deal
 
 MOST_NIGHT_FILES = 30
 AS_TAKEN = "readings-0.parquet"

@@ -8,9 +8,8 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.database import parquet, read_frame, write_parquet
-from fleetlife.job.inputs import Taken
-from fleetlife.job.run import Run
-from fleetlife.job.sources import Records
+from fleetlife.warehouse.records import Records, Taken
+from fleetlife.warehouse.run import Run
 
 
 def make_batch(run: Run, history: Taken) -> Path:

@@ -1,8 +1,7 @@
 """Loads dbt's `intake` sources. Users' text enters only as values in tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -11,11 +10,21 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.database import parquet
 from fleetlife.intake.names import find_name
-from fleetlife.job.carry import Carried
-from fleetlife.job.decisions import decision_sources
-from fleetlife.job.model import Recipe
+from fleetlife.warehouse.carry import NOTHING_CARRIED
+from fleetlife.warehouse.model import Recipe
+from fleetlife.warehouse.records import Records
 
-EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
+AMOUNTS = (
+    "planned_cost",
+    "stop_cost",
+    "failure_cost",
+    "lead_time",
+    "schedule_within",
+    "stop_within",
+    "inspection_risk",
+    "discount_rate",
+    "outlook_period",
+)
 CANDIDATES = pl.Schema(
     {
         "candidate_id": pl.Int32,
@@ -27,39 +36,6 @@ CANDIDATES = pl.Schema(
         "bandwidth": pl.Float64,
     }
 )
-
-
-# What the graph reads of the carried tables, for a run that starts from nothing.
-NOTHING_CARRIED = {
-    "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
-    "readings_before_recent int, last_in_window bigint, has_baseline bool, early_levels double[], "
-    "warning_thresholds double[], fault_thresholds double[], era int, smoothing_sums double[], first_age double, "
-    "summed_age double, boosted_sums double[]",
-    "carried_readings": "track_id int",
-    "carried_limit_steps": "track_id int",
-    "carried_runs": "unit_id text, last_time double",
-    "carried_limits": "unit_id text",
-}
-
-
-@dataclass(frozen=True)
-class Records:
-    """A history or a fleet. `readings` is a query whose columns are those that intake writes."""
-
-    readings: str
-    events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
-    # The last run's work, when this one resumes it. Then `readings` is only their latest part.
-    carried: Carried | None = None
-
-    @classmethod
-    def of_files(cls, files: Sequence[Path], events: pl.DataFrame | None = None) -> "Records":
-        return cls(f"from {parquet(*files)}", EVENTS.to_frame() if events is None else events)
-
-    @classmethod
-    def joined(cls, parts: Sequence["Records"]) -> "Records":
-        """The parts as one. No unit may be in two of them."""
-        readings = " union all ".join(f"from ({part.readings})" for part in parts)
-        return cls(readings, pl.concat(part.events for part in parts))
 
 
 @dataclass(frozen=True)
@@ -140,6 +116,12 @@ class Sources:
             "thins_health_history": (self.thins_health_history, pl.Boolean),
         }
         return pl.DataFrame([pl.Series(name, [value], kind) for name, (value, kind) in options.items()])
+
+
+def decision_sources(config: Config) -> dict[str, pl.DataFrame]:
+    """Further tables for the `intake` schema."""
+    schema = {"policy": pl.String, **dict.fromkeys(AMOUNTS, pl.Float64)}
+    return {"decision_options": pl.DataFrame({name: [getattr(config, name)] for name in schema}, schema=schema)}
 
 
 def _numbered(frame: pl.DataFrame, name: str) -> pl.DataFrame:

@@ -8,11 +8,10 @@ import polars as pl
 
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.job.fleet_store import FleetStore
-from fleetlife.job.history import open_batches, save_batch
-from fleetlife.job.inputs import Taken, most_signals_differ
-from fleetlife.job.run import Run
-from fleetlife.job.sources import Records
+from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.history import open_batches, save_batch
+from fleetlife.warehouse.records import Records, Taken, most_signals_differ
+from fleetlife.warehouse.run import Run
 
 # The history may use the same ids for other machines.
 PREFIX = "fleet/"

@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from fleetlife.catalogue import published_tables
 from fleetlife.errors import InputError
-from fleetlife.job.warehouse import Warehouse
+from fleetlife.warehouse.folder import Warehouse
 
 WORKBOOK = "fleet.xlsx"
 # Excel's limits: the rows of a sheet below its header, the characters of a cell, and the whole numbers that it keeps.

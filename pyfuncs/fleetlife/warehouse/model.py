@@ -13,7 +13,7 @@ import polars as pl
 from fleetlife.config import ChainSettings
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.job.warehouse import FORMAT_VERSION, check_format, read_json, write_json
+from fleetlife.warehouse.folder import FORMAT_VERSION, check_format, read_json, write_json
 
 
 @dataclass(frozen=True)

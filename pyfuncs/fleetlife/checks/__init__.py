@@ -1,0 +1,1 @@
+"""The gate that a run must pass before it is published."""

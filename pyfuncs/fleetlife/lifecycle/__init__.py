@@ -1,0 +1,1 @@
+"""When to fit, count, promote or roll back."""

@@ -1,0 +1,1 @@
+"""What lies on disk: publications, stored readings, lives and models, and the ways to read them."""

@@ -1,0 +1,59 @@
+"""Readings with their events, as the job hands them about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from fleetlife.database import parquet
+from fleetlife.intake import Layout
+from fleetlife.warehouse.carry import Carried
+
+EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
+
+
+@dataclass(frozen=True)
+class Records:
+    """A history or a fleet. `readings` is a query whose columns are those that intake writes."""
+
+    readings: str
+    events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
+    # The last run's work, when this one resumes it. Then `readings` is only their latest part.
+    carried: Carried | None = None
+
+    @classmethod
+    def of_files(cls, files: Sequence[Path], events: pl.DataFrame | None = None) -> "Records":
+        return cls(f"from {parquet(*files)}", EVENTS.to_frame() if events is None else events)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Records"]) -> "Records":
+        """The parts as one. No unit may be in two of them."""
+        readings = " union all ".join(f"from ({part.readings})" for part in parts)
+        return cls(readings, pl.concat(part.events for part in parts))
+
+
+@dataclass(frozen=True)
+class Taken:
+    """Tonight's readings of one origin, in a file of the work folder."""
+
+    file: Path
+    rows: int
+    layout: Layout
+    events: pl.DataFrame
+    view: str
+
+    @property
+    def readings(self) -> str:
+        return self.view.format(parquet(self.file))
+
+    @property
+    def records(self) -> Records:
+        return Records(self.readings, self.events)
+
+
+def most_signals_differ(layout: Layout) -> str:
+    """SQL for whether the rows `past` and `present` are two readings, and not one reading with a correction."""
+    numbers = range(1, len(layout.signals) + 1)
+    differing = " + ".join(f"coalesce(past.signal_{i} != present.signal_{i}, false)::int" for i in numbers)
+    return f"{differing} > {0.4 * len(numbers)}"
