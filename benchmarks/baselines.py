@@ -35,8 +35,9 @@ class Result:
     raw_mae: float
     raw_rmse: float
     capped_rmse: float
-    fit_seconds: float
-    predict_seconds: float
+    # In seconds.
+    fit: float
+    score: float
 
 
 def run_baselines(train: Path, test: Path, truth: Path, regimes: int) -> Iterator[Result]:

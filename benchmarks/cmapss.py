@@ -1,25 +1,29 @@
-"""The C-MAPSS tables of the accuracy page."""
+"""The C-MAPSS tables of the accuracy page. Each set has a column, and each function rewrites only its own cells."""
 
 import shutil
 from pathlib import Path
+from unittest import mock
+
+import polars as pl
 
 import fleetlife
 from benchmarks.baselines import CAP, run_baselines
-from benchmarks.pages import fill, machine, markdown_table
+from benchmarks.bench import Bench, is_finished, run_once
+from benchmarks.pages import ACCURACY, fill, machine, update
 
-PAGE = "accuracy.md"
-SETS = ("FD001", "FD002", "FD004")
-METHODS = ("ensemble", "boosted", "similarity", "canonical", "markov", "trend", "survival")
-AS_PUBLISHED = "`markov`, `--chain published`"
-# From transcriptions of the papers' tables, in the order of SETS.
-PUBLISHED_CAPPED_RMSE = {
-    "RGPD (2025 preprint)": (10.77, 11.58, 12.38),
-    "STAR (2024)": (10.61, 13.47, 15.87),
-    "AIDGN (2026)": (11.46, 12.63, 13.03),
-    "FC-STGNN (2024)": (11.62, 13.04, 13.62),
+# With the number of regimes in each, which the baselines are told.
+SETS = {"FD001": 1, "FD002": 6, "FD003": 1, "FD004": 6}
+# How a cell of each table is made from a row of measures.
+CELLS = {
+    "capped": "{capped_rmse:.2f}",
+    "raw": "{raw_mae:.2f} / {raw_rmse:.2f}",
+    "coverage": "{coverage:.3f} / {interval_width:.0f} / {served_share:.0%}",
+    "backtest": "{raw_rmse:.1f} / {coverage:.2f}",
+    "baselines": "{raw_mae:.1f} / {raw_rmse:.1f} / {capped_rmse:.1f}",
+    "times": "{fit:.1f} / {score:.2f}",
 }
-MARKOV_PAPER = {"raw_mae": ("37.72", "", "34.32"), "raw_rmse": ("47.67", "", "42.82")}
-CROSS_FLEET = {("FD001", "FD004"): 40.60, ("FD004", "FD001"): 38.15}
+OF_METHODS = ("capped", "raw", "coverage")
+OURS = "fleetlife, every method"
 
 
 def metrics(out: Path, basis: str = "truth", life_seen: str = "all") -> dict[str, dict]:
@@ -27,66 +31,80 @@ def metrics(out: Path, basis: str = "truth", life_seen: str = "all") -> dict[str
     return {row["method"]: row for row in rows.to_dicts()}
 
 
-def measure(data: Path, work: Path) -> None:
-    def files(name: str) -> list[Path]:
-        return [data / "cmapss" / f"{part}_{name}.txt" for part in ("train", "test", "RUL")]
+def measure(bench: Bench) -> None:
+    for name in bench.chosen(list(SETS)):
+        out = _evaluated(bench, name)
+        _write(name, OF_METHODS, {f"`{method}`": row for method, row in metrics(out).items()})
+        _write(name, ["baselines"], {OURS: metrics(out)["ensemble"]})
+        _write(name, ["backtest"], {seen: metrics(out, "backtest", seen)["ensemble"] for seen in ("50%", "70%", "90%")})
 
-    def run(name: str, out: Path, **options: object) -> dict:
-        history, fleet, truth = files(name)
-        timings = fleetlife.run(history=history, fleet=fleet, horizon=CAP, out=out, quiet=True, **options)["timings"]
+
+def published_chain(bench: Bench) -> None:
+    for name in bench.chosen(list(SETS)):
+        out = _evaluated(bench, name, "-published", chain="published", health_index="published", methods="markov")
+        _write(name, OF_METHODS, {"`markov`, `--chain published`": metrics(out)["markov"]})
+
+
+def without_synthetic_lives(bench: Bench) -> None:
+    """No flag turns them off, as no user would want it, so the function that draws them is replaced."""
+    from fleetlife.bridge import boosted
+
+    for name in bench.chosen(list(SETS)):
+        was_finished = is_finished(bench.work / f"{name}-no-synthetic" / "warehouse")
+        with mock.patch.object(boosted, "synthesise", return_value=pl.DataFrame(schema=boosted.SYNTHETIC)) as draw:
+            out = _evaluated(bench, name, "-no-synthetic", methods="boosted")
+        if not (was_finished or draw.called):
+            shutil.rmtree(out)
+            raise SystemExit("The fit no longer draws its synthetic lives with bridge.boosted.synthesise.")
+        _write(name, OF_METHODS, {"`boosted`, no synthetic lives": metrics(out)["boosted"]})
+
+
+def baselines(bench: Bench) -> None:
+    for name in bench.chosen(list(SETS)):
+        for result in run_baselines(*_files(bench, name), SETS[name]):
+            _write(name, ["baselines", "times"], {result.name: vars(result)})
+
+
+def across_fleets(bench: Bench) -> None:
+    for source, target in (("FD001", "FD004"), ("FD004", "FD001")):
+        out = bench.work / f"{source}-{target}"
+        shutil.rmtree(out, ignore_errors=True)
+        shutil.copytree(_evaluated(bench, source), out, symlinks=True)
+        _, fleet, truth = _files(bench, target)
+        fleetlife.score(fleet=fleet, out=out, quiet=True)
         fleetlife.evaluate(truth=truth, out=out, quiet=True)
-        return {"fit_seconds": timings["fit"], "predict_seconds": timings["score"]}
-
-    ours, baselines = {}, {}
-    for name in SETS:
-        times = run(name, work / name)
-        run(name, work / f"published-{name}", chain="published", health_index="published", methods="markov")
-        ours[name] = {f"`{method}`": metrics(work / name)[method] for method in METHODS}
-        ours[name][AS_PUBLISHED] = metrics(work / f"published-{name}")["markov"]
-        regimes = len(fleetlife.read_table("regimes", out=work / name))
-        baselines[name] = {result.name: vars(result) for result in run_baselines(*files(name), regimes)}
-        baselines[name]["fleetlife, every method"] = ours[name]["`ensemble`"] | times
-
-    published = [[name, *(f"{value:.2f}" for value in values)] for name, values in PUBLISHED_CAPPED_RMSE.items()]
-    fill(PAGE, "capped", markdown_table(["capped RMSE", *SETS], [*_rows(ours, "capped_rmse:.2f"), *published]))
-    paper = ["the Markov paper", *(" / ".join(filter(None, pair)) for pair in zip(*MARKOV_PAPER.values(), strict=True))]
-    fill(PAGE, "raw", markdown_table(["raw MAE / RMSE", *SETS], [*_rows(ours, "raw_mae:.2f", "raw_rmse:.2f"), paper]))
-    rows = _rows(ours, "coverage:.3f", "interval_width:.0f", "served_share:.0%")
-    fill(PAGE, "coverage", markdown_table(["coverage / width / served", *SETS], rows))
-    rows = _rows(baselines, "raw_mae:.1f", "raw_rmse:.1f", "capped_rmse:.1f")
-    fill(PAGE, "baselines", markdown_table(["raw MAE / raw RMSE / capped RMSE", *SETS], rows))
-    rows = _rows(baselines, "fit_seconds:.1f", "predict_seconds:.2f")
-    fill(PAGE, "times", f"Measured on {machine()}.\n\n" + markdown_table(["seconds to fit / to predict", *SETS], rows))
-    shares = {
-        name: {share: metrics(work / name, "backtest", share)["ensemble"] for share in ("50%", "70%", "90%")}
-        for name in SETS
-    }
-    fill(
-        PAGE, "backtest", markdown_table(["raw RMSE / coverage", *SETS], _rows(shares, "raw_rmse:.1f", "coverage:.2f"))
-    )
-
-    rows = []
-    for (source, target), paper_mae in CROSS_FLEET.items():
-        out = shutil.copytree(work / source, work / f"{source}-{target}", symlinks=True)
-        fleetlife.score(fleet=files(target)[1], out=out, quiet=True)
-        fleetlife.evaluate(truth=files(target)[2], out=out, quiet=True)
         found = metrics(out)
         statuses = fleetlife.read_table("rul_forecasts", out=out)["status"].value_counts(sort=True).rows()
-        rows.append(
-            [
-                f"{source} → {target}",
-                f"{found['ensemble']['raw_mae']:.2f}",
-                f"{found['markov']['raw_mae']:.2f}",
-                f"{paper_mae:.2f}",
-                f"{found['ensemble']['coverage']:.2f}",
-                ", ".join(f"{count} `{status}`" for status, count in statuses),
-            ]
-        )
-    header = ["fitted → scored", "`ensemble` raw MAE", "`markov` raw MAE", "the paper", "coverage", "statuses"]
-    fill(PAGE, "cross", markdown_table(header, rows))
+        cells = {
+            "`ensemble` raw MAE": f"{found['ensemble']['raw_mae']:.2f}",
+            "`markov` raw MAE": f"{found['markov']['raw_mae']:.2f}",
+            "coverage": f"{found['ensemble']['coverage']:.2f}",
+            "statuses": ", ".join(f"{count} `{status}`" for status, count in statuses),
+        }
+        update(ACCURACY, "cross", {f"{source} → {target}": cells})
 
 
-def _rows(results: dict[str, dict[str, dict]], *fields: str) -> list[list[str]]:
-    """A row for each contender, with a cell for each data set. A field is a name and its format."""
-    cell = " / ".join(f"{{{field}}}" for field in fields)
-    return [[name, *(cell.format(**results[each][name]) for each in SETS)] for name in results[SETS[0]]]
+def _files(bench: Bench, name: str) -> list[Path]:
+    return [bench.data / "cmapss" / f"{part}_{name}.txt" for part in ("train", "test", "RUL")]
+
+
+def _evaluated(bench: Bench, name: str, variant: str = "", **options: object) -> Path:
+    history, fleet, truth = _files(bench, name)
+    out = run_once(bench.work / f"{name}{variant}", history, fleet, horizon=CAP, **options)
+    if not metrics(out):
+        if not variant:
+            # The evaluation's manifest is about to replace the one that has the run's times.
+            _write(name, ["times"], {OURS: fleetlife.read_manifest(out=out)["timings"]})
+        fleetlife.evaluate(truth=truth, out=out, quiet=True)
+    return out
+
+
+def _write(name: str, tables: tuple[str, ...] | list[str], rows: dict[str, dict]) -> None:
+    for table in tables:
+        update(ACCURACY, table, {label: {name: _cell(table, row)} for label, row in rows.items()})
+    if "times" in tables:
+        fill(ACCURACY, "machine", f"Measured on {machine()}.")
+
+
+def _cell(table: str, row: dict) -> str:
+    return "served none" if row.get("served_share") == 0 else CELLS[table].format(**row)

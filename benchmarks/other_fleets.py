@@ -1,6 +1,7 @@
 """The accuracy page's table of measured equipment, resaved files and a censored fleet."""
 
 import itertools
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,14 +9,16 @@ import polars as pl
 
 import fleetlife
 from benchmarks import scenarios
-from benchmarks.cmapss import PAGE, metrics
-from benchmarks.pages import fill, markdown_table
+from benchmarks.bench import Bench
+from benchmarks.cmapss import metrics
+from benchmarks.pages import ACCURACY, fill, markdown_table
 
 DRIVE_RECORD_HOURS = 960
 
 
-def measure(data: Path, work: Path) -> None:
-    fill(PAGE, "other", markdown_table(["data", "result"], _results(data, work)))
+def measure(bench: Bench) -> None:
+    with tempfile.TemporaryDirectory() as work:
+        fill(ACCURACY, "other", markdown_table(["data", "result"], _results(bench.data, Path(work))))
 
 
 def _results(data: Path, work: Path) -> Iterator[tuple[str, str]]:
