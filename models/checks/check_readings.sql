@@ -11,6 +11,10 @@ select
             and {{ each(signal_ids(), 'isfinite(signal_#)', ' and ') }}
         )
     ) as non_finite_rows,
-    1 - ({{ each(signals, 'count(signal_#)', ' + ') }}) / count(*) / {{ signals | length }} as missing_share
+    {% if is_on('has_signals') %}
+        1 - ({{ each(signals, 'count(signal_#)', ' + ') }}) / count(*) / {{ signals | length }} as missing_share
+    {% else %}
+        0::double as missing_share
+    {% endif %}
 from {{ ref('stg_readings') }}
 group by is_history, unit_id

@@ -4,8 +4,8 @@ sources:
     tables:
       - name: readings
         description: >-
-          One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals and
-          settings. When a run resumes, it holds only the new rows and the carried tail.
+          One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals,
+          settings and attributes. When a run resumes, it holds only the new rows and the carried tail.
 
       - name: carried_units
         description: The last run's carried_units, or no rows.
@@ -26,10 +26,13 @@ sources:
         description: One row for each failure, repair or replacement.
 
       - name: signals
-        description: One row for each signal, with its name and its limits.
+        description: One row for each signal, with its name and its limits. A fleet with no sensor has an empty one.
 
       - name: settings
         description: One row for each numeric setting, with its name.
+
+      - name: attributes
+        description: One row for each unit attribute, with its name and whether it holds text.
 
       - name: options
         description: One row, with the run's options.

@@ -5,6 +5,9 @@ select
     age as meter,
     failed as is_flagged_failed,
     regime_label,
+    {% for i in attribute_ids() %}
+        attribute_{{ i }},
+    {% endfor %}
     {{ each(setting_ids(), 'setting_#') }},
     {{ each(signal_ids(), 'signal_#') }}
 from {{ source('intake', 'readings') }}

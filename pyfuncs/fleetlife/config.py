@@ -39,9 +39,7 @@ class Config(InputOptions, DecisionOptions):
     out: Path = option(Path("warehouse"), "the warehouse folder", metavar="DIR")
     history: Path | None = option(None, "past lives to learn from: a file, a folder or a glob", metavar="PATH")
     fleet: Path | None = option(None, "the units in service: a file, a folder or a glob", metavar="PATH")
-    events: Path | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
     history_events: Path | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
-    units: Path | None = option(None, "your own attributes of each unit, for the units table", metavar="PATH")
     truth: Path | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
     append: bool = option(False, "--fleet holds only new and corrected rows")
     clock: str = option(

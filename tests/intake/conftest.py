@@ -4,7 +4,8 @@ from itertools import count
 import polars as pl
 import pytest
 
-from fleetlife.intake import InputOptions, Intake, source, take_in
+from fleetlife.intake import InputOptions, Intake, take_in
+from fleetlife.intake.formats import opening
 
 
 @dataclass
@@ -60,4 +61,4 @@ def read(tmp_path, save):
 def either_way(request, monkeypatch):
     """Runs a test as for a small text file, and again as for a large one."""
     if request.param == "scanned by DuckDB":
-        monkeypatch.setattr(source, "DIRECT_BYTES", 0)
+        monkeypatch.setattr(opening, "DIRECT_BYTES", 0)

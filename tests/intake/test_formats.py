@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 from fleetlife.errors import InputError
-from fleetlife.intake import workbooks
+from fleetlife.intake.formats import workbooks
 
 CLEAN = "unit,time,wear\n007,1,0.5\n007,2,1250.25\nMüller,1,-0.75\nMüller,2,\n"
 VALUES = [("007", 1.0, 0.5), ("007", 2.0, 1250.25), ("Müller", 1.0, -0.75), ("Müller", 2.0, None)]

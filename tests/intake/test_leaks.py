@@ -24,7 +24,6 @@ WEAR = {
     "steady_at_its_own_rate": t * (1 + pl.col("unit") / 9),
     "error_count": (noise > 1.5).cum_sum().over("unit"),
     "constant": pl.lit(3.0),
-    "size": pl.col("unit") % 3,
 }
 
 

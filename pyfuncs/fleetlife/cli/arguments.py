@@ -12,7 +12,7 @@ from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
 
 # Each of these belongs only to the commands that name it.
-INPUTS = ("history", "fleet", "events", "history_events", "units", "truth", "append")
+INPUTS = ("history", "fleet", "events", "history_events", "truth", "append")
 FORMAT: dict[str, dict[str, Any]] = {"--format": {"choices": ["table", "csv", "json"], "default": "table"}}
 
 
@@ -25,12 +25,10 @@ COMMANDS = {
     "run": Command(
         "the nightly job: take in, fit or adapt, score, check and publish",
         actions.run,
-        _job("history", "fleet", "events", "history_events", "units", "append"),
+        _job("history", "fleet", "events", "history_events", "append"),
     ),
     "fit": Command("fit a model on past lives", actions.fit, _job("history", "events", "history_events")),
-    "score": Command(
-        "forecast a fleet with the stored model", actions.score, _job("fleet", "events", "units", "append")
-    ),
+    "score": Command("forecast a fleet with the stored model", actions.score, _job("fleet", "events", "append")),
     "evaluate": Command(
         "score the published forecasts against --truth, or back-test on held-out units",
         actions.evaluate,

@@ -25,6 +25,9 @@ AMOUNTS = (
     "discount_rate",
     "outlook_period",
 )
+ATTRIBUTES = pl.Schema({"attribute": pl.String, "is_text": pl.Boolean})
+# The name of the empty signal that stands in where a fleet has no sensor.
+NO_SIGNAL = "(no sensor)"
 CANDIDATES = pl.Schema(
     {
         "candidate_id": pl.Int32,
@@ -61,10 +64,11 @@ class Sources:
         """With `copy`, the readings go into the database and their files may be deleted."""
         layout = self.recipe.layout
         sides = {flag: records for flag, records in ((True, self.history), (False, self.fleet)) if records}
-        no_settings = "" if layout.settings else ", 0::double as setting_1"
+        stand_ins = "" if layout.settings else ", 0::double as setting_1"
+        stand_ins += "" if layout.signals else ", null::double as signal_1"
         connection.execute("create schema if not exists intake")
         query = " union all ".join(
-            f"select {flag} as is_history, *{no_settings} from ({records.readings})" for flag, records in sides.items()
+            f"select {flag} as is_history, *{stand_ins} from ({records.readings})" for flag, records in sides.items()
         )
         connection.execute(f"create {'table' if copy else 'view'} intake.readings as {query}")
         carried = self.fleet.carried.tables() if self.fleet and self.fleet.carried else {}
@@ -79,13 +83,15 @@ class Sources:
         signals = [
             (name, name not in ignored, *((bands[name].lower, bands[name].upper) if name in bands else (None, None)))
             for name in layout.signals
-        ]
+        ] or [(NO_SIGNAL, False, None, None)]
+        attributes = [(name, name in layout.text_attributes) for name in layout.attributes]
         schema = {"signal": pl.String, "is_expected": pl.Boolean, "lower_limit": pl.Float64, "upper_limit": pl.Float64}
         chains = [(number, *vars(chain).values()) for number, chain in enumerate([self.recipe.chain, *self.candidates])]
         tables = {
             "events": pl.concat(records.events.with_columns(is_history=flag) for flag, records in sides.items()),
             "signals": _numbered(pl.DataFrame(signals, schema=schema, orient="row"), "signal_id"),
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
+            "attributes": _numbered(pl.DataFrame(attributes, schema=ATTRIBUTES, orient="row"), "attribute_id"),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
             "options": self._options(connection),
         } | decision_sources(self.config)
@@ -108,6 +114,7 @@ class Sources:
             "clock": (recipe.clock, pl.String),
             "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
             "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+            "has_signals": (bool(recipe.layout.signals), pl.Boolean),
             "has_labels": (bool(recipe.layout.labels), pl.Boolean),
             "has_age_column": (has_age, pl.Boolean),
             "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),

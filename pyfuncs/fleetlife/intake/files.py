@@ -20,6 +20,12 @@ class SourceFile:
     bytes: int
 
 
+def split_part(path: str | Path) -> tuple[str | Path, str | None]:
+    """The file, and the table or sheet that `file::name` asks for."""
+    file_name, _, part = str(path).rpartition("::")
+    return (file_name, part) if file_name and not Path(path).exists() else (path, None)
+
+
 def find_files(path: str | Path) -> tuple[list[Path], list[str]]:
     """The files in the order of their names, and a note on those of a folder that were passed over."""
     if not str(path):

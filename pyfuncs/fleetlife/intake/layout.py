@@ -1,5 +1,6 @@
 """The role of each column. It is stored with the model, so that later files are read the same way."""
 
+import json
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -22,8 +23,18 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Shape:
+    """How a table differs from one row for each unit and time."""
+
+    unit_from: str = "column"  # or the "file" name, the "row" number, or "nowhere" for a single machine
+    # One row for each life. Its time is the age at the end, and `entry_column` the age when watching began.
+    is_lifetimes: bool = False
+    entry_column: str | None = None
+
+
+@dataclass(frozen=True)
 class Layout:
-    """Names are the user's own; `settings[i]` is the column `setting_{i+1}` of the readings, and signals likewise."""
+    """Names are the user's own; `settings[i]` is the column `setting_{i+1}` of the readings, and others likewise."""
 
     unit_column: str
     time_column: str
@@ -36,15 +47,44 @@ class Layout:
     limits: tuple[Band, ...] = ()
     ignored: dict[str, str] = field(default_factory=dict)
     time_of_day_column: str | None = None  # where the time column holds only the date
+    attributes: tuple[str, ...] = ()
+    text_attributes: tuple[str, ...] = ()
+    joined_attributes: tuple[str, ...] = ()  # those that come from --units
+    failure_values: tuple[str, ...] = ()  # in lower case, where the failure column is a status and no flag
+    shape: Shape = Shape()
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
+        return json.loads(json.dumps(asdict(self)))
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Layout":
-        values: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}
+        values = _with_tuples(stored)
         values["limits"] = tuple(Band(**band) for band in stored.get("limits", ()))
+        values["shape"] = Shape(**_with_tuples(stored.get("shape", {})))
         return cls(**values)
+
+
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in stored.items()}
+
+
+def signal_columns(layout: Layout) -> dict[str, str]:
+    """The user's name behind each signal column of the readings."""
+    return {f"signal_{i}": name for i, name in enumerate(layout.signals, 1)}
+
+
+def numeric_columns(layout: Layout) -> dict[str, str]:
+    """The same for settings and signals."""
+    return {f"setting_{i}": name for i, name in enumerate(layout.settings, 1)} | signal_columns(layout)
+
+
+def attribute_columns(layout: Layout) -> dict[str, str]:
+    return {f"attribute_{i}": name for i, name in enumerate(layout.attributes, 1)}
+
+
+def stored_columns(layout: Layout) -> list[str]:
+    """Every column of the readings, in order."""
+    return ["unit_id", "time", "age", "failed", "regime_label", *numeric_columns(layout), *attribute_columns(layout)]
 
 
 def parse_thresholds(texts: Iterable[str], resolve: Callable[[str], str] = str) -> tuple[Band, ...]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 _UNITS = (
     "unit engine machine asset serial device equipment specimen vehicle battery cell drive disk motor pump turbine "
@@ -25,9 +26,20 @@ _FAILURE = re.compile(
     r"((is|has|machine|unit) )?(failure|failed|fail|broken|breakdown)( (flag|event|observed|indicator))?"
     r"|event( observed)?"
 )
-_ANSWER = re.compile(
-    r"(.* )?(rul|ttf)( .*)?|censored|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure"
+_CENSORING = re.compile(r"((is|was|right) )*(censored|censor|censoring|cens|suspended|suspension)( (flag|indicator))?")
+_STATUS = re.compile(r"(.* )?(status|state|outcome|zustand)( (code|text|flag))?|condition")
+_ENTRY = re.compile(r"(.* )?(entry|enter|entered|start|begin|truncation|truncated|initial)( .*)?|t 0")
+_DURATION = re.compile(r"(.* )?(duration|life|lifetime|ttf|age|exit|stop|end|km|miles|mileage|years|months)( .*)?")
+_COUNT = re.compile(
+    r"(.* )?(count|counter|cnt|errors?|err|faults?|alarms?|events|trips|starts|retries|sectors|resets|warnings)( .*)?"
+    r"|(n|num) .*"
 )
+_HINDSIGHT = re.compile(
+    r"(?!.*\b(prior|previous|past|earlier|design|rated|nominal|expected)\b)(.* )?"
+    r"(remov\w+|retire\w*|scrap\w*|decommission\w*|reason|cause|outcome|disposition|fail|failed|failures?|eol"
+    r"|end of life|(total|cycle|final|actual) life|lifetime|lifespan|end date)( .*)?"
+)
+_ANSWER = re.compile(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
 _INDEX = re.compile(r"unnamed \d+|index|index level \d+|level 0|row( (id|no|number|num|nr))?|rowid")
 
 
@@ -37,6 +49,7 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
+@cache
 def name_key(name: str) -> str:
     """What is left of a name with case and spacing set aside."""
     return re.sub(r"[\s_]+|(?<=\w)-(?=[^\W\d])", "", unicodedata.normalize("NFKC", name).casefold())
@@ -59,6 +72,7 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
 
 
+@cache
 def unit_rank(name: str) -> int | None:
     """Lower for a likelier name of the unit column; None for a name that does not suggest one."""
     nouns = _UNITS.split()
@@ -70,6 +84,7 @@ def unit_rank(name: str) -> int | None:
     return len(nouns) if parts == ["id"] else None
 
 
+@cache
 def time_rank(name: str) -> int | None:
     """Lower for a likelier name of the time column; None for a name that does not suggest one."""
     nouns = _TIMES.split()
@@ -95,8 +110,33 @@ def suggests_failure(name: str) -> bool:
     return bool(_FAILURE.fullmatch(" ".join(words(name))))
 
 
+def suggests_censoring(name: str) -> bool:
+    return bool(_CENSORING.fullmatch(" ".join(words(name))))
+
+
+def suggests_status(name: str) -> bool:
+    return bool(_STATUS.fullmatch(" ".join(words(name))))
+
+
+def suggests_entry(name: str) -> bool:
+    return bool(_ENTRY.fullmatch(" ".join(words(name))))
+
+
+def suggests_duration(name: str) -> bool:
+    return bool(_DURATION.fullmatch(" ".join(words(name))))
+
+
+def suggests_count(name: str) -> bool:
+    return bool(_COUNT.fullmatch(" ".join(words(name))))
+
+
+def suggests_hindsight(name: str) -> bool:
+    """Whether a fact about a unit is by its name known only once the life is over."""
+    return bool(_HINDSIGHT.fullmatch(" ".join(words(name))))
+
+
 def suggests_answer(name: str) -> bool:
-    return bool(_ANSWER.fullmatch(" ".join(words(name))))
+    return bool(_ANSWER.fullmatch(" ".join(words(name)))) or suggests_censoring(name)
 
 
 def suggests_index(name: str) -> bool:

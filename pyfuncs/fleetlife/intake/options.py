@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import parse_thresholds
@@ -16,10 +17,16 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 class InputOptions:
     """Whatever is left at None is inferred from the file."""
 
+    events: Path | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
+    units: Path | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
+
     unit_column: str | None = option(None, "column that names the unit", metavar="NAME")
     time_column: str | None = option(None, "column of cycles, hours, dates or timestamps", metavar="NAME")
     age_column: str | None = option(None, "column of age, for units older than their record", metavar="NAME")
     failure_column: str | None = option(None, "column that is 1 or true where a unit failed", metavar="NAME")
+    failure_value: tuple[str, ...] = option((), "the words of a status column that mean failure", metavar="A,B")
+    entry_column: str | None = option(None, "in a table of lifetimes, the age when watching began", metavar="NAME")
+    attributes: tuple[str, ...] = option((), "further unit attributes, of the readings or of --units", metavar="A,B")
     settings: tuple[str, ...] | None = option(None, "columns of operating conditions ('' for none)", metavar="A,B")
     ignore: tuple[str, ...] = option((), "columns to leave out", metavar="A,B")
     keep: tuple[str, ...] = option((), "columns to use although they look like a leak or a clock", metavar="A,B")

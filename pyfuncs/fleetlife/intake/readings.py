@@ -8,17 +8,23 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.direct import direct_view
 from fleetlife.intake.files import SourceFile, fingerprint
-from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing
+from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.source import Source, scan
+from fleetlife.intake.layout import Layout, Shape, numeric_columns
+from fleetlife.intake.names import listing, suggests_censoring
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.parsing import numeric_columns, parsed_rows, value_columns
-from fleetlife.intake.rejects import SCHEMA, Sifted, scan, sift, write_parquet
-from fleetlife.intake.review import review_layout
-from fleetlife.intake.roles import match_layout, propose_layout
-from fleetlife.intake.source import Source, with_source
-from fleetlife.intake.survey import Survey
+from fleetlife.intake.roles.attributes import review_attributes
+from fleetlife.intake.roles.matching import match_layout
+from fleetlife.intake.roles.proposal import propose_layout
+from fleetlife.intake.roles.review import review_layout
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.direct import direct_view
+from fleetlife.intake.rows.draft import columns_by_name, is_clean, rearranged, write_draft
+from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
+from fleetlife.intake.shapes.lifetimes import as_lifetimes, entries_and_exits
+from fleetlife.intake.side_tables.attributes import read_joined, with_joined
+from fleetlife.intake.side_tables.columns import read_events
 
 AS_WRITTEN = "from {}"
 
@@ -44,9 +50,9 @@ def take_in(
 ) -> Intake:
     """Writes the readings to one Parquet file, which appears whole or not at all.
 
-    Its columns are unit_id, time, age, failed, regime_label, setting_1.. and signal_1.., so that no name of the
-    user's reaches SQL or Jinja. With a `layout`, columns are matched to it by name and nothing is inferred; and
-    with `may_copy` too, a clean Parquet file is copied as it is, to be read through `Intake.view`.
+    Its columns are `stored_columns`, so that no name of the user's reaches SQL or Jinja. With a `layout`, columns
+    are matched to it by name and nothing is inferred; and with `may_copy` too, a clean Parquet file is copied as it
+    is, to be read through `Intake.view`.
     """
     destination.parent.mkdir(parents=True, exist_ok=True)
     return with_source(
@@ -58,31 +64,42 @@ def _take_in(source: Source, destination: Path, known: Layout | None, may_copy: 
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
-    layout, vouched = (match_layout(survey, known), set()) if known else propose_layout(survey)
+    survey, shape = as_lifetimes(survey, known) or (survey, Shape())
+    layout, vouched = (match_layout(survey, known, shape), set()) if known else propose_layout(survey, shape)
     _settle_spellings(survey, layout)
+    wanted = known.joined_attributes if known else source.options.attributes
+    joined = read_joined(source, [name for name in wanted if not survey.find(name)])
     draft, result = source.scratch / "draft.parquet", source.scratch / "readings.parquet"
     with ThreadPoolExecutor(1) as pool:
         files = pool.map(fingerprint, source.files)
         sifted = Sifted(0, pl.DataFrame(schema=SCHEMA))
         view = direct_view(survey, layout) if known and may_copy else None
-        if view and _is_clean(source, f"({view.format(scan(source.tables[0].paths[0]))})"):
+        if view and is_clean(source, f"({view.format(scan(source.tables[0].paths[0]))})"):
             shutil.copyfile(source.tables[0].paths[0], result)
         else:
             view, drafted = AS_WRITTEN, layout
-            _write_draft(survey, layout, draft)
+            written = write_draft(survey, layout, draft)
             if known is None:
-                layout = review_layout(source, scan(draft), drafted, vouched)
+                events = pl.DataFrame(schema={"unit_id": pl.String, "kind": pl.String})
+                if source.options.events:
+                    events = read_events(source.options.events, source.options, layout)
+                layout = review_layout(source, written, drafted, vouched)
+                layout = review_attributes(source, written, layout, columns_by_name(drafted), joined, events)
             _check_every_file_has_the_columns(survey, layout, strict=known is not None)
-            if not _is_clean(source, scan(draft)):
-                draft.unlink()
-                sifted = sift(survey, layout, result)
-            elif layout != drafted:
-                write_parquet(source, _narrowed(draft, drafted, layout), result)
+            if is_clean(source, written):
+                readings = rearranged(written, drafted, layout)
             else:
+                sifted, readings = sift(survey, layout, draft), written
+            readings = with_joined(source, readings, layout, joined)
+            if shape.is_lifetimes:
+                readings = entries_and_exits(source, readings)
+            if readings == written:
                 result = draft
+            else:
+                source.write(f"from {readings}", result)
         rows, units = _count(source, f"({view.format(scan(result))})")
         intake = Intake(
-            layout if known is None else replace(known, failure_column=known.failure_column or layout.failure_column),
+            layout if known is None else _with_outcome(known, layout),
             rows,
             units,
             sifted.duplicate_rows,
@@ -94,6 +111,13 @@ def _take_in(source: Source, destination: Path, known: Layout | None, may_copy: 
         )
     result.replace(destination)
     return intake
+
+
+def _with_outcome(known: Layout, layout: Layout) -> Layout:
+    """A fleet may bring a failure column that the history lacks."""
+    if known.failure_column:
+        return known
+    return replace(known, failure_column=layout.failure_column, failure_values=layout.failure_values)
 
 
 def _count(source: Source, readings: str) -> tuple[int, int]:
@@ -120,50 +144,16 @@ def _refuse_empty(source: Source) -> None:
 
 
 def _settle_spellings(survey: Survey, layout: Layout) -> None:
-    if not layout.signals:
-        raise InputError(
-            f"{survey.source.title} has no column of numbers to use as a signal; its columns are "
-            f"{listing(survey.names)}. Check --delimiter, --settings and --ignore."
-        )
     numbers = [
         *numeric_columns(layout).values(),
+        *(name for name in layout.attributes if name not in layout.text_attributes),
         layout.age_column,
+        layout.shape.entry_column,
         None if layout.time_is_date else layout.time_column,
     ]
     survey.settle_numbers([name for name in numbers if name and name not in layout.ignored])
     if layout.time_is_date:
         survey.settle_dates(layout.time_column)
-
-
-def _write_draft(survey: Survey, layout: Layout, draft: Path) -> None:
-    """Already in the final shape. A faulty row has no time, which is all that it takes to notice one."""
-    parts = [
-        f"select unit_id, case when fault is null and bad is null then time end as time, "
-        f"{', '.join(value_columns(layout))} from ({parsed_rows(survey, table, layout, numbered=False)})"
-        for table in survey.source.tables
-    ]
-    write_parquet(survey.source, " union all ".join(parts), draft)
-
-
-def _is_clean(source: Source, readings: str) -> bool:
-    """Whether every row has a key of its own. Two keys with one hash would merely bring on the careful pass."""
-    [(rows, timed)] = source.query(f"select count(*), count(time) from {readings}")
-    if rows != timed:
-        return False
-    # Most files hold each unit's rows together and in order, which is ten times as quick to see.
-    steps = f"select unit_id != lag(unit_id) over () as turns, time > lag(time) over () as rises from {readings}"
-    [(turns, falls)] = source.query(f"select count_if(turns), count_if(not turns and not rises) from ({steps})")
-    if not falls and [((turns or 0) + 1,)] == source.query(f"select count(distinct unit_id) from {readings}"):
-        return True
-    [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {readings})")
-    return bool(rows == keys)
-
-
-def _narrowed(draft: Path, drafted: Layout, layout: Layout) -> str:
-    before = {name: column for column, name in numeric_columns(drafted).items()}
-    kept = ", ".join(f"{before[name]} as {column}" for column, name in numeric_columns(layout).items())
-    failed = "failed" if layout.failure_column else "null::boolean as failed"
-    return f"select unit_id, time, age, {failed}, regime_label, {kept} from {scan(draft)}"
 
 
 def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict: bool) -> None:
@@ -173,11 +163,12 @@ def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict:
         layout.age_column,
         layout.failure_column,
         *layout.labels,
+        *(name for name in layout.attributes if name not in layout.joined_attributes),
         *numeric_columns(layout).values(),
     ]
     for table in survey.source.tables:
         lacking = [name for name in used if name and name not in layout.ignored and not survey.name_in(table, name)]
-        if set(layout.signals) <= set(lacking) or (strict and layout.age_column in lacking):
+        if (layout.signals and set(layout.signals) <= set(lacking)) or (strict and layout.age_column in lacking):
             raise InputError(f"{table.title} lacks {listing(lacking)}. Move it away, or give a glob that omits it.")
         if lacking:
             survey.source.notes.append(f"{table.title} lacks {listing(lacking)}, which count as missing there.")
@@ -190,6 +181,12 @@ def _notes(source: Source, layout: Layout, sifted: Sifted, *, inferred: bool) ->
     notes = [f"left out {listing(names, 6)} ({reason})" for reason, names in by_reason.items()]
     if inferred and layout.failure_column and source.options.failure_column is None:
         notes.append(f"took {layout.failure_column!r} for the failure column; --ignore leaves it out")
+    if inferred and suggests_censoring(layout.failure_column or "") and not layout.failure_values:
+        notes.append(f"{layout.failure_column!r} means the opposite of failed")
+    if inferred and layout.attributes:
+        notes.append(f"took {listing(layout.attributes)} for attributes of the units; --ignore leaves one out")
+    if inferred and layout.shape.is_lifetimes:
+        notes.append(f"each row is one life, which lasted until {layout.time_column!r}")
     if sifted.duplicate_rows:
         notes.append(f"collapsed {sifted.duplicate_rows:,} duplicate rows")
     if sifted.rejected.height:

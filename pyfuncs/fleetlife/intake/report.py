@@ -30,6 +30,7 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "settings": [*layout.settings, *layout.labels],
         "text_settings": list(layout.labels),
         "signals": list(layout.signals),
+        "attributes": list(layout.attributes),
         "limits": [asdict(band) for band in layout.limits],
         "ignored": list(layout.ignored),
         "ignored_reasons": dict(layout.ignored),
@@ -55,7 +56,8 @@ def describe(report: dict[str, Any]) -> str:
         ("age", report["age_column"]),
         ("failure", report["failure_column"]),
         ("settings", ", ".join(report["settings"]) or "none"),
-        ("signals", ", ".join(report["signals"])),
+        ("signals", ", ".join(report["signals"]) or "none"),
+        ("attributes", ", ".join(report["attributes"])),
         *(("fails at", _limit(band)) for band in report["limits"]),
         *(("ignored", f"{', '.join(names)}: {reason}") for reason, names in by_reason.items()),
         *(("rejected", f"{row['file']}, line {row['line']}, {row['reason']}") for row in report["first_rejected"]),
@@ -67,8 +69,8 @@ def describe(report: dict[str, Any]) -> str:
             lines += textwrap.wrap(
                 text,
                 110,
-                initial_indent=f"  {label:<10}",
-                subsequent_indent=" " * 12,
+                initial_indent=f"  {label:<12}",
+                subsequent_indent=" " * 14,
                 break_long_words=False,
                 break_on_hyphens=False,
             )

@@ -9,7 +9,7 @@ from fleetlife import intake
 from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.intake.files import find_files, fingerprint
+from fleetlife.intake.files import find_files, fingerprint, split_part
 from fleetlife.intake.names import listing
 from fleetlife.warehouse.records import EVENTS, Taken, most_signals_differ
 from fleetlife.warehouse.run import Run
@@ -18,17 +18,24 @@ from fleetlife.warehouse.run import Run
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
     config, file = run.config, run.warehouse.work / f"{origin}.parquet"
-    path = getattr(config, origin)
+    path, known_units = getattr(config, origin), run.state / "unit_attributes.parquet"
+    if config.units is None and known_units.exists():
+        config = replace(config, units=known_units)
+    if origin == "history" and config.history_events:
+        config = replace(config, events=config.history_events)
     with preparing_to_build(run), run.progress.stage(f"read {origin}"):
         try:
             taken = intake.take_in(path, config, file, layout, may_copy=True)
         except InputError as error:
             # The column may be the fleet's alone, beside a history of lives that all failed.
-            if not (origin == "history" and config.fleet and "--failure-column" in str(error)):
+            if not (origin == "history" and config.fleet and "which --failure-column names" in str(error)):
                 raise
             taken = intake.take_in(path, replace(config, failure_column=None), file, layout)
     if origin == "fleet" and config.failure_column and not taken.layout.failure_column:
         raise InputError(f"{path} has no column {config.failure_column!r}. Check --failure-column.")
+    if run.config.units and taken.layout.joined_attributes:
+        record_input(run, "units", run.config.units)
+        run.write(intake.read_unit_attributes(run.config.units, config), known_units)
     for note in taken.notes:
         run.progress.note(note)
     run.put("rejected_rows", taken.rejected, origin=origin)
@@ -45,7 +52,7 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
 
 def record_input(run: Run, role: str, path: Path) -> None:
     """Name a side table's files, with their hashes, in the manifest."""
-    run.manifest["inputs"][role] = [asdict(fingerprint(file)) for file in find_files(path)[0]]
+    run.manifest["inputs"][role] = [asdict(fingerprint(file)) for file in find_files(split_part(path)[0])[0]]
 
 
 def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:

@@ -1,15 +1,11 @@
 """Reads dates and timestamps as days since 1970-01-01 UTC."""
 
-from typing import TYPE_CHECKING
-
 import duckdb
 
 from fleetlife.errors import InputError
-from fleetlife.intake import cells
-from fleetlife.intake.table import Table, literal
-
-if TYPE_CHECKING:
-    from fleetlife.intake.source import Source
+from fleetlife.intake.formats import cells
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.table import Table, literal
 
 _SERIAL_OF_1970 = 25569
 _CLOCK = r"(?i)[T\s,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(.*)$"
@@ -50,7 +46,7 @@ create macro in_days(t) as case when isfinite(t) then epoch_us(t) / 86400e6 end;
 """
 
 
-def days(source: "Source", table: Table, name: str, time_of_day: str | None = None) -> str:
+def days(source: Source, table: Table, name: str, time_of_day: str | None = None) -> str:
     """SQL for the column in days. A timestamp that states no zone is in --timezone."""
     moment = _moment(source, table, name)
     if time_of_day:
@@ -59,7 +55,7 @@ def days(source: "Source", table: Table, name: str, time_of_day: str | None = No
     return f"in_days({moment})"
 
 
-def _moment(source: "Source", table: Table, name: str) -> str:
+def _moment(source: Source, table: Table, name: str) -> str:
     # Without a zone to apply, a plain timestamp is the same instant and several times faster.
     local = "timestamptz" if source.options.timezone else "timestamp"
     if table.serial_dates:
@@ -75,14 +71,14 @@ def _moment(source: "Source", table: Table, name: str) -> str:
     return value
 
 
-def looks_like_date(source: "Source", cell: str) -> str:
+def looks_like_date(source: Source, cell: str) -> str:
     """SQL that is true for a date in any spelling, before the order of day and month is known."""
     readable = f"coalesce(as_date({cell}, true), as_date({cell}, false)) is not null"
     pattern = _pattern(source)
     return f"({readable} or try_strptime(tidy({cell}), {literal(pattern)}) is not null)" if pattern else readable
 
 
-def settle_dates(source: "Source", columns: list[tuple[Table, str]]) -> None:
+def settle_dates(source: Source, columns: list[tuple[Table, str]]) -> None:
     """Learns from all the files together whether the day or the month comes first, or stops if nothing tells."""
     spelled = [(table, name) for table, name in columns if table.storage(name) == "text"]
     if not spelled:
@@ -127,7 +123,7 @@ def _stated_order(stated: str) -> bool | None:
     return {"%d": True, "%m": False}.get(stated.replace("%-", "%")[:2])
 
 
-def _pattern(source: "Source") -> str | None:
+def _pattern(source: Source) -> str | None:
     stated = source.options.date_format
     if stated is None or "%" not in stated:
         return None

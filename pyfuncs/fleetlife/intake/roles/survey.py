@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from fleetlife.errors import InputError
-from fleetlife.intake import cells, dates
-from fleetlife.intake.names import find_name, name_key, time_rank, words
-from fleetlife.intake.source import Source
-from fleetlife.intake.table import Table, literal
+from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.table import Table, literal
+from fleetlife.intake.names import find_name, listing, name_key, time_rank, words
 
 _SAMPLE_CELLS = 600_000
 _CELLS_OF_A_SHAPE = 200
@@ -101,9 +102,33 @@ class Survey:
                 known = column.name if column.name in self.columns else find_name(column.name, earlier)
                 self.columns.setdefault(known or column.name, []).append(column)
         self.names = list(self.columns)
+        self._counts: dict[tuple[str, str], int] = {}
 
     def find(self, name: str | None) -> str | None:
-        return None if name is None else find_name(name, self.names)
+        return name if name is None or name in self.columns else find_name(name, self.names)
+
+    def require(self, name: str, flag: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(
+                f"{self.source.title} has no column {name!r}, which {flag} names. "
+                f"Its columns are {listing(self.names)}."
+            )
+        return found
+
+    def assume(self, **options: Any) -> None:
+        """From here on, as if the user had given these options."""
+        self.source.options = replace(self.source.options, **options)
+
+    def distinct(self, *names: str, whole_rows: bool = False) -> int:
+        """How many different values these columns, or whole rows, take in the sample of the first column's table."""
+        column = self.column(names[0])
+        own = filter(None, (self.name_in(column.table, name) for name in names))
+        chosen = "* exclude (file, line)" if whole_rows else ", ".join(map(column.table.column, own))
+        if (key := (column.sample, chosen)) not in self._counts:
+            counted = self.source.query(f"select count(*) from (select distinct {chosen} from {column.sample})")
+            self._counts[key] = counted[0][0]
+        return self._counts[key]
 
     def column(self, name: str) -> Column:
         """The column in the table that shows most of it."""
@@ -135,7 +160,7 @@ class Survey:
 def _sample(source: Source, table: Table, sample: str) -> list[Column]:
     width = len(table.names)
     rows = max(_SAMPLE_CELLS // width, 500)
-    source.query(f"create table {sample} as select * from ({table.rows}) where fault is null limit {rows}")
+    source.query(f"create or replace table {sample} as select * from ({table.rows}) where fault is null limit {rows}")
     texts = ", ".join(f"c{position}::varchar" for position in range(width))
     # Cells are drawn from each shape of cell apart, so that a rare spelling is seen, and then weighted back.
     shapes = source.query(f"""

@@ -11,12 +11,12 @@ from typing import Any
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.header import HEAD_ROWS, find_header
+from fleetlife.intake.formats.header import HEAD_ROWS, find_header
+from fleetlife.intake.formats.staging import Stage
+from fleetlife.intake.formats.stored_tables import choose_part
+from fleetlife.intake.formats.table import column_names
 from fleetlife.intake.names import time_rank, unit_rank
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.staging import Stage
-from fleetlife.intake.stored_tables import choose_part
-from fleetlife.intake.table import column_names
 
 MAX_UNPACKED_BYTES = 2 << 30
 MAX_CELLS = 60_000_000

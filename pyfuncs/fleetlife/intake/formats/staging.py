@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from fleetlife.intake.decoding import MAX_LINE
-from fleetlife.intake.table import Table, literal, path_list
+from fleetlife.intake.formats.decoding import MAX_LINE
+from fleetlife.intake.formats.table import Table, literal, path_list
 
 _SEPARATOR = "\x1f"
 _UNSAFE = str.maketrans({_SEPARATOR: " ", "\n": " ", "\r": " ", "\0": " "})

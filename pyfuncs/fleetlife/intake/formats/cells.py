@@ -1,6 +1,7 @@
 """SQL that reads one cell as a number, a flag, an id or a label. Each gives NULL where it cannot."""
 
-from fleetlife.intake.table import Table, literal
+from fleetlife.intake.formats.table import Table, literal
+from fleetlife.intake.names import suggests_censoring
 
 _NO_ID = ("", "na", "n/a", "#n/a", "nan", "null", "<na>", "\\n", "(null)")
 MISSING = (
@@ -8,8 +9,10 @@ MISSING = (
     *("n.a.", "n.a", "n/d", "-nan", "nat", "none", "nil", "missing", "(blank)", "-", "--", "---", "–", "—", "?", "."),
     *("inf", "-inf", "+inf", "infinity", "-infinity", "#na", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#nv"),
 )
-_TRUE = ("true", "t", "yes", "y", "failed", "failure", "fail", "broken", "x", "wahr", "vrai", "ja")
-_FALSE = ("false", "f", "no", "n", "ok", "running", "censored", "working", "suspended", "falsch", "faux", "nein")
+FAILED = ("failed", "failure", "fail", "broken", "breakdown")
+_SURVIVING = ("ok", "running", "censored", "working", "suspended")
+_TRUE = ("true", "t", "yes", "y", "x", "wahr", "vrai", "ja", *FAILED)
+_FALSE = ("false", "f", "no", "n", "falsch", "faux", "nein", *_SURVIVING)
 
 
 def _among(options: tuple[str, ...]) -> str:
@@ -64,8 +67,20 @@ def finite(value: str) -> str:
     return f"case when isfinite({value}) then {value} end"
 
 
-def flag(table: Table, name: str) -> str:
-    return f"as_flag({text(table, name)})"
+def failure(table: Table, name: str, values: tuple[str, ...]) -> str:
+    """By one of the `values` if there are any, and otherwise as a flag, which a column named `censored` turns round."""
+    cell = text(table, name)
+    if values:
+        return f"coalesce(list_contains({_among(values)}, lower(as_id({cell}))), false)"
+    if suggests_censoring(name):
+        return f"as_flag({cell}) = list_contains({_among((*FAILED, *_SURVIVING))}, lower(tidy({cell})))"
+    return f"as_flag({cell})"
+
+
+def label(table: Table, name: str) -> str:
+    """Text as it stands, or NULL where it is missing."""
+    value = identifier(table, name)
+    return f"case when {value} not in ('-', '--', '?') then {value} end"
 
 
 def identifier(table: Table, name: str) -> str:

@@ -4,23 +4,13 @@ import re
 from collections.abc import Callable
 
 from fleetlife.errors import InputError
-from fleetlife.intake import cells
+from fleetlife.intake.formats import cells
 from fleetlife.intake.names import listing, suggests_index, time_rank, unit_rank
-from fleetlife.intake.survey import Survey
+from fleetlife.intake.roles.survey import Survey
 
 # A key may fall a little short of unique, since conflicting rows are dealt with later.
 _NEARLY_ALL = 0.9
 _TIME_OF_DAY = ("time of day", "time_of_day", "clock", "uhrzeit", "zeit", "heure", "hora")
-
-
-def require(survey: Survey, name: str, flag: str) -> str:
-    found = survey.find(name)
-    if found is None:
-        raise InputError(
-            f"{survey.source.title} has no column {name!r}, which {flag} names. "
-            f"Its columns are {listing(survey.names)}."
-        )
-    return found
 
 
 def ranked(names: list[str], rank: Callable[[str], int | None]) -> list[str]:
@@ -30,8 +20,8 @@ def ranked(names: list[str], rank: Callable[[str], int | None]) -> list[str]:
 def find_keys(survey: Survey, free: list[str]) -> tuple[str, str]:
     """The unit column and the time column: as stated, or by name, or where only one column could be it."""
     options = survey.source.options
-    unit = require(survey, options.unit_column, "--unit-column") if options.unit_column else None
-    time = require(survey, options.time_column, "--time-column") if options.time_column else None
+    unit = survey.require(options.unit_column, "--unit-column") if options.unit_column else None
+    time = survey.require(options.time_column, "--time-column") if options.time_column else None
     free = [name for name in free if name not in (unit, time) and survey.kind(name) not in ("empty", "other")]
     times = [time] if time else [name for name in ranked(free, time_rank) if survey.kind(name) != "text"]
     dates = [name for name in free if survey.kind(name) == "date"]
@@ -52,7 +42,7 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
     )
     # A serial number and a name that go together are the same choice.
     if fitting and all(
-        _distinct(survey, fitting[0], other) == _distinct(survey, fitting[0]) == _distinct(survey, other)
+        survey.distinct(fitting[0], other) == survey.distinct(fitting[0]) == survey.distinct(other)
         and fitting[0] in named
         for other in fitting[1:]
     ):
@@ -69,7 +59,7 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
 def _mostly_fractions(survey: Survey, name: str) -> bool:
     values = survey.column(name).values
     fractions = sum(1 for value in values if re.search(r"[.,]0*[1-9]", value))
-    return fractions > len(values) / 2 and _distinct(survey, name) > values.total() / 4
+    return fractions > len(values) / 2 and survey.distinct(name) > values.total() / 4
 
 
 def _fitting_units(survey: Survey, names: list[str], times: list[str]) -> list[str]:
@@ -88,7 +78,7 @@ def _could_be_unit(survey: Survey, name: str) -> bool:
     [(runs,)] = survey.source.query(
         f"select count_if(new) from (select {cell} is distinct from lag({cell}) over () as new from {column.sample})"
     )
-    return bool(runs == _distinct(survey, name))
+    return bool(runs == survey.distinct(name))
 
 
 def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> str:
@@ -158,16 +148,24 @@ def _counts_up(survey: Survey, unit: str, name: str) -> bool:
 
 
 def _repeats(survey: Survey, name: str) -> bool:
-    return _distinct(survey, name) <= _NEARLY_ALL * _distinct(survey, name, whole_rows=True)
+    return survey.distinct(name) <= _NEARLY_ALL * survey.distinct(name, whole_rows=True)
 
 
 def _is_key(survey: Survey, unit: str, time: str) -> bool:
-    return _distinct(survey, unit, time) >= _NEARLY_ALL * _distinct(survey, unit, whole_rows=True)
+    return survey.distinct(unit, time) >= _NEARLY_ALL * survey.distinct(unit, whole_rows=True)
 
 
-def _distinct(survey: Survey, *names: str, whole_rows: bool = False) -> int:
-    """How many different values these columns, or whole rows, take in the sample of the first column's table."""
-    column = survey.column(names[0])
-    own = filter(None, (survey.name_in(column.table, name) for name in names))
-    chosen = "* exclude (file, line)" if whole_rows else ", ".join(map(column.table.column, own))
-    return int(survey.source.query(f"select count(*) from (select distinct {chosen} from {column.sample})")[0][0])
+def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
+    for column in survey.columns[time]:
+        example = next(iter(column.values), "")
+        if column.kind in ("text", "other"):
+            raise InputError(
+                f"{column.table.title}: the time column {time!r} holds neither numbers nor dates that can be read, "
+                f"such as {example!r}. Name another with --time-column, or give the spelling with --date-format."
+            )
+        if column.kind != "empty" and (column.kind == "date") != is_date:
+            found, expected = ("numbers", "dates") if is_date else ("dates", "numbers")
+            raise InputError(
+                f"{column.table.title}: the time column {time!r} holds {found}, such as {example!r}, where the other "
+                f"readings have {expected}. Export both with the same kind of time."
+            )

@@ -10,15 +10,15 @@ from typing import Any
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake import cells, dates
-from fleetlife.intake.keys import find_time_of_day, ranked
+from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import listing, suggests_answer, suggests_index, time_rank, unit_rank, words
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.roles import check_time_kind
-from fleetlife.intake.source import Source, with_source
-from fleetlife.intake.survey import Survey
-from fleetlife.intake.table import Table
+from fleetlife.intake.roles.keys import check_time_kind, find_time_of_day, ranked
+from fleetlife.intake.roles.survey import Survey
 
 _KINDS = {
     **dict.fromkeys(("failure", "failed", "fail"), "failure"),

@@ -8,10 +8,10 @@ from pathlib import Path
 import duckdb
 
 from fleetlife.errors import InputError
+from fleetlife.intake.formats.staging import Stage
+from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
 from fleetlife.intake.names import find_name, listing
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.staging import Stage
-from fleetlife.intake.table import Table, aliases, column_names, literal, path_list
 
 
 def read_parquet(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOptions) -> list[Table]:

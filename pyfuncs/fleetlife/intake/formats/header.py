@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fleetlife.intake.cells import MISSING
+from fleetlife.intake.formats.cells import MISSING
 from fleetlife.intake.names import time_rank, unit_rank
 
 HEAD_ROWS = 200

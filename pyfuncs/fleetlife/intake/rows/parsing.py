@@ -1,20 +1,10 @@
 """The query that turns the cells of a table into readings."""
 
 from fleetlife.errors import InputError
-from fleetlife.intake import cells, dates
-from fleetlife.intake.layout import Layout
-from fleetlife.intake.survey import Survey
-from fleetlife.intake.table import Table
-
-
-def numeric_columns(layout: Layout) -> dict[str, str]:
-    """The user's name behind each setting and signal of the readings."""
-    settings = {f"setting_{i}": name for i, name in enumerate(layout.settings, 1)}
-    return settings | {f"signal_{i}": name for i, name in enumerate(layout.signals, 1)}
-
-
-def value_columns(layout: Layout) -> list[str]:
-    return ["age", "failed", "regime_label", *numeric_columns(layout)]
+from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.table import Table
+from fleetlife.intake.layout import Layout, attribute_columns, numeric_columns
+from fleetlife.intake.roles.survey import Survey
 
 
 def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool) -> str:
@@ -42,7 +32,7 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
     values = {
         "unit_id": cells.identifier(table, unit),
         "time": clock,
-        "failed": cells.flag(table, failure) if failure else "null::boolean",
+        "failed": cells.failure(table, failure, layout.failure_values) if failure else "null::boolean",
         "regime_label": " || ' | ' || ".join(labels) or "''",
     }
     checks = [("unit_id is null", unit), ("not coalesce(isfinite(time), false)", time)]
@@ -50,8 +40,13 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
         checks.insert(1, (f"time is null and {dates.days(survey.source, table, time)} is not null", time_of_day))
     if failure:
         checks.append((f"failed is null and not is_missing({cells.text(table, failure)})", failure))
-    for column, name in {"age": layout.age_column, **numeric_columns(layout)}.items():
-        found = own(name)
+    for column, name in attribute_columns(layout).items():
+        found, is_text = own(name), name in layout.text_attributes
+        value = found and (cells.label(table, found) if is_text else cells.finite(cells.number(table, found)))
+        values[column] = value or f"null::{'varchar' if is_text else 'double'}"
+    age = layout.shape.entry_column if layout.shape.is_lifetimes else layout.age_column
+    for column, meant in {"age": age, **numeric_columns(layout)}.items():
+        found = own(meant)
         values[column] = cells.number(table, found) if found else "null::double"
         if found and table.storage(found) != "number":
             checks.append((f"case when {column} is null then not is_missing({cells.text(table, found)}) end", found))
@@ -60,11 +55,11 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
     cell = " ".join(f"when {table.names.index(name)} then {cells.text(table, name)}" for _, name in checks)
     blank = " and ".join(f"is_missing({cells.text(table, name)})" for name in (unit, time))
     blank += "".join(f" and {column} is null" for column in numeric_columns(layout))
-    finite = ", ".join(f"{cells.finite(column)} as {column}" for column in numeric_columns(layout))
+    finite = [f"{cells.finite(column)} as {column}" for column in numeric_columns(layout)]
     return f"""
         select file, line, fault, bad, case bad {cell} end as cell, unit_id, time + 0.0 as time,
             {cells.finite("age")} as age, {"coalesce(failed, false)" if failure else "failed"} as failed,
-            regime_label, {finite}
+            {", ".join(["regime_label", *finite, *attribute_columns(layout)])}
         from (
             select *, case {bad} end as bad
             from (

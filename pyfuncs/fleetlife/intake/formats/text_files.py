@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from fleetlife.errors import InputError
-from fleetlife.intake.decoding import MAX_LINE, detect_encoding, is_gzip, read_lines
-from fleetlife.intake.header import HEAD_ROWS, Header, find_header
+from fleetlife.intake.formats.decoding import MAX_LINE, detect_encoding, is_gzip, read_lines
+from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
+from fleetlife.intake.formats.staging import Stage
+from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.staging import Stage
-from fleetlife.intake.table import Table, aliases, column_names, literal, path_list
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "whitespace"}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

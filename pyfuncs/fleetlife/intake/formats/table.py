@@ -47,7 +47,11 @@ class Table:
 
     def add_column(self, name: str, values: Sequence[str]) -> None:
         """A text column with one value for each file."""
-        added = f"[{', '.join(map(literal, values))}][file + 1] as c{len(self.names)}"
+        self.add_computed(name, f"[{', '.join(map(literal, values))}][file + 1]")
+
+    def add_computed(self, name: str, value: str) -> None:
+        """A text column from SQL over the table's own."""
+        added = f"{value} as c{len(self.names)}"
         self.rows = f"select *, {added} from ({self.rows})"
         self.numbered_rows = self.numbered_rows and f"select *, {added} from ({self.numbered_rows})"
         self.names, self.types = [*self.names, name], [*self.types, "VARCHAR"]

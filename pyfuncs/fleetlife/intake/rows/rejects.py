@@ -6,12 +6,12 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.layout import Layout
+from fleetlife.intake.formats.source import Source, scan
+from fleetlife.intake.formats.table import literal
+from fleetlife.intake.layout import Layout, stored_columns
 from fleetlife.intake.names import listing, name_key
-from fleetlife.intake.parsing import parsed_rows, value_columns
-from fleetlife.intake.source import Source
-from fleetlife.intake.survey import Survey
-from fleetlife.intake.table import literal, path_list
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.parsing import parsed_rows
 
 SCHEMA = pl.Schema({"file": pl.String, "line": pl.Int64, "unit_id": pl.String, "reason": pl.String})
 _CONFLICT = "conflicts with another row of the same unit and time"
@@ -24,30 +24,16 @@ class Sifted:
     rejected: pl.DataFrame
 
 
-def write_parquet(source: Source, query: str, path: Path) -> None:
-    # Row groups are sized by their cells, so that hundreds of signals fit in the memory of a few.
-    width = max(len(table.names) for table in source.tables)
-    rows = min(122_880, max(2048, 2_000_000 // width))
-    source.query(
-        f"copy ({query}) to {literal(str(path.absolute()))} "
-        f"(format parquet, compression snappy, write_bloom_filter false, row_group_size {rows}, preserve_order false)"
-    )
-
-
-def scan(path: Path) -> str:
-    return f"read_parquet({path_list([path])}, hive_partitioning = false)"
-
-
 def sift(survey: Survey, layout: Layout, destination: Path) -> Sifted:
     """Writes the sound rows. Equal rows collapse; rows that disagree all go, as nothing says which is right."""
     source = survey.source
-    values = ", ".join(value_columns(layout))
+    values = ", ".join(stored_columns(layout)[2:])
     staged = source.scratch / "parsed.parquet"
     parts = [
         f"select {part} as part, * from ({parsed_rows(survey, table, layout, numbered=True)})"
         for part, table in enumerate(source.tables)
     ]
-    write_parquet(source, " union all ".join(parts), staged)
+    source.write(" union all ".join(parts), staged)
     source.query(f"""
         create view parsed as select *, file_row_number as position, fault is null and bad is null as sound
         from {scan(staged)};
@@ -70,8 +56,7 @@ def sift(survey: Survey, layout: Layout, destination: Path) -> Sifted:
     total -= headers
     if refused and (refused > source.options.max_rejected_share * total or refused == total):
         raise InputError(_too_many(source, layout, refused, total))
-    write_parquet(
-        source,
+    source.write(
         f"select unit_id, time, {values} from parsed "
         "where sound and position not in (select position from copies where conflict or later)",
         destination,
@@ -102,8 +87,7 @@ def _explain(source: Source, layout: Layout, limit: int) -> pl.DataFrame:
     names = [[repr(name) for name in table.names] for table in source.tables]
     expected = [[_expected(layout, name) for name in table.names] for table in source.tables]
     name = f"{_nested(names)}[part + 1][bad + 1]"
-    write_parquet(
-        source,
+    source.write(
         f"""
         select part, file as position, {_nested(paths)}[part + 1][file + 1] as file, line, unit_id, coalesce(fault, case
             when bad is null then '{_CONFLICT}'

@@ -1,10 +1,10 @@
 """Spares a clean Parquet file from being decoded and written again, which takes ten times as long as to scan it."""
 
-from fleetlife.intake import cells
-from fleetlife.intake.layout import Layout
-from fleetlife.intake.parsing import numeric_columns
-from fleetlife.intake.rejects import scan
-from fleetlife.intake.survey import Survey
+from fleetlife.intake.formats import cells
+from fleetlife.intake.formats.source import scan
+from fleetlife.intake.layout import Layout, Shape, numeric_columns
+from fleetlife.intake.names import suggests_censoring
+from fleetlife.intake.roles.survey import Survey
 
 
 def direct_view(survey: Survey, layout: Layout) -> str | None:
@@ -14,14 +14,15 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     """
     source = survey.source
     table = source.tables[0]
-    if len(source.files) > 1 or table.details.get("format") != "Parquet" or layout.labels:
+    needs_work = layout.labels or layout.attributes or layout.failure_values or layout.shape != Shape()
+    if len(source.files) > 1 or table.details.get("format") != "Parquet" or needs_work:
         return None
     [(width,)] = source.query(f"select count(*) from (describe from {scan(table.paths[0])})")
     wanted = {"time": layout.time_column, "age": layout.age_column, **numeric_columns(layout)}
     own = {column: survey.name_in(table, name) or "" for column, name in wanted.items() if name}
     unit, failure = (name and survey.name_in(table, name) for name in (layout.unit_column, layout.failure_column))
     types = dict(zip(table.names[:width], table.types, strict=False))
-    if not unit or unit not in types or (failure and types.get(failure) != "BOOLEAN"):
+    if not unit or unit not in types or (failure and (types.get(failure) != "BOOLEAN" or suggests_censoring(failure))):
         return None
     if layout.time_is_date or any(
         n not in types or n in layout.ignored or table.storage(n) != "number" for n in own.values()

@@ -4,41 +4,28 @@ import gzip
 import tempfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 from urllib.parse import unquote
 
 import duckdb
 
 from fleetlife.errors import FleetlifeError, InputError
-from fleetlife.intake import cells, dates
-from fleetlife.intake.files import find_files
+from fleetlife.intake.files import find_files, split_part
+from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.staging import Stage
+from fleetlife.intake.formats.stored_tables import read_duckdb, read_parquet, read_sqlite
+from fleetlife.intake.formats.table import Table, literal
+from fleetlife.intake.formats.text_files import read_text
+from fleetlife.intake.formats.workbooks import read_workbook
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.staging import Stage
-from fleetlife.intake.stored_tables import read_duckdb, read_parquet, read_sqlite
-from fleetlife.intake.table import Table, literal
-from fleetlife.intake.text_files import read_text
-from fleetlife.intake.workbooks import read_workbook
 
 # Below this much text, splitting it in Python costs a fraction of a second and copes with anything.
 DIRECT_BYTES = 8 << 20
 
 Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class Source:
-    title: str
-    db: duckdb.DuckDBPyConnection
-    files: list[Path]
-    tables: list[Table]
-    options: InputOptions
-    scratch: Path
-    notes: list[str]
-
-    def query(self, sql: str) -> list[tuple[Any, ...]]:
-        return self.db.execute(sql).fetchall()
 
 
 def with_source(
@@ -112,9 +99,9 @@ def _open(
     hint: str | None,
     direct: bool,
 ) -> Source:
-    file_name, _, part = str(path).rpartition("::")
-    if file_name and not Path(path).exists():
-        path, options, hint = file_name, replace(options, table=part, sheet=part), None
+    path, part = split_part(path)
+    if part is not None:
+        options, hint = replace(options, table=part, sheet=part), None
     files, notes = find_files(path)
     formats: dict[str, list[Path]] = {"parquet": [], "duckdb": [], "sqlite": [], "workbook": [], "text": []}
     for file in files:

@@ -1,0 +1,1 @@
+"""Sets aside the values that say nothing of wear, and counts them."""

@@ -1,0 +1,1 @@
+"""From bytes to cells: every format becomes a table that DuckDB can scan."""

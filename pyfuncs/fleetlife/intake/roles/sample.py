@@ -1,0 +1,45 @@
+"""A sample of whole units, as arrays: what columns are judged on, whatever the size of the source."""
+
+import numpy as np
+
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.table import literal
+from fleetlife.intake.roles.leaks import Floats, Lives
+
+_SAMPLE_CELLS = 3_000_000
+_SAMPLE_ROWS = 30_000
+_MOST_UNITS = 1000
+_FEWEST_UNITS = 12
+
+
+def sample_lives(source: Source, draft: str, names: dict[str, str]) -> tuple[Lives, dict[str, Floats]]:
+    """Whole units, chosen by a hash of their ids so that the order of rows has no say. Long lives are thinned."""
+    budget = min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(len(names), 1))
+    units = source.query(f"""
+        select unit_id, n from (select unit_id, count(*) as n from {draft} where time is not null group by unit_id)
+        window by_hash as (order by md5(unit_id))
+        qualify sum(n) over by_hash <= {budget} or row_number() over by_hash <= {_FEWEST_UNITS}
+        order by md5(unit_id) limit {_MOST_UNITS}
+    """)
+    stride = -(-sum(count for _, count in units) // budget)
+    # A list of constants lets DuckDB pass over the row groups of other units.
+    ids = ", ".join(literal(unit) for unit, _ in units)
+    chosen = f"from {draft} where unit_id in ({ids}) and time is not null"
+    source.query(f"""
+        create table sampled_rows as
+        select unit_id, time, dense_rank() over (order by unit_id) - 1 as unit,
+            min(time) over life as start, max(time) over life as "end",
+            row_number() over (life order by time) as row, count(*) over life as rows
+        from (select distinct unit_id, time {chosen})
+        window life as (partition by unit_id)
+        qualify (rows - row) % {stride} = 0 or rows - row < 3
+    """)
+    # Of rows that share a key, the least value serves: any would, but the choice must not depend on their order.
+    values = "".join(f", coalesce(min({column}::double), 'nan') as {column}" for column in names)
+    arrays = source.db.execute(f"""
+        select unit, time, start, "end", row, rows {values}
+        from (select * {chosen}) join sampled_rows using (unit_id, time) group by all order by unit, time
+    """).fetchnumpy()
+    place = (np.asarray(arrays[key], dtype=np.float64) for key in ("time", "start", "end", "row", "rows"))
+    lives = Lives(np.asarray(arrays["unit"], dtype=np.int64), *place)
+    return lives, {name: np.asarray(arrays[column], dtype=np.float64) for column, name in names.items()}

@@ -1,0 +1,1 @@
+"""From cells to readings, with an account of every row."""

@@ -1,0 +1,1 @@
+"""Brings tables of other shapes to one row for each unit and time."""

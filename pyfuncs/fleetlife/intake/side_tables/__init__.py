@@ -1,0 +1,1 @@
+"""The tables that go with the readings: events, logs, units and true remaining lives."""
