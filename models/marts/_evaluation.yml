@@ -3,13 +3,15 @@ sources:
   - name: evaluation_job
     tables:
       - name: evaluation_metrics
-        description: One row for each basis, method and share of life seen. Errors are forecast less truth.
+        description: >-
+          One row for each basis, method and share of life seen. Errors are forecast less truth, weighted for censoring.
+          They are null in a back-test in which too many lives outlast the record; risk_metrics holds there too.
         columns:
           - &basis
             name: basis
             data_type: varchar
             description: >-
-              backtest for held-out lives of the history that failed; truth for the published forecasts against --truth.
+              backtest for held-out lives of the history; truth for the published forecasts against --truth.
             config: {meta: {unit: text}}
           - name: method
             data_type: varchar
@@ -109,7 +111,9 @@ sources:
             config: {meta: {unit: time}}
 
       - name: method_comparisons
-        description: One row for each basis and pair of methods, comparing their raw absolute errors unit by unit.
+        description: >-
+          One row for each basis and pair of methods, comparing their raw absolute errors unit by unit. It has no rows
+          where evaluation_metrics has no errors.
         columns:
           - *basis
           - name: method_a
@@ -150,7 +154,9 @@ sources:
             config: {meta: {unit: standard deviations}}
 
       - name: forecast_calibration
-        description: One row for each basis, method and quantile level.
+        description: >-
+          One row for each basis, method and quantile level that enough lives were watched up to. The back-test counts
+          censored lives too.
         columns:
           - *basis
           - name: method

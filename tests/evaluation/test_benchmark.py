@@ -1,15 +1,14 @@
 import numpy as np
 import polars as pl
 import pytest
-from lifelines import KaplanMeierFitter
-from sksurv.metrics import brier_score, cumulative_dynamic_auc
-from sksurv.util import Surv
-
 from benchmarks import pages, simulators
 from benchmarks.protocols import challenge_score
 from benchmarks.real import rivals
 from benchmarks.real.protocol import FOLDS, Answer, Trial, hold_out
 from benchmarks.real.scores import score
+from lifelines import KaplanMeierFitter
+from sksurv.metrics import brier_score, cumulative_dynamic_auc
+from sksurv.util import Surv
 
 READINGS = simulators.gamma_process(30, 1).history.cast({"time": pl.Float64})
 

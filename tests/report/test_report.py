@@ -5,6 +5,8 @@ import polars as pl
 import pytest
 
 from fleetlife.catalogue import published_tables
+from fleetlife.cli import summaries
+from fleetlife.config import Config
 from fleetlife.database import literal
 from fleetlife.project import PROJECT, read_yaml
 from fleetlife.report import units, write_report
@@ -25,7 +27,7 @@ TUNED = """
 
 def by_urgency(warehouse):
     both = table(warehouse, "rul_forecasts").join(table(warehouse, "maintenance_actions"), on="unit_id")
-    return both.sort(pl.col("action").replace_strict(URGENCY), "rul_p50", "unit_id")
+    return both.sort(pl.col("action").replace_strict(URGENCY), -pl.col("lead_time_risk").round(3), "rul_p50", "unit_id")
 
 
 def listed(page):
@@ -34,6 +36,10 @@ def listed(page):
 
 def cells(page, rows):
     return page.locator(rows).evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.innerText))")
+
+
+def panel(page, title):
+    return cells(page, f".panel:has(> h3:has-text('{title}')) tbody tr")
 
 
 def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(simulated, visit):
@@ -57,7 +63,7 @@ def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(s
     last = table(warehouse, "fleet_outlook").sort("period").row(-1, named=True)
     assert cells(page, "#outlook tbody tr")[1][-1] == f"{last['cumulative_p05']}–{last['cumulative_p95']}"
     overall = table(warehouse, "evaluation_metrics").filter(method="ensemble", life_seen="all").row(0, named=True)
-    assert cells(page, "#trust tbody tr")[0][3:] == [f"{overall['raw_mae']:.0f}", f"{overall['coverage']:.0%}"]
+    assert panel(page, "Error of remaining life")[0][3:] == [f"{overall['raw_mae']:.0f}", f"{overall['coverage']:.0%}"]
     assert "in use" in page.inner_text("#trust")
     charts = page.locator("svg[aria-label]").evaluate_all("all => all.map(chart => chart.ariaLabel)")
     assert charts == [
@@ -121,7 +127,53 @@ def test_what_should_temper_trust_is_said_at_the_top(draft, visit):
     assert drift.endswith(": sensor_2.") and "40 (drifted)" in weaker
     assert "only 41% of the 90% intervals" in coverage
     assert page.locator("#unit svg path > title").count() == 0
-    assert cells(page, "#trust tbody tr")[1][1:] == ["1", "2", "7", "50%"]
+    assert panel(page, "Error of remaining life")[1][1:] == ["1", "2", "7", "50%"]
+
+
+def test_the_back_test_of_the_risks_stands_beside_age_alone(simulated, visit):
+    warehouse = simulated / "warehouse"
+    page, risks = visit(warehouse), table(warehouse, "risk_metrics").filter(method="ensemble").sort("horizon")
+    assert [row[3] for row in panel(page, "Did the risks come true")] == [
+        f"{ours:.2f}\nby age {by_age:.2f}" for ours, by_age in risks["auc", "age_alone_auc"].rows()
+    ]
+    middle = risks.row(1, named=True)
+    gain = 1 - middle["brier_score"] / middle["age_alone_brier_score"]
+    assert gain > 0.3 and f"{gain:.0%} less error than going by age alone" in page.inner_text(".verdict")
+    found = table(warehouse, "inspection_yield").filter(horizon=middle["horizon"]).sort("budget")
+    shown = [int(row[1].split("%")[0]) for row in panel(page, "What inspections")]
+    assert shown == pytest.approx(list(100 * found["caught_share"]), abs=0.51)
+    assert "Would it have warned you" not in page.inner_text("#trust")
+
+
+def test_a_censored_fleet_shows_its_risks_and_its_past_dates_but_no_error_of_remaining_life(draft, visit):
+    statements = """
+        update evaluation_metrics set raw_mae = null, coverage = null;
+        update risk_metrics set expected_share = 0.12, seen_share = 0.0101;
+        insert into rolling_backtest (as_of, horizon, model_version, failures_known, expected_failures, seen_failures)
+        values ('2025-03-01', 7, 1, 40, 11.8, 9)
+    """
+    page = visit(draft.change(statements))
+    assert "12% of units were expected to fail" in page.inner_text("#summary")
+    assert "Too many units outlast the record" in page.inner_text("#trust") and not panel(page, "Error of remaining")
+    assert panel(page, "Would it have warned you")[0][:4] == ["2025-03-01\n40 known", "7", "12\nby age –", "9"]
+
+
+def test_signals_that_do_not_beat_age_alone_are_owned_up_to(draft, warehouse, visit, capsys):
+    page = visit(draft.change("select 1", beats_age_alone=False))
+    summaries.forecasts(Config(out=warehouse), manifest(warehouse) | {"beats_age_alone": False})
+    for text in (page.inner_text("#summary"), page.inner_text("#trust"), capsys.readouterr().out):
+        assert "The signals do not forecast failure better than age alone" in text
+
+
+def test_a_unit_that_stopped_reporting_is_named_but_not_listed_or_counted(draft, warehouse, visit):
+    silent, following = by_urgency(warehouse)["unit_id"][:2]
+    change = f"update rul_forecasts set status = 'stale', last_reading_at = '2025-03-01' where unit_id = '{silent}'"
+    page = visit(draft.change(change))
+    *actions, in_service = map(int, page.locator(".figure b").all_inner_texts())
+    assert sum(actions) == in_service == 39 and listed(page)[0] == following
+    assert "1 unit has stopped reporting" in page.inner_text("#summary")
+    page.click("#stale summary")
+    assert cells(page, "#stale tbody tr") == [[silent, "2025-03-01 00:00"]]
 
 
 def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
@@ -216,7 +268,7 @@ def test_print_lists_every_unit_that_needs_an_action_and_the_screen_is_as_it_was
     page.evaluate("addEventListener('beforeprint', () => { self.printed = document.querySelectorAll('td.id').length })")
     printed = page.pdf(format="A4")
     assert page.evaluate("printed") == draft.sql("from maintenance_actions where action != 'continue'").shape[0] >= 25
-    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 5
+    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 6
     assert len(listed(page)) == 10
 
 

@@ -7,31 +7,60 @@ from fleetlife.config import Config
 from fleetlife.warehouse.reading import query
 
 MOST_AT_RISK = 10
+STALE_NAMED = 5
+
+# Risk comes before the median, which is years away for a unit with one chance in five of failing this week.
+_MOST_AT_RISK = f"""
+    select unit_id, age, rul_p05, rul_p50, rul_p95, status from rul_forecasts join maintenance_actions using (unit_id)
+    where status != 'stale' order by round(lead_time_risk, 3) desc nulls last, rul_p50, unit_id limit {MOST_AT_RISK}
+"""
+_RISKS = """
+    select
+        horizon, failures, expected_share, seen_share, auc, age_alone_auc, brier_score, age_alone_brier_score
+    from risk_metrics where basis = 'backtest' and method = 'ensemble' order by horizon
+"""
+_INSPECTIONS = """
+    select
+        horizon, budget, caught_share, age_alone_caught_share, false_alarm_share, age_alone_false_alarm_share,
+        warning_time, age_alone_warning_time
+    from inspection_yield where basis = 'backtest' order by horizon, budget
+"""
+_ROLLING = """
+    select
+        as_of::date as as_of, horizon, units, expected_failures, seen_failures, auc, age_alone_auc, brier_score,
+        age_alone_brier_score
+    from rolling_backtest order by all
+"""
+# Of the middle horizon, as in the report.
+_VERDICT = """
+    select horizon, risks.failures, expected_share, seen_share, budget, caught_share, age_alone_caught_share
+    from risk_metrics as risks join inspection_yield using (basis, horizon)
+    where basis = 'backtest' and method = 'ensemble' and budget = 0.05
+    qualify row_number() over (order by horizon) = (count(*) over () + 1) // 2
+"""
 
 
 def forecasts(config: Config, manifest: dict[str, Any]) -> None:
     count = manifest["tables"]["rul_forecasts"]
     kind = "simulated units" if manifest.get("is_simulated") else "units"
     print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. {_time_unit(manifest)}")
-    if count:
+    _print_verdict(config, manifest)
+    statuses = dict(_rows(config, "select status, count(*) from rul_forecasts group by 1 order by 2 desc, 1"))
+    if count > statuses.get("stale", 0):
         print("\nMost at risk:")
-        print_query(
-            config.out,
-            "select unit_id, age, rul_p05, rul_p50, rul_p95, status from rul_forecasts "
-            f"order by rul_p50, unit_id limit {MOST_AT_RISK}",
-        )
-    weaker = "select status, count(*) from rul_forecasts where status != 'ok' group by 1 order by 2 desc, 1"
-    with query(config.out, weaker) as result:
-        if statuses := result.fetchall():
-            print("\nWeaker forecasts: " + ", ".join(f"{units:,} {status}" for status, units in statuses) + ".")
+        print_query(config.out, _MOST_AT_RISK)
+    if "stale" in statuses:
+        _print_stale(config, statuses["stale"])
+    if weaker := [f"{units:,} {status}" for status, units in statuses.items() if status not in ("ok", "stale")]:
+        print(f"\nWeaker forecasts: {', '.join(weaker)}.")
     print(f"\nOpen {config.out / 'current' / 'report.html'}, or query the tables beside it with `fleetlife sql`.")
 
 
 def model(config: Config, manifest: dict[str, Any]) -> None:
     print(f"Model {manifest['model_version']} is active. {_time_unit(manifest)}")
-    if manifest["tables"]["evaluation_metrics"]:
-        print("\nOn held-out units:")
-        _print_metrics(config, "backtest", "life_seen = 'all'")
+    _print_verdict(config, manifest)
+    _print_any(config, "Risks of failing within each horizon, on held-out units:", _RISKS)
+    _print_any(config, "Remaining life, on held-out units:", _errors("backtest", "life_seen = 'all'"))
 
 
 def tuning(config: Config) -> None:
@@ -42,26 +71,78 @@ def tuning(config: Config) -> None:
 def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     basis = "truth" if config.truth else "backtest"
     what = f"The published forecasts against {config.truth}" if config.truth else "Back-test on held-out units"
-    print(f"{what}. {_time_unit(manifest)}\n")
-    _print_metrics(config, basis, "life_seen = 'all'")
-    print("\nBy share of life seen:")
-    _print_metrics(config, basis, "life_seen != 'all'")
-    print("\nDifferences in raw absolute error (negative favours method_a):")
-    print_query(
-        config.out,
+    print(f"{what}. {_time_unit(manifest)}")
+    if not config.truth:
+        _print_verdict(config, manifest)
+        _print_any(config, "Risks of failing within each horizon:", _RISKS)
+        _print_any(config, "Inspecting the riskiest share of the fleet (budget):", _INSPECTIONS)
+        _print_any(config, "As of past dates, fitted on what was known then:", _ROLLING)
+    if not _print_any(config, "Remaining life:", _errors(basis, "life_seen = 'all'")) and not config.truth:
+        print("\nToo many lives outlast the record to measure errors of remaining life. Go by the risks.")
+    _print_any(config, "By share of life seen:", _errors(basis, "life_seen != 'all'"))
+    _print_any(
+        config,
+        "Differences in raw absolute error (negative favours method_a):",
         "select * exclude (basis) from method_comparisons "
         f"where basis = '{basis}' and 'ensemble' in (method_a, method_b)",
     )
-    print("\nEvery measure is in the tables evaluation_metrics and method_comparisons.")
+    tables = "" if config.truth else "risk_metrics, inspection_yield, rolling_backtest, "
+    print(f"\nEvery measure is in the tables {tables}evaluation_metrics and method_comparisons.")
 
 
-def _print_metrics(config: Config, basis: str, condition: str) -> None:
-    print_query(
-        config.out,
-        "select life_seen, method, units, raw_mae, raw_rmse, horizon as cap, capped_rmse, coverage, "
-        f"interval_width, crps from evaluation_metrics where basis = '{basis}' and {condition} "
-        "order by life_seen != 'under 50%', life_seen, raw_mae",
-    )
+def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
+    """How far to trust the model, in a planner's words."""
+    if manifest.get("beats_age_alone") is False:
+        print(
+            "\nThe signals do not forecast failure better than age alone. Read these forecasts as what is usual for a "
+            "unit of that age: they give no warning of a particular failure."
+            if manifest["has_signals"]
+            else "\nNothing that is known of these units forecasts failure better than age alone."
+        )
+    for horizon, failures, expected, seen, budget, caught, by_age in _rows(config, _VERDICT):
+        print(f"\nOn held-out units, {_percent(expected)} were expected to fail within {horizon:g}", end="")
+        print(f", and {_percent(seen)} did.")
+        if caught is not None:
+            rival = "" if by_age is None else f"; going by age alone, {by_age:.0%}"
+            print(
+                f"Inspecting the riskiest {budget:.0%} would have caught {caught:.0%} of {failures:,} failures{rival}."
+            )
+
+
+def _print_stale(config: Config, count: int) -> None:
+    latest = f"""
+        select unit_id, last_reading_at::date from rul_forecasts where status = 'stale'
+        order by 2 desc, 1 limit {STALE_NAMED}
+    """
+    named = ", ".join(f"{unit_id!r} (last read {day})" for unit_id, day in _rows(config, latest))
+    more = f" and {count - STALE_NAMED:,} more" if count > STALE_NAMED else ""
+    print(f"\n{count:,} {'unit has' if count == 1 else 'units have'} stopped reporting: {named}{more}.")
+
+
+def _errors(basis: str, condition: str) -> str:
+    return f"""
+        select
+            life_seen, method, units, raw_mae, raw_rmse, horizon as cap, capped_rmse, coverage, interval_width, crps
+        from evaluation_metrics where basis = '{basis}' and {condition}
+        qualify count(raw_mae) over () > 0 order by life_seen != 'under 50%', life_seen, raw_mae
+    """
+
+
+def _print_any(config: Config, heading: str, sql: str) -> bool:
+    """Print the rows under their heading, if there are any."""
+    if has_rows := bool(_rows(config, sql)):
+        print(f"\n{heading}")
+        print_query(config.out, sql)
+    return has_rows
+
+
+def _rows(config: Config, sql: str) -> list[tuple[Any, ...]]:
+    with query(config.out, sql) as result:
+        return result.fetchall()
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _time_unit(manifest: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from fleetlife.bridge.columns import quantile_matrix
-from fleetlife.numerics.distribution import crps, probability_by, quantile_at, restricted_mean
+from fleetlife.numerics.distribution import crps, quantile_at, restricted_mean
 
 
 def score_cases(cases: pl.DataFrame) -> pl.DataFrame:
@@ -17,7 +17,6 @@ def score_cases(cases: pl.DataFrame) -> pl.DataFrame:
         "rul_p50": quantile_at(quantiles, np.full(len(cases), 0.5)),
         "rul_p95": quantile_at(quantiles, np.full(len(cases), 0.95)),
         "crps": crps(quantiles, truth),
-        "truth_level": np.where(np.isnan(quantiles[:, 0]), np.nan, probability_by(quantiles, truth)),
     }
     return cases.drop("quantiles").with_columns(
         pl.Series(name, values, nan_to_null=True) for name, values in columns.items()

@@ -1,6 +1,12 @@
-"""The error measures of scored cases. `evaluation_metrics` in the dbt YAML defines each."""
+"""The error measures of scored cases, each with a `weight`. `evaluation_metrics` in the dbt YAML defines them."""
 
+import numpy as np
 import polars as pl
+
+from fleetlife.bridge.columns import quantile_matrix
+from fleetlife.evaluation.censoring import LEAST_CHANCE, ProductLimit
+from fleetlife.evaluation.risks import WEIGHT, weighted_mean
+from fleetlife.numerics.distribution import probability_by
 
 # In typical lives: 30 cycles of 200.
 ALARM_WINDOW = 0.15
@@ -23,38 +29,53 @@ def summarise(cases: pl.DataFrame, typical_life: float, *, follows_lives: bool) 
         forecasts=IS_SERVED.sum(),
         served_share=IS_SERVED.mean(),
         horizon=pl.col("horizon").first(),
-        raw_mae=raw.abs().mean(),
-        raw_rmse=raw_mean.pow(2).mean().sqrt(),
-        bias=raw_mean.mean(),
-        capped_mae=capped.abs().mean(),
-        capped_rmse=capped.pow(2).mean().sqrt(),
+        raw_mae=weighted_mean(raw.abs()),
+        raw_rmse=weighted_mean(raw_mean**2).sqrt(),
+        bias=weighted_mean(raw_mean),
+        capped_mae=weighted_mean(capped.abs()),
+        capped_rmse=weighted_mean(capped**2).sqrt(),
         raw_phm08_score=phm08_score(raw),
         capped_phm08_score=phm08_score(capped),
-        within_20_percent=(raw.abs() <= 0.2 * TRUTH).mean(),
-        coverage=((pl.col("rul_p05") <= TRUTH) & (pl.col("rul_p95") >= TRUTH)).mean(),
-        interval_width=(pl.col("rul_p95") - pl.col("rul_p05")).mean(),
-        crps=pl.col("crps").mean(),
+        within_20_percent=weighted_mean(raw.abs() <= 0.2 * TRUTH),
+        coverage=weighted_mean((pl.col("rul_p05") <= TRUTH) & (pl.col("rul_p95") >= TRUTH)),
+        interval_width=weighted_mean(pl.col("rul_p95") - pl.col("rul_p05")),
+        crps=weighted_mean(pl.col("crps")),
         alarm_window=pl.lit(window),
-        alarm_recall=alarm.filter(due).mean(),
-        alarm_precision=due.filter(alarm).mean(),
-        false_positive_rate=alarm.filter(~due).mean(),
+        alarm_recall=weighted_mean(pl.when(due).then(alarm)),
+        alarm_precision=weighted_mean(pl.when(alarm).then(due)),
+        false_positive_rate=weighted_mean(pl.when(~due).then(alarm)),
     )
     traced = cases.filter(IS_SERVED & follows_lives, life_seen="all")
     timing = _timing(traced, window)
-    return measures.join(timing, on=["method", "life_seen"], how="left").sort("life_seen", "raw_mae", nulls_last=True)
+    return measures.join(timing, on=["method", "life_seen"], how="left").sort(
+        "life_seen", "raw_mae", "method", nulls_last=True
+    )
 
 
 def phm08_score(error: pl.Expr) -> pl.Expr:
     """Late forecasts cost more than early ones."""
-    total = (pl.when(error < 0).then(-error / 13).otherwise(error / 10).exp() - 1).sum()
-    return pl.when(total.is_finite() & (error.count() > 0)).then(total)
+    total = weighted_mean(pl.when(error < 0).then(-error / 13).otherwise(error / 10).exp() - 1) * error.count()
+    return pl.when(total.is_finite()).then(total)
 
 
-def calibration(cases: pl.DataFrame) -> pl.DataFrame:
-    levels = pl.DataFrame({"level": CALIBRATION_LEVELS})
-    below = (pl.col("truth_level") < pl.col("level")).mean()
-    pairs = cases.filter(IS_SERVED).select("method", "truth_level").join(levels, how="cross")
-    return pairs.group_by("method", "level").agg(observed_share=below).sort("method", "level")
+def calibration(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """The share of lives that ended below each quantile of their forecast.
+
+    A censored life is known only to have passed the level that it reached, so this is a Kaplan-Meier curve over the
+    levels. It stops at those that too few lives were watched up to.
+    """
+    rows = []
+    for (method,), cases in forecasts.drop_nulls("quantiles").sort("method").group_by("method", maintain_order=True):
+        reached = probability_by(quantile_matrix(cases["quantiles"]), cases["time_left"].to_numpy())
+        is_failed, weight = cases["is_failed"].to_numpy(), cases["sample_weight"].to_numpy()
+        start, levels = np.full(len(cases), -1.0), np.array(CALIBRATION_LEVELS)
+        lasting, watched = (
+            ProductLimit.fit(start, reached, is_event, weight).between(np.full(len(levels), -1.0), levels)
+            for is_event in (is_failed, ~is_failed)
+        )
+        shares = pl.DataFrame({"method": method, "level": levels, "observed_share": (1 - lasting).round(8)})
+        rows.append(shares.filter(watched >= LEAST_CHANCE))
+    return pl.concat(rows) if rows else pl.DataFrame()
 
 
 def _timing(cases: pl.DataFrame, window: float) -> pl.DataFrame:
@@ -62,7 +83,9 @@ def _timing(cases: pl.DataFrame, window: float) -> pl.DataFrame:
     is_outside = (MEDIAN - TRUTH).abs() > HORIZON_BAND * (pl.col("age") + TRUTH)
     last_outside = TRUTH.filter(is_outside).min().fill_null(float("inf"))
     by_life = cases.group_by("method", "life_seen", "life_id").agg(
+        WEIGHT.first(),
         decision_delay=TRUTH.filter(window >= TRUTH).max() - TRUTH.filter(window >= MEDIAN).max().fill_null(0),
         prognostic_horizon=TRUTH.filter(last_outside > TRUTH).max().fill_null(0),
     )
-    return by_life.group_by("method", "life_seen").agg(pl.col("decision_delay", "prognostic_horizon").mean())
+    means = (weighted_mean(pl.col(name)) for name in ("decision_delay", "prognostic_horizon"))
+    return by_life.group_by("method", "life_seen").agg(means)

@@ -11,6 +11,7 @@ from fleetlife.job.evaluation import publish_against_truth, publish_backtest
 from fleetlife.job.inputs import take
 from fleetlife.job.nightly import is_same_recipe, run_night, store_fleet, take_fleet_for
 from fleetlife.job.publishing import open_run
+from fleetlife.job.rolling import publish_rolling
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.job.versions import decide, roll_back
 from fleetlife.lifecycle import tuning
@@ -20,6 +21,7 @@ from fleetlife.lifecycle.validation import judge_refit
 from fleetlife.simulator import simulate
 from fleetlife.warehouse.fleet_store import FleetStore, columns_of
 from fleetlife.warehouse.history import make_batch, open_batches
+from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
@@ -63,6 +65,7 @@ def evaluate(config: Config) -> Manifest:
                 raise InputError("A back-test needs at least three failed units. Fit on more, or give --truth.")
             else:
                 publish_backtest(run, model)
+                publish_rolling(run, model, _learned_records(run, model))
     return run.manifest
 
 
@@ -74,9 +77,7 @@ def tune(config: Config) -> Manifest:
             tuning.tune(run, recipe_for(config, history.layout), open_batches([make_batch(run, history)]))
         else:
             model = run.needed_model()
-            batches = model.batches()
-            own = fleet_evidence(run, FleetStore(run), model.recipe.layout, batches) if model.includes_fleet else []
-            tuning.tune(run, model.recipe, Records.joined([open_batches(batches), *own] if batches else own))
+            tuning.tune(run, model.recipe, _learned_records(run, model))
     return run.manifest
 
 
@@ -127,6 +128,12 @@ def _fit(run: Run) -> None:
         verdict = judge_refit(run, active, candidate, has_drifted=run.read("drift_checks")["is_drifted"].any())
     if decide(run, candidate, "fit", f"Fitted on {run.config.history}.", verdict):
         (run.state / "known_failures.parquet").unlink(missing_ok=True)
+
+
+def _learned_records(run: Run, model: StoredModel) -> Records:
+    batches = model.batches()
+    own = fleet_evidence(run, FleetStore(run), model.recipe.layout, batches) if model.includes_fleet else []
+    return Records.joined([open_batches(batches), *own] if batches else own)
 
 
 def _needed(path: Path | None, flag: str, what: str) -> None:

@@ -8,9 +8,12 @@ from fleetlife import intake
 from fleetlife.config import DEFAULT_HORIZON
 from fleetlife.database import read_frame
 from fleetlife.errors import InputError
+from fleetlife.evaluation import backtest
 from fleetlife.evaluation.cases import score_cases
+from fleetlife.evaluation.censoring import Watch
 from fleetlife.evaluation.comparisons import compare_methods
 from fleetlife.evaluation.metrics import calibration, summarise
+from fleetlife.evaluation.risks import horizons_for
 from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
 from fleetlife.warehouse.folder import distribution_files
@@ -21,19 +24,26 @@ LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 
 
 def publish_backtest(run: Run, model: StoredModel) -> None:
-    """Score the held-out forecasts of the lives that failed. A censored life has no truth to score against."""
-    held_out = model.read("backtest_forecasts").filter("is_failed").rename({"time_left": "truth"})
-    at_shares = held_out.explode("life_shares").drop_nulls("life_shares")
-    cases = pl.concat(
-        [
-            held_out.filter("is_periodic").drop("life_shares").with_columns(life_seen=pl.lit("all")),
-            at_shares.with_columns(life_seen=pl.format("{}%", (pl.col("life_shares") * 100).round().cast(int))).drop(
-                "life_shares"
-            ),
-        ]
-    )
+    """Judge the model's forecasts of held-out lives: their risks, and the remaining lives of those that failed."""
+    forecasts = backtest.with_lives(model.read("backtest_forecasts"))
+    lives = backtest.lives_of(forecasts)
+    watch, fair = Watch(lives), forecasts.filter("is_periodic").with_columns(time_unread=0.0)
+    horizons = horizons_for(lives, fair, watch, asked_horizons(run))
+    for table, rows in backtest.risk_tables(fair, watch, horizons).items():
+        run.put(table, rows, basis="backtest")
     horizon = run.config.horizon or model.recipe.horizon or DEFAULT_HORIZON * model.typical_life
-    _publish(run, "backtest", cases.with_columns(horizon=pl.lit(horizon)), model.typical_life)
+    _publish_errors(run, "backtest", backtest.failure_cases(forecasts, watch).with_columns(horizon=horizon), model)
+    run.put("forecast_calibration", calibration(fair.filter(pl.col("time_left") > 0)), basis="backtest")
+    skill = model.read("signal_skill")["beats_age_alone"] if "signal_skill" in model.tables() else pl.Series()
+    run.manifest |= {"has_signals": bool(model.recipe.layout.signals), "beats_age_alone": skill.first()}
+    _drop_rolling_of_another_past(run, model)
+
+
+def asked_horizons(run: Run) -> list[float]:
+    """`--risk-horizons` is remembered, so that a later `evaluate` judges the risks that are being published."""
+    if run.config.risk_horizons or run.manifest["command"] == "run":
+        run.manifest["risk_horizons"] = list(run.config.risk_horizons)
+    return run.manifest.get("risk_horizons", [])
 
 
 def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
@@ -62,12 +72,24 @@ def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
         *(pl.when(seen < top).then(pl.lit(label)) for top, label in LIFE_SEEN_RANGES.items()), pl.lit("over 90%")
     )
     labelled = pl.concat([cases.with_columns(life_seen=pl.lit("all")), cases.with_columns(life_seen=ranges)])
-    _publish(run, "truth", labelled, model.typical_life)
+    _publish_errors(run, "truth", labelled.with_columns(weight=1.0), model)
+    known = cases.with_columns(time_left="truth", is_failed=True, sample_weight=1.0)
+    run.put("forecast_calibration", calibration(known), basis="truth")
 
 
-def _publish(run: Run, basis: str, cases: pl.DataFrame, typical_life: float) -> None:
+def _publish_errors(run: Run, basis: str, cases: pl.DataFrame, model: StoredModel) -> None:
     scored = score_cases(cases)
-    whole = scored.filter(life_seen="all")
-    run.put("evaluation_metrics", summarise(scored, typical_life, follows_lives=basis == "backtest"), basis=basis)
-    run.put("method_comparisons", compare_methods(whole), basis=basis)
-    run.put("forecast_calibration", calibration(whole), basis=basis)
+    run.put("evaluation_metrics", summarise(scored, model.typical_life, follows_lives=basis == "backtest"), basis=basis)
+    run.put("method_comparisons", compare_methods(scored.filter(life_seen="all")), basis=basis)
+
+
+def _drop_rolling_of_another_past(run: Run, model: StoredModel) -> None:
+    """Rolling is slow, so its results stay for as long as the model's lives have the same failures by each date."""
+    failed_at = model.read("history_lives").filter(outcome="failed")["end_time"]
+    # A second's grace, as a timestamp is rounded.
+    days = (pl.col("as_of").dt.epoch("s") + 1) / 86_400
+    rolled = run.read("rolling_backtest").select(days, "failures_known")
+    if any((failed_at <= date).sum() != failures for date, failures in rolled.rows()):
+        run.put("rolling_backtest", pl.DataFrame())
+        for table in backtest.RISK_TABLES:
+            run.put(table, pl.DataFrame(), basis="rolling")

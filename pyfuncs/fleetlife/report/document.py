@@ -16,6 +16,7 @@ SCRIPTS = (
     "attention.js",
     "outlook.js",
     "unit.js",
+    "backtest.js",
     "trust.js",
     "model.js",
     "main.js",

@@ -9,14 +9,37 @@ SHOWN = 12
 STATE_GROUPS = 40
 OUTLOOK_PERIODS = 200
 
+# Of the manifest.
+_FACTS = (
+    "run_id",
+    "model_version",
+    "time_unit",
+    "typical_life",
+    "is_simulated",
+    "has_signals",
+    "beats_age_alone",
+    "notes",
+    "fleetlife_version",
+)
 _QUERIES = {
-    "statuses": "select status, count(*) as units from rul_forecasts where status != 'ok' group by 1 order by 1",
+    "statuses": """
+        select status, count(*) as units from rul_forecasts where status not in ('ok', 'stale') group by 1 order by 1
+    """,
     "outlook": f"from fleet_outlook order by period limit {OUTLOOK_PERIODS}",
     "metrics": """
         select basis, method, life_seen, units, forecasts, raw_mae, coverage from evaluation_metrics
         order by basis, method, life_seen
     """,
-    "calibration": "from forecast_calibration where basis = 'backtest' order by method, level",
+    "risks": "from risk_metrics where basis = 'backtest' and method = 'ensemble' order by horizon",
+    "calibration": """
+        from risk_calibration where basis = 'backtest' and method in ('ensemble', 'survival') order by all
+    """,
+    "inspections": "from inspection_yield where basis = 'backtest' order by horizon, budget",
+    "rolling": "from rolling_backtest order by as_of, horizon",
+    "stale": f"""
+        select unit_id, last_reading_at from rul_forecasts where status = 'stale'
+        order by last_reading_at desc, unit_id limit {SHOWN}
+    """,
     "policies": "from policy_costs order by cost_rate desc, policy",
     "settings": "from decision_settings",
     "drift": f"from drift_checks order by is_drifted desc, kl_divergence / threshold desc, signal limit {SHOWN}",
@@ -45,6 +68,7 @@ _QUERIES = {
 _FLEET = """
     select
         count(*) as units,
+        count(*) filter (status = 'stale') as stale,
         max(model_version) as model_version,
         max(last_reading_at) as last_reading_at,
         (select max(run_at) from runs where is_current) as run_at,
@@ -62,6 +86,10 @@ _TOTALS = """
         (select count(*) from signal_ranking) as signals,
         (select count(*) from markov_state_lives) as states
 """
+_ACTIONS = """
+    select action, count(*) as units
+    from maintenance_actions anti join (from rul_forecasts where status = 'stale') using (unit_id) group by 1 order by 1
+"""
 _OUTCOMES = """
     select
         count(distinct unit_id) as units, count(*) as forecasts, avg(abs(error)) as raw_mae,
@@ -71,10 +99,9 @@ _OUTCOMES = """
 
 
 def describe_fleet(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
-    named = ("run_id", "model_version", "time_unit", "typical_life", "is_simulated", "notes", "fleetlife_version")
-    actions = tables.rows("select action, count(*) as units from maintenance_actions group by 1 order by 1")
+    actions = tables.rows(_ACTIONS)
     return {name: tables.rows(query) for name, query in _QUERIES.items()} | {
-        "run": {name: manifest.get(name) for name in named}
+        "run": {name: manifest.get(name) for name in _FACTS}
         | {"published_at": f"{datetime.fromisoformat(manifest['finished_at']):%Y-%m-%d %H:%M}"},
         "fleet": tables.row(_FLEET),
         "totals": tables.row(_TOTALS),

@@ -26,7 +26,7 @@ class Tables:
     def rows(self, query: str) -> list[Row]:
         result = self.connection.execute(query)
         names = [column[0] for column in result.description]
-        return [dict(zip(names, map(_plain, row), strict=True)) for row in result.fetchall()]
+        return [dict(zip(names, map(plain, row), strict=True)) for row in result.fetchall()]
 
     def row(self, query: str) -> Row:
         [row] = self.rows(query)
@@ -50,11 +50,11 @@ def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
         yield Tables(connection, bool(distributions))
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.{DIGITS}g}") if math.isfinite(value) else None
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else value

@@ -2,14 +2,18 @@
 
 from typing import Any
 
+from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.database import identifier
 from fleetlife.numerics.distribution import LEVELS
-from fleetlife.report.tables import Tables
+from fleetlife.report.tables import Tables, plain
 
 LISTED, DETAILED = 3000, 250
 ATTRIBUTES = 3
 CURVE_POINTS, PAST_CURVE_POINTS = 100, 30
-_URGENCY = "urgency nulls first, rul_p50 nulls first, unit_id"
+# The far tails would only stretch the charts.
+IS_DRAWN = (LEVELS >= 0.005) & (LEVELS <= 0.995)
+# Risk comes before the median, which is years away for a unit with one chance in five of failing this week.
+_URGENCY = "urgency nulls first, near_risk desc nulls last, rul_p50 nulls first, unit_id"
 
 
 def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
@@ -18,12 +22,12 @@ def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
         with ranked as (
             select
                 unit_id, action, reason, next_inspection_in, age, life_number, status, rul_p05, rul_p50, rul_p95,
-                last_reading_at, expected_failure_at,
+                last_reading_at, expected_failure_at, round(lead_time_risk, 3) as near_risk,
                 list_position(['stop_now', 'schedule_maintenance', 'continue'], action) as urgency
             from rul_forecasts left join maintenance_actions using (unit_id)
-            order by {_URGENCY} limit {LISTED}
+            where status != 'stale' order by {_URGENCY} limit {LISTED}
         )
-        select * exclude (urgency), row_number() over (order by {_URGENCY}) as place
+        select * exclude (urgency, near_risk), row_number() over (order by {_URGENCY}) as place
         from ranked;
         create table detailed as select unit_id from listed where place <= {DETAILED}
     """)
@@ -34,15 +38,18 @@ def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
     has_matches = scored_with == manifest.get("model_version")
     details = [_HEALTH, _OPINIONS, _RISKS]
     details += [_SIMILAR] if has_matches else []
-    details += [_QUANTILES] if tables.has_distributions else []
     for query in details:
         for row in tables.rows(query):
             units[row["unit_id"]] |= row
+    if tables.has_distributions:
+        stored = tables.connection.sql(_QUANTILES).pl()
+        for unit_id, quantiles in zip(stored["unit_id"], quantile_matrix(stored["quantiles"]), strict=True):
+            units[unit_id]["quantiles"] = plain(quantiles[IS_DRAWN].tolist())
     return {
         "units": list(units.values()),
         "detailed": min(DETAILED, len(units)),
         "attributes": attributes,
-        "levels": LEVELS.round(6).tolist(),
+        "levels": LEVELS[IS_DRAWN].round(6).tolist(),
         "past_lives": tables.rows(_PAST_LIVES) if has_matches else [],
     }
 
@@ -111,7 +118,8 @@ _SIMILAR = """
     group by matches.unit_id
 """
 _QUANTILES = """
-    select unit_id, quantiles from unit_distributions semi join detailed using (unit_id) where method = 'ensemble'
+    select unit_id, quantiles from unit_distributions semi join detailed using (unit_id)
+    where method = 'ensemble' and quantiles is not null
 """
 _PAST_LIVES = f"""
     with matches as (

@@ -104,10 +104,27 @@ function drawList() {
   document.getElementById("next").disabled = end >= listing.rows.length;
 }
 
+function staleUnits() {
+  const columns = [
+    ["Unit", (unit) => name(unit.unit_id)],
+    ["Last reading (UTC)", (unit) => unit.last_reading_at, "date"],
+  ];
+  return (
+    data.stale.length > 0 &&
+    element(
+      "details",
+      { id: "stale" },
+      element("summary", `${plural(data.fleet.stale, "unit has", "units have")} stopped reporting.`),
+      table(columns, data.stale),
+      leftOut(data.stale.length, data.fleet.stale, "rul_forecasts, with the status stale"),
+    )
+  );
+}
+
 function showAttention() {
   const { fleet, units } = data;
   if (!units.length)
-    return fill("attention", remark("No unit has a forecast. Run fleetlife score on the units in service."));
+    return fill("attention", staleUnits() || remark("No unit has a forecast. Run fleetlife score on the units in service."));
   units.forEach((unit, place) => {
     const signals = (unit.drivers ?? []).map((driver) => driver.signal);
     const text = [unit.unit_id, ACTIONS[unit.action], words(unit.status), ...(unit.attributes ?? []), ...signals];
@@ -124,10 +141,10 @@ function showAttention() {
   const placeholder = `Search by ${["unit", ...data.attributes, "action"].join(", ")} or signal`;
   fill(
     "attention",
-    units.length < fleet.units &&
+    units.length < fleet.units - fleet.stale &&
       element(
         "p.notice",
-        `Only the ${count(units.length)} most urgent of ${count(fleet.units)} units are listed, searched and sorted here. All are in the tables rul_forecasts and maintenance_actions.`,
+        `Only the ${count(units.length)} most urgent of ${count(fleet.units - fleet.stale)} units are listed, searched and sorted here. All are in the tables rul_forecasts and maintenance_actions.`,
       ),
     element(
       "div.controls",
@@ -143,6 +160,7 @@ function showAttention() {
         ? `Change is since the run of ${fleet.previous_run_at} UTC. A unit that wears as forecast loses as much as it ran.`
         : "No earlier run is on record, so there is no change to show.",
     ),
+    staleUnits(),
   );
   for (const [event, isPrinting] of [
     ["beforeprint", true],

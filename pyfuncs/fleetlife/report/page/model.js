@@ -128,16 +128,14 @@ function paretoChart() {
 }
 
 function showModel() {
+  const versions = data.versions.length > 0 && panel("Versions", versionsTable());
+  if (!HAS_SIGNALS) return fill("model", versions);
   fill(
     "model",
     row(
       "even",
-      element(
-        "div",
-        panel("Operating regimes", regimesTable()),
-        data.versions.length > 0 && panel("Versions", versionsTable()),
-      ),
-      panel("Signal ranking", signalsChart()),
+      element("div", panel("Operating regimes", regimesTable()), versions),
+      element("div", panel("Signal ranking", signalsChart())),
     ),
     row("even", panel("Transitions of the Markov chain", transitionsChart()), panel("Pareto front", paretoChart())),
   );

@@ -82,7 +82,12 @@ function showOutlook() {
         }),
       ),
     ),
-    remark("Lines and shading are 90% intervals. Time counts from each unit's last reading."),
+    remark(
+      "Lines and shading are 90% intervals. ",
+      periods[0].period_starts_at
+        ? `Time counts from ${periods[0].period_starts_at} UTC, the fleet's latest reading.`
+        : "Time counts from each unit's last reading.",
+    ),
     leftOut(periods.length, data.totals.outlook, "fleet_outlook"),
   );
 }

@@ -3,6 +3,26 @@
 // With a few dozen lives, honest 90% intervals can fall this low by chance, but hardly lower.
 const LEAST_COVERAGE = 0.75;
 
+// Expected and seen failures may differ by this factor before the top of the page says so.
+const GREATEST_MISCOUNT = 2;
+
+function ageAloneNotice() {
+  if (data.run.beats_age_alone !== false) return null;
+  return HAS_SIGNALS
+    ? "The signals do not forecast failure better than age alone. Read these forecasts as what is usual for a unit of that age: they give no warning of a particular failure."
+    : "Nothing that is known of these units forecasts failure better than age alone.";
+}
+
+function miscountNotice() {
+  const main = mainRisks();
+  if (!(main?.failures >= ENOUGH_FAILURES)) return null;
+  const ratio = main.expected_share / main.seen_share;
+  return (
+    Math.max(ratio, 1 / ratio) > GREATEST_MISCOUNT &&
+    `In the back-test, ${share(main.expected_share)} of units were expected to fail within ${span(main.horizon)}, but ${share(main.seen_share)} did. Treat the risks and the outlook with care.`
+  );
+}
+
 function notices() {
   const { run, fleet } = data;
   const drifted = data.drift.filter((check) => check.is_drifted).map((check) => check.signal);
@@ -15,10 +35,15 @@ function notices() {
       fleet.model_version !== run.model_version &&
       `Model ${fleet.model_version} made these forecasts, but model ${run.model_version} is now active. ` +
         "The last two sections describe the active one. Run fleetlife score to renew the forecasts.",
+    ageAloneNotice(),
+    !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age and attributes.",
+    fleet.stale > 0 &&
+      `${plural(fleet.stale, "unit has", "units have")} stopped reporting, and ${fleet.stale === 1 ? "is" : "are"} left out of the actions, the list and the outlook.`,
     drifted.length > 0 &&
       `The readings have drifted from the history that the model learned from: ${drifted.join(", ")}.`,
     coverage < LEAST_COVERAGE &&
       `In the back-test, only ${percent(coverage)} of the 90% intervals held the truth. Treat these forecasts with care.`,
+    miscountNotice(),
     weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,
   ].filter(Boolean);
 }
@@ -37,7 +62,7 @@ function showSummary() {
     ...Object.entries(ACTIONS).map(([action, label]) =>
       figure(action, data.actions[action] ?? (hasActions ? 0 : null), label),
     ),
-    figure("all", fleet.units, "Units in service"),
+    figure("all", fleet.units - fleet.stale, "Units in service"),
   ];
   document
     .getElementById("summary")

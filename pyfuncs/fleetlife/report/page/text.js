@@ -34,7 +34,13 @@ function time(value, roundingMode = "halfExpand") {
 
 const signedTime = (value) => (value > 0 && time(value) !== time(0) ? "+" : "") + time(value);
 const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul_p05)}–${time(rul_p95)}`);
-const percent = (share) => (share == null ? NONE : `${Math.round(100 * share)}%`);
+const percent = (share) => (share == null ? NONE : share > 0.99 && share < 1 ? ">99%" : `${Math.round(100 * share)}%`);
+
+const share = (value) => (value == null ? NONE : `${number(100 * value, 2)}%`);
+const span = (value) => `${number(value)} ${data.run.time_unit === "days" ? "days" : `(${clipped(data.run.time_unit ?? "time", 24)})`}`;
 
 // A forecast is never certain, so rounding must not make it look so.
-const chance = (probability) => (probability < 0.01 ? "<1%" : probability > 0.99 ? ">99%" : percent(probability));
+const chance = (probability) => (probability < 1e-4 ? "<0.01%" : probability > 0.99 ? ">99%" : share(probability));
+
+// Older warehouses do not say, and all of them have sensors.
+const HAS_SIGNALS = data.run.has_signals !== false;

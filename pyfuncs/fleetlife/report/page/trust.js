@@ -1,6 +1,5 @@
-// The evidence: accuracy, calibration, what the policies would have cost, drift, checks and rejected rows.
+// The evidence: the back-test, errors of remaining life, what the policies would have cost, drift, checks and rejected rows.
 
-const NO_BACKTEST = "This model has no back-test, which needs at least three failed units.";
 const POLICIES = {
   thresholds: "Thresholds",
   optimal: "Optimal policy",
@@ -14,10 +13,10 @@ const overallMetrics = (basis) =>
 
 function verdicts() {
   const sources = [
-    ["Back-test on held-out lives that failed", overallMetrics("backtest")],
+    ["Back-test on held-out lives", overallMetrics("backtest")],
     ["These forecasts against the given truth", overallMetrics("truth")],
     ["Past forecasts of units that have since failed", data.outcomes],
-  ].filter(([, measures]) => measures?.forecasts > 0);
+  ].filter(([, measures]) => measures?.raw_mae != null);
   const columns = [
     ["Evidence", ([label]) => label],
     ["Units", ([, measures]) => count(measures.units), "number"],
@@ -25,12 +24,22 @@ function verdicts() {
     [timeLabel("Mean absolute error"), ([, measures]) => element("strong", time(measures.raw_mae)), "number"],
     ["Truth within the 90% interval", ([, measures]) => element("strong", percent(measures.coverage)), "number"],
   ];
-  return sources.length > 0 && table(columns, sources);
+  return (
+    sources.length > 0 && [
+      table(columns, sources),
+      data.outcomes.forecasts > 0 &&
+        remark("The units that have failed so far are the short-lived ones, so their forecasts will look too long."),
+    ]
+  );
 }
 
 function errorTable() {
   const metrics = data.metrics.filter((each) => each.basis === "backtest");
   if (!metrics.length) return modelLacks(NO_BACKTEST);
+  if (metrics.every((each) => each.raw_mae == null))
+    return remark(
+      "Too many units outlast the record to measure this: those that failed are only the short-lived ones. Go by the risks above.",
+    );
   const errors = d3.rollup(
     metrics,
     ([each]) => each.raw_mae,
@@ -57,33 +66,6 @@ function errorTable() {
     ),
     remark(
       "Mean absolute error of the median, on lives that the model had not seen. The ensemble is what is published.",
-    ),
-  ];
-}
-
-function calibrationChart() {
-  if (!data.calibration.length) return modelLacks(NO_BACKTEST);
-  const ensemble = data.calibration.filter((point) => point.method === "ensemble");
-  const at = { x: "level", y: "observed_share" };
-  const scale = { domain: [0, 1], tickFormat: "%", ticks: 5 };
-  return [
-    chart("Calibration", WIDTH.half, {
-      x: { ...scale, label: "Forecast chance of failing by a time" },
-      y: { ...scale, label: "Share that had failed by then", grid: true },
-      marks: [
-        Plot.line(data.calibration, { ...at, z: "method", stroke: COLOUR.rule, title: "method" }),
-        Plot.line(
-          [
-            [0, 0],
-            [1, 1],
-          ],
-          { stroke: COLOUR.muted, strokeDasharray: "4 3" },
-        ),
-        Plot.line(ensemble, { ...at, stroke: COLOUR.main, strokeWidth: 2, marker: "dot" }),
-      ],
-    }),
-    remark(
-      "Honest probabilities follow the dashed line; above it, units fail sooner than forecast. Blue is the ensemble, grey the methods.",
     ),
   ];
 }
@@ -124,7 +106,7 @@ function policyTable() {
 function driftPanel() {
   if (!data.drift.length) return remark("Drift has not been checked.");
   const drifted = data.drift.filter((check) => check.is_drifted);
-  const share = (check) => check.kl_divergence / check.threshold;
+  const multiple = (check) => check.kl_divergence / check.threshold;
   return [
     element(
       "p",
@@ -135,8 +117,8 @@ function driftPanel() {
     bars("Drift", data.drift, {
       label: (check) => check.signal,
       // One signal far past its threshold would flatten the rest.
-      value: (check) => Math.min(share(check), 2),
-      text: (check) => (check.kl_divergence == null ? NONE : share(check).toFixed(2)),
+      value: (check) => Math.min(multiple(check), 2),
+      text: (check) => (check.kl_divergence == null ? NONE : multiple(check).toFixed(2)),
       isMarked: (check) => check.is_drifted,
       axis: { label: "Divergence as a multiple of its threshold", domain: [0, 2] },
       marks: [Plot.ruleX([1], { stroke: COLOUR.muted, strokeDasharray: "4 3" })],
@@ -182,23 +164,42 @@ function rejectedPanel() {
 }
 
 function showTrust() {
+  const hasDates = data.rolling.length > 0 || (data.fleet.last_reading_at != null && HAS_SIGNALS);
   fill(
     "trust",
-    verdicts(),
-    row("even", panel(timeLabel("Error by share of life"), errorTable()), panel("Calibration", calibrationChart())),
+    ageAloneNotice() && element("p.notice", ageAloneNotice()),
+    riskVerdict(),
     row(
       "even",
       element(
         "div",
+        panel("Did the risks come true?", risksTable()),
+        panel("What inspections would have found", inspectionsTable()),
+      ),
+      element(
+        "div",
+        panel("Can a risk be taken at its word?", calibrationChart()),
+        hasDates && panel("Would it have warned you?", rollingTable()),
+      ),
+    ),
+    row(
+      "even",
+      element(
+        "div",
+        panel(timeLabel("Error of remaining life"), verdicts(), errorTable()),
         panel("What each policy would have cost", policyTable()),
-        panel("Checks", checksPanel()),
         data.run.notes.length > 0 &&
           panel(
             "Notes of the run",
             data.run.notes.map((note) => remark(note)),
           ),
       ),
-      element("div", panel("Drift", driftPanel()), panel("Rejected rows", rejectedPanel())),
+      element(
+        "div",
+        HAS_SIGNALS && panel("Drift", driftPanel()),
+        panel("Rejected rows", rejectedPanel()),
+        panel("Checks", checksPanel()),
+      ),
     ),
   );
 }

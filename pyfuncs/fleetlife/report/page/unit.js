@@ -157,7 +157,9 @@ function showUnit(unit) {
     heading,
     row(
       "uneven",
-      panel("Health and forecast", healthChart(unit), similarLives(unit), unit.risks && riskTable(unit)),
+      HAS_SIGNALS
+        ? panel("Health and forecast", healthChart(unit), similarLives(unit), unit.risks && riskTable(unit))
+        : panel("Chance of failure", unit.risks && riskTable(unit)),
       element(
         "div",
         panel("Density of remaining life", densityChart(unit)),
