@@ -32,3 +32,12 @@ selectors:
         - history_lives
         - check_readings
         - check_order
+
+  - name: lives
+    description: Finds the lives in past records, by a stored model's clock.
+    definition:
+      union:
+        - union:
+            - +lives
+            - exclude: [tag:fit]
+        - history_lives

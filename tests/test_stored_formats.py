@@ -4,6 +4,8 @@
 """
 
 import contextlib
+import json
+import re
 import shutil
 import tarfile
 import tempfile
@@ -11,11 +13,13 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from packaging.version import Version
 
 from fleetlife.catalogue import published_tables
+from fleetlife.project import PROJECT, registered_methods
 from fleetlife.simulator import simulate
 from fleetlife.warehouse.folder import FORMAT_VERSION
-from jobs import assert_same_rows, fleetlife, manifest, saved, table
+from jobs import assert_same_rows, fleetlife, manifest, saved, stored, table
 
 ARCHIVES = Path(__file__).parent / "warehouses"
 
@@ -34,6 +38,49 @@ def test_a_released_warehouse_keeps_its_tables_and_its_forecasts(version, tmp_pa
     expected = released["rul_by_method"]
     assert expected["rul_p50"].null_count() < len(expected) / 10
     assert_same_rows(table(warehouse, "rul_by_method").select(expected.columns), expected, ["unit_id", "method"], 1e-4)
+
+
+def test_a_warehouse_of_format_1_with_some_nights_behind_it_scores_appends_refits_and_rolls_back(tmp_path):
+    """It has two batches, two models, four nights, and a failed unit that has left the fleet."""
+    with tarfile.open(ARCHIVES / "format-1-nights.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    warehouse = tmp_path / "warehouse"
+    kept = {name: table(warehouse, name) for name in ("model_versions", "rul_history", "forecast_outcomes")}
+    forecasts, night = table(warehouse, "rul_forecasts"), {"fleet": tmp_path / "tonight.csv", "append": True}
+
+    def failed_lives():
+        return len(table(warehouse, "history_lives").filter(outcome="failed"))
+
+    fleetlife("score", out=warehouse, **night)
+    assert table(warehouse, "rul_forecasts").sort("unit_id")["age"].equals(forecasts.sort("unit_id")["age"] + 1)
+    assert table(warehouse, "stored_lives").select("standing", "failures").rows() == [("learned", 1)] * 19
+    assert json.loads((warehouse / "format.json").read_text()) == {"format_version": FORMAT_VERSION}
+
+    # The second batch is known by its content, and two more lives come with it.
+    more = simulate(2, seed=3, first_unit=31, signals=3, regimes=2, typical_life=30).readings
+    history = saved(pl.concat([pl.read_csv(tmp_path / "second.csv"), more]), tmp_path / "third.csv")
+    # Another chain calls for a refit, whether or not this release has a method that the model lacks.
+    fleetlife("run", history=history, chain_bins=30, out=warehouse, **night)
+    latest = table(warehouse, "model_versions").row(-1, named=True)
+    assert (latest["kind"], latest["decision"], failed_lives()) == ("refit", "promoted", 21)
+    assert latest["candidate_error"] > 0
+    assert tuple(manifest(warehouse)["methods"]) == registered_methods()
+
+    fleetlife("rollback", 1, out=warehouse)
+    assert (set(table(warehouse, "rul_forecasts")["model_version"]), failed_lives()) == ({1}, 12)
+    assert table(warehouse, "stored_lives")["failures"].sum() == 21
+    for name, rows in kept.items():
+        rows = rows.drop("is_active", strict=False)
+        assert rows.join(table(warehouse, name), on=rows.columns, how="anti", nulls_equal=True).is_empty()
+
+
+def test_no_allowed_xgboost_is_older_than_the_one_that_saved_a_released_model(tmp_path):
+    """An older one reads such a model without complaint, and shifts every prediction."""
+    with tarfile.open(ARCHIVES / "format-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    saved_by = re.search(r"version\W+(\d+),(\d+)", str(stored(tmp_path / "warehouse", "boosted_model").rows())).groups()
+    floors = re.findall(r'"xgboost(?:-cpu)?>=([\d.]+)', (PROJECT / "pyproject.toml").read_text())
+    assert floors and all(Version(floor) >= Version(".".join(saved_by)) for floor in floors)
 
 
 def write_archive():

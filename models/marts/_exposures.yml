@@ -81,3 +81,5 @@ exposures:
       - source('job', 'rul_history')
       - source('job', 'units')
       - source('decision_job', 'failure_counts')
+      - source('memory', 'live_record')
+      - source('memory', 'stored_lives')

@@ -33,6 +33,10 @@ sources:
             data_type: varchar
             description: What must hold.
             config: {meta: {unit: text}}
+          - name: severity
+            data_type: varchar
+            description: critical, warning or info. Only a critical check stops a publication.
+            config: {meta: {unit: text}}
 
       - name: rejected_rows
         description: One row for each input row that was unreadable or in conflict with another.
@@ -133,7 +137,7 @@ sources:
             config: {meta: {unit: count}}
           - name: active_error
             data_type: double
-            description: The previous model's mean CRPS on the validation lives.
+            description: The previous model's CRPS on the validation lives, weighted for censoring.
             config: {meta: {unit: time}}
           - name: candidate_error
             data_type: double

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, WarehouseBusyError
 
 if TYPE_CHECKING:
-    from fleetlife.api import evaluate, fit, read_manifest, read_table, rollback, run, score, sql, tune
+    from fleetlife.api import evaluate, fit, forget, read_manifest, read_table, recall, rollback, run, score, sql, tune
 
 __all__ = [
     "CheckFailedError",
@@ -15,8 +15,10 @@ __all__ = [
     "WarehouseBusyError",
     "evaluate",
     "fit",
+    "forget",
     "read_manifest",
     "read_table",
+    "recall",
     "rollback",
     "run",
     "score",

@@ -5,11 +5,14 @@ Options are the command's flags, with underscores. As for the command, keywords 
 """
 
 import warnings
+from collections.abc import Sequence
+from datetime import timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+import pyarrow as pa
 
 from fleetlife.catalogue import published_tables
 from fleetlife.cli.arguments import COMMANDS
@@ -19,7 +22,7 @@ from fleetlife.errors import InputError
 from fleetlife.job import commands
 from fleetlife.job.commands import Manifest
 from fleetlife.warehouse.folder import Warehouse, read_json
-from fleetlife.warehouse.reading import query
+from fleetlife.warehouse.reading import distinct_columns, query
 
 Place = str | PathLike[str] | None
 
@@ -56,6 +59,30 @@ def rollback(version: int | None = None, *, out: Place = None, config: Place = N
     return commands.rollback(_configure("rollback", config, out=out, **options), version)
 
 
+def forget(
+    *units: str,
+    records: Sequence[int] = (),
+    batches: Sequence[int] = (),
+    out: Place = None,
+    config: Place = None,
+    **options: Any,
+) -> Manifest:
+    """Leave these rows of `stored_lives` out from now on, and refit. Returns the manifest that it published."""
+    return commands.forget(_configure("forget", config, out=out, **options), commands.Choice(units, records, batches))
+
+
+def recall(
+    *units: str,
+    records: Sequence[int] = (),
+    batches: Sequence[int] = (),
+    out: Place = None,
+    config: Place = None,
+    **options: Any,
+) -> Manifest:
+    """Learn these rows of `stored_lives`, and refit. Returns the manifest that it published."""
+    return commands.recall(_configure("recall", config, out=out, **options), commands.Choice(units, records, batches))
+
+
 def read_table(name: str, *, out: Place = None, config: Place = None) -> pl.DataFrame:
     """A published table, whole."""
     if name not in published_tables():
@@ -67,12 +94,27 @@ def sql(statement: str, *, out: Place = None, config: Place = None) -> pl.DataFr
     """The result of a query on the published tables, in DuckDB's dialect."""
     with query(_configure("sql", config, out=out).out, statement) as result, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Arrow output on a DB-API result makes an extra copy")
-        return pl.DataFrame(result.to_arrow_table())
+        rows: pa.Table = result.to_arrow_table()
+    names = distinct_columns(rows.column_names)
+    return pl.DataFrame([_series(name, column) for name, column in zip(names, rows.columns, strict=True)])
 
 
 def read_manifest(*, out: Place = None, config: Place = None) -> Manifest:
     """The manifest of the latest publication."""
     return read_json(Warehouse(_configure("sql", config, out=out).out).published() / "manifest.json")
+
+
+def _series(name: str, column: pa.ChunkedArray) -> pl.Series:
+    """Polars has no interval, so one becomes a duration. A month is 30 days, as DuckDB reckons it."""
+    if pa.types.is_interval(column.type):
+        spans = [
+            span and timedelta(30 * span.months + span.days, 0, span.nanoseconds // 1000) for span in column.to_pylist()
+        ]
+        return pl.Series(name, spans, pl.Duration("us"))
+    try:
+        return pl.Series(name, column)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        raise InputError(f"Polars cannot hold the column {name!r} ({column.type}). Cast it to varchar.") from None
 
 
 def _configure(command: str, file: Place, /, **options: Any) -> Config:

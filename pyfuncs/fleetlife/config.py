@@ -65,6 +65,8 @@ class Config(InputOptions, DecisionOptions):
 
     promotion_tolerance: float = option(0.1, "share by which a new model may validate worse", metavar="SHARE")
     force: bool = option(False, "refit, and use the new model even if it validates worse")
+    start_over: bool = option(False, "this is another fleet: set the stored lives aside, and fit on tonight's")
+    same_fleet: bool = option(False, "this is the same fleet, though its columns or past readings differ")
     keep_runs: int = option(90, "runs to keep in rul_history", metavar="N")
 
     workers: int | None = option(None, "score in this many local worker processes", metavar="N")
@@ -94,6 +96,8 @@ class Config(InputOptions, DecisionOptions):
         _within("--shard-rows", self.shard_rows, 1000, 1e12)
         if self.workers and self.scheduler:
             raise InputError("--workers starts a cluster and --scheduler uses one that runs. Give only one of them.")
+        if self.start_over and (self.same_fleet or self.append):
+            raise InputError("--start-over begins another fleet, so it goes with neither --same-fleet nor --append.")
         _within("--max-missing-share", self.max_missing_share, 0, 1)
         _within("--chain-bins", self.chain_bins, 2, 99)
         _within("--chain-dimensions", self.chain_dimensions, *((0, 8) if self.chain == "published" else (1, 2)))

@@ -7,8 +7,11 @@ import duckdb
 import polars as pl
 import pytest
 
+from fleetlife.checks import gate
+from fleetlife.config import Config
 from fleetlife.engine.build import Build
 from fleetlife.job import nightly
+from fleetlife.job.publishing import open_run
 from fleetlife.warehouse.run import Run
 from jobs import FLEET, fingerprint, fleetlife, saved, table
 
@@ -118,6 +121,18 @@ def test_a_users_suite_gates_publication(refused, tmp_path):
     kwargs = {"column": "rul_p50", "max_value": 1}
     folder = suite(tmp_path / "suites", "rul_forecasts", type="expect_column_values_to_be_between", kwargs=kwargs)
     refused("expect_column_values_to_be_between(rul_p50)", expectations=folder)
+
+
+def test_a_warning_is_noted_and_stops_nothing_and_a_suites_parameters_apply(tmp_path):
+    check = {"type": "expect_table_row_count_to_be_between", "kwargs": {"min_value": {"$PARAMETER": "fewest"}}}
+    path = suite(tmp_path / "suites", "units", severity="warning", **check) / "ours.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"suite_parameters": {"fewest": 3}}))
+    with open_run(Config(out=tmp_path / "w", expectations=path, quiet=True), "test") as run:
+        gate.check(run, "fit", {}, renewed=["units"])
+    assert table(tmp_path / "w", "check_results").filter(suite="ours").select("success", "severity").rows() == [
+        (False, "warning")
+    ]
+    assert "severity warning failed" in run.manifest["notes"][0]
 
 
 def test_a_check_that_crashes_is_told_apart_from_one_that_fails(refused, tmp_path):

@@ -8,8 +8,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
-from distributed import Client
+import pytest
+from distributed import Client, LocalCluster
 
+from fleetlife.config import Config
+from fleetlife.engine import cluster
+from fleetlife.errors import FleetlifeError, InputError
 from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, table
 
 DEADLINE_SECONDS = 180
@@ -74,3 +78,35 @@ def test_a_cluster_gives_the_same_forecasts_though_a_worker_is_killed_in_mid_run
             scoring.result()
     assert manifest(warehouse)["counts"]["scored"]["shards"] == 2
     assert_same_results(warehouse, simulated / "warehouse")
+
+
+@pytest.fixture
+def in_process():
+    """A cluster of one worker in this process, and a scorer on it."""
+    settings = {"processes": False, "host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    quiet = {
+        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=1, **settings, **quiet) as local,
+        cluster.open_scorer(Config(scheduler=local.scheduler_address)) as scorer,
+    ):
+        yield local, scorer
+
+
+def test_a_run_gives_up_once_the_workers_have_gone(in_process, monkeypatch):
+    local, scorer = in_process
+    monkeypatch.setattr(cluster, "DESERTED_SECONDS", 0)
+    assert list(scorer.map(abs, [-1])) == [1]
+    local.scale(0)
+    wait_for(lambda: not scorer.client.nthreads())
+    with pytest.raises(FleetlifeError, match="no worker"):
+        list(scorer.map(abs, [-1]))
+
+
+def test_a_worker_with_other_versions_is_refused(in_process, monkeypatch):
+    answers = iter([{"duckdb": "2.0"}, {"duckdb": "2.1"}])
+    monkeypatch.setattr(cluster, "installed_versions", lambda: next(answers))
+    with pytest.raises(InputError, match=r"duckdb 2\.1 and not 2\.0"):
+        list(in_process[1].map(abs, [-1]))

@@ -29,4 +29,7 @@ def check(run: Run, stage: str, summaries: dict[str, list[Path]], renewed: Colle
         records = run_suites(
             suites, lambda table: readers[table](table), run.config, docs if run.config.data_docs else None
         )
+    for record in records:
+        if fault := record.pop("fault"):
+            run.progress.note(f"A check of severity {record['severity']} failed, which stops nothing. {fault}")
     run.put("check_results", pl.DataFrame(records).with_columns(run_id=pl.lit(run.id)), stage=stage)

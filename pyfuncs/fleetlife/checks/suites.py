@@ -29,6 +29,7 @@ class Suite:
     name: str
     table: str
     expectations: list[dict[str, Any]]
+    parameters: dict[str, Any]
 
     @property
     def is_built_in(self) -> bool:
@@ -65,7 +66,7 @@ def load_suites(config: Config) -> list[Suite]:
 def run_suites(
     suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config, docs: DataDocs | None = None
 ) -> list[dict[str, Any]]:
-    """A record for each check. Raises if any failed or crashed."""
+    """A record for each check. Raises if a critical one failed, or any crashed."""
     context = _context()
     source = context.data_sources.add_pandas("fleetlife")
     records, failures, outcomes = [], [], []
@@ -76,7 +77,7 @@ def run_suites(
             warnings.simplefilter("ignore")
             outcome = batches.get_batch({"dataframe": frame.to_pandas()}).validate(
                 _to_gx(suite),
-                expectation_parameters={"max_missing_share": config.max_missing_share},
+                expectation_parameters={"max_missing_share": config.max_missing_share} | suite.parameters,
                 result_format={"result_format": "SUMMARY", "partial_unexpected_count": EXAMPLES},
             )
         outcomes.append((suite, outcome))
@@ -86,8 +87,9 @@ def run_suites(
             if crash := _crash_of(result):
                 error = FleetlifeError if suite.is_built_in else InputError
                 raise error(f"The check {name} of {suite.path} could not run: {crash} Mend the suite.")
-            if not result.success:
-                failures.append(f"{name} ({suite.name}): {_evidence(result.result, frame)} {check.description or ''}")
+            fault = None if result.success else f"{name} ({suite.name}): {_evidence(result.result, frame)}"
+            if fault and check.severity.value == "critical":
+                failures.append(f"{fault} {check.description or ''}")
             records.append(
                 {
                     "suite": suite.name,
@@ -95,6 +97,8 @@ def run_suites(
                     "table_name": suite.table,
                     "success": bool(result.success),
                     "description": check.description,
+                    "severity": check.severity.value,
+                    "fault": fault,
                 }
             )
     if failures:
@@ -151,7 +155,8 @@ def _context() -> Any:
 def _load(path: Path) -> Suite:
     try:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
-        return Suite(path, content.get("name", path.stem), content["meta"]["table"], list(content["expectations"]))
+        name, parameters = content.get("name", path.stem), dict(content.get("suite_parameters") or {})
+        return Suite(path, name, content["meta"]["table"], list(content["expectations"]), parameters)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path} is not a suite ({error!r}). It must be JSON with `expectations` and `meta.table`."

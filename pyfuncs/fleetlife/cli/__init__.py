@@ -1,7 +1,9 @@
 """The `fleetlife` command. Anything slow to import is imported by the command that needs it."""
 
+import codecs
 import errno
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -22,6 +24,7 @@ def program() -> NoReturn:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
+    _print_any_text()
     try:
         command, config, extra = parse(arguments)
         command.action(config, extra)
@@ -39,6 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _fail("the disk is full. Free some space and run again; what was published is unchanged.", 1)
         return _fail(f"{type(error).__name__}: {error}\nSet FLEETLIFE_DEBUG=1 to see where this arose.", 1)
     return 0
+
+
+def _print_any_text() -> None:
+    """A scheduler's locale is often ASCII, and a unit may be called anything. UTF-8 is ASCII as far as that goes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
 
 
 def _fail(message: str, exit_code: int) -> int:

@@ -6,13 +6,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fleetlife.cli import actions, analysts, inspection
+from fleetlife.cli import actions, analysts, inspection, lives
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
 
 # Each of these belongs only to the commands that name it.
-INPUTS = ("history", "fleet", "events", "history_events", "truth", "append")
+INPUTS = ("history", "fleet", "events", "history_events", "truth", "append", "start_over", "same_fleet")
 FORMAT: dict[str, dict[str, Any]] = {"--format": {"choices": ["table", "csv", "json"], "default": "table"}}
 
 
@@ -25,7 +25,7 @@ COMMANDS = {
     "run": Command(
         "the nightly job: take in, fit or adapt, score, check and publish",
         actions.run,
-        _job("history", "fleet", "events", "history_events", "append"),
+        _job("history", "fleet", "events", "history_events", "append", "start_over", "same_fleet"),
     ),
     "fit": Command("fit a model on past lives", actions.fit, _job("history", "events", "history_events")),
     "score": Command("forecast a fleet with the stored model", actions.score, _job("fleet", "events", "append")),
@@ -46,6 +46,9 @@ COMMANDS = {
         _job(),
         {"version": {"nargs": "?", "type": int, "help": "the model to go back to (otherwise the one before)"}},
     ),
+    "lives": Command("list the stored lives, and whether the model has learned them", lives.lives, ("out",), FORMAT),
+    "forget": Command("leave stored lives out from now on, and refit without them", lives.forget, _job(), lives.CHOICE),
+    "recall": Command("learn stored lives that were left out, and refit with them", lives.recall, _job(), lives.CHOICE),
     "sql": Command(
         "query the published tables",
         actions.sql,

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from fleetlife.warehouse.reading import query
+from fleetlife.warehouse.reading import distinct_columns, query
 
 Row = tuple[Any, ...]
 
@@ -52,6 +52,7 @@ def _print_csv(names: list[str], rows: Iterable[Row]) -> None:
 
 
 def _print_json(names: list[str], rows: Iterable[Row]) -> None:
+    names = distinct_columns(names)
     print("[", end="")
     for number, row in enumerate(rows):
         record = json.dumps(dict(zip(names, map(_plain, row), strict=True)), default=str)

@@ -1,17 +1,28 @@
 """Where shards are scored: one after another in this process, or on a Dask cluster over shared storage."""
 
+import hashlib
 import logging
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from fleetlife.config import Config
 from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.project import PROJECT
 
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 15
 WORKER_WAIT_SECONDS = 120
+# Long enough for a worker that died to be started again.
+DESERTED_SECONDS = 45
+LIBRARIES = ("dbt-core", "dbt-duckdb", "duckdb", "numpy", "polars", "scikit-learn", "scipy")
 
 
 @dataclass(frozen=True)
@@ -26,16 +37,61 @@ class Scorer:
             return
         from distributed import KilledWorker
 
-        futures = self.client.map(task, shards, pure=False)
+        futures = self.client.map(partial(_on_like_worker, task, installed_versions()), shards, pure=False)
         try:
             for future in futures:
+                self._wait_for(future)
                 yield future.result()
         except KilledWorker:
             raise FleetlifeError(
                 "A shard killed every worker that tried it. Lower --memory-limit or --shard-rows."
             ) from None
+        except CancelledError:
+            raise FleetlifeError("The Dask scheduler went away in mid-run. Start it, and run again.") from None
         finally:
-            self.client.cancel(futures)
+            if self.client.status == "running":
+                self.client.cancel(futures)
+
+    def _wait_for(self, future: Any) -> None:
+        """Dask itself would wait for a worker for ever, and the run would hold the warehouse all that time."""
+        done, last_seen = threading.Event(), time.monotonic()
+        future.add_done_callback(lambda _: done.set())
+        while not done.wait(1):
+            try:
+                if self.client.nthreads():
+                    last_seen = time.monotonic()
+            except (OSError, AttributeError):
+                raise CancelledError from None
+            if time.monotonic() - last_seen > DESERTED_SECONDS:
+                raise FleetlifeError(
+                    f"The Dask cluster has had no worker for {DESERTED_SECONDS} s. Start its workers, and run again."
+                )
+
+
+@cache
+def installed_versions() -> dict[str, str]:
+    """What decides a forecast. Two checkouts share a version number, so fleetlife's own files count too."""
+    import xgboost
+
+    files = [
+        *Path(__file__).parents[1].rglob("*.py"),
+        *(PROJECT / "models").rglob("*.*"),
+        *(PROJECT / "macros").glob("*.sql"),
+    ]
+    contents = {file.read_bytes() for file in files if file.suffix in (".py", ".sql")}
+    own = f"{version('fleetlife')} (code {hashlib.sha256(b''.join(sorted(contents))).hexdigest()[:8]})"
+    libraries = {name: version(name) for name in LIBRARIES} | {"xgboost": xgboost.__version__}
+    return {"fleetlife": own} | {name: ".".join(number.split(".")[:2]) for name, number in libraries.items()}
+
+
+def _on_like_worker(task: Callable[[Any], Any], wanted: dict[str, str], shard: Any) -> Any:
+    """Checked with each shard, since a worker may join at any time."""
+    own = installed_versions()
+    if others := [
+        f"{name} {own.get(name)} and not {number}" for name, number in wanted.items() if own.get(name) != number
+    ]:
+        raise InputError(f"A worker has {', '.join(others)}. Install on every worker what this machine has.")
+    return task(shard)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config import Config
 from fleetlife.engine.sources import Sources
 from fleetlife.intake import take_in
-from fleetlife.lifecycle.fitting import recipe_for
+from fleetlife.lifecycle.recipes import recipe_for
 from fleetlife.simulator import simulate
 from fleetlife.warehouse.history import ran_to_failure
 from fleetlife.warehouse.records import Records

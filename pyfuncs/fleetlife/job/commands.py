@@ -1,5 +1,6 @@
 """What each command of the job does. Each returns the manifest that it published."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -7,22 +8,24 @@ from typing import Any
 from fleetlife.config import Config
 from fleetlife.engine.cluster import open_scorer
 from fleetlife.errors import InputError
+from fleetlife.job.activation import announce
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
 from fleetlife.job.inputs import take
-from fleetlife.job.nightly import is_same_recipe, run_night, store_fleet, take_fleet_for
+from fleetlife.job.nightly import offer_history, run_night, score_night
 from fleetlife.job.publishing import open_run
 from fleetlife.job.rolling import publish_rolling
 from fleetlife.job.scoring import finish_scoring, score_fleet
-from fleetlife.job.versions import decide, roll_back
-from fleetlife.lifecycle import tuning
-from fleetlife.lifecycle.fitting import fit_candidate, recipe_for
-from fleetlife.lifecycle.fleet_evidence import fleet_evidence
-from fleetlife.lifecycle.validation import judge_refit
+from fleetlife.lifecycle import forgetting, tuning
+from fleetlife.lifecycle.evidence import learned_records
+from fleetlife.lifecycle.forgetting import Choice
+from fleetlife.lifecycle.learning import fit_alone
+from fleetlife.lifecycle.recipes import recipe_for
+from fleetlife.lifecycle.versions import roll_back
 from fleetlife.simulator import simulate
-from fleetlife.warehouse.fleet_store import FleetStore, columns_of
-from fleetlife.warehouse.history import make_batch, open_batches
+from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.history import past_lives
+from fleetlife.warehouse.lives import LifeStore
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
 Manifest = dict[str, Any]
@@ -46,10 +49,8 @@ def fit(config: Config) -> Manifest:
 
 def score(config: Config) -> Manifest:
     _needed(config.fleet, "--fleet", "the readings of the units in service")
-    with open_run(config, "score") as run, open_scorer(config) as scorer:
-        model, store = run.needed_model(), FleetStore(run)
-        store_fleet(run, store, take_fleet_for(run, model), scorer)
-        finish_scoring(run, score_fleet(run, model, store, scorer))
+    with open_run(config, "score") as run:
+        score_night(run)
     return run.manifest
 
 
@@ -65,7 +66,7 @@ def evaluate(config: Config) -> Manifest:
                 raise InputError("A back-test needs at least three failed units. Fit on more, or give --truth.")
             else:
                 publish_backtest(run, model)
-                publish_rolling(run, model, _learned_records(run, model))
+                publish_rolling(run, model, learned_records(run, model))
     return run.manifest
 
 
@@ -74,22 +75,32 @@ def tune(config: Config) -> Manifest:
     with open_run(config, "tune") as run:
         if config.history:
             history = take(run, "history", None)
-            tuning.tune(run, recipe_for(config, history.layout), open_batches([make_batch(run, history)]))
+            tuning.tune(run, recipe_for(config, history.layout), past_lives(run, history))
         else:
             model = run.needed_model()
-            tuning.tune(run, model.recipe, _learned_records(run, model))
+            tuning.tune(run, model.recipe, learned_records(run, model))
     return run.manifest
 
 
 def rollback(config: Config, version: int | None) -> Manifest:
     """Go back to an earlier model, and forecast the stored fleet with it."""
-    with open_run(config, "rollback") as run, open_scorer(config) as scorer:
-        model, store = roll_back(run, version), FleetStore(run)
-        if store.fits(model.recipe.layout):
-            finish_scoring(run, score_fleet(run, model, store, scorer))
-        else:
-            run.progress.note("No stored fleet fits this model, so nothing was forecast. Run `fleetlife score`.")
+    with open_run(config, "rollback") as run:
+        store = LifeStore(run)
+        model = roll_back(run, store, version)
+        store.save()
+        publish_backtest(run, model)
+        _score_stored_fleet(run, model)
     return run.manifest
+
+
+def forget(config: Config, choice: Choice) -> Manifest:
+    """Leave stored lives out from now on, and fit and forecast without them."""
+    return _revise(config, "forget", forgetting.forget, choice)
+
+
+def recall(config: Config, choice: Choice) -> Manifest:
+    """Learn stored lives that were left out, and forecast with them."""
+    return _revise(config, "recall", forgetting.recall, choice)
 
 
 def demo(config: Config) -> Manifest:
@@ -113,27 +124,32 @@ def demo(config: Config) -> Manifest:
 
 
 def _fit(run: Run) -> None:
-    """Fit on this history alone. It must validate against the active model, if that was fitted the same way."""
-    active, history = run.model, take(run, "history", None)
-    batches = [make_batch(run, history)]
+    store, history = LifeStore(run), take(run, "history", None)
     recipe = recipe_for(run.config, history.layout, tuning.tuned_chain(run))
-    candidate = fit_candidate(run, recipe, batches, open_batches(batches), includes_fleet=False)
-    verdict = None
-    if (
-        active
-        and not run.config.force
-        and columns_of(active.recipe.layout) == columns_of(history.layout)
-        and is_same_recipe(run, active.recipe)
-    ):
-        verdict = judge_refit(run, active, candidate, has_drifted=run.read("drift_checks")["is_drifted"].any())
-    if decide(run, candidate, "fit", f"Fitted on {run.config.history}.", verdict):
-        (run.state / "known_failures.parquet").unlink(missing_ok=True)
+    if promoted := fit_alone(run, store, recipe, offer_history(run, store, history, as_given=True)):
+        announce(run, promoted)
+    store.save()
 
 
-def _learned_records(run: Run, model: StoredModel) -> Records:
-    batches = model.batches()
-    own = fleet_evidence(run, FleetStore(run), model.recipe.layout, batches) if model.includes_fleet else []
-    return Records.joined([open_batches(batches), *own] if batches else own)
+def _revise(
+    config: Config, command: str, change: Callable[[Run, LifeStore, Choice], StoredModel | None], choice: Choice
+) -> Manifest:
+    with open_run(config, command) as run:
+        run.needed_model()
+        store = LifeStore(run)
+        promoted = change(run, store, choice)
+        store.save()
+        if promoted:
+            _score_stored_fleet(run, announce(run, promoted))
+    return run.manifest
+
+
+def _score_stored_fleet(run: Run, model: StoredModel) -> None:
+    if not (fleet := FleetStore(run)).fits(model.recipe.layout):
+        run.progress.note("No stored fleet fits this model, so nothing was forecast. Run `fleetlife score`.")
+        return
+    with open_scorer(run.config) as scorer:
+        finish_scoring(run, score_fleet(run, model, fleet, scorer))
 
 
 def _needed(path: Path | None, flag: str, what: str) -> None:

@@ -11,7 +11,8 @@ from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.intake.files import find_files, fingerprint, split_part
 from fleetlife.intake.names import listing
-from fleetlife.warehouse.records import EVENTS, Taken, most_signals_differ
+from fleetlife.warehouse.likeness import most_signals_differ
+from fleetlife.warehouse.records import EVENTS, Taken
 from fleetlife.warehouse.run import Run
 
 

@@ -8,6 +8,7 @@ from fleetlife.config import Config
 from fleetlife.report import write_report
 from fleetlife.warehouse.folder import Warehouse
 from fleetlife.warehouse.run import Run
+from fleetlife.warehouse.upgrade import upgrade
 
 
 @contextmanager
@@ -19,6 +20,7 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
         load_suites(config)
         run = Run(config, command, warehouse)
         with run.connection:
+            upgrade(run)
             yield run
             run.seal()
             with run.progress.stage("report"):

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -17,11 +17,11 @@ from fleetlife.engine.cluster import Scorer
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
+from fleetlife.job.activation import describe_lives
 from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
 from fleetlife.job.inputs import record_input
-from fleetlife.job.memory import remember_forecasts
-from fleetlife.job.versions import describe_lives
+from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.carry import TAIL
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
@@ -49,8 +49,10 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     """Renew the tables about the units in service. Returns each shard's file of every table."""
     folders = store.shards()
     is_large = store.rows > FULL_HEALTH_HISTORY
+    # --methods may name one that a rejected candidate would have had. Every model has `survival`.
+    config = replace(run.config, methods=tuple({*model.recipe.methods, "survival"} & set(run.config.methods)))
     sources = partial(
-        Sources, run.config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
+        Sources, config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
     shards = [
         Shard(sources(fleet=store.to_score(folder, model)), model, run.warehouse, len(folders) == 1)

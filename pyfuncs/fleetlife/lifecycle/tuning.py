@@ -39,7 +39,7 @@ def tune(run: Run, recipe: Recipe, history: Records) -> None:
     write_json(run.state / CHOICE, vars(grid[chosen]))
     run.progress.note(
         f"Chose candidate {chosen} of {len(grid)}, with a held-out MAE of {trials['mae'][chosen]:.4g} "
-        f"against {trials['mae'][0]:.4g} for the present chain. The next fit uses it."
+        f"against {trials['mae'][0]:.4g} for the present chain. The next refit uses it."
     )
 
 

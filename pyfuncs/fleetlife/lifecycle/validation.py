@@ -1,90 +1,102 @@
-"""Judges a candidate against the active model, on lives that were trusted before the candidate's data came."""
+"""Chooses the lives on which a candidate and the active model are compared. Neither may have trained on them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
-from fleetlife.evaluation.chains import held_out_errors
+from fleetlife.evaluation.censoring import IS_FAILED
+from fleetlife.evaluation.chains import held_out_forecasts
+from fleetlife.lifecycle.evidence import Evidence
 from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
-from fleetlife.methods.markov.states import FAILED
-from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.distribution import crps
-from fleetlife.warehouse.history import open_batches
+from fleetlife.lifecycle.verdict import FEWEST_LIVES, LIFE, OUTCOME, Verdict, compare, moments_of
+from fleetlife.warehouse.columns import can_project, project
+from fleetlife.warehouse.history import open_records
 from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
-# With fewer, the luck of the folds outweighs any difference between two models.
-FEWEST_LIVES = 5
-ONE_SIDED_95 = 1.645
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Each model's mean CRPS along each of the same lives."""
-
-    active: Floats
-    candidate: Floats
-
-    def allowance(self, tolerance: float) -> float:
-        """The highest mean error that the candidate may have: the tolerance, and what the choice of lives explains."""
-        standard_error = np.std(self.candidate - self.active, ddof=1) / np.sqrt(len(self.active))
-        return float((1 + tolerance) * self.active.mean() + ONE_SIDED_95 * standard_error)
+# Once the fleet has departed from its forecasts, the recent lives get at least this share of the weight.
+RECENT_SHARE = 0.75
+# So many failures in common are enough, however many more the active model was tested on.
+AMPLE_FAILURES = 30
+# Of the units in service, this many that failed and as many others judge a count.
+SAMPLED_UNITS = 100
 
 
 def judge_refit(
-    run: Run, active: StoredModel, candidate: StoredModel, *, has_drifted: bool, has_new_history: bool = True
+    run: Run,
+    active: StoredModel,
+    candidate: StoredModel,
+    *,
+    seen_in_service: Sequence[str] = (),
+    has_departed: bool = False,
+    has_drifted: bool = False,
 ) -> Verdict | None:
-    """Neither model is judged on a life that it trained on. None if there is too little to judge by."""
-    before, after = (model.read("backtest_forecasts") for model in (active, candidate))
-    trusted = _count_lives(before)
-    if trusted < FEWEST_LIVES:
+    """On the lives that were trusted before, and on the units `seen_in_service`. None if too few of them failed."""
+    before, after = (moments_of(model.read("backtest_forecasts")) for model in (active, candidate))
+    # The fleet's own failures are what is being forecast, so they count: lives may truly have changed.
+    recent = after.filter(pl.col("unit_id").is_in(seen_in_service)).join(before.filter(IS_FAILED), on=LIFE, how="anti")
+    trusted = before.join(recent, on=LIFE, how="anti")
+    verdict = compare(trusted, before, after)
+    if not has_departed and verdict.failures < min(_failures(trusted) / 2, AMPLE_FAILURES):
+        # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
+        if has_drifted and _failures(after) >= FEWEST_LIVES:
+            return _if_enough(compare(after, _forecast(run, active, candidate, after), after))
+        verdict = compare(trusted, before, _forecast(run, candidate, active, trusted))
+    if len(recent):
+        latest = compare(recent, _forecast(run, active, candidate, recent), after)
+        verdict = verdict.joined(latest, least_share=RECENT_SHARE if has_departed else 0)
+    return _if_enough(verdict)
+
+
+def judge_emphasis(even: StoredModel, leaning: StoredModel, recent: Sequence[str]) -> Verdict | None:
+    """Two candidates on the `recent` units. The one that leans on those stands as the verdict's candidate."""
+    first, second = (moments_of(model.read("backtest_forecasts")) for model in (even, leaning))
+    return _if_enough(compare(first.filter(pl.col("unit_id").is_in(recent)), first, second))
+
+
+def judge_counts(
+    run: Run, active: StoredModel, candidate: StoredModel, evidence: Evidence, *, seen_in_service: Sequence[str] = ()
+) -> Verdict | None:
+    """Only the chain has changed, so only its forecasts are compared, on lives that are taken out of the counts."""
+    known = moments_of(active.read("backtest_forecasts"))
+    if _failures(known) < FEWEST_LIVES:
         return None
-    if not has_new_history:
-        # The fleet's own failures are what is being forecast, so they count too: lives may truly have changed.
-        unseen = _validate(run, active, candidate).join(before, on=["unit_id", "end_age"], how="anti")
-        return _compare(pl.concat([before, unseen], how="diagonal_relaxed"), after)
-    verdict = _compare(before, after)
-    if verdict and len(verdict.active) >= min(trusted / 2, 30):
-        return verdict
-    # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
-    if has_drifted and _count_lives(after) >= FEWEST_LIVES:
-        return _compare(_validate(run, active, candidate), after)
-    return _compare(before, _validate(run, candidate, active))
+    moves = moves_of(run, active, open_records(active.folder / "validation"))
+    verdict = compare(known, *(_chain_moments(model, moves) for model in (active, candidate)))
+
+    learned = set(active.read("history_lives").filter(IS_FAILED)["unit_id"])
+    units = evidence.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
+    if len(units):
+        moves = moves_of(run, active, run.renamed(Records.joined(evidence.parts), units.select("name", unit_id="name")))
+        after = _chain_moments(candidate, moves)
+        recent = after.join(units, left_on="unit_id", right_on="name")
+        verdict = verdict.joined(compare(recent, _chain_moments(active, moves, are_counted=False), after))
+    return _if_enough(verdict)
 
 
-def judge_counts(run: Run, active: StoredModel, candidate: StoredModel) -> Verdict | None:
-    """Only the chain has changed, so only its forecasts are compared, on lives that are taken out of both counts."""
-    if _count_lives(active.read("backtest_forecasts")) < FEWEST_LIVES:
-        return None
-    moves = moves_of(run, active, open_batches([active.folder / "validation"]))
-    failed = moves.filter((pl.col("to_state") == FAILED).any().over("track_id"))
-    step = active.read("time_scale")["chain_step"].item() * active.typical_life
-    errors = (held_out_errors(model.read("markov_counts"), failed, model.recipe.chain) for model in (active, candidate))
-    return Verdict(*(step * error for error in errors))
+def _chain_moments(model: StoredModel, moves: pl.DataFrame, *, are_counted: bool = True) -> pl.DataFrame:
+    step = model.read("time_scale")["chain_step"].item() * model.typical_life
+    lives = moves.unique("track_id").with_columns(life=pl.col("life_id").rank("dense").over("unit_id"))
+    forecasts = held_out_forecasts(model.read("markov_counts"), moves, model.recipe.chain, step, are_counted)
+    return forecasts.join(lives.select("track_id", *LIFE, *set(OUTCOME) - {"sample_weight"}), on="track_id")
 
 
-def _validate(run: Run, model: StoredModel, owner: StoredModel) -> pl.DataFrame:
-    return forecast_past_lives(run, model, open_batches([owner.folder / "validation"]))
+def _forecast(run: Run, model: StoredModel, owner: StoredModel, moments: pl.DataFrame) -> pl.DataFrame:
+    """The model's moments along those of the owner's validation lives that `moments` has."""
+    old, new, lives = owner.recipe.layout, model.recipe.layout, open_records(owner.folder / "validation")
+    if not can_project(old, new):
+        return moments.clear()
+    units = moments.select("unit_id", name="unit_id").unique()
+    lives = run.renamed(Records(project(lives.readings, old, new), lives.events), units)
+    if not run.connection.sql(f"from ({lives.readings}) limit 1").fetchall():
+        return moments.clear()
+    return moments_of(forecast_past_lives(run, model, lives))
 
 
-def _compare(before: pl.DataFrame, after: pl.DataFrame) -> Verdict | None:
-    def errors(forecasts: pl.DataFrame) -> pl.DataFrame:
-        rows = forecasts.filter("is_failed", "is_periodic", pl.col("quantiles").is_not_null(), method="ensemble")
-        error = crps(quantile_matrix(rows["quantiles"]), rows["time_left"].to_numpy())
-        # Each model takes its snapshots at its own ages, so lives are paired whole.
-        return (
-            rows.with_columns(pl.col("end_age").round_sig_figs(6), error=error)
-            .group_by("unit_id", "end_age")
-            .agg(pl.col("error").mean())
-        )
-
-    paired = errors(before).join(errors(after), on=["unit_id", "end_age"], suffix="_after")
-    if len(paired) < FEWEST_LIVES:
-        return None
-    return Verdict(paired["error"].to_numpy(), paired["error_after"].to_numpy())
+def _failures(moments: pl.DataFrame) -> int:
+    return moments.filter(IS_FAILED).n_unique(LIFE)
 
 
-def _count_lives(forecasts: pl.DataFrame) -> int:
-    return forecasts.filter("is_failed")["life_id"].n_unique()
+def _if_enough(verdict: Verdict) -> Verdict | None:
+    return verdict if verdict.failures >= FEWEST_LIVES else None

@@ -18,9 +18,11 @@ from fleetlife.database import parquet, read_frame, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
+from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
+from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.records import Records, Taken, most_signals_differ
+from fleetlife.warehouse.records import Records, Taken
 from fleetlife.warehouse.run import Run
 from fleetlife.warehouse.sharding import deal
 
@@ -47,6 +49,27 @@ class FleetStore:
     def events(self) -> pl.DataFrame:
         return read_frame(self._folder / "events.parquet")
 
+    @property
+    def is_described(self) -> bool:
+        return "layout" in self._facts
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.from_dict(self._facts["layout"])
+
+    @property
+    def source(self) -> str:
+        return self._facts.get("source", "the fleet")
+
+    def describe(self, layout: Layout) -> None:
+        """Say what the stored columns are, which format 1 left to the models."""
+        self._facts["layout"] = layout.to_dict()
+        write_json(self._folder / "fleet.json", self._facts)
+
+    def is_comparable(self, layout: Layout) -> bool:
+        """Whether there are stored readings, with signals that `layout` has too."""
+        return self.is_described and can_project(self.layout, layout)
+
     def fits(self, layout: Layout) -> bool:
         """Whether there are stored readings, and their numbered columns mean what they mean in `layout`."""
         return self._facts.get("columns") == columns_of(layout)
@@ -61,9 +84,11 @@ class FleetStore:
 
     def contradicts(self, snapshot: Taken) -> bool:
         """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
+        if not self.is_comparable(snapshot.layout):
+            return False
         verdict = self._connection.sql(f"""
             select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
-            from ({self.records().readings} limit 10000) as past
+            from (from ({project(self.records().readings, self.layout, snapshot.layout)}) limit 10000) as past
             join ({snapshot.readings}) as present using (unit_id, time)
         """)
         return bool(verdict.fetchall()[0][0])
@@ -75,6 +100,7 @@ class FleetStore:
         shutil.rmtree(self._folder, ignore_errors=True)
         shards = self._shards_for(max(snapshot.rows, ROWS_PER_UNIT * units), fewest_shards)
         self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
+        self._facts |= {"layout": snapshot.layout.to_dict(), "source": str(self._run.config.fleet)}
         if shards == 1:
             self._shard_folders()[0].mkdir(parents=True)
             snapshot.file.replace(self._shard_folders()[0] / AS_TAKEN)
@@ -89,6 +115,8 @@ class FleetStore:
             raise InputError(
                 "The stored fleet has other columns than the model. Give a whole snapshot, without --append."
             )
+        if night.layout.failure_column:
+            self._facts["layout"] = night.layout.to_dict()
         new_events = night.events.join(self.events, on=night.events.columns, how="anti")
         self._connection.register("new_events", new_events.to_arrow())
         added = self._spread(night.readings)
@@ -192,8 +220,3 @@ class FleetStore:
 
 def _files(shard: Path) -> list[Path]:
     return sorted(shard.glob("readings-*.parquet"))
-
-
-def columns_of(layout: Layout) -> list[Any]:
-    """What the numbered columns of the readings stand for."""
-    return [layout.time_is_date, layout.age_column, *map(list, (layout.settings, layout.labels, layout.signals))]

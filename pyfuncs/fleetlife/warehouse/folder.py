@@ -10,11 +10,12 @@
 A published file is never changed. A run starts from links to the last run's files and replaces those that it renews.
 """
 
+import errno
 import json
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from filelock import FileLock, Timeout
 
 from fleetlife.errors import InputError, WarehouseBusyError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _OWN_FOLDERS = ("current", "runs", "work", "cache")
 
 
@@ -60,10 +61,9 @@ class Warehouse:
         try:
             shutil.rmtree(self.work, ignore_errors=True)
             self.work.mkdir()
+            self._check_storage()
             if not self._marker.exists():
-                write_json(self.work / self._marker.name, {"format_version": FORMAT_VERSION})
-                _flush(self.work / self._marker.name)
-                (self.work / self._marker.name).replace(self._marker)
+                self._mark_format()
             yield
         finally:
             shutil.rmtree(self.work, ignore_errors=True)
@@ -75,7 +75,9 @@ class Warehouse:
         if latest is not None:
             if not latest.is_dir():
                 raise InputError(f"{latest} is missing. Restore the whole warehouse from a copy, or use a new --out.")
-            shutil.copytree(latest, draft, copy_function=link_or_copy)
+            # These are made afresh, and a reader's spill folder or log may lie beside the database.
+            left_out = shutil.ignore_patterns("fleet.duckdb*", "data_docs")
+            shutil.copytree(latest, draft, copy_function=link_or_copy, ignore=left_out)
         for part in ("tables", "state"):
             (draft / part).mkdir(parents=True, exist_ok=True)
         return draft
@@ -83,8 +85,10 @@ class Warehouse:
     def publish(self, draft: Path, publication: str) -> None:
         """Make `draft` current in one step. The publication before it stays, for readers that are in mid-query."""
         previous, folder = self.latest(), self.root / "runs" / publication
-        flush_folder(draft)
         folder.parent.mkdir(exist_ok=True)
+        self._open_up([draft, *draft.rglob("*"), folder.parent])
+        flush_folder(draft)
+        self._mark_format()
         draft.replace(folder)
         _flush(folder.parent)
         link = self.work / "current"
@@ -97,6 +101,33 @@ class Warehouse:
         for other in folder.parent.iterdir():
             if other not in (folder, previous):
                 shutil.rmtree(other, ignore_errors=True)
+
+    def _mark_format(self) -> None:
+        write_json(self.work / self._marker.name, {"format_version": FORMAT_VERSION})
+        _flush(self.work / self._marker.name)
+        (self.work / self._marker.name).replace(self._marker)
+
+    def _check_storage(self) -> None:
+        """Publication needs a symbolic link. Find that out before the work, and not after it."""
+        try:
+            (self.work / "probe").symlink_to("draft", target_is_directory=True)
+        except OSError as error:
+            if error.errno == errno.ENOSPC:
+                raise
+            raise InputError(
+                f"{self.root} is on storage that allows no symbolic links ({error.strerror}), and a run is published "
+                "by one. Choose an --out on another disk, and copy from its `current` afterwards."
+            ) from None
+
+    def _open_up(self, paths: list[Path]) -> None:
+        """Give what was carried over from a run under a stricter umask the access that this run's umask allows."""
+        allowed = self.work.stat().st_mode & 0o777
+        for path in paths:
+            mode, wanted = path.stat().st_mode, allowed if path.is_dir() else allowed & 0o666
+            if wanted & ~mode:
+                # Another user's file is as they left it.
+                with suppress(PermissionError):
+                    path.chmod(mode | wanted)
 
     def _create(self) -> None:
         try:
@@ -161,5 +192,9 @@ def _flush(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        # Network and FUSE file systems often cannot flush a folder, and keep its entries by other means.
+        if not (path.is_dir() and error.errno in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF)):
+            raise
     finally:
         os.close(descriptor)

@@ -1,27 +1,21 @@
-"""Batches of past lives. A batch is a folder with readings.parquet and events.parquet, named by its content."""
+"""A history as the store takes it, and records as a folder."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.database import read_frame, write_parquet
 from fleetlife.warehouse.records import Records, Taken
 from fleetlife.warehouse.run import Run
 
 
-def make_batch(run: Run, history: Taken) -> Path:
+def past_lives(run: Run, history: Taken) -> Records:
     """Each of its units ran to failure, unless a failure column, a limit or a failure event says otherwise."""
     units = run.connection.sql(f"select distinct unit_id from ({history.readings})").pl()
     records = replace(history.records, events=history.events.join(units, on="unit_id", how="semi"))
-    if not tells_failures(run, history.layout.limits, records):
-        records = ran_to_failure(run.connection, records)
-    content = [file["sha256"] for file in run.manifest["inputs"]["history"]], records.events.sort(pl.all()).rows()
-    folder = run.warehouse.work / "batches" / hashlib.sha256(repr(content).encode()).hexdigest()[:16]
-    save_batch(run, folder, records)
-    return folder
+    return records if tells_failures(run, history.layout.limits, records) else ran_to_failure(run.connection, records)
 
 
 def tells_failures(run: Run, limits: tuple, records: Records) -> bool:
@@ -40,23 +34,10 @@ def ran_to_failure(connection: DuckDBPyConnection, records: Records) -> Records:
     )
 
 
-def save_batch(run: Run, folder: Path, records: Records) -> None:
+def save_records(run: Run, folder: Path, records: Records) -> None:
     write_parquet(run.connection, records.readings, folder / "readings.parquet")
     run.write(records.events, folder / "events.parquet")
 
 
-def open_batches(folders: list[Path]) -> Records:
-    events = read_frame(*(folder / "events.parquet" for folder in folders))
-    return Records.of_files([folder / "readings.parquet" for folder in folders], events)
-
-
-def batches_after(run: Run, stored: list[Path], batch: Path) -> list[Path]:
-    """A new batch replaces those that share a unit with it, and joins the others."""
-
-    def shares_a_unit(folder: Path) -> bool:
-        ours, theirs = (parquet(each / "readings.parquet") for each in (folder, batch))
-        return bool(
-            run.connection.sql(f"from {ours} where unit_id in (select unit_id from {theirs}) limit 1").fetchall()
-        )
-
-    return [*(folder for folder in stored if not shares_a_unit(folder)), batch]
+def open_records(folder: Path) -> Records:
+    return Records.of_files([folder / "readings.parquet"], read_frame(folder / "events.parquet"))

@@ -1,5 +1,7 @@
 """Writes `fleet.duckdb` from a publication's Parquet files."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -16,16 +18,17 @@ class PublishedDatabase:
 
     def __init__(self, connection: DuckDBPyConnection, folder: Path) -> None:
         self._cursor, self._folder = connection.cursor(), folder
+        # DuckDB takes what follows a question mark for a URL's query, and cannot write its log to such a path.
+        self._elsewhere = tempfile.TemporaryDirectory() if "?" in str(folder) else None
+        self._path = Path(self._elsewhere.name if self._elsewhere else folder, "fleet.duckdb")
         self._copied: dict[str, tuple[int, int]] = {}
         self._counts: dict[str, int] = {}
 
     def update(self, *, but: str | None = None) -> None:
         """Copy in each table whose file has changed since the last call, with its descriptions as comments."""
-        path = self._folder / "fleet.duckdb"
         if not self._copied:
-            for stale in self._folder.glob("fleet.duckdb*"):
-                stale.unlink()
-            self._cursor.execute(f"attach {literal(path)} as published (storage_version {literal(STORAGE_VERSION)})")
+            version = literal(STORAGE_VERSION)
+            self._cursor.execute(f"attach {literal(self._path)} as published (storage_version {version})")
         self._cursor.execute("begin")
         for table in published_tables().values():
             file, name = self._folder / f"{table.name}.parquet", f"published.{identifier(table.name)}"
@@ -45,4 +48,7 @@ class PublishedDatabase:
         """Returns each table's number of rows."""
         self.update()
         self._cursor.execute("detach published").close()
+        if self._elsewhere:
+            with self._elsewhere:
+                shutil.copyfile(self._path, self._folder / self._path.name)
         return self._counts

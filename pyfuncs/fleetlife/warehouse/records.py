@@ -29,7 +29,7 @@ class Records:
     @classmethod
     def joined(cls, parts: Sequence["Records"]) -> "Records":
         """The parts as one. No unit may be in two of them."""
-        readings = " union all ".join(f"from ({part.readings})" for part in parts)
+        readings = " union all by name ".join(f"from ({part.readings})" for part in parts)
         return cls(readings, pl.concat(part.events for part in parts))
 
 
@@ -50,10 +50,3 @@ class Taken:
     @property
     def records(self) -> Records:
         return Records(self.readings, self.events)
-
-
-def most_signals_differ(layout: Layout) -> str:
-    """SQL for whether the rows `past` and `present` are two readings, and not one reading with a correction."""
-    numbers = range(1, len(layout.signals) + 1)
-    differing = " + ".join(f"coalesce(past.signal_{i} != present.signal_{i}, false)::int" for i in numbers)
-    return f"{differing} > {0.4 * len(numbers)}"

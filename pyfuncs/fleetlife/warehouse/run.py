@@ -1,7 +1,6 @@
 """A run in progress: the draft that it changes, and its publication."""
 
 import secrets
-import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from fleetlife.progress import Progress
 from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.publication import PublishedDatabase
+from fleetlife.warehouse.records import Records
 
 
 class Run:
@@ -32,15 +32,21 @@ class Run:
         self.id = f"{self.started_at:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
         self.draft = warehouse.start_draft()
         self.tables, self.state = self.draft / "tables", self.draft / "state"
-        shutil.rmtree(self.tables / "data_docs", ignore_errors=True)
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
         self._database = PublishedDatabase(self.connection, self.tables)
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
         self.manifest |= {"command": command, "model_seconds": {}}
         for table in published_tables():
-            if not self.path_of(table).exists():
+            if self.path_of(table).exists():
+                self._add_new_columns(table)
+            else:
                 self.put(table, pl.DataFrame())
+
+    @property
+    def moment(self) -> datetime:
+        """When the run started, as the tables hold times: in UTC, with no zone."""
+        return self.started_at.replace(tzinfo=None)
 
     @property
     def model(self) -> StoredModel | None:
@@ -68,6 +74,7 @@ class Run:
         """Publish a file as it is."""
         self.path_of(table).unlink(missing_ok=True)
         link_or_copy(source, self.path_of(table))
+        self._add_new_columns(table)
 
     def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
         """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""
@@ -86,6 +93,21 @@ class Run:
         self.connection.register("written", rows.to_arrow())
         write_parquet(self.connection, "from written", path)
         self.connection.unregister("written")
+
+    def scratch(self, rows: pl.DataFrame) -> str:
+        """SQL for a table of these rows, which any connection can read until the run ends."""
+        path = self.warehouse.work / f"scratch-{secrets.token_hex(8)}.parquet"
+        self.write(rows, path)
+        return parquet(path)
+
+    def renamed(self, records: Records, names: pl.DataFrame) -> Records:
+        """The records of the units in `names`, each under its `name` in place of its `unit_id`."""
+        names = names.select(pl.col("unit_id", "name").cast(pl.String))
+        named = f"({records.readings}) as own join {self.scratch(names)} using (unit_id)"
+        return Records(
+            f"select own.* replace (name as unit_id) from {named}",
+            records.events.join(names, on="unit_id").with_columns(unit_id="name").drop("name"),
+        )
 
     def rewrite(self, table: str, query: str) -> None:
         """Publish the result of `query`, in which each published table may be named, this one too."""
@@ -123,3 +145,9 @@ class Run:
     def publish(self) -> None:
         write_json(self.tables / "manifest.json", self.manifest)
         self.warehouse.publish(self.draft, self.id)
+
+    def _add_new_columns(self, table: str) -> None:
+        """A table that an earlier release wrote gains, as nulls, the columns that it has been given since."""
+        held = self.connection.sql(f"from {parquet(self.path_of(table))}").columns
+        if lacking := [column.name for column in published_tables()[table].columns if column.name not in held]:
+            self.put(table, self.read(table).with_columns(**dict.fromkeys(lacking)))

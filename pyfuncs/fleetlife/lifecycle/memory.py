@@ -1,7 +1,9 @@
 """Keeps each run's forecasts, and scores them once their units have failed."""
 
+import polars as pl
+
 from fleetlife.catalogue import published_tables
-from fleetlife.database import literal, parquet
+from fleetlife.database import literal
 from fleetlife.warehouse.run import Run
 
 # What makes two runs' forecasts the same.
@@ -34,26 +36,24 @@ def remember_forecasts(run: Run) -> None:
         union all select {tonight} from rul_forecasts
         """,
     )
-    _score_outcomes(run)
 
 
-def _score_outcomes(run: Run) -> None:
-    """A unit fails in the fleet's readings, or leaves the fleet and arrives in the history as a failed life.
+def fleet_since(run: Run) -> str:
+    """Runs whose ids sort below this gave the fleet's ids to other machines."""
+    return run.manifest.get("fleet_since", "").partition("-")[0]
+
+
+def score_outcomes(run: Run, lives: pl.DataFrame) -> None:
+    """Score the past forecasts of those `lives` that failed.
 
     Outcomes outlast `rul_history`, but one is dropped if corrected rows show that its life did not fail after all.
     """
-    # A unit that the last run's history held already is another machine of the same id.
-    earlier = run.warehouse.current / "history_lives.parquet"
-    known = f"from {parquet(earlier)}" if earlier.exists() else "from history_lives"
-    since = run.manifest.get("fleet_since", "").partition("-")[0]
+    since = fleet_since(run)
     covers = "lives.unit_id = past.unit_id and past.last_reading_time between lives.start_time and lives.end_time"
     run.rewrite(
         "forecast_outcomes",
         f"""
-        with lives as (
-            from fleet_lives
-            union all from history_lives anti join fleet_lives using (unit_id) anti join ({known}) using (unit_id)
-        ),
+        with lives as (from {run.scratch(lives)}),
         past as (
             select run_id, unit_id, last_reading_time, age, model_version, rul_p05, rul_p50, rul_p95 from rul_history
             semi join (from lives where outcome = 'failed') using (unit_id)

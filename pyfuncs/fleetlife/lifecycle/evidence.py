@@ -1,0 +1,133 @@
+"""The lives that a model is made from. Running ones go in with the fleet's failed, or forecasts would be short."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from fleetlife.intake import Layout
+from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.lives import Delivery, LifeStore, Standing
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.records import Records
+from fleetlife.warehouse.run import Run
+
+# Once the fleet has changed, the failures from before are sampled down to this share of those since.
+OLDER_FAILURES = 0.25
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`entries` are rows of the store's index, each with the `name` that it has as a unit of the graph."""
+
+    store: LifeStore
+    layout: Layout
+    entries: pl.DataFrame
+    # The fleet's other units, shard by shard, and their names.
+    running: tuple[Records, ...] = ()
+    running_names: tuple[str, ...] = ()
+    includes_fleet: bool = False
+    # The entries that a sample of the older lives passes over. The model lists them, but its methods do not see them.
+    resting: tuple[int, ...] = ()
+
+    @property
+    def parts(self) -> list[Records]:
+        return [*self._read(~pl.col("entry").is_in(self.resting)), *self.running]
+
+    @property
+    def resting_parts(self) -> list[Records]:
+        return self._read(pl.col("entry").is_in(self.resting))
+
+    @property
+    def seen_in_service(self) -> list[str]:
+        return [*self.entries.filter("was_in_service")["name"], *self.running_names]
+
+    def recent(self, since: str) -> list[str]:
+        return [*self.entries.filter(arrived_since(since))["name"], *self.running_names]
+
+    def recent_failures(self, since: str) -> int:
+        return int(self.entries.filter(arrived_since(since))["failures"].sum())
+
+    def favouring_recent(self, since: str) -> "Evidence":
+        """With the older records sampled, whatever their outcome. As the recent failures grow, they all come back."""
+        older = self.entries.remove(arrived_since(since))
+        share = OLDER_FAILURES * self.recent_failures(since) / max(int(older["failures"].sum()), 1)
+        # Multiples of the golden ratio spread evenly, and a larger share keeps all that a smaller one did.
+        place = (pl.col("record") * (5**0.5 - 1) / 2) % 1
+        return replace(self, resting=tuple(older.filter(place >= share)["entry"]))
+
+    def sample(self, names: list[str], most: int) -> pl.DataFrame:
+        """Up to `most` of these units that failed and as many others, each `name` with its `sample_weight`."""
+        failed = self.entries.filter(pl.col("failures") > 0)["name"].implode()
+        units = pl.DataFrame({"name": names}, {"name": pl.String}).with_columns(has_failed=pl.col("name").is_in(failed))
+        weight = (pl.len().over("has_failed") / most).clip(1)
+        is_drawn = pl.int_range(pl.len()).shuffle(seed=0).over("has_failed") < most
+        return units.with_columns(sample_weight=weight).filter(is_drawn).drop("has_failed")
+
+    def _read(self, which: pl.Expr) -> list[Records]:
+        entries = self.entries.filter(which)
+        return [self.store.shelves.read(entries, self.layout, "name")] if len(entries) else []
+
+
+def arrived_since(moment: str) -> pl.Expr:
+    return pl.col("arrived_at") >= pl.lit(moment).str.to_datetime()
+
+
+def take_stock(run: Run, store: LifeStore, fleet: FleetStore, layout: Layout) -> pl.DataFrame:
+    """Bring the store up to date with the fleet. Returns the `unit_id` of each unit that it has no record of."""
+    if not fleet.fits(layout):
+        return pl.DataFrame(schema={"unit_id": pl.String})
+    records = fleet.records()
+    held = store.offer(Delivery(records, layout, "fleet", fleet.source), only_ended=True)
+    units = run.connection.sql(f"select distinct unit_id from ({records.readings}) order by all").pl()
+    return units.join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
+
+
+def gather(
+    run: Run, store: LifeStore, layout: Layout, entries: pl.DataFrame, running: pl.DataFrame | None = None
+) -> Evidence:
+    """The `entries`, and the `running` units of the fleet if it is to be included."""
+    entries = store.shelves.readable(entries, layout).sort("record")
+    names = distinct_names([*entries["unit_id"], *([] if running is None else running["unit_id"])])
+    evidence = Evidence(store, layout, entries.with_columns(name=names[: len(entries)]))
+    if running is None:
+        return evidence
+    fleet, running = FleetStore(run), running.with_columns(name=names[len(entries) :])
+    parts = [run.renamed(fleet.records(shard), running) for shard in fleet.shards()] if len(running) else []
+    return replace(
+        evidence,
+        running=tuple(part for part in parts if run.connection.sql(f"from ({part.readings}) limit 1").fetchall()),
+        running_names=tuple(running["name"]),
+        includes_fleet=True,
+    )
+
+
+def learned_evidence(run: Run, store: LifeStore, model: StoredModel) -> Evidence:
+    """The lives that the store counts as learned, with the fleet as it is now if the model includes it."""
+    layout = model.recipe.layout
+    running = take_stock(run, store, FleetStore(run), layout) if model.includes_fleet else None
+    return gather(run, store, layout, trusted_entries(store, model.includes_fleet), running)
+
+
+def learned_records(run: Run, model: StoredModel) -> Records:
+    """Every life that the active model learned from. The store is left as it was."""
+    return Records.joined(learned_evidence(run, LifeStore(run), model).parts)
+
+
+def trusted_entries(store: LifeStore, includes_fleet: bool) -> pl.DataFrame:
+    """The learned entries, and with the fleet those that only tell of more time in service."""
+    learned = store.latest(Standing.LEARNED)
+    survivors = store.added_failures(Standing.NEW, Standing.WAITING).filter("was_in_service", added=0)
+    pending = survivors.select(learned.columns) if includes_fleet else learned.clear()
+    return pl.concat([learned, pending]).sort("entry").unique("record", keep="last")
+
+
+def distinct_names(ids: list[str]) -> pl.Series:
+    """The ids, with #2, #3 and so on after one that an earlier record has too."""
+    taken, latest, names = set(ids), dict[str, int](), []
+    for unit in ids:
+        number = latest.get(unit, 0) + 1
+        while number > 1 and f"{unit}#{number}" in taken:
+            number += 1
+        latest[unit] = number
+        names.append(unit if number == 1 else f"{unit}#{number}")
+    return pl.Series(names, dtype=pl.String)

@@ -1,0 +1,104 @@
+"""The gate's score and allowance, and the tests of the live record."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+from fleetlife.lifecycle.departures import expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.verdict import Verdict, compare
+from fleetlife.numerics.distribution import LEVELS
+
+START = datetime(2030, 1, 1)
+
+
+def verdict(active, candidate):
+    return Verdict(pl.DataFrame({"active": active, "candidate": candidate, "weight": 1.0, "is_failed": True}))
+
+
+def exponential(mean, rows):
+    return np.tile(-mean * np.log1p(-LEVELS), (rows, 1))
+
+
+def watched(count, until, mean=100):
+    """Exponential lives that are followed up to an age."""
+    lives = np.random.default_rng(0).exponential(mean, count)
+    return np.minimum(lives, until), lives <= until
+
+
+def moments(ends, has_failed, mean, every):
+    lives = pl.DataFrame({"end_age": ends, "outcome": np.where(has_failed, "failed", "running")}).with_columns(
+        unit_id=pl.int_range(pl.len()), life=1, entry_age=0.0, start_time=0.0, end_time="end_age", sample_weight=1.0
+    )
+    rows = lives.join(pl.DataFrame({"age": np.arange(0.0, ends.max(), every)}), how="cross")
+    rows = rows.filter(pl.col("age") < pl.col("end_age"))
+    return rows.with_columns(quantiles=pl.Series(exponential(mean, len(rows))).arr.to_list())
+
+
+def test_a_candidate_that_is_ruined_on_two_lives_cannot_widen_its_own_allowance():
+    active = np.linspace(8, 12, 10)
+    ruined = verdict(active, np.r_[active[:8], 2e6, 2e6])
+    assert ruined.allowance(0.1) < 12 < 400_000 < ruined.error("candidate")
+
+
+def test_the_tolerance_does_not_compound():
+    errors, setback = np.full(30, 10.0), 1
+    for _ in range(20):
+        night = verdict(errors, 1.04 * errors)
+        if night.error("candidate") <= night.allowance(0.1, setback):
+            errors, setback = 1.04 * errors, night.setback(setback)
+    assert errors[0] == pytest.approx(10 * 1.04**2)
+    assert verdict(errors, errors / 2).setback(setback) == 1
+
+
+def test_without_censoring_the_error_is_the_crps():
+    """That of an exponential forecast for its own lives is half the mean."""
+    right = moments(*watched(1000, np.inf), mean=100, every=10)
+    assert compare(right, right, right).error("active") == pytest.approx(50, rel=0.1)
+
+
+@pytest.mark.parametrize("wrong", [30, 300])
+def test_the_right_forecast_wins_though_nine_lives_in_ten_are_censored(wrong):
+    lives = watched(2000, until=10)
+    right, other = (moments(*lives, mean=mean, every=2) for mean in (100, wrong))
+    judged = compare(right, right, other)
+    assert judged.error("active") < judged.error("candidate")
+
+
+@pytest.mark.parametrize("until", [5, 1000])
+@pytest.mark.parametrize("mean", [50, 100])
+def test_expected_failures_match_those_seen_when_the_forecast_is_right(mean, until):
+    elapsed, has_failed = watched(20_000, until, mean)
+    expected, seen = expected_and_seen(exponential(100, len(elapsed)), elapsed, has_failed)
+    assert seen / expected == pytest.approx(100 / mean, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("failures", "expected", "sees_every_failure", "first_night"),
+    [
+        ([1, 0, 3, 1, 2], 1, True, None),
+        ([1, 0, 1, 6, 5], 1, True, 3),
+        ([1300, 1300], 1000, True, None),
+        ([4, 0, 0, 0], 4, True, 1),
+        ([4, 0, 0, 0], 4, False, None),
+        ([1], 1e-6, True, None),
+    ],
+)
+def test_a_count_of_failures_departs_from_the_night_that_it_changed(
+    failures, expected, sees_every_failure, first_night
+):
+    days = [START + timedelta(day) for day in range(len(failures))]
+    nights = pl.DataFrame({"run_at": days, "failures": failures, "expected_failures": float(expected)})
+    departure = in_counts(nights, sees_every_failure=sees_every_failure)
+    assert (departure and days.index(departure.since)) == first_night
+
+
+@pytest.mark.parametrize(
+    ("mean", "until", "words"), [(100, 3, None), (100, 1000, None), (25, 3, "before"), (300, 1000, "outlasted")]
+)
+def test_outcomes_depart_only_when_the_forecasts_are_wrong_however_few_have_failed(mean, until, words):
+    elapsed, has_failed = watched(500, until, mean)
+    bounds = {"rul_p05": -100 * np.log(0.95), "rul_p95": -100 * np.log(0.05)}
+    departure = in_outcomes(pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "run_at": START} | bounds))
+    assert words in departure.words if words else departure is None

@@ -1,0 +1,130 @@
+"""The job without its dbt graph, to test what it remembers and decides. Intake, the stores and the policy are real.
+
+A machine's `sensor_1` has its serial number in the hundreds, so a test can tell whose readings a model was given.
+"""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import polars as pl
+
+from fleetlife.job import commands, nightly, publishing
+from fleetlife.lifecycle import fitting, learning
+from fleetlife.lifecycle.verdict import Verdict
+from fleetlife.warehouse import folder, run
+from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.records import Records
+from jobs import table
+
+
+def life_of(serial):
+    return 14 + serial % 7
+
+
+def machine(serial, unit=None, start=0):
+    """All its readings, up to its failure."""
+    length = life_of(serial)
+    noise = np.random.default_rng(serial).uniform(1, 99, (4, length)).round(3)
+    return pl.DataFrame(
+        {
+            "unit": unit or f"m{serial}",
+            "cycle": start + np.arange(1, length + 1),
+            "sensor_1": (100 * serial + noise[0]).round(3),
+            **{f"sensor_{number}": noise[number - 1] for number in (2, 3, 4)},
+            "failed": (np.arange(1, length + 1) == length).astype(int),
+        }
+    )
+
+
+def machines(serials):
+    return pl.concat(map(machine, serials))
+
+
+def failed_serials(connection, records):
+    """The machines that fail in the records. Each must be there once, and whole."""
+    rows = connection.sql(
+        f"select unit_id, time, failed, (signal_1 // 1)::int // 100 as serial from ({records.readings})"
+    )
+    rows = rows.pl().join(records.events, on=["unit_id", "time"], how="left")
+    lives = rows.group_by("serial").agg(
+        readings=pl.len(),
+        units=pl.col("unit_id").n_unique(),
+        failed=(pl.col("failed") | (pl.col("kind") == "failure")).any(),
+    )
+    assert (lives["units"] == 1).all()
+    failed = lives.filter("failed")
+    assert failed["readings"].to_list() == [life_of(serial) for serial in failed["serial"]]
+    return sorted(failed["serial"])
+
+
+def learned(warehouse):
+    return set(table(warehouse, "history_lives")["unit_id"].cast(int))
+
+
+def install(monkeypatch):
+    """Returns the gate, which rejects a candidate that has learned one of its `bad` machines."""
+    gate = SimpleNamespace(bad=set(), bad_methods=None)
+
+    def list_lives(night, model, evidence):
+        serials = failed_serials(night.connection, Records.joined(evidence.parts))
+        lives = pl.DataFrame({"unit_id": list(map(str, serials)), "outcome": "failed"})
+        tables = {
+            "history_lives": lives,
+            "markov_counts": lives,
+            "clock": pl.DataFrame({"meter_advances": [False]}),
+            "time_scale": pl.DataFrame({"typical_life": [17.0]}),
+        }
+        for name, rows in tables.items():
+            night.write(rows, model.folder / f"{name}.parquet")
+        return model
+
+    def fit(night, recipe, evidence):
+        model = StoredModel(fitting._new_folder(night), fitting._next_version(night), recipe)
+        model = list_lives(night, replace(model, includes_fleet=evidence.includes_fleet), evidence)
+        return replace(model, fitted_failures=model.failures)
+
+    def count(night, active, evidence):
+        return replace(
+            fit(night, active.recipe, evidence),
+            fitted_failures=active.fitted_failures,
+            first_version=active.first_version,
+        )
+
+    def judge(night, active, candidate, *_, **__):
+        before, after = (set(model.read("history_lives")["unit_id"].cast(int)) for model in (active, candidate))
+        is_bad = gate.bad & (after - before) or candidate.recipe.methods == gate.bad_methods
+        return Verdict(
+            pl.DataFrame({"active": [1.0] * 5, "candidate": 2.0 if is_bad else 1.0, "weight": 1.0, "is_failed": True})
+        )
+
+    def score(night, model, fleet, scorer):
+        lives = night.connection.sql(f"""
+            select unit_id, if(bool_or(failed), 'failed', 'running') as outcome, max(time) as end_time
+            from ({fleet.records().readings}) group by unit_id
+        """).pl()
+        night.put("fleet_lives", pl.concat([night.read("fleet_lives").clear(), lives], how="diagonal_relaxed"))
+
+    def nothing(*_, **__):
+        pass
+
+    for name, stand_in in {
+        "fit_candidate": fit,
+        "count_candidate": count,
+        "judge_refit": judge,
+        "judge_counts": judge,
+    }.items():
+        monkeypatch.setattr(learning, name, stand_in)
+    for module in (nightly, commands):
+        monkeypatch.setattr(module, "score_fleet", score)
+        monkeypatch.setattr(module, "announce", lambda night, _: night.model)
+        monkeypatch.setattr(module, "finish_scoring", nothing)
+    for module, name in [
+        (nightly, "watch"),
+        (commands, "publish_backtest"),
+        (publishing, "write_report"),
+        (folder, "_flush"),
+    ]:
+        monkeypatch.setattr(module, name, nothing)
+    monkeypatch.setattr(run.PublishedDatabase, "finish", lambda _: {})
+    return gate
