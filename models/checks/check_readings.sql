@@ -12,7 +12,13 @@ select
         )
     ) as non_finite_rows,
     {% if is_on('has_signals') %}
-        1 - ({{ each(signals, 'count(signal_#)', ' + ') }}) / count(*) / {{ signals | length }} as missing_share
+        1 - ({{ each(signals, 'count(signal_#)', ' + ') }}) / {{ signals | length }}
+        {% if is_on('has_rests') %}
+            -- A machine at rest has no readings to miss.
+            / greatest(count(coalesce({{ each(signals, 'signal_#') }})), 1) as missing_share
+        {% else %}
+            / count(*) as missing_share
+        {% endif %}
     {% else %}
         0::double as missing_share
     {% endif %}

@@ -6,9 +6,13 @@ select
     forecasts.quantiles,
     beliefs.belief_states,
     beliefs.beliefs,
-    forecasts.quantiles is not null as has_forecast
+    forecasts.quantiles is not null and not reporting.is_stale as has_forecast,
+    -- These place the unit on the fleet's calendar.
+    reporting.silent_for * units.age_rate as delay,
+    if(reporting.shares_calendar, units.age_rate / reporting.fleet_age_rate, 1) as pace
 from {{ ref('unit_distributions') }} as forecasts
 inner join {{ ref('units_in_service') }} as units on forecasts.unit_id = units.unit_id
+inner join {{ ref('unit_reporting') }} as reporting on units.track_id = reporting.track_id
 left join {{ ref('markov_beliefs') }} as beliefs
     on units.snapshot_id = beliefs.snapshot_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'
 where forecasts.method = 'ensemble'

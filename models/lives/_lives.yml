@@ -45,3 +45,8 @@ models:
 
   - name: resumed_tracks
     description: One row for each track that continues a life which the last run scored.
+
+  - name: unit_reporting
+    description: >-
+      One row for each unit in service, with how long before the whole fleet's latest reading its own was, and whether
+      that makes it stale.

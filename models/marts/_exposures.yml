@@ -21,6 +21,7 @@ exposures:
       - ref('similar_units')
       - source('decision_job', 'fleet_outlook')
       - source('decision_job', 'tuning_candidates')
+      - source('intake_job', 'data_quality')
       - source('job', 'check_results')
       - source('job', 'drift_checks')
       - source('evaluation_job', 'evaluation_metrics')
@@ -83,3 +84,4 @@ exposures:
       - source('decision_job', 'failure_counts')
       - source('memory', 'live_record')
       - source('memory', 'stored_lives')
+      - source('intake_job', 'data_quality')

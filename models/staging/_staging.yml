@@ -34,6 +34,9 @@ sources:
       - name: attributes
         description: One row for each unit attribute, with its name and whether it holds text.
 
+      - name: frozen_units
+        description: One row for each unit in service on which a sensor is frozen now.
+
       - name: options
         description: One row, with the run's options.
 
@@ -41,8 +44,15 @@ sources:
         description: One row for each configuration of the Markov chain to fit. Candidate 0 is the model's own.
 
 models:
+  - name: meter_readings
+    description: >-
+      One row for each reading of the age meter, where any meter falls. `is_stray` marks a zero, a spike or a short dip.
+
+  - name: mended_meters
+    description: One row for each reading whose age is not its meter's, as that strayed, was reset or rolled over.
+
   - name: stg_readings
-    description: One row for each reading. `meter` is the age column, if there is one.
+    description: One row for each reading. `meter` is the age column, if there is one, mended so as never to fall.
 
   - name: stg_options
     description: One row, with the run's options.

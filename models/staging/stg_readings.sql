@@ -1,8 +1,14 @@
+{% set is_mended = is_on('has_meter_falls') %}
+
+with readings as (
+    select * rename ("time" as reading_time) from {{ source('intake', 'readings') }}
+)
+
 select
     is_history,
     unit_id,
-    "time" as reading_time,
-    age as meter,
+    reading_time,
+    {{ 'coalesce(mended_meter, age)' if is_mended else 'age' }} as meter,
     failed as is_flagged_failed,
     regime_label,
     {% for i in attribute_ids() %}
@@ -10,4 +16,7 @@ select
     {% endfor %}
     {{ each(setting_ids(), 'setting_#') }},
     {{ each(signal_ids(), 'signal_#') }}
-from {{ source('intake', 'readings') }}
+from readings
+{% if is_mended %}
+    left join {{ ref('mended_meters') }} using (is_history, unit_id, reading_time)
+{% endif %}

@@ -74,7 +74,6 @@ class Config(InputOptions, DecisionOptions):
     shard_rows: int = option(12_000_000, "most readings to score at a time", metavar="N")
 
     expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
-    max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
     data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
     quiet: bool = option(False, "print no progress")
 

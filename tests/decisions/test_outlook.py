@@ -20,10 +20,11 @@ def forecasts(count):
     return np.random.default_rng(count).uniform(5, 250, (count, 1)) * (0.5 + LEVELS)
 
 
-def outlook(*shards, lives_learned=COUNTLESS_LIVES):
+def outlook(*shards, lives_learned=COUNTLESS_LIVES, delay=0.0, pace=1.0):
     sums = []
     for quantiles in shards:
-        units = pl.DataFrame({"quantiles": pl.Series(quantiles).arr.to_list()}).with_columns(has_forecast=True)
+        units = pl.DataFrame({"quantiles": pl.Series(quantiles).arr.to_list()})
+        units = units.with_columns(has_forecast=True, delay=delay, pace=pace)
         sums.append(sum_outlook(pl.DataFrame({"outlook_period": [PERIOD]}), duckdb.from_arrow(units.to_arrow())))
     return merge_outlook(pl.concat(sums), lives_learned)
 
@@ -54,3 +55,10 @@ def test_the_error_of_a_model_from_few_lives_does_not_average_out_over_a_large_f
         return last["cumulative_p95"] - last["cumulative_p05"]
 
     assert width(30) > 5 * width(COUNTLESS_LIVES)
+
+
+def test_units_read_earlier_or_used_harder_are_placed_on_the_fleets_calendar():
+    quantiles = forecasts(50)
+    plain = outlook(quantiles)["cumulative_failures"].to_list()
+    assert outlook(quantiles, delay=2 * PERIOD)["cumulative_failures"].to_list()[:-2] == pytest.approx(plain[2:])
+    assert outlook(quantiles, pace=2.0)["cumulative_failures"].to_list()[:6] == pytest.approx(plain[1::2])

@@ -6,12 +6,18 @@ import pytest
 
 from fleetlife.intake import InputOptions, Intake, take_in
 from fleetlife.intake.formats import opening
+from fleetlife.intake.ledger import Ledger
 
 
 @dataclass
 class Read:
     intake: Intake
     frame: pl.DataFrame
+    ledger: Ledger
+
+    @property
+    def quality(self):
+        return pl.read_parquet(self.ledger.quality).sort("unit_id", "signal")
 
     @property
     def layout(self):
@@ -41,18 +47,20 @@ def save(tmp_path):
 
 @pytest.fixture
 def read(tmp_path, save):
-    """Takes in a path, or text, bytes or a frame that it saves first."""
+    """Takes in a path, or text, bytes or a frame that it saves first; with `after`, as the next night."""
     numbers = count()
 
-    def run(given, layout=None, **options):
+    def run(given, layout=None, after=None, **options):
         if isinstance(given, pl.DataFrame):
             given.write_parquet(tmp_path / "fleet.parquet")
             given = tmp_path / "fleet.parquet"
         elif isinstance(given, str | bytes):
             given = save(given)
         destination = tmp_path / "out" / f"{next(numbers)}.parquet"
-        intake = take_in(given, InputOptions(**options), destination, layout)
-        return Read(intake, pl.read_parquet(destination).sort("unit_id", "time"))
+        ledger, earlier = Ledger(destination.with_suffix("")), after and after.ledger
+        layout = after.layout if after else layout
+        intake = take_in(given, InputOptions(**options), destination, layout, ledger=ledger, earlier=earlier)
+        return Read(intake, pl.read_parquet(destination).sort("unit_id", "time"), ledger)
 
     return run
 

@@ -3,7 +3,7 @@ import hashlib
 import sqlite3
 import zipfile
 from contextlib import closing
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import duckdb
 import openpyxl
@@ -93,9 +93,9 @@ def test_a_workbook_keeps_ids_dates_and_every_digit(read, tmp_path):
         [None, "007", date(1970, 1, 2), time(0), "#DIV/0!"],
         [None, "007", date(1970, 1, 3), time(0), "broken"],
     ]
-    result = read(workbook(tmp_path / "a.xlsx", notes=[["Read me"]], data=rows), max_rejected_share=0.5)
-    assert result.values == [("007", 1.0, None), ("1", 1.25, 1.25e-12), ("1", 2.5, 0.123456789012)]
-    assert result.intake.rejected["line"].to_list() == [7]
+    result = read(workbook(tmp_path / "a.xlsx", notes=[["Read me"]], data=rows))
+    assert result.values == [("007", 1.0, None), ("007", 2.0, None), ("1", 1.25, 1.25e-12), ("1", 2.5, 0.123456789012)]
+    assert "'broken' (1)" in result.notes
 
 
 def test_a_workbook_with_two_tables_asks_for_the_sheet(read, tmp_path):
@@ -158,6 +158,7 @@ def test_a_column_in_folder_names_is_read(read, save, tmp_path):
         (b"PK\x03\x04junk", "not a workbook"),
         (bytes(range(256)) * 4, "is not text"),
         ('[{"unit": 1}]', "JSON"),
+        ('unit,time,x,note\n1,1,2,"5\n1,2,3,\n1,3,4,6"\n', "line 2, opens a quote"),
         ("unit,time,x,x\n1,1,2,3\n", "two columns named 'x'"),
         ('unit,time,x,note\n1,1,2,"open\n1,2,3,\n1,3,4,\n', "line 2, opens a quote"),
         ("unit;time;x\n1;1;1,234\n1;2;2,345\n", "'1,234'.*--decimal"),
@@ -173,11 +174,46 @@ def test_a_file_that_cannot_be_read_is_refused_by_name_and_cause(read, tmp_path,
     assert not list((tmp_path / "out").iterdir())
 
 
-def test_an_archive_and_a_missing_path_are_refused(read, tmp_path):
+def test_an_archive_is_read_as_a_folder_and_its_rows_are_named_by_their_place_in_it(read, tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
-        archive.writestr("a.csv", CLEAN)
-    with pytest.raises(InputError, match="another kind of archive"):
-        read(tmp_path / "a.zip")
+        archive.writestr("export/a.csv", CLEAN + "007,,1\n")
+        archive.writestr("__MACOSX/export/._a.csv", "junk")
+        archive.writestr("readme.txt", "Exported by the plant")
+    result = read(tmp_path / "a.zip", max_rejected_share=0.5)
+    assert result.values == VALUES
+    assert result.intake.rejected.row(0)[:2] == (str(tmp_path / "a.zip/export/a.csv"), 6)
+
+
+def test_json_lines_may_nest_lack_keys_and_break_off(read, save):
+    lines = [
+        '{"device": "a", "t": 1, "data": {"wear": 0.5, "oil/temp": 60}}',
+        '{"t": 2, "device": "a", "data": {"wear": "unavailable", "oil/temp": null}}',
+        "",
+        '{"device": "a", "t": 3, "data": {"wear": 0.75}}',
+        '{"device": "a", "t": 4, "da',
+    ]
+    result = read(save("\n".join(lines), "a.jsonl"), max_rejected_share=0.5)
+    assert result.layout.signals == ("wear", "oil/temp")
+    assert result.values == [("a", 1, 0.5, 60), ("a", 2, None, None), ("a", 3, 0.75, None)]
+    assert result.intake.rejected.select("line", "reason").rows() == [(5, "is not a JSON object")]
+
+
+def test_a_quoted_cell_may_hold_line_breaks_commas_and_numbers(read, either_way):
+    note = '"checked,\nread 1,2,3,4,\n5,6,7,8\nok"'
+    result = read("unit,time,x,note\n" + "".join(f"a,{t},{t * t % 7},{note if t % 2 else ''}\n" for t in range(150)))
+    assert result.values == [("a", t, t * t % 7) for t in range(150)]
+
+
+def test_hour_meters_written_as_hours_and_minutes_are_hours(read, tmp_path):
+    hours = [5.5, 30.25, 1441, 12345.5]
+    rows = [["unit", "date", "meter", "x"]]
+    rows += [["a", date(2024, 1, day), timedelta(hours=h), day % 2] for day, h in enumerate(hours, 1)]
+    text = "unit,time,meter,x\na,1,5:30,1\na,2,30:15,0\na,3,1441:00,1\na,4,12345:30:00,3\n"
+    for given in (workbook(tmp_path / "a.xlsx", data=rows), text):
+        assert read(given, age_column="meter").frame["age"].to_list() == hours
+
+
+def test_a_missing_path_is_refused(read, tmp_path):
     with pytest.raises(InputError, match="does not exist"):
         read(tmp_path / "absent.csv")
 
@@ -187,10 +223,13 @@ def test_the_decimal_flag_settles_an_ambiguous_number(read, mark, value):
     assert read("unit;time;x\n1;1;1,234\n", decimal=mark).values == [("1", 1, value)]
 
 
-def test_a_fault_code_in_a_fifth_of_the_cells_does_not_turn_a_signal_into_text(read):
-    text = "unit,time,x\n" + "".join(f"a,{t},{t * t % 997 + 0.5 if t % 5 else 'ERR'}\n" for t in range(3000))
-    with pytest.raises(InputError, match=r"600 of 3,000 rows.*'ERR' in 'x'"):
-        read(text)
+def test_rows_still_in_sqlites_write_ahead_log_are_read(read, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "live.db")) as db:
+        db.executescript("pragma journal_mode = wal; create table r (unit text, time integer, wear double)")
+        db.executemany("insert into r values (?, ?, ?)", VALUES)
+        db.commit()
+        assert (tmp_path / "live.db-wal").stat().st_size
+        assert read(tmp_path / "live.db").values == VALUES
 
 
 def test_a_point_among_decimal_commas_typed_into_a_workbook_is_not_guessed_at(read, tmp_path):

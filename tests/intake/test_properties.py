@@ -51,11 +51,10 @@ def test_no_row_disappears(read, either_way, rows):
     rows = [("c", time, "5") for time in range(len(rows) + 1)] + rows
     seen = defaultdict(set)
     for unit, time, cell in rows:
-        if cell != "bad":
-            seen[unit, time].add(float(cell))
+        seen[unit, time] |= set() if cell == "bad" else {float(cell)}
     result = read("unit,time,x\n" + "".join(f"{u},{t},{x}\n" for u, t, x in rows), max_rejected_share=1, keep=("x",))
-    assert result.values == sorted((*key, *values) for key, values in seen.items() if len(values) == 1)
-    refused = [line for line, (u, t, x) in enumerate(rows, 2) if x == "bad" or len(seen[u, t]) > 1]
+    assert result.values == sorted((*key, min(values, default=None)) for key, values in seen.items() if len(values) < 2)
+    refused = [line for line, (u, t, _) in enumerate(rows, 2) if len(seen[u, t]) > 1]
     assert result.intake.rejected["line"].to_list() == refused
     assert result.intake.rows + result.intake.duplicate_rows + len(refused) == len(rows)
 

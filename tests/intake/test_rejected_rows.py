@@ -15,7 +15,7 @@ a,2,0.6,
 a,2,0.60,
 a,3,0.7,
 a,3,0.9,
-b,1,oops,
+b,oops,1,
 ,4,0.1,
 a,,0.2,
 ,,,
@@ -30,7 +30,7 @@ def test_every_row_is_kept_collapsed_or_rejected_with_its_line(read, either_way)
     assert result.intake.rejected.drop("file").rows() == [
         (9, "a", "conflicts with another row of the same unit and time"),
         (10, "a", "conflicts with another row of the same unit and time"),
-        (11, "b", "has 'oops' in 'wear', which is not a number"),
+        (11, "b", "has 'oops' in 'time', which is not a number"),
         (12, None, "has no value in 'unit'"),
         (13, "a", "has no value in 'time'"),
     ]
@@ -68,3 +68,23 @@ def test_ids_that_look_alike_stay_apart_and_are_reported(read):
     result = read("unit,time,x\n007,1,1\n7,2,5\n")
     assert result.intake.units == 2
     assert "'007', '7' look alike" in result.notes
+
+
+def test_rows_of_one_instant_that_fill_each_others_gaps_are_one_reading(read):
+    result = read("unit,time,x,y\na,1,5,\na,1,,7\na,2,6,9\na,3,4,1\n")
+    assert result.values == [("a", 1, 5, 7), ("a", 2, 6, 9), ("a", 3, 4, 1)]
+
+
+@pytest.mark.parametrize(
+    ("last", "time"),
+    [("a,9,Shutdown,1", 9), ("a,9,1,1\na,9,2,0", 9), ("a,never,1,1", 8), (",9,1,1", 9), ("a,9,1,1,extra", 9)],
+)
+def test_a_failure_is_not_lost_with_its_row(read, last, time):
+    rows = "".join(f"a,{t},{t * t % 5},0\n" for t in range(9))
+    result = read(f"unit,time,x,failed\n{rows}{last}\n", failure_column="failed", max_rejected_share=0.5)
+    assert result.frame.filter("failed").select("unit_id", "time").rows() == [("a", time)]
+
+
+def test_a_failure_that_cannot_be_placed_stops_the_run(read):
+    with pytest.raises(InputError, match="tells of a failure, but not whose or when"):
+        read("unit,time,x,failed\na,1,1,0\nb,1,2,0\na,2,3,0\n,2,4,1\n", failure_column="failed", max_rejected_share=1)

@@ -42,7 +42,7 @@ def test_keys_with_unknown_names_are_found_when_only_one_column_fits(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("time,x,y\n1,0.1,3\n2,0.2,4\n", {}, "clearly the unit.*--unit-column"),
+        ("time,x,y\n1,0.1,3\n1,0.2,4\n", {}, "clearly the unit.*--unit-column"),
         ("1 1 0.5\n1 2 0.6\n", {}, "no header.*--unit-column"),
         ("unit,a,b\n1,1,2\n1,2,5\n", {}, "clearly the time.*--time-column"),
         ("unit,cycle,time,x\n1,1,90,1\n1,2,80,2\n1,3,70,4\n", {}, "'time', 'cycle' with --time-column"),
@@ -80,6 +80,10 @@ def test_names_with_sql_and_jinja_stay_text_through_the_stored_layout(read):
         {"max_rejected_share": 5},
         {"encoding": "klingon"},
         {"delimiter": "::"},
+        {"resample": "daily"},
+        {"running": "rpm"},
+        {"tag_pattern": "{unit}"},
+        {"event_kinds": ("CM=broken",)},
         {"decimal": ";"},
         {"date_format": "DD/MM/YYYY"},
     ],

@@ -27,6 +27,7 @@ BROKEN_FORECASTS = {
     "quantiles_ordered": "update rul_forecasts set rul_p05 = rul_p95 + 1 where unit_id = 'pump-0102'",
     "quantiles_non_negative": "update rul_by_method set rul_p05 = -1 where method = 'survival'",
     "risk_rises_with_horizon": "update failure_risk set failure_probability = 1 - failure_probability",
+    "time_increasing": "update component_readings set goes_back = true where reading_number = 2",
     "readings_accounted_for": "delete from component_readings where reading_number = 2",
 }
 BROKEN_MATRICES = {
@@ -75,19 +76,9 @@ def test_readings_that_are_mostly_missing_are_not_published(refused):
     assert "--max-missing-share" in refused("share_missing", sparse)
 
 
-def test_an_age_that_runs_backwards_is_not_published(warehouse, tmp_path):
-    before = fingerprint(warehouse)
-    is_reset = (pl.col("unit") == "pump-0102") & (pl.col("cycle") > 20)
-    history = saved(SMALL.with_columns(hours=8 * pl.col("cycle") - 150 * is_reset), tmp_path / "history.csv")
-    printed = fleetlife("fit", history=history, age_column="hours", methods="survival", out=warehouse, exits=3)
-    assert "time_increasing" in printed.err
-    assert "pump-0102" in printed.err
-    assert fingerprint(warehouse) == before
-
-
 @pytest.mark.parametrize("check", BROKEN_FORECASTS)
 def test_broken_forecasts_are_not_published(check, refused, monkeypatch):
-    guard = "check_order" if check == "readings_accounted_for" else "check_forecasts"
+    guard = "check_order" if check in ("time_increasing", "readings_accounted_for") else "check_forecasts"
 
     def break_and_export(self, table, *arguments, export=Build.export, **options):
         if table == guard:
@@ -113,7 +104,7 @@ def test_a_broken_matrix_is_not_published(check, refused, monkeypatch):
 def test_every_built_in_check_is_broken_above_and_passes_on_a_sound_run(simulated):
     results = table(simulated / "warehouse", "check_results")
     assert results["success"].all()
-    broken = {*BROKEN_READINGS, *BROKEN_FORECASTS, *BROKEN_MATRICES, "share_missing", "time_increasing"}
+    broken = {*BROKEN_READINGS, *BROKEN_FORECASTS, *BROKEN_MATRICES, "share_missing"}
     assert set(results["check_name"]) == broken
 
 

@@ -4,8 +4,8 @@ sources:
     tables:
       - name: fleet_outlook
         description: >-
-          One row for each coming period, with the failures to expect if no unit in service is maintained. Time counts
-          from each unit's last reading.
+          One row for each coming period, with the failures to expect if no unit in service is maintained. With dates,
+          time counts from the fleet's latest reading and stale units are left out; otherwise from each unit's last.
         columns:
           - name: period
             data_type: integer
@@ -43,6 +43,14 @@ sources:
             data_type: integer
             description: The upper end.
             config: {meta: {unit: count}}
+          - name: period_starts_at
+            data_type: timestamp
+            description: When the period starts, in UTC, where the readings have dates.
+            config: {meta: {unit: clock}}
+          - name: period_ends_at
+            data_type: timestamp
+            description: When it ends.
+            config: {meta: {unit: clock}}
 
       - name: tuning_candidates
         description: One row for each configuration of the Markov chain that `fleetlife tune` tried.

@@ -30,13 +30,13 @@ worded as (
         case decisions.status
             when 'no_readings' then 'it has no reading in this life'
             when 'unknown_age' then 'its age is not known'
+            when 'frozen_sensor' then 'a sensor is frozen at one value'
             when 'unknown_regime' then 'it runs in conditions that the history does not hold'
             when 'implausible_readings' then 'its latest readings are implausible'
             when 'missing_readings' then 'many of its latest readings are missing'
             when 'no_failures' then 'no life of the history has failed'
             when 'beyond_experience' then 'it is older or more worn than the lives of the history'
             when 'few_failures' then 'few lives of the history have failed'
-            when 'short_records' then 'the history shows only a small part of each life'
             when 'short_records' then 'the history shows only the last days of each life'
             when 'short_history' then 'it has few readings'
             when 'late_start' then 'its early life was not recorded'
@@ -51,17 +51,19 @@ select
     options.run_id,
     worded.unit_id,
     worded.action,
-    if(
-        worded.rul_p50 is null,
-        'There is no forecast (' || worded.status || '), so nothing shows that it is safe. Inspect it now.',
-        concat_ws(
+    case
+        when worded.status = 'stale'
+            then 'It has stopped reporting, so its forecast is out of date. Find out whether it is still in service.'
+        when worded.rul_p50 is null
+            then 'There is no forecast (' || worded.status || '), so nothing shows that it is safe. Inspect it now.'
+        else concat_ws(
             ' ',
             worded.remaining_life || worded.grounds,
             worded.risk,
             worded.caveat,
             'The forecast is weaker (' || nullif(worded.status, 'ok') || '): ' || worded.doubt || '.'
         )
-    ) as reason,
+    end as reason,
     worded.policy,
     worded.lead_time_risk,
     worded.expected_cost,

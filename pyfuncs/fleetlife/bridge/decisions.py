@@ -107,8 +107,9 @@ def sum_outlook(settings: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame
     """One row for each period, with sums over these units that add to those of other shards."""
     period, unit_count = settings["outlook_period"].item(), 0
     sums = np.zeros((2, outlook.PERIODS, 3))
-    for rows in batches(units.filter("has_forecast").select("quantiles")):
-        sums += outlook.cumulants(quantile_matrix(rows["quantiles"]), period)
+    for rows in batches(units.filter("has_forecast").select("quantiles, delay, pace")):
+        delay, pace = rows["delay"].to_numpy(), rows["pace"].to_numpy()
+        sums += outlook.cumulants(quantile_matrix(rows["quantiles"]), period, delay, pace)
         unit_count += len(rows)
     columns = {
         f"{span}_{cumulant}": values

@@ -2,15 +2,27 @@
 
 import json
 from argparse import Namespace
+from pathlib import Path
 
 from fleetlife import intake
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
+from fleetlife.configuration import DEFAULT_FILE
+from fleetlife.errors import InputError
+from fleetlife.intake.proposed_config import as_toml
 
 
 def inspect(config: Config, arguments: Namespace) -> None:
     report = intake.inspect(arguments.path, config)
     print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))
+    if file := arguments.write_config:
+        try:
+            with file.open("x", encoding="utf-8") as stream:
+                stream.write(as_toml(report, config))
+        except OSError as error:
+            raise InputError(f"{file} cannot be written ({error.strerror}). Give --write-config a new path.") from None
+    if report["refusals"]:
+        raise InputError(f"{arguments.path}: {' '.join(report['refusals'])}")
 
 
 COMMANDS = {
@@ -18,6 +30,16 @@ COMMANDS = {
         "show how a file would be read",
         inspect,
         READING,
-        {"path": {"help": "a file, a folder or a glob"}, "--json": {"action": "store_true", "help": "print JSON"}},
+        {
+            "path": {"help": "a file, a folder or a glob"},
+            "--json": {"action": "store_true", "help": "print JSON"},
+            "--write-config": {
+                "type": Path,
+                "nargs": "?",
+                "const": DEFAULT_FILE,
+                "metavar": "FILE",
+                "help": f"write what was decided as options to edit (otherwise ./{DEFAULT_FILE})",
+            },
+        },
     ),
 }

@@ -9,10 +9,14 @@ from fleetlife.numerics.distribution import probability_by
 PERIODS = 12
 
 
-def cumulants(quantiles: Floats, period: float) -> tuple[Floats, Floats]:
-    """Periods × the first three cumulants of the count of failures: within each period, and up to its end."""
+def cumulants(quantiles: Floats, period: float, delay: Floats, pace: Floats) -> tuple[Floats, Floats]:
+    """Periods × the first three cumulants of the count of failures: within each period, and up to its end.
+
+    By the start of the first, a unit has aged by its `delay` since it was read, and a failure in that time counts
+    in the first. It ages `pace` times as fast as the fleet.
+    """
     ends = period * np.arange(1, PERIODS + 1)
-    by_end = np.maximum.accumulate([probability_by(quantiles, np.full(len(quantiles), end)) for end in ends])
+    by_end = np.maximum.accumulate([probability_by(quantiles, delay + pace * end) for end in ends])
     return _of_independent(np.diff(by_end, axis=0, prepend=0)), _of_independent(by_end)
 
 

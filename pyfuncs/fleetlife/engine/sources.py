@@ -1,7 +1,7 @@
 """Loads dbt's `intake` sources. Users' text enters only as values in tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -9,7 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.database import parquet
+from fleetlife.engine.watch import Watch
 from fleetlife.intake.names import find_name
+from fleetlife.intake.phrases import ALWAYS
 from fleetlife.warehouse.carry import NOTHING_CARRIED
 from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records
@@ -55,6 +57,7 @@ class Sources:
     # Whether the history is forecast by a stored model instead of being learned from.
     validates: bool = False
     thins_health_history: bool = False
+    watch: Watch = field(default_factory=Watch)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -92,6 +95,7 @@ class Sources:
             "signals": _numbered(pl.DataFrame(signals, schema=schema, orient="row"), "signal_id"),
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
             "attributes": _numbered(pl.DataFrame(attributes, schema=ATTRIBUTES, orient="row"), "attribute_id"),
+            "frozen_units": pl.Series("unit_id", self.watch.frozen_units, pl.String).to_frame(),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
             "options": self._options(connection),
         } | decision_sources(self.config)
@@ -102,6 +106,11 @@ class Sources:
         config, recipe = self.config, self.recipe
         has_age = recipe.layout.age_column is not None
         gaps = "select count(age) < count(*) from intake.readings"
+        falls = """
+            select 1 from intake.readings where age is not null
+            qualify age < lag(age) over (partition by is_history, unit_id order by time) limit 1
+        """
+        has_falls = has_age and bool(connection.execute(falls).fetchall())
         options: dict[str, tuple[Any, Any]] = {
             "run_id": (self.run_id, pl.String),
             "model_version": (self.model_version, pl.Int32),
@@ -118,6 +127,11 @@ class Sources:
             "has_labels": (bool(recipe.layout.labels), pl.Boolean),
             "has_age_column": (has_age, pl.Boolean),
             "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
+            "has_meter_falls": (has_falls, pl.Boolean),
+            "has_rests": ((config.running or recipe.layout.running) not in (None, ALWAYS), pl.Boolean),
+            "latest_time": (self.watch.latest_time, pl.Float64),
+            "usual_interval": (recipe.layout.cadence, pl.Float64),
+            "stale_after": (config.span("stale_after", is_dated=recipe.layout.time_is_date), pl.Float64),
             "validates": (self.validates, pl.Boolean),
             "backtests": (self.backtests, pl.Boolean),
             "thins_health_history": (self.thins_health_history, pl.Boolean),

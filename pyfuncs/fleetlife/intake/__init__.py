@@ -13,7 +13,8 @@ from fleetlife.intake.options import InputOptions
 if TYPE_CHECKING:
     from fleetlife.intake.readings import Intake, take_in
     from fleetlife.intake.report import describe, inspect
-    from fleetlife.intake.side_tables.columns import read_events, read_truth, read_unit_attributes
+    from fleetlife.intake.side_tables.events import read_events
+    from fleetlife.intake.side_tables.units import read_truth, read_unit_attributes
 
 __all__ = [
     "Band",
@@ -34,9 +35,9 @@ _HOMES = {
     "take_in": "readings",
     "describe": "report",
     "inspect": "report",
-    "read_events": "side_tables.columns",
-    "read_truth": "side_tables.columns",
-    "read_unit_attributes": "side_tables.columns",
+    "read_events": "side_tables.events",
+    "read_truth": "side_tables.units",
+    "read_unit_attributes": "side_tables.units",
 }
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from fleetlife.errors import InputError
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods"}
-_SUFFIXES |= {".duckdb", ".db", ".sqlite", ".sqlite3"}
+_SUFFIXES |= {".duckdb", ".db", ".sqlite", ".sqlite3", ".zip", ".jsonl", ".ndjson"}
 # Hidden files, the markers of Spark and the lock files of Excel.
 _NOT_DATA = (".", "_SUCCESS", "_temporary", "_metadata", "_common_metadata", "_delta_log", "__MACOSX", "~$")
 
@@ -18,6 +18,12 @@ class SourceFile:
     path: str
     sha256: str
     bytes: int
+
+
+def is_data(inner: Path) -> bool:
+    """Whether to read the file at this path within a folder or an archive."""
+    is_hidden = any(part.startswith(_NOT_DATA) for part in inner.parts)
+    return inner.suffix.lower() in _SUFFIXES and inner.stem.lower() != "readme" and not is_hidden
 
 
 def split_part(path: str | Path) -> tuple[str | Path, str | None]:
@@ -39,7 +45,7 @@ def find_files(path: str | Path) -> tuple[list[Path], list[str]]:
             for file in given.rglob("*")
             if file.is_file() and not any(part.startswith(_NOT_DATA) for part in file.relative_to(given).parts)
         )
-        files = [file for file in found if file.suffix.lower() in _SUFFIXES and file.stem.lower() != "readme"]
+        files = [file for file in found if is_data(file.relative_to(given))]
         if not files:
             raise InputError(f"{path} holds no CSV, text, Parquet, Excel or database file. Give a folder that does.")
         others = sorted(file.name for file in set(found) - set(files))

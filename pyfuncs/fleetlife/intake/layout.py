@@ -26,10 +26,41 @@ class Band:
 class Shape:
     """How a table differs from one row for each unit and time."""
 
-    unit_from: str = "column"  # or the "file" name, the "row" number, or "nowhere" for a single machine
+    # Or the name of the "file" or "folder", the "tag", the "row" number, or "nowhere" for a single machine.
+    unit_from: str = "column"
+    file_pattern: str | None = None
+    # A tall table has one row for each value, and these columns together name its sensor.
+    tag_columns: tuple[str, ...] = ()
+    value_column: str | None = None
+    tag_pattern: str | None = None
+    quality_column: str | None = None
+    good_quality: tuple[float, ...] = ()  # the lowest and highest good code, where quality is a number
     # One row for each life. Its time is the age at the end, and `entry_column` the age when watching began.
     is_lifetimes: bool = False
     entry_column: str | None = None
+
+
+@dataclass(frozen=True)
+class Grain:
+    """How rows become readings. Spans are on the scale of the time column."""
+
+    scan_gap: float | None = None  # rows this close to the one before are one scan of the sensors
+    width: float | None = None  # the rows of each such stretch are one reading
+    has_own_rates: bool = False  # so that a slow sensor's last value stands until its next is due
+
+
+@dataclass(frozen=True)
+class Habit:
+    """How a setting or signal behaved in the first file, by which its later values are judged."""
+
+    kind: str = "gauge"  # or a "counter", which only rises, or a "count" of what happened since the last reading
+    # The span of its usual values. Without one, no sentinel is looked for.
+    low: float | None = None
+    high: float | None = None
+    is_continuous: bool = False
+    sentinels: tuple[float, ...] = ()
+    frozen_after: int | None = None  # so many equal readings in a row are no chance
+    cadence: float | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +83,15 @@ class Layout:
     joined_attributes: tuple[str, ...] = ()  # those that come from --units
     failure_values: tuple[str, ...] = ()  # in lower case, where the failure column is a status and no flag
     shape: Shape = Shape()
+    running: str | None = None  # as --running takes it
+    missing_values: tuple[str, ...] = ()
+    resample: float | None = None
+    log_codes: tuple[str, ...] = ()  # the last signals count these
+    # What follows is measured, so that two files of one layout differ in it.
+    grain: Grain = field(default=Grain(), compare=False)
+    habits: dict[str, Habit] = field(default_factory=dict, compare=False)
+    cadence: float | None = field(default=None, compare=False)  # the usual time from one reading to the next
+    repeat_window: float | None = field(default=None, compare=False)  # failures this close together are one
 
     def to_dict(self) -> dict[str, Any]:
         return json.loads(json.dumps(asdict(self)))
@@ -61,6 +101,8 @@ class Layout:
         values = _with_tuples(stored)
         values["limits"] = tuple(Band(**band) for band in stored.get("limits", ()))
         values["shape"] = Shape(**_with_tuples(stored.get("shape", {})))
+        values["grain"] = Grain(**stored.get("grain", {}))
+        values["habits"] = {name: Habit(**_with_tuples(habit)) for name, habit in stored.get("habits", {}).items()}
         return cls(**values)
 
 

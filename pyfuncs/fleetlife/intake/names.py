@@ -12,9 +12,11 @@ _UNITS = (
 _ID_WORDS = {"id", "no", "nr", "num", "number", "name", "code", "serial", "tag"}
 # In order of preference, where a file has several clocks.
 _TIMES = "time cycle cycles timestamp datetime date ts hours hour days day t step timestep week month runtime age"
+_TIMES += " epoch unixtime zeitstempel datum zeit fecha"
 _TIME_WORDS = (
     "in of s sec seconds min minutes h hr hrs d utc local stamp at no nr num number count index id operating running "
-    "run op elapsed load flight reading measurement sample record event inspection"
+    "run op elapsed load flight reading measurement sample record event inspection "
+    "unix posix ms millis milliseconds us ns excel"
 )
 _SETTING = re.compile(
     r"(.* )?(settings?|opsetting|opset|setpoint|regime|ambient)( .*)?"
@@ -40,6 +42,29 @@ _HINDSIGHT = re.compile(
     r"|end of life|(total|cycle|final|actual) life|lifetime|lifespan|end date)( .*)?"
 )
 _ANSWER = re.compile(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
+_GROUP = re.compile(
+    r"(.* )?(make|model|firmware|fw|version|type|tag|brand|manufacturer|vendor|oem|site|plant|line|area|location|region"
+    r"|batch|lot|class|category|family|series|group|fleet|customer|operator|shift|product|variant|revision)"
+    r"( (id|no|nr|number|name|code))?"
+)
+_PART = re.compile(r"(.* )?(component|comp|part|subsystem|module|assembly|failure|mode)( (id|name|code))?")
+_DRIVE = re.compile(r"(.* )?(rpm|speed|running|run|on|power|kw|current|amps?|load|torque|drehzahl)( .*)?")
+_SPEED = re.compile(r"(.* )?(rpm|drehzahl)( .*)?|((shaft|motor|engine|rotor|pump|spindle) )?speed")
+_ELAPSED = {
+    "cycle",
+    "cycles",
+    "hours",
+    "hour",
+    "hr",
+    "hrs",
+    "h",
+    "step",
+    "timestep",
+    "runtime",
+    "age",
+    "elapsed",
+    "min",
+}
 _INDEX = re.compile(r"unnamed \d+|index|index level \d+|level 0|row( (id|no|number|num|nr))?|rowid")
 
 
@@ -77,7 +102,7 @@ def unit_rank(name: str) -> int | None:
     """Lower for a likelier name of the unit column; None for a name that does not suggest one."""
     nouns = _UNITS.split()
     parts = words(name)
-    if len(parts) == 1 and (joined := re.fullmatch(r"(.+?)(id|no|nr|number|name)", parts[0])):
+    if len(parts) == 1 and (joined := re.fullmatch(r"(.+?)(id|no|nr|num|number|name)", parts[0])):
         parts = list(joined.groups()) if joined[1] in nouns else parts
     if parts and parts[0] in nouns and set(parts[1:]) <= _ID_WORDS | set(nouns):
         return nouns.index(parts[0])
@@ -137,6 +162,38 @@ def suggests_hindsight(name: str) -> bool:
 
 def suggests_answer(name: str) -> bool:
     return bool(_ANSWER.fullmatch(" ".join(words(name)))) or suggests_censoring(name)
+
+
+def suggests_group(name: str) -> bool:
+    """Whether the column tells kinds or places of units apart, and so perhaps not the units."""
+    return bool(_GROUP.fullmatch(" ".join(words(name)))) and unit_rank(name) is None
+
+
+def suggests_any_id(name: str) -> bool:
+    return bool(_ID_WORDS & set(words(name)[-1:]))
+
+
+def suggests_part(name: str) -> bool:
+    return bool(_PART.fullmatch(" ".join(words(name))))
+
+
+def suggests_drive(name: str) -> bool:
+    """Whether the column is one that falls to nothing when a machine stops."""
+    return bool(_DRIVE.fullmatch(" ".join(words(name))))
+
+
+def suggests_speed(name: str) -> bool:
+    return bool(_SPEED.fullmatch(" ".join(words(name))))
+
+
+def suggests_elapsed(name: str) -> bool:
+    """Whether a time is counted from a unit's start, so that no number in it is a date."""
+    return bool(_ELAPSED & set(words(name)))
+
+
+def influx_columns(names: Sequence[str]) -> list[str]:
+    """The columns in which InfluxDB describes its query and numbers its series."""
+    return [name for name in ("result", "table", "_start", "_stop") if name in names] if "_time" in names else []
 
 
 def suggests_index(name: str) -> bool:

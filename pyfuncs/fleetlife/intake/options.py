@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import parse_thresholds
+from fleetlife.intake.phrases import ALWAYS, parse_pairs, parse_pattern, parse_rule, parse_span
 from fleetlife.option import option
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -18,6 +19,9 @@ class InputOptions:
     """Whatever is left at None is inferred from the file."""
 
     events: Path | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
+    failures: Path | None = option(None, "a list in which every row is a failure: unit, time", metavar="PATH")
+    replacements: Path | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
+    logs: Path | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
     units: Path | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
 
     unit_column: str | None = option(None, "column that names the unit", metavar="NAME")
@@ -33,7 +37,29 @@ class InputOptions:
     threshold: tuple[str, ...] = option(
         (), "limit at which a unit has failed, such as 'crack_mm>=49.8'", metavar="LIMIT", repeat=True
     )
-    date_format: str | None = option(None, "dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'", metavar="FORMAT")
+    tag_column: str | None = option(None, "in a tall table, the column that names the sensor", metavar="NAME")
+    value_column: str | None = option(None, "in a tall table, the column of readings", metavar="NAME")
+    tag_pattern: str | None = option(None, "where a tag names its unit, such as '*/{unit}/{signal}'", metavar="PATTERN")
+    file_pattern: str | None = option(
+        None, "where a file or sheet names its unit, such as 'pump_{unit}_*'", metavar="PATTERN"
+    )
+    single_machine: bool = option(False, "all the readings are of one machine")
+    resample: str | None = option(None, "make one reading of each such stretch of time, such as 1d", metavar="SPAN")
+    missing_values: tuple[str, ...] = option(
+        (), "further values that mean no reading, such as -1 or pressure=0", metavar="A,B"
+    )
+    running: str | None = option(None, "when a machine runs, such as 'rpm>100', or 'always'", metavar="RULE")
+    stale_after: str | None = option(None, "silence after which a unit is stale, such as 14d", metavar="SPAN")
+    event_columns: tuple[str, ...] = option(
+        (), "columns of events and logs, such as unit=ASSETNUM,time=REPORTDATE,kind=WORKTYPE", metavar="A=X,B=Y"
+    )
+    event_kinds: tuple[str, ...] = option(
+        (), "the work that ends a life, such as CM=failure,PM=replacement", metavar="A=X,B=Y"
+    )
+    same_failure_within: str | None = option(
+        None, "failures of a unit this close together are one, such as 3d", metavar="SPAN"
+    )
+    date_format: str | None = option(None, "dmy, mdy, number, or a pattern such as '%d/%m/%Y %H:%M'", metavar="FORMAT")
     timezone: str | None = option(None, "zone of timestamps that state none (otherwise UTC)", metavar="ZONE")
     decimal: str | None = option(None, "decimal mark of numbers in text: point or comma", metavar="MARK")
     delimiter: str | None = option(None, "what separates fields: one character, tab or space", metavar="CHAR")
@@ -41,10 +67,20 @@ class InputOptions:
     sheet: str | None = option(None, "sheet of a workbook that has several", metavar="NAME")
     table: str | None = option(None, "table of a DuckDB or SQLite file that has several", metavar="NAME")
     max_rejected_share: float = option(0.05, "share of rejected rows past which the run stops", metavar="SHARE")
+    max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
     memory_limit: str | None = option(None, "memory that DuckDB may use before it spills, such as 2GB", metavar="SIZE")
 
     def __post_init__(self) -> None:
         parse_thresholds(self.threshold)
+        _ = self.event_roles, self.event_words
+        for name in ("resample", "stale_after", "same_failure_within"):
+            self.span(name, is_dated=True)
+        if self.running not in (None, ALWAYS):
+            parse_rule(str(self.running))
+        if self.tag_pattern is not None:
+            parse_pattern(self.tag_pattern, "--tag-pattern", ("unit", "signal"))
+        if self.file_pattern is not None:
+            parse_pattern(self.file_pattern, "--file-pattern", ("unit",))
         if not 0 <= self.max_rejected_share <= 1:
             raise InputError(f"--max-rejected-share must lie between 0 and 1, not {self.max_rejected_share}.")
         if self.memory_limit is not None and not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", self.memory_limit):
@@ -53,13 +89,26 @@ class InputOptions:
             raise InputError(f"--decimal must be point or comma, not {self.decimal!r}.")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"--delimiter must be one character, tab or space, not {self.delimiter!r}.")
-        if self.date_format not in (None, "dmy", "mdy") and "%" not in str(self.date_format):
+        if self.date_format not in (None, "dmy", "mdy", "number") and "%" not in str(self.date_format):
             raise InputError(f"--date-format must be dmy, mdy or a pattern like '%d/%m/%Y', not {self.date_format!r}.")
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, ValueError):
                 raise InputError(f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or shift_jis.") from None
+
+    def span(self, name: str, *, is_dated: bool) -> float | None:
+        """An option that is a length of time, on the scale of the time column."""
+        text = getattr(self, name)
+        return None if text is None else parse_span(text, "--" + name.replace("_", "-"), is_dated=is_dated)
+
+    @property
+    def event_roles(self) -> dict[str, str]:
+        return parse_pairs(self.event_columns, "--event-columns", keys=("unit", "time", "kind", "code"))
+
+    @property
+    def event_words(self) -> dict[str, str]:
+        return parse_pairs(self.event_kinds, "--event-kinds", values=("failure", "repair", "replacement", "none"))
 
     @property
     def separator(self) -> str | None:

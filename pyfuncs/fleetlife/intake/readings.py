@@ -1,8 +1,8 @@
-"""Takes a source in: one pass if it is clean, and a second only for what the first found."""
+"""Takes a source in: to its shape, its roles, its rows, and then to clean readings."""
 
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -11,27 +11,25 @@ from fleetlife.errors import InputError
 from fleetlife.intake.files import SourceFile, fingerprint
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source, scan
-from fleetlife.intake.layout import Layout, Shape, numeric_columns
+from fleetlife.intake.layout import Layout
+from fleetlife.intake.ledger import Ledger, close_books, open_books
 from fleetlife.intake.names import listing, suggests_censoring
 from fleetlife.intake.options import InputOptions
-from fleetlife.intake.roles.attributes import review_attributes
-from fleetlife.intake.roles.matching import match_layout
-from fleetlife.intake.roles.proposal import propose_layout
-from fleetlife.intake.roles.review import review_layout
+from fleetlife.intake.preparation import prepare
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.rows.direct import direct_view
-from fleetlife.intake.rows.draft import columns_by_name, is_clean, rearranged, write_draft
-from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
-from fleetlife.intake.shapes.lifetimes import as_lifetimes, entries_and_exits
-from fleetlife.intake.side_tables.attributes import read_joined, with_joined
-from fleetlife.intake.side_tables.columns import read_events
+from fleetlife.intake.rows.rejects import Sifted
+from fleetlife.intake.rows.tidy import tidy_rows
+from fleetlife.intake.shapes.lifetimes import entries_and_exits
+from fleetlife.intake.shapes.reshape import reshape
+from fleetlife.intake.side_tables.events import counted_once, repeat_window
+from fleetlife.intake.side_tables.logs import with_logs, without_logs
 
 AS_WRITTEN = "from {}"
 
 
 @dataclass(frozen=True)
 class Intake:
-    """Every row of the source that is not empty is among `rows`, `duplicate_rows` or `rejected`."""
+    """Each row of a wide table is among `rows`, `duplicate_rows` or `rejected`, unless rows were merged."""
 
     layout: Layout
     rows: int
@@ -43,74 +41,82 @@ class Intake:
     read_as: tuple[dict[str, str], ...] = ()
     # The query that gives the readings, with `{}` for the scan of the written file.
     view: str = AS_WRITTEN
+    # unit_id, time and kind, from the tables that the options name.
+    events: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def take_in(
-    path: str | Path, options: InputOptions, destination: Path, layout: Layout | None = None, *, may_copy: bool = False
+    path: str | Path,
+    options: InputOptions,
+    destination: Path,
+    layout: Layout | None = None,
+    *,
+    may_copy: bool = False,
+    ledger: Ledger | None = None,
+    earlier: Ledger | None = None,
 ) -> Intake:
     """Writes the readings to one Parquet file, which appears whole or not at all.
 
     Its columns are `stored_columns`, so that no name of the user's reaches SQL or Jinja. With a `layout`, columns
-    are matched to it by name and nothing is inferred; and with `may_copy` too, a clean Parquet file is copied as it
-    is, to be read through `Intake.view`.
+    are matched to it by name; and with `may_copy` too, a clean Parquet file is copied as it is, to be read through
+    `Intake.view`. The faults that were found go to `ledger`, added to those of the `earlier` nights if these rows
+    continue them.
     """
+
+    def work(source: Source) -> Intake:
+        with ThreadPoolExecutor(1) as pool:
+            files = pool.map(fingerprint, source.files)
+            open_books(source, earlier)
+            intake, result = _take_in(source, layout, may_copy=may_copy, appends=earlier is not None)
+            if ledger:
+                close_books(source, ledger, earlier)
+            intake = replace(intake, files=tuple(files))
+        result.replace(destination)
+        return intake
+
     destination.parent.mkdir(parents=True, exist_ok=True)
-    return with_source(
-        path, options, lambda source: _take_in(source, destination, layout, may_copy), beside=destination.parent
-    )
+    return with_source(path, options, work, beside=destination.parent)
 
 
-def _take_in(source: Source, destination: Path, known: Layout | None, may_copy: bool) -> Intake:
+def _take_in(source: Source, known: Layout | None, *, may_copy: bool, appends: bool) -> tuple[Intake, Path]:
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
-    survey, shape = as_lifetimes(survey, known) or (survey, Shape())
-    layout, vouched = (match_layout(survey, known, shape), set()) if known else propose_layout(survey, shape)
-    _settle_spellings(survey, layout)
-    wanted = known.joined_attributes if known else source.options.attributes
-    joined = read_joined(source, [name for name in wanted if not survey.find(name)])
-    draft, result = source.scratch / "draft.parquet", source.scratch / "readings.parquet"
-    with ThreadPoolExecutor(1) as pool:
-        files = pool.map(fingerprint, source.files)
-        sifted = Sifted(0, pl.DataFrame(schema=SCHEMA))
-        view = direct_view(survey, layout) if known and may_copy else None
-        if view and is_clean(source, f"({view.format(scan(source.tables[0].paths[0]))})"):
-            shutil.copyfile(source.tables[0].paths[0], result)
-        else:
-            view, drafted = AS_WRITTEN, layout
-            written = write_draft(survey, layout, draft)
-            if known is None:
-                events = pl.DataFrame(schema={"unit_id": pl.String, "kind": pl.String})
-                if source.options.events:
-                    events = read_events(source.options.events, source.options, layout)
-                layout = review_layout(source, written, drafted, vouched)
-                layout = review_attributes(source, written, layout, columns_by_name(drafted), joined, events)
-            _check_every_file_has_the_columns(survey, layout, strict=known is not None)
-            if is_clean(source, written):
-                readings = rearranged(written, drafted, layout)
-            else:
-                sifted, readings = sift(survey, layout, draft), written
-            readings = with_joined(source, readings, layout, joined)
-            if shape.is_lifetimes:
-                readings = entries_and_exits(source, readings)
-            if readings == written:
-                result = draft
-            else:
-                source.write(f"from {readings}", result)
-        rows, units = _count(source, f"({view.format(scan(result))})")
-        intake = Intake(
-            layout if known is None else _with_outcome(known, layout),
-            rows,
-            units,
-            sifted.duplicate_rows,
-            sifted.rejected,
-            tuple(files),
-            (*source.notes, *_notes(source, layout, sifted, inferred=known is None)),
-            tuple({"file": table.title, **table.details} for table in source.tables),
-            view,
-        )
-    result.replace(destination)
-    return intake
+    sensors = known and without_logs(known)
+    survey, shape = reshape(survey, sensors)
+    tidy = tidy_rows(survey, shape, sensors, may_copy=may_copy)
+    if not source.query(f"select 1 from {tidy.readings} limit 1"):
+        _refuse_empty(source)
+
+    readings, layout = prepare(survey, tidy.readings, tidy.layout, tidy.events, is_first=not known, appends=appends)
+    if shape.is_lifetimes:
+        readings = entries_and_exits(source, readings)
+    if layout.repeat_window is None:
+        layout = replace(layout, repeat_window=repeat_window(source, readings, layout, tidy.events))
+    events = counted_once(source, tidy.events, layout)
+    readings, layout = with_logs(source, readings, layout, is_first=not known)
+
+    result, view = source.scratch / "readings.parquet", AS_WRITTEN
+    if readings == tidy.readings and tidy.file:
+        view = tidy.view or AS_WRITTEN
+        (shutil.copyfile if tidy.view else shutil.move)(tidy.file, result)
+    else:
+        source.write(f"from {readings}", result, len(layout.signals) + 5)
+    rows, units = _count(source, f"({view.format(scan(result))})")
+    _note_decisions(source, layout, tidy.sifted, is_first=not known)
+    intake = Intake(
+        _with_outcome(known, layout) if known else layout,
+        rows,
+        units,
+        tidy.sifted.duplicate_rows,
+        tidy.sifted.rejected,
+        (),
+        tuple(map(source.shown, source.notes)),
+        tuple({"file": source.shown(table.title), **table.details} for table in source.tables),
+        view,
+        events,
+    )
+    return intake, result
 
 
 def _with_outcome(known: Layout, layout: Layout) -> Layout:
@@ -121,10 +127,12 @@ def _with_outcome(known: Layout, layout: Layout) -> Layout:
 
 
 def _count(source: Source, readings: str) -> tuple[int, int]:
-    source.query(f"create table units as select unit_id, count(*) as n from {readings} group by unit_id")
+    source.query(f"""
+        create table units as
+        select unit_id, count(*) as n, max(time) as time, arg_max(age, time) as age from {readings} group by unit_id;
+        insert into memory select 'reading', unit_id, '', time, age, null from units;
+    """)
     [(rows, units)] = source.query("select sum(n), count(*) from units")
-    if not rows:
-        _refuse_empty(source)
     # A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened.
     for (alike,) in source.query(
         "select list(unit_id order by unit_id) from units group by ltrim(lower(replace(unit_id, ' ', '')), '0') "
@@ -143,53 +151,25 @@ def _refuse_empty(source: Source) -> None:
     raise InputError(f"{source.title} has no rows of data. Check the export that wrote it.")
 
 
-def _settle_spellings(survey: Survey, layout: Layout) -> None:
-    numbers = [
-        *numeric_columns(layout).values(),
-        *(name for name in layout.attributes if name not in layout.text_attributes),
-        layout.age_column,
-        layout.shape.entry_column,
-        None if layout.time_is_date else layout.time_column,
-    ]
-    survey.settle_numbers([name for name in numbers if name and name not in layout.ignored])
-    if layout.time_is_date:
-        survey.settle_dates(layout.time_column)
-
-
-def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict: bool) -> None:
-    """Sensors come and go over years of daily files, so a gap is reported; a file with no signal at all is foreign."""
-    used = [
-        layout.time_of_day_column,
-        layout.age_column,
-        layout.failure_column,
-        *layout.labels,
-        *(name for name in layout.attributes if name not in layout.joined_attributes),
-        *numeric_columns(layout).values(),
-    ]
-    for table in survey.source.tables:
-        lacking = [name for name in used if name and name not in layout.ignored and not survey.name_in(table, name)]
-        if (layout.signals and set(layout.signals) <= set(lacking)) or (strict and layout.age_column in lacking):
-            raise InputError(f"{table.title} lacks {listing(lacking)}. Move it away, or give a glob that omits it.")
-        if lacking:
-            survey.source.notes.append(f"{table.title} lacks {listing(lacking)}, which count as missing there.")
-
-
-def _notes(source: Source, layout: Layout, sifted: Sifted, *, inferred: bool) -> list[str]:
+def _note_decisions(source: Source, layout: Layout, sifted: Sifted, *, is_first: bool) -> None:
     by_reason: dict[str, list[str]] = {}
     for name, reason in layout.ignored.items():
         by_reason.setdefault(reason, []).append(name)
     notes = [f"left out {listing(names, 6)} ({reason})" for reason, names in by_reason.items()]
-    if inferred and layout.failure_column and source.options.failure_column is None:
+    if is_first and layout.failure_column and source.options.failure_column is None:
         notes.append(f"took {layout.failure_column!r} for the failure column; --ignore leaves it out")
-    if inferred and suggests_censoring(layout.failure_column or "") and not layout.failure_values:
+    if is_first and suggests_censoring(layout.failure_column or "") and not layout.failure_values:
         notes.append(f"{layout.failure_column!r} means the opposite of failed")
-    if inferred and layout.attributes:
+    if is_first and layout.failure_values and not source.options.failure_value:
+        notes.append(f"a word like 'failed' or 'broken' in {layout.failure_column!r} is a failure; see --failure-value")
+    if is_first and layout.attributes:
         notes.append(f"took {listing(layout.attributes)} for attributes of the units; --ignore leaves one out")
-    if inferred and layout.shape.is_lifetimes:
+    if is_first and layout.shape.is_lifetimes:
         notes.append(f"each row is one life, which lasted until {layout.time_column!r}")
     if sifted.duplicate_rows:
         notes.append(f"collapsed {sifted.duplicate_rows:,} duplicate rows")
     if sifted.rejected.height:
         file, line, _, reason = sifted.rejected.row(0)
         notes.append(f"rejected {sifted.rejected.height:,} rows; the first, {Path(file).name}, line {line}, {reason}")
-    return [f"{source.title}: {note}." for note in notes]
+    for note in notes:
+        source.note(note)

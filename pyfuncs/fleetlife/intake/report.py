@@ -2,10 +2,16 @@
 
 import tempfile
 import textwrap
+from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
+from fleetlife.intake.foresight import foresee
+from fleetlife.intake.formats.source import scan
+from fleetlife.intake.ledger import PROBLEMS, Ledger
 from fleetlife.intake.options import InputOptions
 from fleetlife.intake.readings import take_in
 
@@ -15,7 +21,11 @@ _REJECTED_SHOWN = 20
 def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
     """Reads the path exactly as a run would, and returns what it found as JSON values."""
     with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
-        intake = take_in(path, options, Path(folder) / "readings.parquet")
+        ledger, file = Ledger(Path(folder) / "ledger"), Path(folder) / "readings.parquet"
+        intake = take_in(path, options, file, ledger=ledger)
+        with duckdb.connect(config={"temp_directory": folder}) as db:
+            quality = _quality(db, ledger)
+            refusals, cautions = foresee(db, scan(file), intake, options)
     layout = intake.layout
     return {
         "path": str(path),
@@ -31,6 +41,16 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "text_settings": list(layout.labels),
         "signals": list(layout.signals),
         "attributes": list(layout.attributes),
+        "failure_values": list(layout.failure_values),
+        "shape": layout.to_dict()["shape"],
+        "grain": asdict(layout.grain),
+        "running": layout.running,
+        "signal_kinds": {name: habit.kind for name, habit in layout.habits.items() if name in layout.signals},
+        "sentinels": {name: list(habit.sentinels) for name, habit in layout.habits.items() if habit.sentinels},
+        "quality": quality,
+        "events": dict(sorted(Counter(intake.events["kind"]).items())),
+        "refusals": refusals,
+        "cautions": cautions,
         "limits": [asdict(band) for band in layout.limits],
         "ignored": list(layout.ignored),
         "ignored_reasons": dict(layout.ignored),
@@ -41,6 +61,14 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "read_as": list(intake.read_as),
         "notes": list(intake.notes),
     }
+
+
+def _quality(db: duckdb.DuckDBPyConnection, ledger: Ledger) -> dict[str, dict[str, int]]:
+    """The cells of each signal that were missing or set aside, by cause."""
+    causes = (*PROBLEMS, "at_rest")
+    sums = ", ".join(f"sum({cause})::bigint" for cause in causes)
+    rows = db.sql(f"select signal, {sums} from {scan(ledger.quality)} group by signal order by signal").fetchall()
+    return {name: {c: n for c, n in zip(causes, counts, strict=True) if n} for name, *counts in rows if any(counts)}
 
 
 def describe(report: dict[str, Any]) -> str:
@@ -57,11 +85,26 @@ def describe(report: dict[str, Any]) -> str:
         ("failure", report["failure_column"]),
         ("settings", ", ".join(report["settings"]) or "none"),
         ("signals", ", ".join(report["signals"]) or "none"),
+        *(
+            (f"{kind}s", ", ".join(n for n, k in report["signal_kinds"].items() if k == kind))
+            for kind in ("counter", "count")
+        ),
+        ("running", report["running"]),
+        ("events", _counted(report["events"])),
         ("attributes", ", ".join(report["attributes"])),
         *(("fails at", _limit(band)) for band in report["limits"]),
         *(("ignored", f"{', '.join(names)}: {reason}") for reason, names in by_reason.items()),
+        *(
+            ("cells", f"{name}: {_counted(counts)}")
+            for name, counts in list(report["quality"].items())[:_REJECTED_SHOWN]
+        ),
         *(("rejected", f"{row['file']}, line {row['line']}, {row['reason']}") for row in report["first_rejected"]),
-        *(("note", note) for note in report["notes"] if not note.startswith(f"{report['path']}: left out ")),
+        *(
+            ("note", note.removeprefix(f"{report['path']}: "))
+            for note in report["notes"]
+            if not _is_on_roles(report, note)
+        ),
+        *(("caution", caution) for caution in report["cautions"]),
     ]
     lines = [f"{report['path']}: {report['rows']:,} rows of {report['units']:,} units"]
     for label, text in entries:
@@ -75,6 +118,14 @@ def describe(report: dict[str, Any]) -> str:
                 break_on_hyphens=False,
             )
     return "\n".join(lines)
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items())
+
+
+def _is_on_roles(report: dict[str, Any], note: str) -> bool:
+    return any(note.endswith(f"({reason}).") for reason in set(report["ignored_reasons"].values()))
 
 
 def _limit(band: dict[str, Any]) -> str:

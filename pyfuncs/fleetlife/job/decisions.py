@@ -22,7 +22,9 @@ def publish_decisions(run: Run, model: StoredModel, parts: dict[str, list[Path]]
         run.link(table, parts[table][0])
     scale = model.read("time_scale").row(0, named=True)
     sums = pl.concat(map(read_frame, parts["outlook_sums"]))
-    run.put("fleet_outlook", merge_outlook(sums, scale["failure_count"] or scale["life_count"]))
+    run.put(
+        "fleet_outlook", _with_dates(run, model, merge_outlook(sums, scale["failure_count"] or scale["life_count"]))
+    )
     _publish_failure_counts(run, model)
     _note_doubts(run)
 
@@ -50,9 +52,21 @@ def merge_outlook(shard_sums: pl.DataFrame, lives_learned: int) -> pl.DataFrame:
     )
 
 
+def _with_dates(run: Run, model: StoredModel, outlook: pl.DataFrame) -> pl.DataFrame:
+    latest = run.manifest["latest_time"] if model.recipe.layout.time_is_date else None
+    age_rate = model.read("clock")["age_rate"].item()
+
+    def moment(column: str) -> pl.Expr:
+        days = pl.lit(latest, pl.Float64) + pl.col(column) / age_rate
+        return ((days * 86400).round().cast(pl.Int64) * 1_000_000).cast(pl.Datetime("us"))
+
+    return outlook.with_columns(period_starts_at=moment("period_start"), period_ends_at=moment("period_end"))
+
+
 def _publish_failure_counts(run: Run, model: StoredModel) -> None:
     by_age, life = json.loads(model.read("survival_model")["model"].item()), model.typical_life
-    ages, period = run.read("rul_forecasts")["age"].to_numpy(), min(run.read("fleet_outlook")["period_end"], default=0)
+    ages = run.read("rul_forecasts").remove(status="stale")["age"].to_numpy()
+    period = min(run.read("fleet_outlook")["period_end"], default=0)
     run.put("failure_counts", pl.DataFrame(failure_count_table(by_age, ages / life, period / life)))
 
 

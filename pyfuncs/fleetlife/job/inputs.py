@@ -1,54 +1,101 @@
 """Reads the history, the fleet and their events for a run, and accounts for every row."""
 
+import re
+import shutil
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
-import polars as pl
-
 from fleetlife import intake
+from fleetlife.config import Config
+from fleetlife.database import parquet, rewrite_parquet
 from fleetlife.engine.build import preparing_to_build
+from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
-from fleetlife.intake import Layout
+from fleetlife.intake import Intake, Layout
 from fleetlife.intake.files import find_files, fingerprint, split_part
+from fleetlife.intake.ledger import Ledger
 from fleetlife.intake.names import listing
 from fleetlife.warehouse.likeness import most_signals_differ
-from fleetlife.warehouse.records import EVENTS, Taken
+from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
+
+KNOWN_UNITS = "unit_attributes.parquet"
+EVENT_TABLES = ("events", "failures", "replacements")
 
 
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
-    config, file = run.config, run.warehouse.work / f"{origin}.parquet"
-    path, known_units = getattr(config, origin), run.state / "unit_attributes.parquet"
-    if config.units is None and known_units.exists():
-        config = replace(config, units=known_units)
-    if origin == "history" and config.history_events:
-        config = replace(config, events=config.history_events)
+    config, work = _options_for(run, origin), run.warehouse.work
+    path, file = getattr(config, origin), work / f"{origin}.parquet"
+    ledger, stored = Ledger(work / f"{origin}-ledger"), Ledger(run.state / "ledger")
+    earlier = stored if origin == "fleet" and config.append and stored.folder.exists() else None
+    read = partial(intake.take_in, path, destination=file, layout=layout, may_copy=True, ledger=ledger, earlier=earlier)
     with preparing_to_build(run), run.progress.stage(f"read {origin}"):
         try:
-            taken = intake.take_in(path, config, file, layout, may_copy=True)
+            taken = read(config)
         except InputError as error:
             # The column may be the fleet's alone, beside a history of lives that all failed.
-            if not (origin == "history" and config.fleet and "which --failure-column names" in str(error)):
+            if not (origin == "history" and config.fleet and re.search("which --failure-\\w+ names", str(error))):
                 raise
-            taken = intake.take_in(path, replace(config, failure_column=None), file, layout)
+            taken = read(replace(config, failure_column=None, failure_value=()))
     if origin == "fleet" and config.failure_column and not taken.layout.failure_column:
         raise InputError(f"{path} has no column {config.failure_column!r}. Check --failure-column.")
     if run.config.units and taken.layout.joined_attributes:
         record_input(run, "units", run.config.units)
-        run.write(intake.read_unit_attributes(run.config.units, config), known_units)
+        run.write(intake.read_unit_attributes(run.config.units, config), run.state / KNOWN_UNITS)
+    _account(run, origin, config, taken)
+    _publish_quality(run, origin, ledger)
+    if origin == "fleet":
+        shutil.rmtree(stored.folder, ignore_errors=True)
+        ledger.folder.replace(stored.folder)
+    return Taken(file, taken.rows, taken.layout, taken.events, taken.view)
+
+
+def watch_fleet(run: Run, layout: Layout, readings: str) -> Watch:
+    quality = f"from {parquet(run.path_of('data_quality'))} where origin = 'fleet'"
+    frozen = run.connection.sql(f"select distinct unit_id {quality} and problem = 'frozen' and is_ongoing").fetchall()
+    has_faults = run.connection.sql(f"select 1 {quality} and meter_faults > 0 limit 1").fetchall()
+    latest = run.manifest["latest_time"] = latest_time(run.connection, readings, layout, run.config)
+    return Watch(latest, tuple(unit for (unit,) in frozen), bool(has_faults))
+
+
+def _options_for(run: Run, origin: str) -> Config:
+    config = run.config
+    if config.units is None and (run.state / KNOWN_UNITS).exists():
+        config = replace(config, units=run.state / KNOWN_UNITS)
+    if origin == "history" and config.history_events:
+        config = replace(config, events=config.history_events, failures=None, replacements=None)
+    return config
+
+
+def _account(run: Run, origin: str, config: Config, taken: Intake) -> None:
     for note in taken.notes:
         run.progress.note(note)
     run.put("rejected_rows", taken.rejected, origin=origin)
     run.manifest["is_simulated"] = False
     run.manifest["inputs"][origin] = [asdict(source) for source in taken.files]
+    for table in (*EVENT_TABLES, "logs"):
+        run.manifest["inputs"].pop(f"{origin}_{table}", None)
+        if path := getattr(config, table):
+            record_input(run, f"{origin}_{table}", path)
     run.manifest["counts"][origin] = {
         "rows": taken.rows,
         "units": taken.units,
         "duplicate_rows": taken.duplicate_rows,
         "rejected_rows": len(taken.rejected),
     }
-    return Taken(file, taken.rows, taken.layout, _take_events(run, origin, taken.layout), taken.view)
+
+
+def _publish_quality(run: Run, origin: str, ledger: Ledger) -> None:
+    """It has a row for each unit and signal, which may be too many to hold in memory."""
+    published = run.path_of("data_quality")
+    rewrite_parquet(
+        run.connection,
+        f"from {parquet(published)} where origin != '{origin}' "
+        f"union all by name select '{origin}' as origin, * from {parquet(ledger.quality)}",
+        published,
+    )
 
 
 def record_input(run: Run, role: str, path: Path) -> None:
@@ -68,15 +115,6 @@ def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:
     """).fetchall()
     if clashes:
         raise InputError(
-            f"{run.config.events} names {listing(unit for (unit,) in clashes)}, and the history and the fleet have "
+            f"The events name {listing(unit for (unit,) in clashes)}, and the history and the fleet have "
             "different units of that id. Give the history's events as --history-events, or rename the units."
         )
-
-
-def _take_events(run: Run, origin: str, layout: Layout) -> pl.DataFrame:
-    path = (run.config.history_events if origin == "history" else None) or run.config.events
-    run.manifest["inputs"].pop(f"{origin}_events", None)
-    if path is None:
-        return EVENTS.to_frame()
-    record_input(run, f"{origin}_events", path)
-    return intake.read_events(path, run.config, layout)

@@ -20,7 +20,7 @@ from fleetlife.intake.names import listing
 from fleetlife.job.activation import describe_lives
 from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
-from fleetlife.job.inputs import record_input
+from fleetlife.job.inputs import record_input, watch_fleet
 from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.carry import TAIL
 from fleetlife.warehouse.fleet_store import FleetStore
@@ -51,13 +51,12 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     is_large = store.rows > FULL_HEALTH_HISTORY
     # --methods may name one that a rejected candidate would have had. Every model has `survival`.
     config = replace(run.config, methods=tuple({*model.recipe.methods, "survival"} & set(run.config.methods)))
+    watch = watch_fleet(run, model.recipe.layout, store.records().readings)
     sources = partial(
         Sources, config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
-    shards = [
-        Shard(sources(fleet=store.to_score(folder, model)), model, run.warehouse, len(folders) == 1)
-        for folder in folders
-    ]
+    fleets = [store.records(folder) if watch.has_meter_faults else store.to_score(folder, model) for folder in folders]
+    shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, len(folders) == 1) for fleet in fleets]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
     with run.progress.stage("score"):

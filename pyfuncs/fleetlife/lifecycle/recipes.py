@@ -11,7 +11,10 @@ from fleetlife.methods.boosted import SMOOTHING_SPANS
 from fleetlife.project import registered_methods
 from fleetlife.warehouse.model import Recipe
 
-ROLE_OPTIONS = ("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold")
+ROLE_OPTIONS = (
+    *("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold", "attributes"),
+    *("failure_value", "entry_column", "tag_column", "value_column", "resample", "running", "missing_values"),
+)
 # The parts of a recipe that can change while the columns keep their roles, and what to call each.
 CHOICES = {
     "methods": "other methods",

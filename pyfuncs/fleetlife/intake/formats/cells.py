@@ -3,6 +3,7 @@
 from fleetlife.intake.formats.table import Table, literal
 from fleetlife.intake.names import suggests_censoring
 
+PADDING = " \t\n\r\xa0\u200b\ufeff"
 _NO_ID = ("", "na", "n/a", "#n/a", "nan", "null", "<na>", "\\n", "(null)")
 MISSING = (
     *_NO_ID,
@@ -19,10 +20,11 @@ def _among(options: tuple[str, ...]) -> str:
     return "[" + ", ".join(map(literal, options)) + "]"
 
 
+# DuckDB expands a macro anew for each column, so those that every column uses are kept to a few terms.
 # A thousands mark counts only between groups of three digits, so 1,5 can never be read as 15.
 MACROS = rf"""
-create macro tidy(x) as trim(x, ' ' || chr(9) || chr(10) || chr(13) || chr(160) || chr(8203) || chr(65279));
-create macro is_missing(x) as x is null or list_contains({_among(MISSING)}, lower(tidy(x)));
+create macro tidy(x) as trim(x, '{PADDING}');
+create macro is_missing(x) as x is null or contains('|{"|".join(MISSING)}|', '|' || lower(tidy(x)) || '|');
 create macro bare(x) as regexp_replace(regexp_replace(regexp_replace(
     translate(tidy(x), '−－．０１２３４５６７８９', '--.0123456789'), '^''|\pZ?%$', '', 'g'),
     '^\(([\d.,]+)\)$', '-\1'), '^([\d.,]+)-$', '-\1');
@@ -34,6 +36,9 @@ create macro point_number(x) as case when x is not null then coalesce(
 create macro comma_number(x) as case when x is not null then coalesce(
     case when not contains(x, '.') then try_cast(replace(x, ',', '.') as double) end,
     ungrouped(x, ',', '[-+]?([1-9]\d{{0,2}}([.''’\pZ]\d{{3}})+|\d*)(,\d*)?([eE][-+]?\d+)?')) end;
+create macro as_hours(x) as case when regexp_full_match(tidy(x), '\d+:[0-5]\d(:[0-5]\d)?')
+    then list_sum(list_transform(string_split(tidy(x), ':'), lambda part, i: part::double / 60 ** (i - 1)))
+    else try_cast(x as double) end;
 create macro as_flag(x) as case
     when try_cast(replace(x, ',', '.') as double) in (0, 1) then try_cast(replace(x, ',', '.') as double) = 1
     when list_contains({_among(_TRUE)}, lower(tidy(x))) then true
@@ -55,6 +60,8 @@ def number(table: Table, name: str) -> str:
     if table.storage(name) == "number":
         return f"{table.column(name)}::double"
     cell = text(table, name)
+    if name in table.durations:
+        return f"as_hours({cell})"
     if name in table.adorned:
         return f"{'comma' if name in table.commas else 'point'}_number({cell})"
     # Swapping the marks makes 1.5 unreadable among decimal commas.
@@ -85,6 +92,6 @@ def label(table: Table, name: str) -> str:
 
 def identifier(table: Table, name: str) -> str:
     """Text as it stands, leading zeros and all, but 1.0 is 1: spreadsheets and pandas turn whole numbers to floats."""
-    if "INT" in table.types[table.names.index(name)] and table.storage(name) == "number":
+    if "INT" in table.types[table.position(name)] and table.storage(name) == "number":
         return text(table, name)
     return f"as_id({text(table, name)})"

@@ -7,7 +7,6 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Table, literal
 
-_SERIAL_OF_1970 = 25569
 _CLOCK = r"(?i)[T\s,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]m)?\s*(.*)$"
 _NUMERIC_DATE = r"^(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)(?:$|[T\s,])"
 _ZONE = r"(?i):\d\d([.,]\d+)?\s*([ap]m)?\s*(z|utc|gmt|[-+]\d\d|[a-z]+/[a-z])"
@@ -58,9 +57,12 @@ def days(source: Source, table: Table, name: str, time_of_day: str | None = None
 def _moment(source: Source, table: Table, name: str) -> str:
     # Without a zone to apply, a plain timestamp is the same instant and several times faster.
     local = "timestamptz" if source.options.timezone else "timestamp"
-    if table.serial_dates:
-        seconds = f"try_cast(round(({cells.number(table, name)} - {_SERIAL_OF_1970}) * 86400) as bigint)"
-        return f"try(make_timestamp({seconds} * 1000000))::{local}"
+    if counting := table.counting:
+        count = f"({cells.number(table, name)} - {counting.origin}) * {counting.microseconds}"
+        # A spreadsheet counts local days, good to the second. An epoch is in UTC.
+        if counting.origin:
+            return f"try(make_timestamp(try_cast(round({count} / 1e6) as bigint) * 1000000))::{local}"
+        return f"try(make_timestamp(try_cast(round({count}) as bigint)))"
     if table.storage(name) == "date":
         zoned = "ZONE" in table.types[table.names.index(name)]
         return f"{table.column(name)}::{'timestamptz' if zoned else local}"
@@ -80,7 +82,7 @@ def looks_like_date(source: Source, cell: str) -> str:
 
 def settle_dates(source: Source, columns: list[tuple[Table, str]]) -> None:
     """Learns from all the files together whether the day or the month comes first, or stops if nothing tells."""
-    spelled = [(table, name) for table, name in columns if table.storage(name) == "text"]
+    spelled = [(table, name) for table, name in columns if table.storage(name) == "text" and not table.counting]
     if not spelled:
         return
     values = " union all ".join(f"select {cells.text(t, name)} as x from ({t.rows})" for t, name in spelled)

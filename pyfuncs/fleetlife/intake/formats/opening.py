@@ -3,6 +3,7 @@
 import gzip
 import tempfile
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,9 @@ import duckdb
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.intake.files import find_files, split_part
 from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.archives import is_archive, unpack
+from fleetlife.intake.formats.decoding import is_gzip
+from fleetlife.intake.formats.json_lines import is_json_lines, read_json_lines
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.stored_tables import read_duckdb, read_parquet, read_sqlite
@@ -48,7 +52,12 @@ def with_source(
             tempfile.TemporaryDirectory(prefix=".intake-", dir=beside) as scratch,
             _connect(options, Path(scratch)) as db,
         ):
-            return work(_open(path, options, db, Path(scratch), hint, direct=direct))
+            source = Source(str(split_part(path)[0]), db, [], [], options, Path(scratch), [])
+            try:
+                _open(source, split_part(path)[1], hint, direct=direct)
+                return work(source)
+            except InputError as error:
+                raise InputError(source.shown(str(error))) from error.__cause__
 
     try:
         try:
@@ -91,38 +100,40 @@ def _connect(options: InputOptions, scratch: Path) -> duckdb.DuckDBPyConnection:
     return db
 
 
-def _open(
-    path: str | Path,
-    options: InputOptions,
-    db: duckdb.DuckDBPyConnection,
-    scratch: Path,
-    hint: str | None,
-    direct: bool,
-) -> Source:
-    path, part = split_part(path)
+def _open(source: Source, part: str | None, hint: str | None, *, direct: bool) -> None:
+    path, db = source.title, source.db
     if part is not None:
-        options, hint = replace(options, table=part, sheet=part), None
-    files, notes = find_files(path)
-    formats: dict[str, list[Path]] = {"parquet": [], "duckdb": [], "sqlite": [], "workbook": [], "text": []}
-    for file in files:
-        formats[_format(file)].append(file)
-    stage = Stage(scratch)
+        source.options, hint = replace(source.options, table=part, sheet=part), None
+    options = source.options
+    source.files, source.notes = find_files(path)
+    formats: defaultdict[str, list[Path]] = defaultdict(list)
+    for file in source.files:
+        members = [file]
+        if _format(file) == "archive":
+            folder = source.scratch / f"archive_{len(source.archives)}_"
+            source.archives[folder] = file
+            members = unpack(file, folder)
+        for member in members:
+            formats[_format(member)].append(member)
+    for inner in formats["archive"]:
+        raise InputError(f"{inner} is an archive inside an archive. Unpack the outer one, and give its folder.")
+    stage = Stage(source.scratch)
     direct = direct and sum(file.stat().st_size for file in formats["text"]) >= DIRECT_BYTES
-    tables, text_notes = read_text(formats["text"], options, stage, direct=direct)
-    notes += text_notes
+    tables, notes = read_text(formats["text"], options, stage, direct=direct)
+    source.notes += notes
+    tables += read_json_lines(db, formats["json"], options)
     tables += read_parquet(db, formats["parquet"], options)
     tables += [read_duckdb(db, file, options, hint) for file in formats["duckdb"]]
     for file in formats["sqlite"]:
         read_sqlite(file, options, stage, hint)
     for file in formats["workbook"]:
-        notes += read_workbook(file, options, stage, hint)
-    tables = sorted(tables + stage.tables, key=lambda table: table.paths[0])
-    if not tables:
+        source.notes += read_workbook(file, options, stage, hint)
+    source.tables = sorted(tables + stage.tables, key=lambda table: table.paths[0])
+    if not source.tables:
         raise InputError(f"{path} is empty. Check the export that wrote it.")
-    if files != [Path(path)]:
-        for table in tables:
-            _add_partitions(table, str(path))
-    return Source(str(path), db, files, tables, options, scratch, notes)
+    if source.files != [Path(path)]:
+        for table in source.tables:
+            _add_partitions(table, path)
 
 
 def _add_partitions(table: Table, given: str) -> None:
@@ -143,7 +154,9 @@ def _format(path: Path) -> str:
     if start.startswith(b"PAR1") and not start[4:8].isalnum() and start[4:5] not in b",;\t _":
         return "parquet"
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return "workbook"
+        return "archive" if is_archive(path) else "workbook"
     if start == b"SQLite format 3\0":
         return "sqlite"
-    return "duckdb" if start[8:12] == b"DUCK" and b"\0" in start else "text"
+    if start[8:12] == b"DUCK" and b"\0" in start:
+        return "duckdb"
+    return "json" if (b"{" in start or is_gzip(path)) and is_json_lines(path) else "text"

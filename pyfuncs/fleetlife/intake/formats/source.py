@@ -1,6 +1,6 @@
 """The tables behind one path, in a private DuckDB."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,14 @@ class Source:
     options: InputOptions
     scratch: Path
     notes: list[str]
+    # The archive that each folder was unpacked from.
+    archives: dict[Path, Path] = field(default_factory=dict)
+
+    def shown(self, text: str) -> str:
+        """The text with each unpacked file named by its place in its archive."""
+        for folder, archive in self.archives.items():
+            text = text.replace(str(folder), str(archive))
+        return text
 
     def query(self, sql: str) -> list[tuple[Any, ...]]:
         return self.db.execute(sql).fetchall()

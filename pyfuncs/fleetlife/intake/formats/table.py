@@ -13,6 +13,14 @@ MAX_COLUMNS = 4096
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)|BOOLEAN")
 
 
+@dataclass(frozen=True)
+class Counting:
+    """Dates as numbers: the number on 1970-01-01, and the microseconds in one."""
+
+    origin: int
+    microseconds: float
+
+
 @dataclass
 class Table:
     """One or more files with the same columns.
@@ -31,12 +39,18 @@ class Table:
     # and the way from a file's records to its lines.
     numbered_rows: str | None = None
     locate: Callable[[Path, set[int]], dict[int, int]] | None = None
-    # Learned from the content: the columns with a decimal comma, those with thousands marks or percent signs, the order
-    # of 03/04/2024, and whether dates are a spreadsheet's day numbers.
+    # The sheet behind each of `paths`, where a workbook gave several.
+    sheets: list[str] = field(default_factory=list)
+    # Whether NaN stands for a cell that could not be read, as it does once a tall table is pivoted.
+    marks_unreadable: bool = False
+    # Learned from the content: the columns with a decimal comma, those with thousands marks or percent signs, those of
+    # hours written like 120:30, the order of 03/04/2024, and how dates that are numbers count their time.
     commas: set[str] = field(default_factory=set)
     adorned: set[str] = field(default_factory=set)
+    durations: set[str] = field(default_factory=set)
     day_first: bool | None = None
-    serial_dates: bool = False
+    counting: Counting | None = None
+    _positions: dict[str, int] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -57,11 +71,16 @@ class Table:
         self.names, self.types = [*self.names, name], [*self.types, "VARCHAR"]
 
     def column(self, name: str) -> str:
-        return f"c{self.names.index(name)}"
+        return f"c{self.position(name)}"
+
+    def position(self, name: str) -> int:
+        if len(self._positions) != len(self.names):
+            self._positions = {name: position for position, name in enumerate(self.names)}
+        return self._positions[name]
 
     def storage(self, name: str) -> str:
         """How the file stores the column: as text, number, date or other."""
-        stored = self.types[self.names.index(name)]
+        stored = self.types[self.position(name)]
         if _NUMERIC.fullmatch(stored):
             return "number"
         if stored.endswith("]") or stored.startswith(("STRUCT", "MAP", "UNION")):

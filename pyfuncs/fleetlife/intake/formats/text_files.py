@@ -6,17 +6,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice, tee
 from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.decoding import MAX_LINE, detect_encoding, is_gzip, read_lines
-from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
+from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header, is_value
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
 from fleetlife.intake.options import InputOptions
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "whitespace"}
+_ANNOTATIONS = ("#group,", "#datatype,", "#default,")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -29,6 +30,7 @@ class Dialect:
     skipped_lines: int
     gzip: bool
     regular: bool  # DuckDB would split its first rows as Python does
+    is_annotated: bool = False  # as InfluxDB writes CSV: in blocks, each with its own header
 
     @property
     def details(self) -> dict[str, str]:
@@ -53,7 +55,9 @@ def read_text(paths: list[Path], options: InputOptions, stage: Stage, *, direct:
             notes.append(
                 f"{path} is not valid UTF-8 and was read as {dialect.encoding}; if names look wrong, use --encoding."
             )
-        if direct and dialect.regular:
+        if dialect.is_annotated:
+            _stage_blocks(path, dialect, options, stage)
+        elif direct and dialect.regular:
             groups.setdefault(dialect, []).append(path)
         else:
             names = column_names(dialect.header.cells, path, options.ignore)
@@ -65,9 +69,11 @@ def _sniff(path: Path, options: InputOptions, *, whole: bool) -> Dialect | None:
     encoding, guessed = detect_encoding(path, options.encoding, whole=whole)
     lines = list(islice(read_lines(path, encoding), HEAD_ROWS))
     if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', "".join(lines[:3]), re.IGNORECASE):
-        raise InputError(f"{path} is JSON, XML or HTML rather than a table. Export it as CSV or Parquet.")
+        raise InputError(f"{path} is JSON, XML or HTML rather than a table. Export it as CSV, JSON Lines or Parquet.")
     delimiter = options.separator or _find_delimiter(lines)
-    records = list(_split(lines, delimiter, path))
+    records = list(islice(_split(read_lines(path, encoding), delimiter, path), HEAD_ROWS))
+    if lines and lines[0].startswith(_ANNOTATIONS):
+        return Dialect(encoding, guessed, delimiter, Header((), 0), 0, is_gzip(path), False, is_annotated=True)
     header = find_header([cells for _, cells in records])
     if header is None:
         return None
@@ -115,12 +121,15 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[tuple[i
             yield number, [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
         return
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+    lines, written = tee(lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
         for cells in reader:
-            if reader.line_num > start and any(_swallowed_rows(cell, delimiter) for cell in cells):
-                raise csv.Error
+            if reader.line_num == start:
+                next(written)
+            else:
+                _check_quotes(list(islice(written, reader.line_num - start + 1)), delimiter, len(cells))
             yield start, cells
             start = reader.line_num + 1
     except csv.Error:
@@ -129,15 +138,29 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[tuple[i
         ) from None
 
 
-def _swallowed_rows(cell: str, delimiter: str) -> bool:
-    """Whether a field of several lines holds rows of numbers, which would otherwise vanish into it."""
-    mark = re.escape(delimiter)
-    return bool(re.search(rf"\n[^\n]*{mark}[-\d.,:/ TZ]*\d{mark}", cell))
+def _check_quotes(lines: list[str], delimiter: str, width: int) -> None:
+    """Raises if a record of several lines is not valid CSV, or holds whole rows that would vanish into one cell."""
+    list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    split = ([cell.strip() for cell in line.split(delimiter)] for line in lines)
+    rows = [cells for cells in split if len(cells) == width and sum(map(is_value, cells)) >= max(2, width / 2)]
+    if len(rows) == len(lines) > 2:
+        raise csv.Error
 
 
 def _data(path: Path, dialect: Dialect) -> Iterator[tuple[int, list[str]]]:
     records = _split(read_lines(path, dialect.encoding), dialect.delimiter, path)
     return islice(records, dialect.header.first_row, None)
+
+
+def _stage_blocks(path: Path, dialect: Dialect, options: InputOptions, stage: Stage) -> None:
+    records = ((line, cells) for line, cells in _data(path, dialect) if any(cells))
+    for is_annotation, block in groupby(records, lambda record: record[1][0].startswith("#")):
+        if not is_annotation:
+            _, header = next(block)
+            rows = ((line, cells) for line, cells in block if cells != header)
+            stage.add(
+                path, column_names(header, path, options.ignore), rows, {"format": "InfluxDB", "delimiter": "comma"}
+            )
 
 
 def _scan_in_place(paths: list[Path], dialect: Dialect, options: InputOptions) -> Table:

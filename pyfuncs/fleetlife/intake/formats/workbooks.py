@@ -3,19 +3,19 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats.header import HEAD_ROWS, find_header
+from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.stored_tables import choose_part
 from fleetlife.intake.formats.table import column_names
-from fleetlife.intake.names import time_rank, unit_rank
+from fleetlife.intake.names import find_name, listing, time_rank, unit_rank
 from fleetlife.intake.options import InputOptions
 
 MAX_UNPACKED_BYTES = 2 << 30
@@ -24,33 +24,67 @@ _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?:v|is|f)\b')
 
 
 def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | None) -> list[str]:
-    """Adds the sheet to the stage, and returns notes."""
+    """Adds the sheet to the stage, or every sheet where each is a machine. Returns notes."""
     import fastexcel
 
     try:
         _check_size(path)
         book = fastexcel.read_excel(path)
-        names = book.sheet_names
-        if options.sheet is None and hint is None and len(names) > 1:
-            heads = {name: list(_rows(book, name, HEAD_ROWS)) for name in names}
-            filled = [name for name in names if find_header(heads[name])]
-            names = [name for name in filled if _holds_readings(heads[name])] or filled
-        chosen = choose_part(path, names, options.sheet, hint, "sheet")
-        rows = _rows(book, chosen, None)
-        head = list(islice(rows, HEAD_ROWS))
+        chosen = _choose_sheets(path, book, options, hint)
+        is_filled = [_stage_sheet(path, book, name, options, stage, is_one_of_many=len(chosen) > 1) for name in chosen]
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error):
         raise InputError(
-            f"{path} is not a workbook that can be read: it is damaged, protected by a password, or another kind "
-            "of archive. Save it again as .xlsx or CSV."
+            f"{path} is not a workbook or an archive that can be read: it is damaged, or protected by a password. "
+            "Save it again as .xlsx or CSV."
         ) from None
+    if not any(is_filled):
+        return [f"{path} is empty."]
+    others = [name for name in book.sheet_names if name not in chosen]
+    return [f"{path}: read {listing(chosen, 3)} and not {listing(others, 3)}; --sheet chooses."] if others else []
+
+
+def _choose_sheets(path: Path, book: Any, options: InputOptions, hint: str | None) -> list[str]:
+    names = book.sheet_names
+    if options.sheet is None and hint is None and len(names) > 1:
+        heads = {name: list(_rows(book, name, HEAD_ROWS)) for name in names}
+        headers = {name: header for name in names if (header := find_header(heads[name]))}
+        timed = [name for name, header in headers.items() if _column_of(header, time_rank, options.time_column)]
+        alike = max(
+            ([n for n in timed if {*headers[n].cells} == {*headers[name].cells}] for name in timed), key=len, default=[]
+        )
+        units = {name: _column_of(headers[name], unit_rank, options.unit_column) for name in timed}
+        ids = [unit for name in alike for unit in _values(heads[name], headers[name], units[name])]
+        # Sheets of the same columns are machines, unless they share a unit, as a history and a fleet might.
+        if len(alike) > 1 and len(ids) == len(set(ids)) <= len(alike):
+            return alike
+        names = [name for name in timed if units[name]] or timed or list(headers)
+    return [choose_part(path, names, options.sheet, hint, "sheet")]
+
+
+def _column_of(header: Header, rank: Callable[[str], int | None], stated: str | None) -> str | None:
+    return find_name(stated, header.cells) if stated else next((c for c in header.cells if rank(c) is not None), None)
+
+
+def _values(head: list[tuple[str, ...]], header: Header, name: str | None) -> set[str]:
+    return {row[header.cells.index(name)] for row in head[header.first_row :]} - {""} if name else set()
+
+
+def _stage_sheet(
+    path: Path, book: Any, sheet: str, options: InputOptions, stage: Stage, *, is_one_of_many: bool
+) -> bool:
+    rows = _rows(book, sheet, None)
+    head = list(islice(rows, HEAD_ROWS))
     header = find_header(head)
     if header is None:
-        return [f"{path} is empty."]
-    records = islice(enumerate((row for part in (head, rows) for row in part), 1), header.first_row, None)
-    columns = column_names(header.cells, path, options.ignore)
-    stage.add(path, columns, records, {"format": "workbook", "sheet": chosen}, headerless=header.invented)
-    others = len(book.sheet_names) - 1
-    return [f"{path}: read the sheet {chosen!r} and not the {others} others; --sheet chooses."] if others else []
+        return False
+    records = islice(enumerate(chain(head, rows), 1), header.first_row, None)
+    details = {"format": "workbook", "sheet": "one for each machine" if is_one_of_many else sheet}
+    table = stage.add(
+        path, column_names(header.cells, path, options.ignore), records, details, headerless=header.invented
+    )
+    if is_one_of_many:
+        table.sheets.append(sheet)
+    return True
 
 
 def _check_size(path: Path) -> None:
@@ -96,18 +130,21 @@ def _rows(book: Any, sheet: str, count: int | None) -> Iterator[tuple[str, ...]]
     texts, numbers = (
         book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes=kind) for kind in ("string", "float")
     )
-    if texts.width and texts.height:
-        columns = zip(texts.to_polars(), numbers.to_polars(), strict=True)
-        yield from pl.DataFrame([_unrounded(*pair) for pair in columns]).fill_null("").iter_rows()
+    if not (texts.width and texts.height):
+        return
+    columns = [_unrounded(*pair) for pair in zip(texts.to_polars(), numbers.to_polars(), strict=True)]
+    # Hours in the format [h]:mm come as the first days of the workbook's calendar. A time of day stays on the first.
+    meters = [i for i, column in enumerate(columns) if column.str.contains(r"^19[0-2]\d-\d\d-\d\d ").any()]
+    if meters:
+        spans = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes="duration").to_polars()
+        for i in meters:
+            if not columns[i].str.contains(r"^(19[4-9]|20\d)\d-\d\d-\d\d ").any():
+                hours = (spans.to_series(i).dt.total_milliseconds() / 3.6e6).round(9).cast(pl.String)
+                columns[i] = hours.fill_null(columns[i]).alias(columns[i].name)
+    yield from pl.DataFrame(columns).fill_null("").iter_rows()
 
 
 def _unrounded(text: pl.Series, number: pl.Series) -> pl.Series:
     """As text, a number comes rounded to nine decimals, which would turn a leak rate of 1e-10 into nothing."""
     rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
     return number.cast(pl.String).zip_with(rounded, text).alias(text.name)
-
-
-def _holds_readings(head: list[tuple[str, ...]]) -> bool:
-    header = find_header(head)
-    cells = header.cells if header else ()
-    return all(any(rank(cell) is not None for cell in cells) for rank in (unit_rank, time_rank))

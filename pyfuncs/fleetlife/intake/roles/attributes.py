@@ -37,7 +37,8 @@ def constant_signals(
                 select min({column}) as low, max({column}) as high,
                     min(time) filter ({column} is not null) < max(time) filter ({column} is not null) as recurs,
                     min(time) filter ({column} is not null) = min(time) as opens
-                from {draft} group by unit_id having count({column}) > 0)
+                from (select unit_id, time, nullif({column}, 'nan') as {column} from {draft})
+                group by unit_id having count({column}) > 0)
         """)
         # A count of rare events may not have moved yet. It is zero on most units, and not merely a yes or no.
         is_counter = zeros > 0 if suggests_count(name) else zeros >= 0.75 and levels > 2
@@ -64,6 +65,7 @@ def review_attributes(
                     min(time) filter (value is not null) > min(time) as comes_late
                 from {rows} group by unit_id) using (unit_id)
         """).pl()
+        units = units.fill_nan(None)
         is_stated, is_kept = (find_name(name, names) is not None for names in (options.attributes, options.keep))
         reason = _why_useless(units, is_wanted=is_stated or is_kept) or (None if is_kept else _why_leaking(name, units))
         if reason:

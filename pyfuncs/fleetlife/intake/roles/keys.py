@@ -5,7 +5,15 @@ from collections.abc import Callable
 
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
-from fleetlife.intake.names import listing, suggests_index, time_rank, unit_rank
+from fleetlife.intake.names import (
+    listing,
+    suggests_group,
+    suggests_index,
+    suggests_setting,
+    suggests_status,
+    time_rank,
+    unit_rank,
+)
 from fleetlife.intake.roles.survey import Survey
 
 # A key may fall a little short of unique, since conflicting rows are dealt with later.
@@ -32,13 +40,17 @@ def find_keys(survey: Survey, free: list[str]) -> tuple[str, str]:
     return unit, time or _find_time(survey, [name for name in free if name != unit], unit, times)
 
 
-def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
+def named_units(survey: Survey, names: list[str]) -> list[str]:
     # "battery" and "bearing" also name sensors, whose readings are seldom whole.
-    named = [n for n in ranked(free, unit_rank) if survey.kind(n) != "number" or not _mostly_fractions(survey, n)]
+    return [n for n in ranked(names, unit_rank) if survey.kind(n) != "number" or not _mostly_fractions(survey, n)]
+
+
+def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
+    named = named_units(survey, free)
     if len(named) == 1 and (_repeats(survey, named[0]) or named[0].lower() != "id"):
         return named[0]
     fitting = _fitting_units(survey, named, times) or _fitting_units(
-        survey, [name for name in free if name not in named and _could_be_unit(survey, name)], times
+        survey, [name for name in free if name not in named and could_be_unit(survey, name)], times
     )
     # A serial number and a name that go together are the same choice.
     if fitting and all(
@@ -46,13 +58,15 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
         and fitting[0] in named
         for other in fitting[1:]
     ):
+        if fitting[0] not in named:
+            survey.source.note(f"took {fitting[0]!r} for the unit; if it only groups units, set --unit-column")
         return fitting[0]
     if len(named) == 1 and not fitting:
         return named[0]
     headerless = " has no header, and" if survey.source.tables[0].headerless else ""
     raise InputError(
         f"{survey.source.title}{headerless} has no column that is clearly the unit. "
-        f"Choose among {listing(fitting or survey.names)} with --unit-column."
+        f"Choose among {listing(fitting or survey.names)} with --unit-column, or give --single-machine."
     )
 
 
@@ -67,11 +81,13 @@ def _fitting_units(survey: Survey, names: list[str], times: list[str]) -> list[s
     return [name for name in repeating if any(_is_key(survey, name, time) for time in times)]
 
 
-def _could_be_unit(survey: Survey, name: str) -> bool:
+def could_be_unit(survey: Survey, name: str) -> bool:
     """Text, or whole numbers whose rows lie together, as those of a sensor do not."""
     column = survey.column(name)
+    if suggests_group(name) or suggests_status(name) or suggests_setting(name):
+        return False
     if column.kind == "text":
-        return not column.is_flag
+        return not (column.is_flag or column.is_time_of_day)
     if not column.is_whole or column.is_flag or len(column.values) < 2:
         return False
     cell = column.table.column(column.name)
@@ -163,7 +179,8 @@ def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
                 f"{column.table.title}: the time column {time!r} holds neither numbers nor dates that can be read, "
                 f"such as {example!r}. Name another with --time-column, or give the spelling with --date-format."
             )
-        if column.kind != "empty" and (column.kind == "date") != is_date:
+        # Numbers that could be dates are still numbers to a model that took them so.
+        if column.kind != "empty" and (is_date or not column.counting) and (column.kind == "date") != is_date:
             found, expected = ("numbers", "dates") if is_date else ("dates", "numbers")
             raise InputError(
                 f"{column.table.title}: the time column {time!r} holds {found}, such as {example!r}, where the other "

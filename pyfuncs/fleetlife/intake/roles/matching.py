@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import find_name, listing
-from fleetlife.intake.roles.keys import check_time_kind
+from fleetlife.intake.names import find_name, listing, time_rank
+from fleetlife.intake.phrases import ALWAYS, parse_rule
+from fleetlife.intake.roles.keys import check_time_kind, named_units, ranked
 from fleetlife.intake.roles.outcomes import match_outcome
 from fleetlife.intake.roles.survey import Survey
 
@@ -14,8 +15,8 @@ from fleetlife.intake.roles.survey import Survey
 def match_layout(survey: Survey, layout: Layout, shape: Shape) -> Layout:
     """The layout under the names of this source. A column that stays absent keeps its name and is read as NULL."""
     source, options = survey.source, survey.source.options
-    unit = survey.find(layout.unit_column) or survey.find(options.unit_column)
-    time = survey.find(layout.time_column) or survey.find(options.time_column)
+    _check_options(survey, layout)
+    unit, time = _keys(survey, layout, shape)
     age = layout.age_column and (survey.find(layout.age_column) or survey.find(options.age_column))
     failure, failure_values = match_outcome(survey, layout)
     time_of_day = survey.find(layout.time_of_day_column) if time and survey.kind(time) == "date" else None
@@ -65,4 +66,34 @@ def match_layout(survey: Survey, layout: Layout, shape: Shape) -> Layout:
         failure_values=failure_values,
         ignored=ignored,
         shape=shape,
+        running=options.running or layout.running,
+        missing_values=(*layout.missing_values, *options.missing_values),
     )
+
+
+def _keys(survey: Survey, layout: Layout, shape: Shape) -> tuple[str | None, str | None]:
+    """Another system may call the unit and the time otherwise. That is no matter where only one column could be it."""
+    options = survey.source.options
+    unit = survey.find(options.unit_column) if shape.unit_from != "column" else survey.find(layout.unit_column)
+    unit = unit or survey.find(options.unit_column)
+    time = survey.find(layout.time_column) or survey.find(options.time_column)
+    if unit and time:
+        return unit, time
+    known = set(map(survey.find, (*layout.settings, *layout.signals, *layout.attributes, *layout.ignored)))
+    new = [name for name in survey.names if name not in known]
+    units = named_units(survey, new)
+    # Two columns of numbers may count in different units, which dates cannot.
+    dates = [name for name in ranked(new, time_rank) if layout.time_is_date and survey.kind(name) == "date"]
+    return unit or (units[0] if len(units) == 1 else None), time or (dates[0] if len(dates) == 1 else None)
+
+
+def _check_options(survey: Survey, layout: Layout) -> None:
+    options = survey.source.options
+    if options.running not in (None, ALWAYS):
+        survey.require(parse_rule(str(options.running)).column, "--running")
+    conflicts = {
+        "--resample": options.span("resample", is_dated=layout.time_is_date) not in (None, layout.resample),
+        "--attributes": any(find_name(n, [*layout.attributes, *layout.ignored]) is None for n in options.attributes),
+    }
+    for flag in filter(conflicts.get, conflicts):
+        raise InputError(f"The model was fitted with another {flag}. Fit it again, or drop the flag.")

@@ -5,12 +5,22 @@ from collections.abc import Mapping, Sequence
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape, parse_thresholds
-from fleetlife.intake.names import listing, suggests_id, suggests_index, suggests_setting, time_rank
+from fleetlife.intake.names import (
+    influx_columns,
+    listing,
+    suggests_id,
+    suggests_index,
+    suggests_setting,
+    suggests_status,
+    time_rank,
+)
+from fleetlife.intake.phrases import ALWAYS, parse_rule
 from fleetlife.intake.roles.keys import check_time_kind, find_keys, find_time_of_day, rise_together
 from fleetlife.intake.roles.leaks import CLOCK
 from fleetlife.intake.roles.outcomes import check_no_outcome_is_missed, find_outcome
 from fleetlife.intake.roles.survey import Survey
 
+_STOPPED = {"stopped", "stop", "off", "idle", "standby"}
 NOT_A_SIGNAL = {
     "text": "holds text; --settings makes it a regime",
     "date": "holds dates, a second clock; --time-column makes it the time",
@@ -30,6 +40,7 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
     limits = parse_thresholds(options.threshold, lambda name: survey.require(name, "--threshold"))
     limited = [band.signal for band in limits]
     ignored = {found: "named in --ignore" for name in options.ignore if (found := survey.find(name))}
+    ignored |= dict.fromkeys(influx_columns(survey.names), "describes InfluxDB's query")
     if unknown := [name for name in options.ignore if survey.find(name) is None]:
         survey.source.notes.append(f"{title} has no column {listing(unknown)}, which --ignore names.")
 
@@ -86,6 +97,7 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
             ignored[name] = CLOCK
         else:
             roles["attributes" if shape.is_lifetimes and name not in limited else "signals"].append(name)
+    running = _running_rule(survey, [name for name in free if name in ignored])
     is_dated = survey.kind(time) == "date"
     check_time_kind(survey, time, is_dated)
     settings, labels, signals, steady = map(tuple, roles.values())
@@ -105,8 +117,23 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
         text_attributes=tuple(name for name in steady if survey.kind(name) not in ("number", "empty")),
         failure_values=failure_values,
         shape=shape,
+        running=running,
+        missing_values=options.missing_values,
+        resample=options.span("resample", is_dated=is_dated),
     )
     return layout, vouched
+
+
+def _running_rule(survey: Survey, unused: list[str]) -> str | None:
+    """As stated, or from a status column that says in words when a machine stands still."""
+    if stated := survey.source.options.running:
+        if stated != ALWAYS:
+            survey.require(parse_rule(stated).column, "--running")
+        return stated
+    for name in filter(suggests_status, unused):
+        if _STOPPED & set(map(str.lower, survey.column(name).values)):
+            return f"{name}!={','.join(sorted(_STOPPED))}"
+    return None
 
 
 def _is_steady(survey: Survey, unit: str, name: str) -> bool:

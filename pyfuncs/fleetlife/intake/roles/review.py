@@ -74,7 +74,7 @@ def _check_no_sensor_was_meant(source: Source, layout: Layout, lost: dict[str, s
             "To forecast without sensors, name them in --ignore."
         )
     texts = [name for name, reason in layout.ignored.items() if reason == NOT_A_SIGNAL["text"]]
-    if texts and not (layout.failure_column or layout.attributes):
+    if texts and not (layout.failure_column or layout.attributes or source.options.logs):
         raise InputError(
             f"{source.title} has no column of numbers to use as a signal, and {listing(texts)} hold text. "
             "Check --delimiter and --decimal. To forecast without sensors, name them in --ignore."

@@ -12,8 +12,11 @@ _MOST_UNITS = 1000
 _FEWEST_UNITS = 12
 
 
-def sample_lives(source: Source, draft: str, names: dict[str, str]) -> tuple[Lives, dict[str, Floats]]:
-    """Whole units, chosen by a hash of their ids so that the order of rows has no say. Long lives are thinned."""
+def sample_lives(source: Source, draft: str, names: dict[str, str], block: int = 1) -> tuple[Lives, dict[str, Floats]]:
+    """Whole units, chosen by a hash of their ids so that the order of rows has no say.
+
+    Long lives are thinned, to stretches of `block` rows in a row.
+    """
     budget = min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(len(names), 1))
     units = source.query(f"""
         select unit_id, n from (select unit_id, count(*) as n from {draft} where time is not null group by unit_id)
@@ -26,13 +29,13 @@ def sample_lives(source: Source, draft: str, names: dict[str, str]) -> tuple[Liv
     ids = ", ".join(literal(unit) for unit, _ in units)
     chosen = f"from {draft} where unit_id in ({ids}) and time is not null"
     source.query(f"""
-        create table sampled_rows as
+        create or replace table sampled_rows as
         select unit_id, time, dense_rank() over (order by unit_id) - 1 as unit,
             min(time) over life as start, max(time) over life as "end",
             row_number() over (life order by time) as row, count(*) over life as rows
         from (select distinct unit_id, time {chosen})
         window life as (partition by unit_id)
-        qualify (rows - row) % {stride} = 0 or rows - row < 3
+        qualify (rows - row) // {block} % {stride} = 0 or rows - row < 3
     """)
     # Of rows that share a key, the least value serves: any would, but the choice must not depend on their order.
     values = "".join(f", coalesce(min({column}::double), 'nan') as {column}" for column in names)

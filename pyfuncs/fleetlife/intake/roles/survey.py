@@ -10,16 +10,21 @@ from typing import Any
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.source import Source
-from fleetlife.intake.formats.table import Table, literal
-from fleetlife.intake.names import find_name, listing, name_key, time_rank, words
+from fleetlife.intake.formats.table import Counting, Table, literal
+from fleetlife.intake.names import find_name, listing, name_key, suggests_elapsed, time_rank, words
+from fleetlife.intake.phrases import is_number
 
 _SAMPLE_CELLS = 600_000
 _CELLS_OF_A_SHAPE = 200
-_PADDING = " \t\n\r\xa0\u200b\ufeff"
 _NUMBER = re.compile(r"'?[-+−(]?(\d{1,3}([.,'’\s]\d{3})+|\d+|(?=[.,]\d))([.,．]\d*)?([eE][-+]?\d+)?\s?[-%)]?")
 _EITHER = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
 _THREE_DIGITS = re.compile(r".*\d.*\d\d.*")
-_SERIAL_DATE = re.compile(r"[3-5]\d{4}([.,]\d+)?")
+_DURATION = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?")
+# The numbers of 1990 to 2099 in each way of counting; for a spreadsheet's days, of 1982 to 2064.
+_COUNTINGS = {
+    (30_000, 60_000): Counting(25569, 86400e6),
+    **{(6.3e8 * scale, 4.1e9 * scale): Counting(0, 1e6 / scale) for scale in (1, 1e3, 1e6, 1e9)},
+}
 # A workbook gives a time of day the date on which its calendar starts.
 _TIME_OF_DAY = re.compile(r"(1899-12-3\d )?([01]?\d|2[0-3]):\d\d(:\d\d([.,]\d+)?)?\s?([aApP][mM])?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
@@ -39,15 +44,18 @@ class Column:
     def kind(self) -> str:
         """One of empty, number, date, text and other: what most of its filled cells are."""
         stored = self.table.storage(self.name)
-        if self.is_time_of_day:
+        if self.is_time_of_day and not self.holds_durations:
             return "text"
         if stored in ("date", "other"):
             return stored
         if not self.values:
             return "empty"
         numbers = sum(count for value, count in self.values.items() if _NUMBER.fullmatch(value))
-        numeric = stored == "number" or numbers >= self.values.total() / 2
-        if numeric and self.holds_serial_dates:
+        # A sensor that is mostly down still has many different numbers, and few different words.
+        different = sum(1 for value in self.values if _NUMBER.fullmatch(value))
+        is_varied = different >= max(8, 2 * (len(self.values) - different))
+        numeric = stored == "number" or numbers >= self.values.total() / 2 or is_varied or self.holds_durations
+        if numeric and self.counting:
             return "date"
         possible = self._may_be_compact_dates() if numeric else self._share(_THREE_DIGITS) >= 0.5
         if possible and self._mostly(dates.looks_like_date(self.source, "x")):
@@ -56,16 +64,41 @@ class Column:
 
     def _may_be_compact_dates(self) -> bool:
         """20240131 looks like a number, so it takes the column's name or a pattern to make it a date."""
+        if self.source.options.date_format == "number":
+            return False
         if re.fullmatch(r"(%[a-zA-Z]){3,}", self.source.options.date_format or ""):
             return time_rank(self.name) is not None or self.source.options.time_column is not None
         return time_rank(self.name) is not None and self._share(_COMPACT_DATE) > 0.9
 
-    @property
-    def holds_serial_dates(self) -> bool:
-        """A spreadsheet's day numbers, in a column that is called a date."""
-        return bool({"date", "datetime", "datum"} & set(words(self.name))) and self._share(_SERIAL_DATE) > 0.9
+    @cached_property
+    def counting(self) -> Counting | None:
+        """How the numbers count time, if they are dates: a spreadsheet's days, or Unix time, under a name for time."""
+        options = self.source.options
+        is_named = time_rank(self.name) is not None or {"date", "datetime", "datum", "timestamp"} & set(
+            words(self.name)
+        )
+        is_stated = name_key(self.name) == name_key(options.time_column or "")
+        is_age = suggests_elapsed(self.name) or name_key(self.name) == name_key(options.age_column or "")
+        if not (is_named or is_stated) or is_age or options.date_format == "number":
+            return None
+        if re.fullmatch(r"(%[a-zA-Z]){3,}", options.date_format or ""):
+            return None
+        plain = {float(v.replace(",", ".")): n for v, n in self.values.items() if is_number(v.replace(",", "."))}
+        for (low, high), counting in _COUNTINGS.items():
+            inside = sum(n for value, n in plain.items() if low <= value < high)
+            # A count of cycles passes through the range on its way up, where a bad date lies far below it.
+            if inside > 0.9 * self.values.total() and not any(low / 2 < value < low for value in plain):
+                return counting
+        return None
 
-    @property
+    @cached_property
+    def holds_durations(self) -> bool:
+        """Hours and minutes that go past a day, as an hour meter shows them."""
+        return self._share(_DURATION) > 0.5 and any(
+            int(value.partition(":")[0]) > 24 for value in self.values if _DURATION.fullmatch(value)
+        )
+
+    @cached_property
     def is_time_of_day(self) -> bool:
         return self._share(_TIME_OF_DAY) > 0.9
 
@@ -74,7 +107,7 @@ class Column:
             self.values.total() or 1
         )
 
-    @property
+    @cached_property
     def is_flag(self) -> bool:
         return 0 < len(self.values) <= 8 and self._mostly("as_flag(x) is not null", share=0.99)
 
@@ -147,12 +180,13 @@ class Survey:
         for table in self.source.tables:
             columns = [c for group in self.columns.values() for c in group if c.table is table]
             columns = [c for c in columns if name_key(c.name) in keys and table.storage(c.name) == "text"]
+            table.durations |= {column.name for column in columns if column.holds_durations}
             _settle_decimal_mark(self.source, table, columns)
 
     def settle_dates(self, name: str) -> None:
         for column in self.columns[name]:
-            column.table.serial_dates = column.holds_serial_dates
-            if column.holds_serial_dates:
+            column.table.counting = column.counting
+            if column.counting:
                 self.settle_numbers([name])
         dates.settle_dates(self.source, [(column.table, column.name) for column in self.columns[name]])
 
@@ -174,7 +208,7 @@ def _sample(source: Source, table: Table, sample: str) -> list[Column]:
     for position, count, drawn, *extremes in shapes:
         weights = {cell: round(n * count / len(drawn)) for cell, n in Counter(drawn).most_common()}
         for cell, weight in (dict.fromkeys(extremes, 1) | weights).items():
-            value = cell.strip(_PADDING)
+            value = cell.strip(cells.PADDING)
             if value != cell.strip(" "):
                 table.adorned.add(table.names[position])
             if value.lower() not in cells.MISSING:

@@ -5,6 +5,7 @@ from fleetlife.intake.formats.source import scan
 from fleetlife.intake.layout import Layout, Shape, numeric_columns
 from fleetlife.intake.names import suggests_censoring
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.parsing import parsed_columns
 
 
 def direct_view(survey: Survey, layout: Layout) -> str | None:
@@ -14,7 +15,13 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     """
     source = survey.source
     table = source.tables[0]
-    needs_work = layout.labels or layout.attributes or layout.failure_values or layout.shape != Shape()
+    needs_work = (
+        layout.labels
+        or layout.attributes
+        or layout.failure_values
+        or layout.shape != Shape()
+        or "is_running" in parsed_columns(layout)
+    )
     if len(source.files) > 1 or table.details.get("format") != "Parquet" or needs_work:
         return None
     [(width,)] = source.query(f"select count(*) from (describe from {scan(table.paths[0])})")

@@ -3,16 +3,16 @@
 from pathlib import Path
 
 from fleetlife.intake.formats.source import Source
-from fleetlife.intake.layout import Layout, attribute_columns, numeric_columns, stored_columns
+from fleetlife.intake.layout import Layout, attribute_columns, numeric_columns
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.rows.parsing import parsed_rows
+from fleetlife.intake.rows.parsing import parsed_columns, parsed_rows
 
 
 def write_draft(survey: Survey, layout: Layout, draft: Path) -> str:
     """A faulty row has no time, which is all that it takes to notice one."""
     parts = [
         f"select unit_id, case when fault is null and bad is null then time end as time, "
-        f"{', '.join(stored_columns(layout)[2:])} from ({parsed_rows(survey, table, layout, numbered=False)})"
+        f"{', '.join(parsed_columns(layout)[2:])} from ({parsed_rows(survey, table, layout, numbered=False)})"
         for table in survey.source.tables
     ]
     return survey.source.write(" union all ".join(parts), draft)
@@ -23,13 +23,17 @@ def is_clean(source: Source, readings: str) -> bool:
     [(rows, timed)] = source.query(f"select count(*), count(time) from {readings}")
     if rows != timed:
         return False
-    # Most files hold each unit's rows together and in order, which is ten times as quick to see.
-    steps = f"select unit_id != lag(unit_id) over () as turns, time > lag(time) over () as rises from {readings}"
-    [(turns, falls)] = source.query(f"select count_if(turns), count_if(not turns and not rises) from ({steps})")
-    if not falls and [((turns or 0) + 1,)] == source.query(f"select count(distinct unit_id) from {readings}"):
+    if is_in_order(source, readings):
         return True
     [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {readings})")
     return bool(rows == keys)
+
+
+def is_in_order(source: Source, readings: str) -> bool:
+    """Whether each unit's rows lie together and go forward in time. Most files' do, and that spares a sort."""
+    steps = f"select unit_id != lag(unit_id) over () as turns, time > lag(time) over () as rises from {readings}"
+    [(turns, falls)] = source.query(f"select count_if(turns), count_if(not turns and not rises) from ({steps})")
+    return not falls and [((turns or 0) + 1,)] == source.query(f"select count(distinct unit_id) from {readings}")
 
 
 def columns_by_name(layout: Layout) -> dict[str, str]:
@@ -43,7 +47,7 @@ def rearranged(readings: str, drafted: Layout, layout: Layout) -> str:
         column: before.get(name, "null::varchar" if name in layout.text_attributes else "null::double")
         for name, column in columns_by_name(layout).items()
     }
-    chosen = {column: values.get(column, column) for column in stored_columns(layout)}
-    if list(chosen.values()) == stored_columns(drafted) == list(chosen):
+    chosen = {column: values.get(column, column) for column in parsed_columns(layout)}
+    if list(chosen.values()) == parsed_columns(drafted) == list(chosen):
         return readings
     return f"(select {', '.join(f'{value} as {column}' for column, value in chosen.items())} from {readings})"

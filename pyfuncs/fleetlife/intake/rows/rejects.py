@@ -6,12 +6,12 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats.source import Source, scan
+from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
-from fleetlife.intake.layout import Layout, stored_columns
+from fleetlife.intake.layout import Layout, numeric_columns
 from fleetlife.intake.names import listing, name_key
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.rows.parsing import parsed_rows
+from fleetlife.intake.rows.parsing import UNREADABLE, parsed_columns, parsed_rows
 
 SCHEMA = pl.Schema({"file": pl.String, "line": pl.Int64, "unit_id": pl.String, "reason": pl.String})
 _CONFLICT = "conflicts with another row of the same unit and time"
@@ -25,49 +25,78 @@ class Sifted:
 
 
 def sift(survey: Survey, layout: Layout, destination: Path) -> Sifted:
-    """Writes the sound rows. Equal rows collapse; rows that disagree all go, as nothing says which is right."""
-    source = survey.source
-    values = ", ".join(stored_columns(layout)[2:])
-    staged = source.scratch / "parsed.parquet"
+    """Writes the sound rows. Those of one unit and time become one if they agree, and else all go."""
+    source, columns = survey.source, parsed_columns(layout)[2:]
     parts = [
         f"select {part} as part, * from ({parsed_rows(survey, table, layout, numbered=True)})"
         for part, table in enumerate(source.tables)
     ]
-    source.write(" union all ".join(parts), staged)
+    staged = source.write(" union all ".join(parts), source.scratch / "parsed.parquet")
+    # A gap, or a word, agrees with any number: sensors that are read apart may share an instant.
+    numbers = numeric_columns(layout)
+    known = {column: f"nullif({column}, {UNREADABLE})" if column in numbers else column for column in columns}
+    differs = ", ".join(f"min({value}) < max({value})" for value in known.values())
+    merged = ", ".join(f"min({column}) as {column}" for column in columns)
     source.query(f"""
-        create view parsed as select *, file_row_number as position, fault is null and bad is null as sound
-        from {scan(staged)};
+        create view parsed as select *, fault is null and bad is null as sound from {staged};
         create table repeated as select unit_id, time from parsed where sound group by all having count(*) > 1;
         create table copies as
-        select position, count(distinct content) over same_key > 1 as conflict,
-            position > min(position) over same_key as later
-        from (select position, unit_id, time, md5_number(row({values})::varchar) as content
-            from parsed semi join repeated using (unit_id, time) where sound)
-        window same_key as (partition by unit_id, time);
+        select unit_id, time, count(*) - 1 as spare, list_contains([{differs}], true) as conflict, {merged}
+        from parsed semi join repeated using (unit_id, time) where sound group by unit_id, time;
         create table refused as
-        select part, file, line, unit_id, fault, bad, left(cell, 60) as cell from parsed
-        where not sound or position in (select position from copies where conflict);
+        select part, file, line, unit_id, time, failed, fault, bad, left(cell, 60) as cell from parsed
+        where not sound or (unit_id, time) in (select (unit_id, time) from copies where conflict);
     """)
     headers = _drop_repeated_headers(source, layout, survey)
     [(total, refused, duplicates)] = source.query(
         "select (select count(*) from parsed), (select count(*) from refused), "
-        "(select count(*) from copies where later and not conflict)"
+        "(select coalesce(sum(spare), 0) from copies where not conflict)"
     )
     total -= headers
     if refused and (refused > source.options.max_rejected_share * total or refused == total):
         raise InputError(_too_many(source, layout, refused, total))
-    source.write(
-        f"select unit_id, time, {values} from parsed "
-        "where sound and position not in (select position from copies where conflict or later)",
-        destination,
-    )
+    values = ", ".join(parsed_columns(layout))
+    kept = f"""(
+        select {values} from parsed anti join repeated using (unit_id, time) where sound
+        union all select {values} from copies where not conflict)"""
+    written = source.write(f"from {_with_rejected_failures(source, kept)}", destination)
     lost = source.query(
-        f"select distinct unit_id from refused anti join {scan(destination)} as kept using (unit_id) "
+        f"select distinct unit_id from refused anti join {written} as kept using (unit_id) "
         "where unit_id is not null order by 1"
     )
     if lost:
-        source.notes.append(f"{source.title}: every row of {listing(unit for (unit,) in lost)} was rejected.")
+        source.note(f"every row of {listing(unit for (unit,) in lost)} was rejected")
     return Sifted(duplicates, _explain(source, layout, limit=refused))
+
+
+def _with_rejected_failures(source: Source, kept: str) -> str:
+    """The rows, with each failure that a rejected row told of: at its own time, or else at the unit's row before."""
+    if not source.query("from refused where failed limit 1"):
+        return kept
+    source.query("""
+        create table rescued as
+        with placed as (
+            select part, file, line, unit_id, time, failed and not sound as is_lost,
+                last_value(if(sound, time, null) ignore nulls)
+                    over (partition by unit_id order by part, file, line) as last,
+                unit_above, lag(time) over (partition by part, file order by line) as time_above,
+                avg((unit_id = unit_above)::int) over () > 0.8 as lie_together
+            from (select *, lag(unit_id) over (partition by part, file order by line) as unit_above from parsed))
+        select part, file, line, coalesce(unit_id, if(lie_together and time > time_above, unit_above, null)) as unit_id,
+            if(isfinite(time), time, last) as time
+        from placed where is_lost
+        union all select part, file, line, unit_id, time from refused where failed and fault is null and bad is null
+    """)
+    for part, file, line in source.query("select part, file, line from rescued where unit_id is null or time is null"):
+        table = source.tables[part]
+        raise InputError(f"{table.paths[file]}, row {line}, tells of a failure, but not whose or when. Mend the row.")
+    [(count,)] = source.query("select count(distinct (unit_id, time)) from rescued")
+    source.note(f"kept the {count:,} failures that stand on rejected rows")
+    return f"""(
+        select * exclude (is_rescued) replace (
+            if(is_rescued, true, failed) as failed,
+            coalesce(regime_label, '') as regime_label)
+        from {kept} full join (select distinct unit_id, time, true as is_rescued from rescued) using (unit_id, time))"""
 
 
 def _drop_repeated_headers(source: Source, layout: Layout, survey: Survey) -> int:
@@ -75,15 +104,16 @@ def _drop_repeated_headers(source: Source, layout: Layout, survey: Survey) -> in
     dropped = 0
     for part, table in enumerate(source.tables):
         unit, time = (literal(survey.name_in(table, name) or "") for name in (layout.unit_column, layout.time_column))
-        dropped += source.query(
-            f"delete from refused where part = {part} and unit_id = {unit} and tidy(cell) = {time}"
-        )[0][0]
+        is_header = f"unit_id = {unit}" if layout.shape.unit_from == "column" else "true"
+        dropped += source.query(f"delete from refused where part = {part} and tidy(cell) = {time} and {is_header}")[0][
+            0
+        ]
     return dropped
 
 
 def _explain(source: Source, layout: Layout, limit: int) -> pl.DataFrame:
     rows = source.scratch / "refused.parquet"
-    paths = [[str(path) for path in table.paths] for table in source.tables]
+    paths = [[source.shown(str(path)) for path in table.paths] for table in source.tables]
     names = [[repr(name) for name in table.names] for table in source.tables]
     expected = [[_expected(layout, name) for name in table.names] for table in source.tables]
     name = f"{_nested(names)}[part + 1][bad + 1]"

@@ -22,7 +22,7 @@ ROW = "(row number)"
 def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None:
     """The survey and its shape, if it is such a table. Lives without an id are numbered."""
     options = survey.source.options
-    if known and not known.shape.is_lifetimes:
+    if (known and not known.shape.is_lifetimes) or options.single_machine or options.file_pattern:
         return None
     numbers = [name for name in survey.names if survey.kind(name) == "number" and not suggests_index(name)]
     stated = options.time_column or options.age_column
@@ -111,7 +111,7 @@ def _is_series(survey: Survey, owner: str | None, time: str, has_sensors: bool) 
     """Whether each owner's rows go forward in time as readings do. Sorted lifetimes rise too, but unevenly."""
     column = survey.column(time)
     own = survey.name_in(column.table, owner)
-    value, by = cells.number(column.table, column.name), f"partition by {column.table.column(own)}" if own else ""
+    value, by = cells.number(column.table, column.name), f"partition by {column.table.column(own) if own else 'file'}"
     rows = f"select {value} - lag({value}) over ({by} order by rowid) as step from {column.sample}"
     [(steps, count, rising, even)] = survey.source.query(f"""
         select count(step), count(*), avg((step > 0)::int), quantile_cont(step, 0.8) <= 2 * quantile_cont(step, 0.2)

@@ -6,7 +6,7 @@ from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, attribute_columns
 from fleetlife.intake.names import find_name, listing
-from fleetlife.intake.side_tables.columns import read_unit_attributes
+from fleetlife.intake.side_tables.units import read_unit_attributes
 
 
 def read_joined(source: Source, names: list[str]) -> pl.DataFrame:

@@ -1,0 +1,150 @@
+"""Finds the numbers that a logger writes when it has no reading, such as -9999 or 32767."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fleetlife.errors import InputError
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.layout import Habit, Layout, numeric_columns
+from fleetlife.intake.ledger import record
+from fleetlife.intake.names import find_name
+from fleetlife.intake.phrases import is_number
+from fleetlife.intake.roles.leaks import Floats
+
+# A signal with this many different values is a measurement, and no code or state.
+CONTINUOUS = 20
+_FULL_SCALES = {str(2**bits - less) for bits in (7, 8, 15, 16, 31, 32) for less in (0, 1, 2)}
+_MOST_EXTREMES = 12
+
+
+def is_code(value: float) -> bool:
+    """Whether it is a number that programmers choose: nines, a register's full scale, or the largest float."""
+    digits = f"{abs(value):.10g}".replace(".", "")
+    is_round = re.fullmatch(r"9{2,}|9{3,}[0-8]|8{4,}|99925", digits) and abs(value) >= 99
+    return bool(
+        is_round or (digits in _FULL_SCALES and abs(value) > 100) or value in (-1, -273.15) or abs(value) >= 1e30
+    )
+
+
+def usual_span(levels: Floats) -> tuple[float | None, float | None]:
+    """The span of a column's different values, less a few at each end. A sentinel is one of them, however frequent."""
+    low, high = 0, levels.size - 1
+    while low <= high and is_code(levels[low]):
+        low += 1
+    while low <= high and is_code(levels[high]):
+        high -= 1
+    if low > high:
+        return None, None
+    trimmed = max(2, levels.size // 200) if high - low >= CONTINUOUS else 0
+    return float(levels[low + trimmed]), float(levels[high - trimmed])
+
+
+def blank_sentinels(source: Source, readings: str, layout: Layout) -> tuple[str, dict[str, Habit], list[str]]:
+    """The readings without sentinels and words, the habits with what was found, and the columns that had words."""
+    columns, habits = numeric_columns(layout), dict(layout.habits)
+    ends = ", ".join(f"min({column}), max({column})" for column in [*columns, "age"])
+    [(extremes,)] = source.query(f"select [{ends}]::double[] from {readings}")
+    stated = _stated(layout)
+    worded, codes = {}, {}
+    for (column, name), low, high in zip(columns.items(), extremes[::2], extremes[1::2], strict=False):
+        habit = habits.get(name, Habit())
+        if low is None:
+            continue
+        # NaN, which marks a word, is the greatest of all numbers.
+        if np.isnan(high):
+            worded[column] = name
+        if found := _find(source, readings, column, habit, low, high):
+            habit = habits[name] = replace(habit, sentinels=tuple(sorted({*habit.sentinels, *found})))
+        if held := [
+            code for code in {*habit.sentinels, *stated[None], *stated.get(name, ())} if not (code < low or code > high)
+        ]:
+            codes[column] = held
+    if layout.age_column and not layout.shape.is_lifetimes and extremes[-1] is not None:
+        columns = columns | {"age": layout.age_column}
+        if held := _meter_codes(source, readings, *extremes[-2:]):
+            codes["age"] = held
+
+    tests = {
+        column: f"{column} in ({', '.join(f'{code!r}::double' for code in held)})" for column, held in codes.items()
+    }
+    record(source, readings, "unreadable", {name: f"isnan({column})" for column, name in worded.items()})
+    record(source, readings, "sentinels", {columns[column]: test for column, test in tests.items()})
+    for name, cells in source.query(
+        "select signal, sum(cells) from faults where problem = 'sentinels' group by 1 order by 1"
+    ):
+        held = next(codes[column] for column in codes if columns[column] == name)
+        listed = " or ".join(f"{code:.10g}" for code in sorted(held))
+        source.note(f"{cells:,} cells of {name!r} hold {listed}, and count as missing")
+    blanked = [
+        f"if(isnan({column}) or {tests.get(column, 'false')}, null, {column}) as {column}" for column in worded | tests
+    ]
+    cleaned = f"(select * replace ({', '.join(blanked)}) from {readings})" if blanked else readings
+    return cleaned, habits, list(worded.values())
+
+
+def _stated(layout: Layout) -> dict[str | None, list[float]]:
+    """The numbers of --missing-values, by column. Those for every column are under None."""
+    stated: dict[str | None, list[float]] = {None: []}
+    for text in layout.missing_values:
+        column, _, value = (part.strip() for part in text.rpartition("="))
+        name = find_name(column, list(numeric_columns(layout).values())) if column else None
+        if column and name is None:
+            raise InputError(f"--missing-values names {column!r}, which is no signal or setting. Check its spelling.")
+        if is_number(value):
+            stated.setdefault(name, []).append(float(value))
+    return stated
+
+
+def _find(source: Source, readings: str, column: str, habit: Habit, least: float, most: float) -> list[float]:
+    """Values that stand alone far outside the usual span: nearer if they look like a code, else only if they recur."""
+    if habit.low is None or habit.high is None:
+        return []
+    low, high = habit.low, habit.high
+    width = (high - low) or max(abs(high), 1)
+    if least >= low - width and most <= high + width and not (least <= -99 and low >= 0):
+        return []
+    outside = source.query(f"""
+        with outside as (
+            select {column} as x, count(*) as n, count(distinct unit_id) as units from {readings}
+            where {column} not between {low!r}::double and {high!r}::double and not isnan({column}) group by x)
+        (from outside order by x limit {_MOST_EXTREMES}) union (from outside order by x desc limit {_MOST_EXTREMES})
+    """)
+    measured = [low, high, *(x for x, _, _ in outside if not is_code(x))]
+    found = []
+    for x, count, units in outside:
+        distance, gap = max(low - x, x - high), min(abs(x - other) for other in measured if other != x)
+        if not is_code(x):
+            is_sentinel = (
+                habit.is_continuous and x != 0 and count >= 3 and units >= 2 and distance > 5 * width and gap > width
+            )
+        elif x <= -99 and min(measured) >= 0:
+            is_sentinel = True
+        else:
+            is_long = abs(x) > 3000
+            is_sentinel = distance > width and gap > width and (is_long or (habit.is_continuous and count > 1))
+            # A counter may truly jump to any number, but then it stays there.
+            is_sentinel = is_sentinel and (habit.is_continuous or x < 0 or _comes_down(source, readings, column, x))
+        if is_sentinel:
+            found.append(x)
+    return found
+
+
+def _comes_down(source: Source, readings: str, column: str, value: float) -> bool:
+    return bool(
+        source.query(f"""
+            select 1 from {readings} group by unit_id
+            having max(time) filter ({column} < {value!r}::double) > min(time) filter ({column} = {value!r}::double)
+            limit 1
+        """)
+    )
+
+
+def _meter_codes(source: Source, readings: str, least: float, most: float) -> list[float]:
+    """No age is below zero, and a true one has others near it."""
+    codes = [least] if least < 0 and is_code(least) else []
+    if most > 3000 and is_code(most):
+        [(below,)] = source.query(f"select max(age) from {readings} where age < {most!r}::double")
+        codes += [most] if below is not None and below < most / 2 else []
+    return codes

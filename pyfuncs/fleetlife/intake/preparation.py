@@ -1,0 +1,77 @@
+"""Takes parsed rows through each kind of cleaning, and to their grain. A first file teaches what later ones follow."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from fleetlife.intake.cleaning.frozen import blank_frozen
+from fleetlife.intake.cleaning.habits import Sample, learn_habit, learn_spans
+from fleetlife.intake.cleaning.meters import count_meter_faults
+from fleetlife.intake.cleaning.rest import blank_rest, find_rule
+from fleetlife.intake.cleaning.sentinels import blank_sentinels
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.layout import Grain, Layout, signal_columns
+from fleetlife.intake.ledger import take_stock
+from fleetlife.intake.names import find_name
+from fleetlife.intake.phrases import span_in_words
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.words import note_words
+from fleetlife.intake.shapes.grain import as_scans, as_stretches, find_grain
+
+
+def prepare(
+    survey: Survey, readings: str, layout: Layout, events: pl.DataFrame, *, is_first: bool, appends: bool
+) -> tuple[str, Layout]:
+    """The query for the readings, the one given if nothing needs work, and the layout with what was learned."""
+    source = survey.source
+    # A model from before habits were kept has none, and then each file is judged by itself.
+    learns = is_first or not layout.habits
+    sample = Sample.of(source, readings, layout)
+    if learns:
+        trusted = {str(find_name(name, list(sample.columns))) for name in source.options.keep}
+        layout = replace(layout, habits=learn_spans(sample, trusted))
+    cleaned, habits, worded = blank_sentinels(source, readings, layout)
+    if worded:
+        note_words(survey, layout, worded, source.query(f"select count(*) from {readings}")[0][0])
+    layout = replace(layout, habits=habits)
+    if cleaned != readings:
+        readings, sample = cleaned, Sample.of(source, cleaned, layout)
+    if learns:
+        layout = replace(layout, habits={name: learn_habit(sample, name, habit) for name, habit in habits.items()})
+
+    layout = replace(layout, grain=_grain(source, sample, layout))
+    if layout.grain.scan_gap:
+        readings = as_scans(source, readings, layout)
+        sample = Sample.of(source, readings, layout)
+    if layout.running is None:
+        layout = replace(layout, running=find_rule(sample, layout))
+    readings = blank_rest(source, readings, layout)
+    readings = blank_frozen(source, readings, layout, appends=appends)
+    count_meter_faults(source, readings, layout, events)
+
+    watched = {column: name for column, name in signal_columns(layout).items() if name not in layout.ignored}
+    if layout.age_column and not layout.shape.is_lifetimes and layout.age_column not in layout.signals:
+        watched["age"] = layout.age_column
+    take_stock(source, readings, watched, has_own_rates=layout.grain.has_own_rates)
+    if layout.grain.width:
+        readings = as_stretches(source, readings, layout, events)
+    cadence = max(sample.cadence(np.isfinite(sample.lives.time)) or 0, layout.grain.width or 0)
+    return readings, replace(layout, cadence=layout.cadence or cadence or None)
+
+
+def _grain(source: Source, sample: Sample, layout: Layout) -> Grain:
+    """As stored. A later file may come from another system, whose sensors are not read together."""
+    grain = layout.grain
+    if not grain.has_own_rates:
+        found = find_grain(sample, layout)
+        grain = replace(found, scan_gap=max(found.scan_gap or 0, grain.scan_gap or 0) or None)
+    grain = replace(grain, width=layout.resample or grain.width)
+    if grain.scan_gap:
+        source.note(
+            f"rows within {span_in_words(grain.scan_gap, layout.time_is_date)} of the one before are one reading"
+        )
+    if grain.width:
+        cause = "" if layout.resample else ", as the sensors have their own rates; --resample sets another"
+        source.note(f"made one reading of every {span_in_words(grain.width, layout.time_is_date)}{cause}")
+    return grain

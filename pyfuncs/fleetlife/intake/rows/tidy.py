@@ -1,0 +1,102 @@
+"""From a survey to one row for each unit and time: one pass if the source is clean, and a second if it is not."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from fleetlife.errors import InputError
+from fleetlife.intake.formats.source import scan
+from fleetlife.intake.layout import Layout, Shape, numeric_columns
+from fleetlife.intake.names import listing, suggests_censoring
+from fleetlife.intake.roles.attributes import review_attributes
+from fleetlife.intake.roles.matching import match_layout
+from fleetlife.intake.roles.proposal import propose_layout
+from fleetlife.intake.roles.review import review_layout
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.direct import direct_view
+from fleetlife.intake.rows.draft import columns_by_name, is_clean, rearranged, write_draft
+from fleetlife.intake.rows.parsing import parsed_columns
+from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
+from fleetlife.intake.side_tables.attributes import read_joined, with_joined
+from fleetlife.intake.side_tables.events import gather_events
+
+
+@dataclass(frozen=True)
+class Tidy:
+    readings: str
+    layout: Layout
+    events: pl.DataFrame
+    sifted: Sifted
+    # A file that holds just these readings, if there is one: the user's own, if it is read through a `view`.
+    file: Path | None
+    view: str | None = None
+
+
+def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: bool) -> Tidy:
+    source, sifted = survey.source, Sifted(0, pl.DataFrame(schema=SCHEMA))
+    drafted, vouched = (match_layout(survey, known, shape), set()) if known else propose_layout(survey, shape)
+    _settle_spellings(survey, drafted)
+    events = gather_events(source, drafted)
+    own = source.tables[0].paths[0]
+    view = direct_view(survey, drafted) if known and may_copy else None
+    if view and is_clean(source, readings := f"({view.format(scan(own))})"):
+        return Tidy(readings, drafted, events, sifted, own, view)
+
+    wanted = known.joined_attributes if known else source.options.attributes
+    joined = read_joined(source, [name for name in wanted if not survey.find(name)])
+    draft, layout = source.scratch / "draft.parquet", drafted
+    written = write_draft(survey, drafted, draft)
+    if known is None:
+        layout = review_layout(source, written, drafted, vouched)
+        layout = review_attributes(source, written, layout, columns_by_name(drafted), joined, events)
+    _check_every_file_has_the_columns(survey, layout, strict=known is not None)
+    # A rule for running needs a column of its own once the signal that it reads has been left out.
+    if is_clean(source, written) and set(parsed_columns(layout)) & {"is_running"} <= set(parsed_columns(drafted)):
+        readings = rearranged(written, drafted, layout)
+    else:
+        sifted, readings = sift(survey, layout, draft), written
+    readings = with_joined(source, readings, layout, joined)
+    if suggests_censoring(layout.failure_column or "") and not shape.is_lifetimes:
+        readings = _with_single_failures(readings)
+    return Tidy(readings, layout, events, sifted, draft if readings == written else None)
+
+
+def _with_single_failures(readings: str) -> str:
+    """A row that is "not censored" ends a life only if it stands alone or last. Elsewhere it just has not ended."""
+    return f"""(
+        select * replace (
+            failed and (lead(time) over by_time is null
+                or not (lag(failed, 1, true) over by_time or lead(failed) over by_time)) as failed)
+        from {readings} window by_time as (partition by unit_id order by time))"""
+
+
+def _settle_spellings(survey: Survey, layout: Layout) -> None:
+    numbers = [
+        *numeric_columns(layout).values(),
+        *(name for name in layout.attributes if name not in layout.text_attributes),
+        layout.age_column,
+        layout.shape.entry_column,
+        None if layout.time_is_date else layout.time_column,
+    ]
+    survey.settle_numbers([name for name in numbers if name and name not in layout.ignored])
+    if layout.time_is_date:
+        survey.settle_dates(layout.time_column)
+
+
+def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict: bool) -> None:
+    """Sensors come and go over years of daily files, so a gap is reported; a file with no signal at all is foreign."""
+    used = [
+        layout.time_of_day_column,
+        layout.age_column,
+        layout.failure_column,
+        *layout.labels,
+        *(name for name in layout.attributes if name not in layout.joined_attributes),
+        *numeric_columns(layout).values(),
+    ]
+    for table in survey.source.tables:
+        lacking = [name for name in used if name and name not in layout.ignored and not survey.name_in(table, name)]
+        if (layout.signals and set(layout.signals) <= set(lacking)) or (strict and layout.age_column in lacking):
+            raise InputError(f"{table.title} lacks {listing(lacking)}. Move it away, or give a glob that omits it.")
+        if lacking:
+            survey.source.notes.append(f"{table.title} lacks {listing(lacking)}, which count as missing there.")

@@ -1,0 +1,189 @@
+"""Recognises a tall table: a row for each value, with a tag that says which sensor gave it."""
+
+import re
+from dataclasses import replace
+
+from fleetlife.errors import InputError
+from fleetlife.intake.formats import cells
+from fleetlife.intake.layout import Layout, Shape
+from fleetlife.intake.names import influx_columns, listing, suggests_failure, suggests_index, suggests_status, words
+from fleetlife.intake.roles.keys import could_be_unit, named_units
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.shapes.machines import COLUMNS, add_units, time_column, where_units_are
+from fleetlife.intake.shapes.pivot import pivot
+from fleetlife.intake.shapes.tags import guess_pattern
+
+_VALUE = re.compile(r"((tag|sensor|signal|measure|measured|numeric|num|float|raw) )?(value|val|reading|wert|messwert)")
+_TAG = re.compile(
+    r"(tag|signal|sensor|metric|measure|measurement|field|variable|parameter|param|channel|point|item|node|attribute)"
+    r" ?(name|id|path|key|type|code)?|name|path|key|topic"
+)
+_QUALITY = re.compile(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
+_MEASURE = ("unit", "units", "uom")
+_PROBE_BYTES = 8 << 20
+
+
+def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None:
+    """The survey of the pivoted table and its shape, if it is tall."""
+    options, before = survey.source.options, known.shape if known else Shape()
+    is_stated = bool(options.tag_column or options.value_column or options.tag_pattern)
+    if known and not before.tag_columns and not is_stated and all(map(survey.find, known.signals)):
+        return None
+    time = time_column(survey, known)
+    aside = {time, *influx_columns(survey.names), *map(survey.find, options.ignore)}
+    free = [name for name in survey.names if name not in aside and not suggests_index(name)]
+    quality = _quality_column(survey, free)
+    free = [name for name in free if name != quality]
+    value = _value_column(survey, before, free)
+    tags = _tag_columns(survey, known, time, value, [name for name in free if name != value]) if time and value else ()
+    if not (time and value and tags):
+        if is_stated:
+            raise InputError(
+                f"{survey.source.title} is not clearly a tall table; its columns are {listing(survey.names)}. "
+                "Name them with --time-column, --tag-column and --value-column."
+            )
+        return None
+
+    others = [name for name in free if name not in (value, *tags) and not _is_measure(survey, name, tags[0])]
+    unit = _unit_column(survey, known, others, tags[0])
+    pattern = options.tag_pattern or (None if unit else before.tag_pattern or guess_pattern(survey, tags[0]))
+    shape = Shape("tag") if pattern else Shape()
+    if not (unit or pattern):
+        shape = where_units_are(survey, known, others, has_one_row=False)
+        if shape.unit_from == "column":
+            raise InputError(
+                f"{survey.source.title} is a tall table with no column that is clearly the unit. Choose among "
+                f"{listing(others)} with --unit-column, or give --tag-pattern or --single-machine."
+            )
+        survey, unit = add_units(survey, shape), COLUMNS[shape.unit_from]
+    shape = replace(shape, tag_columns=tags, value_column=value, tag_pattern=pattern, quality_column=quality)
+    if quality and survey.kind(quality) == "number":
+        shape = replace(shape, good_quality=before.good_quality or _good_codes(survey, quality))
+    return pivot(survey, shape, known, unit, time, others), shape
+
+
+def _is_called(pattern: re.Pattern[str], name: str) -> bool:
+    return pattern.fullmatch(" ".join(words(name))) is not None
+
+
+def _value_column(survey: Survey, before: Shape, free: list[str]) -> str | None:
+    options = survey.source.options
+    if options.value_column:
+        return survey.require(options.value_column, "--value-column")
+    named = [name for name in free if _is_called(_VALUE, name)]
+    if found := survey.find(before.value_column) or (named[0] if len(named) == 1 else None):
+        return found
+    claimed = {*named_units(survey, free), *map(survey.find, (options.unit_column, options.age_column))}
+    numbers = [name for name in free if name not in claimed and survey.kind(name) == "number"]
+    numbers = [name for name in numbers if not (suggests_failure(name) or _is_called(_TAG, name))] or numbers
+    return numbers[0] if len(numbers) == 1 else None
+
+
+def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, free: list[str]) -> tuple[str, ...]:
+    """The columns that tell the sensors apart: by the names, or because without them a time has several values."""
+    options = survey.source.options
+    if options.tag_column:
+        return (survey.require(options.tag_column, "--tag-column"),)
+    stored = tuple(filter(None, map(survey.find, known.shape.tag_columns if known else ())))
+    if stored:
+        return stored
+    units = [unit] if (unit := survey.find(options.unit_column)) else named_units(survey, free)
+    claimed = {*units, *map(survey.find, (options.failure_column, *(options.settings or ())))}
+    texts = [name for name in free if survey.kind(name) == "text" and not survey.column(name).is_time_of_day]
+    named = [n for n in free if n not in claimed and _is_called(_TAG, n) and (n in texts or survey.column(n).is_whole)]
+    candidates = named + [name for name in texts if name not in {*claimed, *named} and not suggests_status(name)]
+    if not candidates:
+        return ()
+    probe = _Probe(survey, time, value, [*units, *candidates])
+    owners = [name for name in units if len(units) == 1 or name.lower() not in _MEASURE][:1]
+    if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], candidates[0]):
+        owners = []
+    is_plain = bool(named) and _is_called(_VALUE, value)
+    # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
+    varying = [name for name in candidates if probe.distinct(*owners, name) > probe.distinct(*owners)]
+    varying.sort(key=lambda name: (name not in named, probe.distinct(name)))
+    if not varying:
+        return (named[0],) if is_plain and (owners or len(candidates) == 1) else ()
+    rest = owners or [name for name in varying[1:] if could_be_unit(survey, name)][-1:]
+    for tags in [*((name,) for name in varying), *((varying[0], name) for name in varying[1:] if name not in rest)]:
+        by = [name for name in rest if name not in tags]
+        if probe.distinct(*by, time, *tags) >= 0.9 * probe.rows:
+            # Without a unit, a column that tells rows of one time apart may itself be the unit.
+            is_needed = by and probe.distinct(*by, time) < 0.75 * probe.rows
+            if is_plain or is_needed or (by and probe.sets_level(by[0], tags[0])):
+                return tags
+    return (varying[0],) if is_plain and varying[0] in named else ()
+
+
+class _Probe:
+    """Some of the times from all through the table, since one that is sorted by tag starts with a single sensor."""
+
+    def __init__(self, survey: Survey, time: str, value: str, names: list[str]) -> None:
+        self._source, table = survey.source, survey.column(value).table
+        self._names = [time, value, *names]
+        texts = [cells.text(table, own) if (own := survey.name_in(table, name)) else "''" for name in self._names]
+        stride = 1 + sum(path.stat().st_size for path in table.paths) // _PROBE_BYTES
+        columns = ", ".join(f"{text} as k{position}" for position, text in enumerate(texts))
+        self._source.query(f"""
+            create or replace table probe as
+            select {columns} from ({table.rows}) where hash({texts[0]}) % {stride} = 0 and fault is null
+        """)
+        self.rows = self.distinct(*self._names)
+
+    def distinct(self, *names: str) -> int:
+        chosen = ", ".join(f"k{self._names.index(name)}" for name in names) or "1"
+        return self._source.query(f"select count(*) from (select distinct {chosen} from probe)")[0][0]
+
+    def sets_level(self, unit: str, tag: str) -> bool:
+        """Whether each tag has values of its own size, and an equal share of every unit's rows, as modes do not."""
+        unit, tag = (f"k{self._names.index(name)}" for name in (unit, tag))
+        [(unexplained, evenness)] = self._source.query(f"""
+            with read as (select {unit} as unit, {tag} as tag, try_cast(k1 as double) as x from probe),
+            tagged as (select unit, count(x) as n, var_pop(x) as spread from read where isfinite(x) group by unit, tag)
+            select (select sum(n * spread) / sum(n) from tagged) / (select var_pop(x) from read where isfinite(x)),
+                (select median(share) from (select min(n) / max(n) as share from tagged group by unit))
+        """)
+        return unexplained is not None and unexplained < 0.2 and evenness > 0.95
+
+
+def _quality_column(survey: Survey, free: list[str]) -> str | None:
+    for name in free:
+        is_graded = any(re.match(r"(?i)good|192$", value) for value in survey.column(name).values)
+        if _is_called(_QUALITY, name) or (suggests_status(name) and is_graded):
+            return name
+    return None
+
+
+def _good_codes(survey: Survey, quality: str) -> tuple[float, float]:
+    """Classic OPC is good from 192. Elsewhere good may be 0 or 1, and is what most rows have."""
+    codes = {float(value): n for value, n in survey.column(quality).values.items() if re.fullmatch(r"\d+(\.0)?", value)}
+    if any(192 <= code <= 219 for code in codes):
+        return 192, 255
+    usual = max(codes, key=lambda code: codes[code], default=1)
+    return usual, usual
+
+
+def _is_measure(survey: Survey, name: str, tag: str) -> bool:
+    """Whether a column called `unit` holds units of measurement, as it does if the tag decides it."""
+    if name.lower() not in _MEASURE or survey.distinct(tag, name) > survey.distinct(tag):
+        return False
+    tags = " ".join(survey.column(tag).values)
+    return not all(re.search(r"\d", value) and value in tags for value in survey.column(name).values)
+
+
+def _unit_column(survey: Survey, known: Layout | None, others: list[str], tag: str) -> str | None:
+    options = survey.source.options
+    if options.single_machine or options.file_pattern or options.tag_pattern:
+        return None
+    if found := survey.find(known.unit_column if known else None):
+        return found
+    if options.unit_column:
+        return survey.require(options.unit_column, "--unit-column")
+    unnamed = [n for n in others if survey.kind(n) == "text" and could_be_unit(survey, n) and survey.distinct(n) > 1]
+    # A description goes with the tag.
+    unnamed = [name for name in unnamed if survey.distinct(tag, name) > survey.distinct(tag)]
+    named = named_units(survey, others)
+    if not named and len(unnamed) == 1:
+        survey.source.note(f"took {unnamed[0]!r} for the unit; if it only groups units, set --unit-column")
+        return unnamed[0]
+    return max(named, key=survey.distinct, default=None)

@@ -1,0 +1,164 @@
+"""Reads what ends lives: a table of events or work orders, and plain lists of failures and of replacements."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fleetlife.errors import InputError
+from fleetlife.intake.formats import cells
+from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.layout import Layout
+from fleetlife.intake.names import listing, suggests_part, words
+from fleetlife.intake.options import InputOptions
+from fleetlife.intake.phrases import span_in_words
+from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.side_tables.columns import only, read_rows, stated_column, time_column, unit_column
+
+SCHEMA = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String, "part": pl.String})
+_KINDS = {
+    **dict.fromkeys(cells.FAILED, "failure"),
+    **dict.fromkeys(("repair", "repaired"), "repair"),
+    **dict.fromkeys(("replacement", "replaced", "replace"), "replacement"),
+    **dict.fromkeys(("inspection", "inspected", "lubrication", "cleaning", "calibration"), "none"),
+}
+# A second order follows the first within days, or a few readings; and within a small share of a life.
+_DAYS, _READINGS, _SHARE = 7.0, 5, 0.1
+
+
+@dataclass(frozen=True)
+class Events:
+    rows: pl.DataFrame
+    notes: list[str]
+
+
+def read_events(path: str | Path, options: InputOptions, layout: Layout) -> pl.DataFrame:
+    """unit_id, time (on the scale of the readings) and kind (failure, repair or replacement), sorted."""
+    return _plain(_read(path, options, layout, None).rows)
+
+
+def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
+    """The events of every table that the options name, each with its part if it names one."""
+    options, frames = source.options, [SCHEMA.to_frame()]
+    for path, kind in ((options.events, None), (options.failures, "failure"), (options.replacements, "replacement")):
+        if path:
+            read = _read(path, options, layout, kind)
+            frames.append(read.rows)
+            source.notes += read.notes
+    return pl.concat(frames)
+
+
+def repeat_window(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> float:
+    """How close together two failures of a unit are one."""
+    failures = events.filter(kind="failure").sort("time")
+    gaps = np.sort(failures.select(pl.col("time").diff().over("unit_id", "part")).to_series().drop_nulls().to_numpy())
+    [(life,)] = source.query(
+        f"select median(span) from (select max(time) - min(time) as span from {readings} group by unit_id)"
+    )
+    # Each gap weighs as much as it is long, so that the short ones in question have little say.
+    if (
+        gaps.size >= 5
+        and (typical := gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)]) > _DAYS * layout.time_is_date
+    ):
+        life = typical
+    return float(min(_SHARE * (life or 0), _DAYS if layout.time_is_date else _READINGS * (layout.cadence or 0)))
+
+
+def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """unit_id, time and kind, without the failures that follow another closely with no renewal between."""
+    stated = source.options.span("same_failure_within", is_dated=layout.time_is_date)
+    window = (layout.repeat_window or 0) if stated is None else stated
+    known = {
+        (unit, part): time
+        for unit, part, time in source.query("select unit_id, name, time from earlier where kind = 'failure'")
+    }
+    last: dict[tuple[str, str], float] = {}
+    kept, renewed = [], {}
+    for unit, time, kind, part in events.unique().sort("time", "kind").iter_rows():
+        key = unit, part
+        before = max((t for t in (last.get(key), known.get(key)) if t is not None and t < time), default=-np.inf)
+        if kind != "failure":
+            renewed[key] = time
+        elif time - before <= window and not renewed.get(key, -np.inf) > before:
+            continue
+        else:
+            last[key] = time
+        kept.append((unit, time, kind, part))
+    if repeats := events.n_unique() - len(kept):
+        span = span_in_words(window, layout.time_is_date)
+        source.note(
+            f"{repeats:,} failures follow another of the same unit within {span}, "
+            "and count as the same failure; --same-failure-within sets the span"
+        )
+    rows = pl.DataFrame(kept, SCHEMA, orient="row")
+    source.db.register("kept_events", rows.to_arrow())
+    source.query(
+        "insert into memory select 'failure', unit_id, part, max(time), null, null from kept_events "
+        "where kind = 'failure' group by unit_id, part"
+    )
+    return _plain(rows)
+
+
+def _plain(events: pl.DataFrame) -> pl.DataFrame:
+    return events.drop("part").unique().sort(pl.all())
+
+
+def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | None) -> Events:
+    """Every row is of this `kind`, or else a column says which."""
+    kinds = _KINDS | options.event_words
+
+    def work(source: Source) -> Events:
+        survey = Survey(source)
+        for role in ("unit", "time", "kind") if kind is None else ():
+            if name := options.event_roles.get(role):
+                survey.require(name, "--event-columns")
+        unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
+        others = [name for name in survey.names if name not in (unit, time)]
+        worded = None if kind else _kind_column(survey, others, kinds)
+        parts = [n for n in others if n != worded and suggests_part(n) and not survey.column(n).is_flag][:1]
+        readers = [(unit, cells.identifier), (time, clock), *((n, cells.identifier) for n in (worded, *parts) if n)]
+        passed = Counter[str]()
+
+        def ends_a_life(row: tuple[Any, ...]) -> bool:
+            word = (row[2] or "") if worded else ""
+            is_other = bool(worded) and kinds.get(word.lower(), "none" if options.event_kinds else "") == "none"
+            passed[word] += is_other
+            return not is_other
+
+        events = []
+        for where, row in read_rows(survey, readers, required=3 if worded else 2, is_wanted=ends_a_life):
+            if worded and row[2].lower() not in kinds:
+                raise InputError(
+                    f"{where}: {row[2]!r} is no kind of event. Write failure, repair or replacement, or say which "
+                    "words end a life, as in --event-kinds CM=failure,PM=replacement."
+                )
+            events.append((row[0], row[1], kind or kinds[row[2].lower()], (row[-1] or "") if parts else ""))
+        if passed.total():
+            source.note("this work ends no life: " + ", ".join(f"{w!r} ({n:,})" for w, n in (+passed).most_common(8)))
+        if len(named := sorted({part for *_, part in events} - {""})) > 1:
+            source.note(
+                f"{parts[0]!r} names parts or modes ({listing(named, 4)}), but each event renews the whole unit"
+            )
+        return Events(pl.DataFrame(events, SCHEMA, orient="row"), [source.shown(note) for note in source.notes])
+
+    return with_source(path, options, work, hint=f"{kind or 'event'}s", small=True)
+
+
+def _kind_column(survey: Survey, others: list[str], kinds: dict[str, str]) -> str:
+    if found := stated_column(survey, "kind") or survey.find("kind"):
+        return found
+    known = survey.source.options.event_words or kinds
+    by_content = [name for name in others if any(value.lower() in known for value in survey.column(name).values)]
+    by_name = [name for name in others if {"kind", "type", "event", "action", "worktype"} & set(words(name))]
+    if not (by_content or by_name):
+        raise InputError(
+            f"{survey.source.title} has no column that is clearly the kind of event. Name it with --event-columns "
+            "kind=NAME. If every row is of one kind, give the file as --failures or --replacements."
+        )
+    return only(
+        survey, [name for name in by_content if name in by_name] or by_content or by_name, "kind of event", "kind"
+    )
