@@ -187,6 +187,8 @@ def test_a_good_batch_is_not_blamed_for_the_bad_failures_that_it_came_with(night
         assert learned(out) == OLD | {20, 21}
     assert manifest(out)["declined_batches"] == []
     assert standings(out) == {"learned": 14, "waiting": 1}
+    night(fleet=pl.concat([RUNNING, machine(30)]), force=True)
+    assert learned(out) == OLD | {20, 21, 30}
 
 
 def test_a_rejected_batch_is_left_out_until_it_is_mended(night, out, gate):

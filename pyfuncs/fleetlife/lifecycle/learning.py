@@ -103,7 +103,8 @@ def adapt(run: Run, store: LifeStore, departure: Departure | None, *, has_grown:
         _note_keeping(run, active, first)
         return None
     running = None
-    if active.includes_fleet or first.service_failures or departure:
+    forces_waiting = first.is_forced and len(store.latest(Standing.WAITING)) > 0
+    if active.includes_fleet or first.service_failures or departure or forces_waiting:
         running = take_stock(run, store, FleetStore(run), recipe.layout)
     unchanged = replace(active.recipe, smoothing_spans=recipe.smoothing_spans, horizon=recipe.horizon)
 

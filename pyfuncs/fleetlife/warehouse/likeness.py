@@ -21,7 +21,8 @@ def most_signals_differ(layout: Layout) -> str:
     signals = list(signal_columns(layout))
     if not signals:
         return "false"
-    compared = f"len(list_filter({_pairs(signals)}, lambda pair: pair[1] is not null and pair[2] is not null))"
+    # Two machines' counters agree while both stay at zero, which shows nothing.
+    compared = f"len(list_filter({_pairs(signals)}, lambda pair: abs(pair[1]) + abs(pair[2]) > 0))"
     differing = f"len(list_filter({_pairs(signals)}, lambda pair: {_are_apart(0.999)}))"
     return f"if({are_equal(signals)}, false, {differing} > {CORRECTED_SHARE} * {compared})"
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from fleetlife.database import parquet
 from fleetlife.intake import Layout
-from fleetlife.warehouse.columns import can_project, project
+from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
 from fleetlife.warehouse.history import open_records, save_records
 from fleetlife.warehouse.records import Records
@@ -58,7 +58,8 @@ class Shelves:
         for shelf, rows in sizes.items():
             held = self._run.connection.sql(f"select count(*) from {parquet(self._path(shelf) / 'readings.parquet')}")
             if shelf in small or rows < held.fetchall()[0][0] / 2:
-                moving.setdefault(str(self._layout(shelf).to_dict()), []).append(shelf)
+                layout = self._layout(shelf)
+                moving.setdefault(str([columns_of(layout), layout.text_attributes]), []).append(shelf)
         for shelves in moving.values():
             layout, is_moved = self._layout(shelves[0]), pl.col("shelf").is_in(shelves)
             shelf = self.put(self.read(index.filter(is_moved), layout), layout)
