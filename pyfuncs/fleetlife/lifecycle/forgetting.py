@@ -32,7 +32,7 @@ def forget(run: Run, store: LifeStore, choice: Choice) -> StoredModel | None:
     store.mark(which, Standing.FORGOTTEN)
     renewed = was_learned.remove(among(by_record, "record"))
     store.learn(store.latest(Standing.REPLACED, where=among(renewed, "record")))
-    words = f"the records of {chosen['record'].n_unique():,} units"
+    words = _counted(chosen)
     run.progress.note(f"Forgot {words}. `fleetlife recall` brings them back.")
     return refit_as_told(run, store, f"Refitted without {words}, as `forget` asks.") if len(was_learned) else None
 
@@ -51,7 +51,12 @@ def recall(run: Run, store: LifeStore, choice: Choice) -> StoredModel | None:
         )
     store.mark(among(chosen, "record") & stands(Standing.FORGOTTEN, Standing.LEARNED), Standing.REPLACED)
     store.learn(chosen)
-    return refit_as_told(run, store, f"Refitted with the records of {len(chosen):,} more units, as `recall` asks.")
+    return refit_as_told(run, store, f"Refitted with {_counted(chosen)} more, as `recall` asks.")
+
+
+def _counted(entries: pl.DataFrame) -> str:
+    count = entries["record"].n_unique()
+    return f"{count:,} record{'s' * (count != 1)}"
 
 
 def _chosen(store: LifeStore, choice: Choice) -> pl.DataFrame:

@@ -78,7 +78,7 @@ def refit_with_new_layout(run: Run, store: LifeStore, recipe: Recipe, why: str) 
     running = take_stock(run, store, FleetStore(run), recipe.layout) if active.includes_fleet else None
     is_wanted = stands(Standing.LEARNED) | ~pl.col("was_in_service") | active.includes_fleet
     evidence = gather(run, store, recipe.layout, store.latest(Standing.LEARNED, Standing.NEW, where=is_wanted), running)
-    candidate = _succeeding(active, fit_candidate(run, recipe, evidence))
+    candidate = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
     decide(run, candidate, evidence, "refit", why, judge_refit(run, active, candidate), is_binding=False)
     store.mark(stands(Standing.LEARNED) & ~among(evidence.entries), Standing.SET_ASIDE)
     return candidate
