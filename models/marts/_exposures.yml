@@ -25,6 +25,7 @@ exposures:
       - source('job', 'check_results')
       - source('job', 'drift_checks')
       - source('evaluation_job', 'evaluation_metrics')
+      - source('memory', 'live_record')
       - source('backtest_job', 'inspection_yield')
       - source('backtest_job', 'risk_calibration')
       - source('backtest_job', 'risk_metrics')

@@ -176,6 +176,17 @@ def test_a_unit_that_stopped_reporting_is_named_but_not_listed_or_counted(draft,
     assert cells(page, "#stale tbody tr") == [[silent, "2025-03-01 00:00"]]
 
 
+def test_the_live_record_and_a_check_that_only_warns_are_shown(draft, visit):
+    statements = """
+        insert into live_record (run_at, expected_failures, failures, departure)
+        values ('2025-03-01', 1.2, 1, null), ('2025-03-02', 0.9, 8, 'too many failed');
+        insert into check_results (stage, suite, check_name, success) values ('score', 'ours', 'few_stops', false)
+    """
+    page = visit(draft.change(statements))
+    assert "since 2025-03-01, the published forecasts expected 2.1 failures, and 9 came" in page.inner_text("#trust")
+    assert "too many failed." in page.inner_text("#summary") and "only warn: few stops" in page.inner_text("#summary")
+
+
 def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
     page = visit(draft.change(TUNED))
     dots = page.locator("[aria-label='Pareto front'] [aria-label=dot]")

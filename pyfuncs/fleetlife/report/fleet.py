@@ -86,6 +86,12 @@ _TOTALS = """
         (select count(*) from signal_ranking) as signals,
         (select count(*) from markov_state_lives) as states
 """
+_LIVE = """
+    select
+        count(*) as runs, min(run_at) as since, sum(expected_failures) as expected, sum(failures) as failures,
+        arg_max_null(departure, run_at) as departure
+    from live_record
+"""
 _ACTIONS = """
     select action, count(*) as units
     from maintenance_actions anti join (from rul_forecasts where status = 'stale') using (unit_id) group by 1 order by 1
@@ -105,6 +111,7 @@ def describe_fleet(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
         | {"published_at": f"{datetime.fromisoformat(manifest['finished_at']):%Y-%m-%d %H:%M}"},
         "fleet": tables.row(_FLEET),
         "totals": tables.row(_TOTALS),
+        "live": tables.row(_LIVE),
         "outcomes": tables.row(_OUTCOMES),
         "actions": {row["action"]: row["units"] for row in actions},
     }

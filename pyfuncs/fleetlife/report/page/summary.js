@@ -28,6 +28,7 @@ function notices() {
   const drifted = data.drift.filter((check) => check.is_drifted).map((check) => check.signal);
   if (data.totals.drifted > drifted.length) drifted.push(`and ${count(data.totals.drifted - drifted.length)} more`);
   const coverage = overallMetrics("backtest")?.coverage ?? 1;
+  const warnings = data.checks.filter((check) => !check.success).map((check) => words(check.check_name));
   const weaker = data.statuses.map((each) => `${count(each.units)} (${words(each.status)})`);
   return [
     run.is_simulated && "This fleet is simulated. Its figures say nothing about real machines.",
@@ -44,6 +45,8 @@ function notices() {
     coverage < LEAST_COVERAGE &&
       `In the back-test, only ${percent(coverage)} of the 90% intervals held the truth. Treat these forecasts with care.`,
     miscountNotice(),
+    data.live.departure && `The fleet has departed from its forecasts: ${data.live.departure}.`,
+    warnings.length > 0 && `Checks that failed, but only warn: ${warnings.join(", ")}.`,
     weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,
   ].filter(Boolean);
 }

@@ -11,6 +11,18 @@ const POLICIES = {
 const overallMetrics = (basis) =>
   data.metrics.find((each) => each.basis === basis && each.method === "ensemble" && each.life_seen === "all");
 
+function liveVerdict() {
+  const { runs, since, expected, failures } = data.live;
+  return (
+    runs > 0 &&
+    element(
+      "p.verdict",
+      `In service since ${since.slice(0, 10)}, the published forecasts expected ${number(expected, 2)} failures, and ${count(failures)} came. `,
+      "That leaves out units that had already outlasted their 90% interval.",
+    )
+  );
+}
+
 function verdicts() {
   const sources = [
     ["Back-test on held-out lives", overallMetrics("backtest")],
@@ -134,10 +146,11 @@ function checksPanel() {
   const columns = [
     ["Check", (check) => [words(check.check_name), element("small", check.description)], "text"],
     ["Stage", (check) => check.stage],
-    ["Result", (check) => (check.success ? "passed" : "FAILED")],
+    ["Result", (check) => (check.success ? "passed" : element("strong.weaker", "failed, as a warning"))],
   ];
   return element(
     "details",
+    { open: passed < data.checks.length },
     element("summary", `${count(passed)} of ${plural(data.checks.length, "check")} passed.`),
     table(columns, data.checks),
   );
@@ -169,6 +182,7 @@ function showTrust() {
     "trust",
     ageAloneNotice() && element("p.notice", ageAloneNotice()),
     riskVerdict(),
+    liveVerdict(),
     row(
       "even",
       element(
