@@ -187,6 +187,19 @@ def test_the_live_record_and_a_check_that_only_warns_are_shown(draft, visit):
     assert "too many failed." in page.inner_text("#summary") and "only warn: few stops" in page.inner_text("#summary")
 
 
+def test_the_sensors_to_mend_are_the_fleets_with_those_still_bad_first(simulated, draft, visit):
+    assert "No sensor of the fleet looks faulty" in visit(simulated / "warehouse").inner_text("#trust")
+    statements = """
+        insert into data_quality (origin, unit_id, signal, problem, bad_share, is_ongoing) values
+            ('fleet', 'a', 'flow', 'missing', 0.9, false), ('fleet', 'b', 'heat', 'frozen', 0.25, true),
+            ('history', 'c', 'flow', 'sentinel', 1, true)
+    """
+    assert panel(visit(draft.change(statements)), "Sensors to mend") == [
+        ["b", "heat", "Stuck at one value", "25%", "yes"],
+        ["a", "flow", "Gives no value", "90%", "no"],
+    ]
+
+
 def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
     page = visit(draft.change(TUNED))
     dots = page.locator("[aria-label='Pareto front'] [aria-label=dot]")

@@ -21,6 +21,7 @@ _FACTS = (
     "notes",
     "fleetlife_version",
 )
+_FAULTS = "from data_quality where origin = 'fleet' and problem is not null"
 _QUERIES = {
     "statuses": """
         select status, count(*) as units from rul_forecasts where status not in ('ok', 'stale') group by 1 order by 1
@@ -39,6 +40,10 @@ _QUERIES = {
     "stale": f"""
         select unit_id, last_reading_at from rul_forecasts where status = 'stale'
         order by last_reading_at desc, unit_id limit {SHOWN}
+    """,
+    "faults": f"""
+        select unit_id, signal, problem, bad_share, is_ongoing from ({_FAULTS})
+        order by is_ongoing desc, bad_share desc, unit_id, signal limit {SHOWN}
     """,
     "policies": "from policy_costs order by cost_rate desc, policy",
     "settings": "from decision_settings",
@@ -75,8 +80,10 @@ _FLEET = """
         (select max(run_at) from runs where not is_current) as previous_run_at
     from rul_forecasts
 """
-_TOTALS = """
+_TOTALS = f"""
     select
+        (select count(*) from data_quality where origin = 'fleet') as sensors,
+        (select count(*) from ({_FAULTS})) as faults,
         (select count(*) from drift_checks) as drift,
         (select count(*) from drift_checks where is_drifted) as drifted,
         (select count(*) from fleet_outlook) as outlook,

@@ -8,6 +8,14 @@ const POLICIES = {
   perfect_foresight: "Perfect foresight",
 };
 
+const FAULTS = {
+  missing: "Gives no value",
+  unreadable: "Gives text for a number",
+  sentinel: "Gives an error code",
+  frozen: "Stuck at one value",
+  meter: "Meter jumps or resets",
+};
+
 const overallMetrics = (basis) =>
   data.metrics.find((each) => each.basis === basis && each.method === "ensemble" && each.life_seen === "all");
 
@@ -140,6 +148,19 @@ function driftPanel() {
   ];
 }
 
+function faultsPanel() {
+  if (!data.totals.sensors) return remark("The sensors have not been checked.");
+  if (!data.faults.length) return element("p", "No sensor of the fleet looks faulty.");
+  const columns = [
+    ["Unit", (each) => name(each.unit_id)],
+    ["Signal", (each) => name(each.signal)],
+    ["Fault", (each) => FAULTS[each.problem] ?? words(each.problem), "text"],
+    ["Bad readings", (each) => share(each.bad_share), "number"],
+    ["Still bad", (each) => (each.is_ongoing ? element("strong", "yes") : "no")],
+  ];
+  return [table(columns, data.faults), leftOut(data.faults.length, data.totals.faults, "data_quality")];
+}
+
 function checksPanel() {
   if (!data.checks.length) return remark("No check has run.");
   const passed = data.checks.filter((check) => check.success).length;
@@ -210,6 +231,7 @@ function showTrust() {
       ),
       element(
         "div",
+        HAS_SIGNALS && panel("Sensors to mend", faultsPanel()),
         HAS_SIGNALS && panel("Drift", driftPanel()),
         panel("Rejected rows", rejectedPanel()),
         panel("Checks", checksPanel()),
