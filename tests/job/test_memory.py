@@ -173,6 +173,16 @@ def test_a_growing_export_is_learned_once_and_an_older_copy_takes_nothing_back(n
     assert decisions(out) == [("count_update", "promoted")]
 
 
+def test_a_blanked_cell_corrects_a_history_once_though_the_fleet_still_has_the_old_value(night, out):
+    fleet = pl.concat([RUNNING, machines([3, 30])])
+    night(machines(OLD), fleet=fleet)
+    is_wrong = (pl.col("unit") == "m3") & (pl.col("cycle") == 5)
+    for _ in range(2):
+        night(machines(OLD).with_columns(pl.when(~is_wrong).then("sensor_2")), fleet=fleet)
+    assert decisions(out) == [("count_update", "promoted"), ("refit", "promoted")]
+    assert learned(out) == OLD | {30}
+
+
 def test_a_failure_that_leaves_a_rolling_window_keeps_its_early_readings(night, out):
     night(machines(OLD), fleet=pl.concat([RUNNING, machine(30)]))
     night(fleet=pl.concat([RUNNING, machine(30).tail(5), machine(31)]))

@@ -27,10 +27,10 @@ def most_signals_differ(layout: Layout) -> str:
     return f"if({are_equal(signals)}, false, {differing} > {CORRECTED_SHARE} * {compared})"
 
 
-def any_is_news(columns: list[str]) -> str:
-    """Whether `present` has a number that `past` lacks, or one that rounding does not explain."""
-    is_news = f"pair[2] is not null and (pair[1] is null or {_are_apart(0.501)})"
-    return f"if({are_equal(columns)}, false, len(list_filter({_pairs(columns)}, lambda pair: {is_news})) > 0)"
+def any_differs(columns: list[str]) -> str:
+    """Whether only one of the rows has some number, or two differ in a way that rounding does not explain."""
+    differs = f"(pair[1] is null) != (pair[2] is null) or {_are_apart(0.501)}"
+    return f"if({are_equal(columns)}, false, len(list_filter({_pairs(columns)}, lambda pair: {differs})) > 0)"
 
 
 def are_equal(columns: list[str]) -> str:

@@ -145,10 +145,14 @@ class LifeStore:
         records = self.shelves.read(stored.filter(among(links)), delivery.layout)
         matches = match(self._run, links, delivery.records, records, delivery.layout)
 
-        is_shorter, failures = pl.col("is_shorter"), pl.col("failures")
+        is_shorter, adds_end = pl.col("is_shorter"), pl.col("adds_end")
         is_news = pl.col("is_news") | (pl.col("lacks_event") & is_history)
+        if not is_history:
+            # The fleet only extends a history's record, or the two would correct each other every night.
+            is_news &= (pl.col("origin") == "fleet") | pl.col("is_longer") | adds_end
         # An older export of a life must not take its end away. One that ends in an earlier failure corrects it.
-        is_stale = is_shorter & ((failures == 0) | (failures < pl.col("failures_stored")))
+        fails_sooner = adds_end & (pl.col("failures") >= pl.col("failures_stored").clip(1))
+        is_stale = is_shorter & ~fails_sooner
         is_declined = stands(Standing.DECLINED)
         completes = stands(*IN_USE, Standing.FORGOTTEN) & (not as_given)
         is_known = (

@@ -5,7 +5,7 @@ import polars as pl
 from fleetlife.intake import Layout
 from fleetlife.intake.layout import signal_columns
 from fleetlife.warehouse.columns import typed_columns
-from fleetlife.warehouse.likeness import MOST_DECIMALS, any_is_news, are_equal, decimals, most_signals_differ
+from fleetlife.warehouse.likeness import MOST_DECIMALS, any_differs, are_equal, decimals, most_signals_differ
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
@@ -81,8 +81,9 @@ def match(run: Run, links: pl.DataFrame, given: Records, stored: Records, layout
 
     `continues`: the given record starts where the stored one ends.
     `is_exact`: it is the same to the last digit.
-    `is_news`: it adds or corrects something. `has_corrections` is for the numbers of shared readings alone.
-    `is_shorter`, `starts_later`: it lacks the stored one's end, or its start.
+    `is_news`: it adds or corrects something. `has_corrections`: it changes or removes readings.
+    `adds_end`: it has a failure flag or an event that the stored one lacks.
+    `is_shorter`, `is_longer`, `starts_later`: how its span lies to the stored one's.
     `lacks_event`: it lacks an event that the stored one has in the time that both cover.
     """
     compared = _compare(run, links.with_columns(digits=MOST_DECIMALS), given, stored, layout)
@@ -157,7 +158,8 @@ def _compare(run: Run, links: pl.DataFrame, given: Records, stored: Records, lay
                 bool_or({other_attributes}) as has_other_attributes,
                 max(time) filter (past.is_within and present.is_within) as last_shared,
                 bool_or(past.link is null) as adds_rows,
-                bool_or(past.link = present.link and {any_is_news(numbers)}) as has_corrections,
+                bool_or(past.is_within and {any_differs(numbers)}) as has_corrections,
+                bool_or(present.failed and past.failed is not true) as adds_flag,
                 bool_or({other_texts}) as has_other_texts,
                 bool_and((past.link = present.link) is true and {are_equal(numbers)})
                     and not bool_or({" or ".join(map(_differs, ("failed", *texts)))}) as is_exact
@@ -181,6 +183,8 @@ def _compare(run: Run, links: pl.DataFrame, given: Records, stored: Records, lay
             shared_rows > 0 and shared_rows >= least(stored_rows, given_rows) / 2 as overlaps,
             (last_shared = last_time_stored) is true as shares_end,
             last_time < last_time_stored as is_shorter,
+            last_time > last_time_stored as is_longer,
+            (adds_flag or adds_event) is true as adds_end,
             first_time > first_time_stored as starts_later,
             has_corrections is true as has_corrections,
             (adds_rows or has_corrections or has_other_texts or adds_event) is true as is_news,
