@@ -35,4 +35,4 @@ models:
 
 vars:
   # Registers the methods. Each has a model `<method>_forecasts` with snapshot_id, status and quantiles.
-  methods: [markov, similarity, canonical, trend, survival, boosted]
+  methods: [markov, similarity, canonical, trend, survival, boosted, hazard]

@@ -23,8 +23,13 @@
     ceil({{ scaled_age }} / {{ width }} - 1e-6)
 {%- endmacro %}
 
+{# In typical lives: the methods read a life's health at most this often. #}
+{% macro path_step() -%}
+    0.025
+{%- endmacro %}
+
 {% macro path_step_of(scaled_age) -%}
-    {{ interval_of(scaled_age, '0.025') }}
+    {{ interval_of(scaled_age, path_step()) }}
 {%- endmacro %}
 
 {# The first eighth of a typical life shows a unit's own level before wear: about 25 readings in 200. #}

@@ -5,13 +5,14 @@
 {% macro kmeans(points, dimensions, most_clusters, most_iterations=50) %}
 with recursive
 
--- Farthest-first seeds need no random numbers, and the seeds for k are the first k of one list.
+-- Farthest-first seeds need no random numbers, and the seeds for k are the first k of one list. Of at most 2,000
+-- points, the furthest four in a thousand are passed over, or each wild setting would get a cluster of its own.
 seeds (fold, centres) as (
     select fold, [arg_min(position, point_id)]
     from {{ points }}
     group by fold
     union all
-    select fold, list_append(any_value(centres), arg_max(position, (gap, point_id)))
+    select fold, list_append(any_value(centres), arg_max(position, (gap, point_id), 9)[1 + count(*) // 250])
     from (
         select
             seeds.fold,

@@ -35,3 +35,8 @@
 {% macro threshold_at(share) -%}
     case when count_# >= 10 then {{ interpolated('furthest_#', '((count_# - 1) * ' ~ share ~ '::double)') }} end
 {%- endmacro %}
+
+{# The counters and rare events. A jump in one is news, never a fault of the sensor. #}
+{% macro counted_signal_ids() %}
+    {{ return(fitted_integers(ref('signal_kinds'), 'signal_id', [2], "kind != 'gauge'")) }}
+{% endmacro %}

@@ -13,3 +13,21 @@
         {{ weights }}.weight_{{ loop.index }} * {{ term }}{{ ' + ' if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}
+
+{#
+  1 at failure, and falling by a factor of e with each `warning_time` before it. Long before a life was censored it is
+  near zero whenever the life fails. Short records hold no such rows, and the lives that ran on are all there is to
+  contrast with. Otherwise it is unknown. The query must join time_scale as `scale`.
+#}
+{% macro nearness_to_failure(reading, life, warning_time) -%}
+    case
+        when {{ life }}.is_failed or {{ life }}.scaled_end_age - {{ reading }}.scaled_age > 3 * {{ warning_time }}
+            then exp(({{ reading }}.scaled_age - {{ life }}.scaled_end_age) / {{ warning_time }})
+        when scale.has_short_records then 0
+    end
+{%- endmacro %}
+
+{# Health is smoothed over a sixth of the warning time, and at least over a two-hundredth of a typical life. #}
+{% macro smoothing_span() %}
+    {{ return(numbers('select round(greatest(warning_time / 6, 0.005), 6) from ' ~ ref('warning_time'), [0.05])[0]) }}
+{% endmacro %}

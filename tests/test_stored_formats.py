@@ -37,7 +37,9 @@ def test_a_released_warehouse_keeps_its_tables_and_its_forecasts(version, tmp_pa
         assert rows.schema.items() <= table(warehouse, name).schema.items()
     expected = released["rul_by_method"]
     assert expected["rul_p50"].null_count() < len(expected) / 10
-    assert_same_rows(table(warehouse, "rul_by_method").select(expected.columns), expected, ["unit_id", "method"], 1e-4)
+    # Format 1 cut each distribution off at its 0.5% quantile. The tail below that moves a mean or a p05 by up to 0.1%.
+    found, tolerance = table(warehouse, "rul_by_method").select(expected.columns), 2e-3 if version == 1 else 1e-4
+    assert_same_rows(found, expected, ["unit_id", "method"], tolerance)
 
 
 def test_a_warehouse_of_format_1_with_some_nights_behind_it_scores_appends_refits_and_rolls_back(tmp_path):

@@ -11,3 +11,12 @@ models:
     description: One row for each of the fleet's limit_readings.
   - name: carried_limit_steps
     description: One row for each unit in service and step of its path, with sums of the signals that have limits.
+
+  - name: carried_landmarks
+    description: One row for each unit in service and span, with the hazard method's sums.
+
+sources:
+  - name: intake
+    tables:
+      - name: carried_landmarks
+        description: The last run's carried_landmarks, or no rows.

@@ -2,6 +2,7 @@ select
     units.track_id,
     units.unit_id,
     units.first_time,
+    units.last_time as read_until,
     units.reading_count::int as reading_count,
     windows.recent_start,
     windows.readings_before_recent,

@@ -10,3 +10,6 @@ models:
 
   - name: ensemble_forecasts
     description: One row for each snapshot, with its quantiles in typical lives.
+
+  - name: ensemble_skill
+    description: One row, with the held-out ensemble's skill over age alone.

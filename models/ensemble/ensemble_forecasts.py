@@ -2,4 +2,5 @@ from fleetlife.bridge.ensemble import forecast
 
 
 def model(dbt, session):
-    return forecast(dbt.ref("stg_options"), dbt.ref("ensemble_model"), dbt.ref("method_opinions"))
+    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    return forecast(options, signals, dbt.ref("ensemble_model"), dbt.ref("method_opinions"))

@@ -8,7 +8,9 @@ select
     tracks.life_id,
     tracks.is_failed,
     tracks.scaled_end_age - snapshots.scaled_age as time_left,
-    tracks.scaled_end_age - tracks.scaled_entry_age as record_length,
+    tracks.sample_weight as weight,
+    snapshots.scaled_age,
+    {{ each(var('methods'), '#_forecasts.status as #_status') }},
     {% for method in var('methods') if method != 'survival' %}
         {{ method }}_forecasts.quantiles as {{ method }}_quantiles,
     {% endfor %}

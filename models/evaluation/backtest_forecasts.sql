@@ -8,6 +8,7 @@ select
     tracks.outcome,
     tracks.entry_age,
     tracks.end_age,
+    tracks.sample_weight,
     tracks.first_time as start_time,
     snapshots.is_periodic,
     distributions.method,

@@ -71,8 +71,23 @@ models:
       One row for each snapshot to forecast and each sampled life's end, with the health and the limited signals up to
       then.
 
-  - name: training_lives
-    description: One row for each training track, with its outcome and, if it is sampled, its paths.
-
   - name: learning_lives
     description: One row for each sampled training track, with an age at failure even if it was censored.
+
+  - name: signal_kinds
+    description: One row for each signal, which is a gauge, a counter or a rare event.
+
+  - name: warning_time
+    description: One row, with the time in typical lives over which wear shows before failure.
+
+  - name: record_scale
+    description: One row, with the usual length of a past record and the usual interval in it, in typical lives.
+
+  - name: unread_moments
+    description: One row for each moment at which a sampled life is looked at, in a fleet with no sensor.
+
+  - name: unit_attributes
+    description: One row for each unit, with its attributes.
+
+  - name: fold_lives
+    description: One row for each fold and each life that it does not hold out, sampled or not.

@@ -18,6 +18,7 @@ readings as (
         lag(reading_time) over in_order as last_time,
         lag(scaled_age) over in_order as last_age,
         lag(scaled_age, 2) over in_order as second_last_age,
+        lag(counted_total) over in_order as last_counted_total,
         lead(scaled_age) over in_order as next_scaled_age,
         {{ each(components, 'lag(component_#) over in_order as last_#') }},
         {{ each(components, 'lag(component_#, 2) over in_order as second_last_#') }}
@@ -26,11 +27,12 @@ readings as (
 ),
 
 -- Components have unit noise. A spike is far from both readings before it, at the usual interval; a real jump is
--- believed on its second reading.
+-- believed on its second reading, and at once if a count has moved.
 judged as (
     select
         *,
         case
+            when counted_total != last_counted_total then false
             when {{ each(components, 'abs(component_# - last_#) > 6', ' or ') }}
                 then coalesce(
                     scaled_age - last_age <= 3.01 * (last_age - second_last_age)

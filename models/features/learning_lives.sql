@@ -2,16 +2,23 @@
 
 -- A censored life is completed by one draw from the forecast at its end, at a level that its id fixes.
 select
-    lives.* replace (
-        coalesce(
-            lives.scaled_failure_age,
-            lives.scaled_end_age + quantile_at(
-                coalesce(chain.quantiles, case when by_age.status != 'no_failures' then by_age.quantiles end),
-                lives.own_level
-            )
-        ) as scaled_failure_age
-    )
-from {{ ref('training_lives') }} as lives
-left join {{ ref('markov_forecasts') }} as chain on lives.snapshot_id = chain.snapshot_id
-left join {{ ref('survival_forecasts') }} as by_age on lives.snapshot_id = by_age.snapshot_id
-where lives.is_sampled
+    tracks.fold,
+    tracks.track_id,
+    tracks.life_id,
+    tracks.is_failed,
+    tracks.sample_weight,
+    tracks.scaled_entry_age,
+    tracks.scaled_end_age,
+    paths.* exclude (track_id, fold, purpose, scaled_age),
+    tracks.scaled_end_age + case
+        when tracks.is_failed then 0
+        else quantile_at(
+            coalesce(chain.quantiles, case when by_age.status != 'no_failures' then by_age.quantiles end),
+            tracks.own_level
+        )
+    end as scaled_failure_age
+from {{ ref('tracks') }} as tracks
+left join {{ ref('snapshot_paths') }} as paths on tracks.track_id = paths.track_id
+left join {{ ref('markov_forecasts') }} as chain on paths.snapshot_id = chain.snapshot_id
+left join {{ ref('survival_forecasts') }} as by_age on paths.snapshot_id = by_age.snapshot_id
+where tracks.is_learning

@@ -72,6 +72,7 @@ select
     track_id,
     reading_time,
     scaled_age,
+    counted_total,
     {% for component in components %}
         if(
             usable is null,

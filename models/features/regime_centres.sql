@@ -80,7 +80,7 @@ select
     any_value(centre) as centre,
     row_number() over (partition by fold order by regime_label, any_value(centre))::int as regime,
     -- Beyond this distance, in scaled settings, a reading is in a regime that the model never saw.
-    0.25 + 2 * max(max(list_distance(position, centre))) over (partition by fold, cluster) as reach
+    0.25 + 2 * max(quantile_disc(list_distance(position, centre), 0.98)) over (partition by fold, cluster) as reach
 from assigned
 semi join chosen using (fold, k)
 group by fold, regime_label, cluster

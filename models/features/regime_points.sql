@@ -17,6 +17,8 @@ select
     ) as point_id
 from {{ ref('track_readings') }} as readings
 inner join {{ ref('setting_scaling') }} as scaling on readings.fold = scaling.fold
-where readings.is_learning
+where
+    readings.is_learning
+    and {{ each(settings, '(setting_# between scaling.lowest_# and scaling.highest_#) is not false', ' and ') }}
 -- Enough to find a regime that holds one reading in a hundred.
 qualify point_id <= 2000

@@ -39,5 +39,6 @@ select
     signal_id,
     least_squares(inner_products, cross_products) as slopes
 from pooled
+inner join {{ ref('signal_kinds') }} using (signal_id)
 -- A slope that explains less than this is more likely noise than physics.
-where spread > 0 and list_dot_product(slopes, cross_products) > 0.05 * spread
+where kind = 'gauge' and spread > 0 and list_dot_product(slopes, cross_products) > 0.05 * spread

@@ -31,9 +31,10 @@ bounds as (
         fold,
         regime,
         signal_id,
-        if(high > low, low - 2.01 * (high - low), '-inf'::double) as lowest,
-        if(high > low, high + 2.01 * (high - low), 'inf'::double) as highest
+        if(high > low and kind = 'gauge', low - 2.01 * (high - low), '-inf'::double) as lowest,
+        if(high > low and kind = 'gauge', high + 2.01 * (high - low), 'inf'::double) as highest
     from ranges
+    inner join {{ ref('signal_kinds') }} using (signal_id)
 ),
 
 wide_bounds as (

@@ -1,12 +1,12 @@
 {{ config(materialized='view') }}
 
 {% set components = component_ids() %}
-{% set span = 0.05 %}
+{% set span = smoothing_span() %}
 {% set sums = ['weight', 'early'] %}
 {% for i in components %}{% do sums.extend(['weighted_' ~ i, 'early_' ~ i]) %}{% endfor %}
 
 -- An exponential mean is a ratio of running sums under weights that grow with age. They would overflow after 1,200
--- spans (60 typical lives), so the sums start afresh there.
+-- spans (6 typical lives or more), so the sums start afresh there.
 with terms as not materialized (
     select
         *,

@@ -8,23 +8,46 @@ with last_usable as (
     group by track_id
 ),
 
-moments as (
-    select readings.*
+-- A held-out life is looked at in each path step, or a dozen times in a usual record if that is more often.
+past_readings as (
+    select
+        readings.*,
+        tracks.purpose,
+        tracks.scaled_end_age,
+        if(tracks.purpose = 'held_out', least(records.record_length / 12, {{ path_step() }}), {{ path_step() }}) as step
     from {{ ref('health_readings') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
+    cross join {{ ref('record_scale') }} as records
+    where tracks.is_sampled and (tracks.is_training or {{ 'true' if is_on('has_signals') else 'false' }})
+),
+
+-- Whether a reading opens a step is known when it arrives, so these moments carry no hint of the end. But the reading
+-- at the very end may have been made because the unit failed.
+stepped as (
+    select
+        *,
+        {{ interval_of('scaled_age', 'step') }} as step_number,
+        coalesce(step_number != lag(step_number) over (partition by track_id order by reading_number), true)
+        and scaled_end_age - scaled_age > 1e-8 as is_periodic
+    from past_readings
+),
+
+moments as (
+    select * from stepped
     where
-        tracks.is_sampled and (
-            readings.next_scaled_age is null
-            or readings.opens_path_step
-            {% for share in life_shares() %}
-                or (
-                    tracks.purpose = 'held_out'
-                    and {{ share }} * tracks.scaled_end_age + 1e-8
-                    between readings.scaled_age and readings.next_scaled_age
-                )
-            {% endfor %}
-        )
-    union all
+        next_scaled_age is null
+        or is_periodic
+        {% for share in life_shares() %}
+            or (purpose = 'held_out' and {{ share }} * scaled_end_age + 1e-8 between scaled_age and next_scaled_age)
+        {% endfor %}
+    union all by name
+    select
+        unread.*,
+        true as is_periodic
+    from {{ ref('unread_moments') }} as unread
+    inner join {{ ref('tracks') }} as tracks on unread.track_id = tracks.track_id
+    where tracks.purpose = 'held_out'
+    union all by name
     select readings.*
     from {{ ref('health_readings') }} as readings
     semi join last_usable using (track_id, reading_number)
@@ -44,9 +67,8 @@ select
     if(tracks.is_history, coalesce(moments.scaled_age, 0), tracks.scaled_end_age) as scaled_age,
     coalesce(moments.reading_number, 0) as reading_number,
     moments.next_scaled_age is null or not tracks.is_history as is_last,
-    -- Whether a reading opens a step is known when it arrives, so these moments carry no hint of the end.
-    coalesce(moments.opens_path_step, false) as is_periodic,
-    row_number() over (order by tracks.track_id, moments.reading_number)::int as snapshot_id
+    coalesce(moments.is_periodic, false) as is_periodic,
+    row_number() over (order by tracks.track_id, moments.reading_number, moments.scaled_age)::int as snapshot_id
 from {{ ref('tracks') }} as tracks
 left join moments on tracks.track_id = moments.track_id
 where tracks.is_sampled or not tracks.is_history

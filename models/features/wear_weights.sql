@@ -3,7 +3,6 @@
 {% set terms = wear_terms() %}
 {% set ids = range(1, terms | length + 1) | list %}
 {% set limited = limited_signal_ids() or [1] %}
-{% set decay = 0.3 %}
 
 with limited_readings as (
     select
@@ -43,20 +42,17 @@ examples as (
         {% for term in terms %}
             {{ term }} as term_{{ loop.index }},
         {% endfor %}
-        tracks.scaled_end_age - readings.scaled_age as time_left,
         case
             when limit_usage.usage is not null then limit_usage.usage
             when options.health_index = 'published'
                 then case when tracks.is_failed then readings.scaled_age / nullif(tracks.scaled_end_age, 0) end
-            -- Long before a life was censored, the target is near zero whenever it fails.
-            when tracks.is_failed or time_left > {{ 3 * decay }} then exp(-time_left / {{ decay }})
-            -- Short records hold no such rows, and the lives that ran on are all there is to contrast with.
-            when scale.has_short_records then 0
+            else {{ nearness_to_failure('readings', 'tracks', 'warning.warning_time') }}
         end as wear
     from {{ ref('smoothed_readings') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('stg_options') }} as options
     cross join {{ ref('time_scale') }} as scale
+    cross join {{ ref('warning_time') }} as warning
     left join limit_usage
         on readings.track_id = limit_usage.track_id and readings.reading_time = limit_usage.reading_time
     where tracks.is_learning and readings.level_1 is not null

@@ -15,3 +15,6 @@ models:
 
   - name: signal_levels
     description: One row for each unit in service, with lists that describe each varying signal.
+
+  - name: driver_effects
+    description: One row for each unit in service and signal or attribute, with its effect on the published risk.

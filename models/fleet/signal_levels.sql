@@ -30,6 +30,7 @@ readings as materialized (
         track_id,
         -- Some loggers write the largest float for a fault, and sums of it must not overflow.
         {{ each(signals, 'if(abs(unchecked_#) > 1e30, sign(unchecked_#) * 1e30, unchecked_#) as z_#') }},
+        {{ each(signals, 'normalised.z_# as believed_#') }},
         is_early,
         is_in_window,
         is_recent,
@@ -43,7 +44,7 @@ readings as materialized (
 early as (
     select
         track_id,
-        [{{ each(signals, 'avg(z_#)') }}] as levels
+        [{{ each(signals, 'avg(believed_#)') }}] as levels
     from readings
     where is_early
     group by track_id
@@ -52,7 +53,7 @@ early as (
 recent as (
     select
         track_id,
-        [{{ each(signals, 'avg(z_#)') }}] as levels,
+        [{{ each(signals, 'avg(believed_#)') }}] as levels,
         arg_max([{{ each(signals, 'z_#') }}], reading_time) as latest_levels,
         arg_max((regime, regime_label, [{{ each(setting_ids(), 'setting_#') }}]), reading_time) as conditions
     from readings

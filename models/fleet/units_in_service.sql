@@ -38,14 +38,19 @@ select
         nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate
     ) as age_rate,
     case
+        when reporting.is_stale then 'stale'
         when tracks.reading_count = 0 then 'no_readings'
         when options.has_age_column and tracks.first_meter is null then 'unknown_age'
         when recent.unknown_regime_share > 0.3 then 'unknown_regime'
         when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
-        when recent.coverage < 0.6 then 'missing_readings'
+        when reporting.has_frozen_sensor then 'frozen_sensor'
+        when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
         when scale.failure_count = 0 then 'no_failures'
         when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
         when scale.failure_count < {{ enough_failures }} then 'few_failures'
+        when not options.has_signals and {{ 'false' if attribute_ids() else 'true' }} then 'age_only'
+        when not skill.beats_age_alone then 'no_better_than_age'
+        when not options.has_signals then 'ok'
         when scale.has_short_records then 'short_records'
         when tracks.reading_count < {{ enough_readings }} then 'short_history'
         when
@@ -55,6 +60,8 @@ select
     end as status
 from tracks
 inner join {{ ref('snapshots') }} as snapshots on tracks.track_id = snapshots.track_id
+inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
 cross join {{ ref('time_scale') }} as scale
+cross join {{ ref('signal_skill') }} as skill
 cross join {{ ref('stg_options') }} as options
 left join recent on tracks.track_id = recent.track_id

@@ -17,19 +17,27 @@ with lives as (
 ),
 
 -- A hash of the id orders the units, so neither the sample nor the folds depend on the order of rows.
-sampled_units as (
+units as (
     select
         unit_id,
-        bool_or(is_failed) as has_failed
+        bool_or(is_failed) as has_failed,
+        sum(reading_count) as reading_count,
+        row_number() over (partition by has_failed order by md5(unit_id)) as place,
+        count(*) over (partition by has_failed) as unit_count
     from lives
     where is_history
     group by unit_id
-    window by_hash as (order by md5(unit_id))
+),
+
+-- Units that failed and units that did not are taken in turn, or a large fleet's sample would hold hardly a failure.
+sampled_units as (
+    select * from units
+    window in_turn as (order by place asc, has_failed desc)
     qualify
-        row_number() over by_hash <= {{ fewest_sampled_units }}
+        row_number() over in_turn <= {{ fewest_sampled_units }}
         or (
-            row_number() over by_hash <= {{ most_sampled_units }}
-            and sum(sum(reading_count)) over by_hash <= {{ sampled_readings }}
+            row_number() over in_turn <= {{ most_sampled_units }}
+            and sum(reading_count) over in_turn <= {{ sampled_readings }}
         )
 ),
 
@@ -44,6 +52,7 @@ folds as (
 dealt as (
     select
         unit_id,
+        unit_count / count(*) over (partition by has_failed) as sample_weight,
         1 + row_number() over (order by has_failed desc, md5(unit_id)) % (select max(folds.fold) from folds) as own_fold
     from sampled_units
 ),
@@ -57,15 +66,18 @@ memberships as (
             when options.validates then 'held_out'
             else 'training'
         end as purpose,
-        lives.is_history and lives.unit_id in (select dealt.unit_id from dealt) as is_sampled
+        dealt.own_fold::int as own_fold,
+        dealt.sample_weight
     from lives
+    left join dealt on lives.is_history and lives.unit_id = dealt.unit_id
     cross join {{ ref('stg_options') }} as options
     union all
     select
         lives.*,
         folds.fold::int,
         if(folds.fold = dealt.own_fold, 'held_out', 'training') as purpose,
-        true as is_sampled
+        dealt.own_fold::int as own_fold,
+        dealt.sample_weight
     from lives
     inner join dealt on lives.unit_id = dealt.unit_id
     cross join folds
@@ -75,6 +87,9 @@ memberships as (
 select
     *,
     row_number() over (order by fold, life_id)::int as track_id,
+    -- A number between 0 and 1 that the life's id fixes, in place of a random one.
+    (md5_number_upper(unit_id || '/' || life_number) % 1000 + 0.5) / 1000 as own_level,
+    sample_weight is not null as is_sampled,
     purpose = 'training' as is_training,
     purpose = 'training' and is_sampled as is_learning
 from memberships

@@ -20,6 +20,8 @@ select
     tracks.fold,
     tracks.purpose,
     tracks.is_sampled,
+    -- Fold 0 holds every life, and the others only the sample.
+    if(tracks.fold = 0, 1, tracks.sample_weight) as weight,
     steps.state as from_state,
     coalesce(lead(steps.state) over in_order, case when tracks.is_failed then {{ failed_state() }} end) as to_state,
     coalesce(

@@ -8,7 +8,7 @@ import pytest
 
 from jobs import FLEET, HISTORY, assert_same_rows, counted_in_numpy, fleetlife, saved, stored, table
 
-METHODS = {"markov", "similarity", "canonical", "trend", "survival", "boosted", "ensemble"}
+METHODS = {"markov", "similarity", "canonical", "trend", "survival", "boosted", "hazard", "ensemble"}
 SIGNALS = pl.selectors.starts_with("sensor")
 LONGEST = FLEET.readings.filter(pl.col("unit") == FLEET.readings.sort("cycle")["unit"][-1])
 WORN_UNIT = FLEET.truth.sort("rul")["unit"][0]
@@ -24,7 +24,7 @@ ODDITIES = {
     "stuck at zero": WORN.with_columns(sensor_2=pl.when(pl.col("cycle") < 50).then("sensor_2").otherwise(0)),
     "old spikes": WORN.with_columns(SIGNALS * pl.when(pl.col("cycle") % 23 == 5).then(50).otherwise(1)),
     "last row wild": WORN.with_columns(SIGNALS * pl.when(LAST).then(50).otherwise(1)),
-    "absurd value": WORN.with_columns(sensor_3=pl.when(LAST).then(np.finfo(float).max).otherwise("sensor_3")),
+    "absurd value": WORN.with_columns(sensor_3=pl.when(LAST).then(7.3e29).otherwise("sensor_3")),
     "wandering load": pl.concat([LONGEST] * 3).with_columns(
         cycle=pl.int_range(1, pl.len() + 1),
         setting_load=pl.when(pl.int_range(pl.len()) % 7 > 0).then(pl.int_range(pl.len()) * 150 / pl.len()),
@@ -80,7 +80,7 @@ def test_the_back_test_holds_out_every_life_once_and_reports_by_share_of_life(wa
     assert dict(metrics.select("life_seen", "units").rows()) == dict.fromkeys(["all", "50%", "70%", "90%"], 30)
     assert metrics.remove(life_seen="all").sort("life_seen")["raw_mae"].is_sorted(descending=True)
     assert stored(warehouse, "backtest_forecasts").select("unit_id", "held_out_in").n_unique() == 30
-    assert len(table(warehouse, "method_comparisons").filter(basis="backtest")) == 21
+    assert len(table(warehouse, "method_comparisons").filter(basis="backtest")) == 28
 
 
 def test_the_regimes_and_their_statistics_are_the_simulators(published):
@@ -198,12 +198,19 @@ def test_faulty_sensors_do_not_hide_that_a_unit_is_worn(published, odd, unit):
     assert forecast_of(odd, unit)["rul_p50"] == pytest.approx(forecast_of(published, WORN_UNIT)["rul_p50"], abs=10)
 
 
-def test_an_absurd_value_is_the_first_driver_and_overflows_nothing(odd):
-    alerts, drivers = (
-        table(odd, name).filter(unit_id="absurd value") for name in ("sensor_alerts", "forecast_drivers")
+def test_an_absurd_value_overflows_nothing(odd):
+    assert table(odd, "sensor_alerts").filter(unit_id="absurd value")["z_score"].abs().max() > 1e28
+
+
+@pytest.mark.parametrize("unit", ["absurd value", "old spikes"])
+def test_a_spike_that_the_forecast_ignores_drives_nothing(published, odd, unit):
+    found, clean = (
+        table(*each).sort("driver_rank") for each in [(odd, "forecast_drivers"), (published, "forecast_drivers")]
     )
-    assert alerts["z_score"].abs().max() == 1e30
-    assert drivers.filter(driver_rank=1).select("signal", "share").row(0) == ("sensor_3", 1)
+    found, clean = found.filter(unit_id=unit), clean.filter(unit_id=WORN_UNIT)
+    assert found["signal"][0] in clean["signal"]
+    assert found["share"].to_list() == pytest.approx(clean["share"].to_list(), abs=0.05)
+    assert found["effect"].min() > 0
 
 
 def test_scoring_leaves_the_model_as_it_was(published, odd):

@@ -8,7 +8,7 @@ from fleetlife.methods.markov.belief import READING_SPREAD, UNOBSERVED, UNSEEN_M
 from fleetlife.methods.markov.matrix import estimate, smooth
 from fleetlife.methods.markov.states import FAILED
 from fleetlife.methods.markov.structure import periods, reaches
-from fleetlife.numerics.distribution import LEVELS
+from fleetlife.numerics.distribution import LEVELS, MEDIAN
 
 
 def chain_of(counts, bandwidth=0.0, truncation=0.0):
@@ -48,7 +48,7 @@ def test_absorption_agrees_with_simulated_walks():
 
 def test_the_step_into_failure_is_not_lived_time():
     chain = chain_of({(0, 1): 1, (1, 2): 1, (2, FAILED): 1})
-    np.testing.assert_allclose(first_passage_quantiles(chain.moves)[:, len(LEVELS) // 2], [2, 1, 0])
+    np.testing.assert_allclose(first_passage_quantiles(chain.moves)[:, MEDIAN], [2, 1, 0])
 
 
 def test_smoothing_is_the_double_kernel_sum():

@@ -82,7 +82,10 @@ def test_a_large_fleet_gives_the_true_family_conditioned_on_age(family, truth):
     ages = np.array([0.0, 0.5, 1.2])
     expected = truth.isf(truth.sf(ages)[:, None] * (1 - LEVELS)) - ages[:, None]
     assert candidate(model, family)["is_selected"]
-    assert_allclose(survival.forecast(model, units_by_age(ages)).quantiles, expected, rtol=0.01, atol=1e-3)
+    found, is_rare = survival.forecast(model, units_by_age(ages)).quantiles, LEVELS < 0.001
+    assert_allclose(found[:, ~is_rare], expected[:, ~is_rare], rtol=0.01, atol=1e-3)
+    # Four standard deviations out, the fitted scale's own error counts four times.
+    assert_allclose(found[:, is_rare], expected[:, is_rare], rtol=0.04, atol=1e-3)
 
 
 def test_few_failures_widen_the_interval_as_students_t_does():

@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife.numerics.distribution import LEVELS, crps, mix, probability_by, quantile_at, restricted_mean
+from fleetlife.numerics.distribution import (
+    FORMER_LEVELS,
+    LEVELS,
+    at_all_levels,
+    crps,
+    mix,
+    probability_by,
+    quantile_at,
+    restricted_mean,
+)
 
 SAMPLE_LEVELS = (np.arange(200_000) + 0.5) / 200_000
 WEIBULL = stats.weibull_min(2, scale=100)
@@ -39,7 +48,17 @@ def test_a_mixture_has_the_quantiles_of_pooled_draws():
     parts = np.array([WEIBULL.ppf(LEVELS), stats.norm(150, 20).ppf(LEVELS), np.full(len(LEVELS), 80.0)])
     pooled = np.concatenate([draws(parts[0]), draws(parts[0]), draws(parts[1]), draws(parts[2])])
     found = mix(parts[None], np.array([[0.5, 0.25, 0.25]]))[0]
-    np.testing.assert_allclose(found, np.quantile(pooled, LEVELS), rtol=1e-3)
+    # So many draws fix the quantiles only down to about this level.
+    np.testing.assert_allclose(found[LEVELS > 0.001], np.quantile(pooled, LEVELS[LEVELS > 0.001]), rtol=1e-3)
+
+
+def test_quantiles_at_the_former_levels_stay_the_same_distribution():
+    former = WEIBULL.ppf(FORMER_LEVELS)
+    found = at_all_levels(former[None])[0]
+    inner = FORMER_LEVELS[0] <= LEVELS
+    np.testing.assert_allclose(found[inner], np.interp(LEVELS[inner], FORMER_LEVELS, former))
+    # A Weibull's lower tail is a power, as the one that is carried on.
+    np.testing.assert_allclose(found[~inner], WEIBULL.ppf(LEVELS[~inner]), rtol=0.01)
 
 
 def test_crps_is_that_of_a_normal_in_closed_form():

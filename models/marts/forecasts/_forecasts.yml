@@ -22,7 +22,7 @@ models:
       - &method
         name: method
         data_type: varchar
-        description: markov, similarity, canonical, trend, survival, boosted or ensemble.
+        description: markov, similarity, canonical, trend, survival, boosted, hazard or ensemble.
         config: {meta: {unit: text}}
       - &status
         name: status

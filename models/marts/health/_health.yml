@@ -62,22 +62,39 @@ models:
         config: {meta: {unit: standard deviations}}
 
   - name: forecast_drivers
-    description: One row for each unit in service and each of the three signals that have moved its health most.
+    description: >-
+      One row for each unit in service and each of the three signals or attributes that moved its published forecast
+      most.
     columns:
       - *unit_id
       - name: driver_rank
         data_type: integer
         description: 1 for the strongest.
         config: {meta: {unit: rank}}
-      - *signal
+      - name: signal
+        data_type: varchar
+        description: The column name of the signal or attribute.
+        config: {meta: {unit: text}}
       - name: change
         data_type: double
-        description: The mean of the last five readings less the unit's level when new.
+        description: The mean of the last five plausible readings less the unit's level when new. Null for an attribute.
         config: {meta: {unit: standard deviations}}
       - name: share
         data_type: double
-        description: This signal's part of all the signals' pull on the unit's health.
+        description: This effect's part of the sizes of all the effects on the unit.
         config: {meta: {unit: share}}
+      - name: kind
+        data_type: varchar
+        description: signal or attribute.
+        config: {meta: {unit: text}}
+      - name: value
+        data_type: varchar
+        description: The unit's value of the attribute. Null for a signal.
+        config: {meta: {unit: text}}
+      - name: effect
+        data_type: double
+        description: About how much it raises the risk of failing soon, or lowers it if negative.
+        config: {meta: {unit: log-odds}}
 
   - name: fleet_lives
     description: One row for each life in the fleet's readings. Only the running ones are forecast.

@@ -1,29 +1,32 @@
-with changes as (
+-- The attributes are numbered after the signals.
+with drivers as (
     select
-        summaries.track_id,
-        summaries.signal_id,
-        summaries.recent_level - coalesce(summaries.early_level, weights.early_level) as change,
-        -- The components have unit noise, so this is how far the signal alone has moved them.
-        abs(change) * sqrt(weights.weight_1 ^ 2 + weights.weight_2 ^ 2) as pull
-    from {{ ref('signal_summaries') }} as summaries
-    inner join {{ ref('component_weights') }} as weights on summaries.signal_id = weights.signal_id
-    where weights.fold = 0
+        signal_id as driver_id,
+        signal,
+        null::int as attribute_id
+    from {{ source('intake', 'signals') }}
+    union all
+    select
+        attribute_id + (select count(*) from {{ source('intake', 'signals') }}) as driver_id,
+        attribute,
+        attribute_id
+    from {{ source('intake', 'attributes') }}
 ),
 
 leaders as (
     select
         track_id,
-        sum(pull) as total_pull,
-        max_by({ 'signal_id': signal_id, 'change': change, 'pull': pull }, pull, 3) as strongest
-    from changes
-    where pull > 0
+        sum(abs(effect)) as total_effect,
+        max_by({ 'driver_id': driver_id, 'change': change, 'effect': effect }, abs(effect), 3) as strongest
+    from {{ ref('driver_effects') }}
+    where effect != 0
     group by track_id
 ),
 
 ranked as (
     select
         track_id,
-        total_pull,
+        total_effect,
         generate_subscripts(strongest, 1)::int as driver_rank,
         unnest(strongest) as driver
     from leaders
@@ -32,9 +35,13 @@ ranked as (
 select
     units.unit_id,
     ranked.driver_rank,
-    signals.signal,
+    drivers.signal,
     ranked.driver.change,
-    ranked.driver.pull / ranked.total_pull as share
+    abs(ranked.driver.effect) / ranked.total_effect as share,
+    if(drivers.attribute_id is null, 'signal', 'attribute') as kind,
+    list_extract([{{ each(attribute_ids(), 'attribute_#::varchar') }}]::varchar[], drivers.attribute_id) as "value",
+    ranked.driver.effect
 from ranked
 inner join {{ ref('units_in_service') }} as units on ranked.track_id = units.track_id
-inner join {{ source('intake', 'signals') }} as signals on ranked.driver.signal_id = signals.signal_id
+inner join drivers on ranked.driver.driver_id = drivers.driver_id
+left join {{ ref('unit_attributes') }} as attributes on units.unit_id = attributes.unit_id and not attributes.is_history

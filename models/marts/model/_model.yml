@@ -116,6 +116,10 @@ models:
         data_type: boolean
         description: Whether the health index uses it.
         config: {meta: {unit: flag}}
+      - name: kind
+        data_type: varchar
+        description: gauge, counter (whole numbers that hardly ever fall) or event (whole numbers that are mostly 0).
+        config: {meta: {unit: text}}
 
   - name: markov_transitions
     description: One row for each non-zero entry of the chain's matrix. Empty if no life has failed.

@@ -55,7 +55,10 @@ def synthesise(options: DuckDBPyRelation, lives: DuckDBPyRelation, readings: Duc
 
 def fit(examples: DuckDBPyRelation) -> pl.DataFrame:
     def fit_fold(rows: pl.DataFrame) -> Model:
-        labels = (rows[name].to_numpy() for name in ("remaining_life", "life_id", "is_synthetic", "is_failed"))
+        labels = (
+            rows[name].to_numpy()
+            for name in ("remaining_life", "life_id", "is_synthetic", "is_failed", "sample_weight")
+        )
         return boosted.fit(_snapshots(rows), *labels)
 
     return fit_by_fold(examples.pl().sort("is_synthetic", "track_id", "scaled_age"), fit_fold)

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.threads import in_threads
 from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.distribution import LEVELS
+from fleetlife.numerics.distribution import FORMER_LEVELS, LEVELS, at_all_levels
 
 BATCH_ROWS = 10_000
 QUANTILES = pl.List(pl.Float64)
@@ -42,8 +42,11 @@ def padded(lists: pl.Series, width: int | None = None) -> Floats:
 
 
 def quantile_matrix(lists: pl.Series) -> Floats:
-    """Rows of quantiles, NaN where there is no forecast."""
-    return padded(lists, len(LEVELS))
+    """Rows of quantiles at `LEVELS`, whichever release stored them. NaN where there is no forecast."""
+    matrix = padded(lists, len(LEVELS))
+    is_former = (lists.list.len() == len(FORMER_LEVELS)).fill_null(False).to_numpy()
+    matrix[is_former] = at_all_levels(matrix[is_former, -len(FORMER_LEVELS) :])
+    return matrix
 
 
 def as_lists(matrix: np.ndarray) -> pl.Series:

@@ -70,9 +70,22 @@ def fit_on_paths(
         entry_age, end_age, failure_age = times
         health, limited = _paths_in(rows, limits, None)
         life_id, failed = rows["life_id"].to_numpy(), rows["is_failed"].to_numpy()
-        return method.fit(Lives(life_id, entry_age, end_age, failed, failure_age, health, limited))
+        weight = rows["sample_weight"].to_numpy()
+        return method.fit(Lives(life_id, entry_age, end_age, failed, failure_age, health, limited, weight))
 
     return fit_by_fold(lives.filter(str(is_used(method, options))).pl().sort("life_id"), fit)
+
+
+def fit_on_lengths(method: ModuleType, lives: DuckDBPyRelation) -> pl.DataFrame:
+    """Fit a method that reads no signal on `fold_lives`."""
+
+    def fit(rows: pl.DataFrame) -> Model:
+        life_id, entry_age, end_age, failed = (column.to_numpy() for column in rows.drop("fold"))
+        no_paths = Paths(*np.empty((2, len(rows), 0)))
+        return method.fit(Lives(life_id, entry_age, end_age, failed, np.where(failed, end_age, np.nan), no_paths))
+
+    columns = "fold, life_id, scaled_entry_age, scaled_end_age, is_failed"
+    return fit_by_fold(lives.select(columns).pl().sort("life_id"), fit)
 
 
 def forecast_on_paths(

@@ -16,6 +16,7 @@ from fleetlife.database import connect, identifier, parquet, write_parquet
 from fleetlife.engine.invocation import DBT_IN_USE, ParsedProject, explain, invoke, parsing_ahead
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import FleetlifeError
+from fleetlife.warehouse.added_tables import ADDED_TABLES
 from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
@@ -95,6 +96,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                 sources.load(connection)
                 for table, path in stored.items():
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
+                for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
+                    connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
                 yield Build(connection, folder, cache)
             finally:
                 _close(connection)

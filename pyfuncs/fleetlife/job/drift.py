@@ -41,7 +41,7 @@ def mark_drifted(run: Run) -> None:
 
 def _signal_checks(sample: pl.DataFrame, model: StoredModel) -> list[dict[str, Any]]:
     reference = model.read("drift_reference")
-    if sample.is_empty() or reference.is_empty():
+    if sample.is_empty() or reference.is_empty() or not model.recipe.layout.signals:
         return []
     threshold = signal_threshold(len(sample), model.read("time_scale")["life_count"].item())
     arrays = (

@@ -54,6 +54,11 @@ class Lives:
     # The smoothed health index: about 1 when new and about 0 at failure.
     health: Paths
     limits: tuple[Limit, ...] = ()
+    # How many of the history's lives each stands for, where they were sampled by outcome.
+    weight: Floats | float = 1.0
+
+    def weights(self, kept: Flags) -> Floats:
+        return np.broadcast_to(self.weight, len(kept))[kept]
 
 
 @dataclass(frozen=True)

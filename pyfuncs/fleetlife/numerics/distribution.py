@@ -4,11 +4,24 @@ import numpy as np
 
 from fleetlife.numerics.arrays import Floats
 
-# Denser in the tails, where the risks that ground a machine are read.
-LEVELS: Floats = np.array([0.005, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.995])
-MEDIAN = len(LEVELS) // 2
+# The levels of the quantiles that models of format 1 may hold.
+FORMER_LEVELS: Floats = np.array([0.005, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.995])
+# Far denser in the lower tail, where the risks that ground a machine are read.
+LEVELS: Floats = np.union1d(FORMER_LEVELS, [3e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.003, 0.007, 0.015, 0.035, 0.075])
+MEDIAN = int(np.searchsorted(LEVELS, 0.5))
 # The probability that each quantile stands for, so that `quantiles @ WEIGHTS` is the mean.
 WEIGHTS: Floats = np.diff([0.0, *(LEVELS[1:] + LEVELS[:-1]) / 2, 1.0])
+
+
+def at_all_levels(quantiles: Floats) -> Floats:
+    """Rows at `FORMER_LEVELS` as the same distributions at `LEVELS`. Other rows are returned as they are."""
+    if quantiles.shape[1] != len(FORMER_LEVELS):
+        return quantiles
+    shares = np.array([np.interp(LEVELS, FORMER_LEVELS, unit) for unit in np.eye(len(FORMER_LEVELS))])
+    first, second = quantiles[:, :1], quantiles[:, 1:2]
+    halvings = np.maximum(np.log2(FORMER_LEVELS[0] / LEVELS), 0)
+    shrinkage = np.divide(first, second, out=np.ones(first.shape), where=first > 0)
+    return np.maximum.accumulate(np.einsum("uf,fl->ul", quantiles, shares) * shrinkage**halvings, axis=1)
 
 
 def quantiles_from_cdf(times: Floats, cdf: Floats) -> Floats:
@@ -56,15 +69,22 @@ def summarise(quantiles: Floats, horizon: Floats) -> dict[str, Floats]:
 
 
 def probability_by(quantiles: Floats, time: Floats) -> Floats:
-    """The probability of failing by `time`, for each row.
+    """The probability of failing by `time`, for each row."""
+    return probabilities_by(quantiles, time[:, None])[:, 0]
+
+
+def probabilities_by(quantiles: Floats, times: Floats) -> Floats:
+    """The probability of failing by each of `times` (one row for all, or one for each).
 
     Beyond the outer quantiles the tails carry on as they were heading (a power below, an exponential above), so that
     a small risk is never reported as none.
     """
-    rows = np.arange(len(quantiles))
-    passed = (quantiles <= time[:, None]).sum(axis=1)
+    time = np.broadcast_to(times, (len(quantiles), times.shape[-1]))
+    passed = np.zeros(time.shape, np.int8)
+    for quantile in quantiles.T:
+        passed += quantile[:, None] <= time
     upper = np.clip(passed, 1, len(LEVELS) - 1)
-    start, end = quantiles[rows, upper - 1], quantiles[rows, upper]
+    start, end = np.take_along_axis(quantiles, upper - 1, 1), np.take_along_axis(quantiles, upper, 1)
     with np.errstate(all="ignore"):
         inner = LEVELS[upper - 1] + (time - start) / (end - start) * (LEVELS[upper] - LEVELS[upper - 1])
         below = LEVELS[0] * (LEVELS[1] / LEVELS[0]) ** (np.log(time / start) / np.log(end / start))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.sampling import evenly_by_weight
 
 
 def latest_points(age: Floats, value: Floats, width: int) -> tuple[Floats, Floats]:
@@ -55,11 +56,10 @@ def interpolate_rows(age: Floats, value: Floats, at: Floats) -> Floats:
     return values[lower] + share * (values[upper] - values[lower])
 
 
-def moments(present: Flags, most: int) -> tuple[Integers, Integers]:
-    """The rows and columns of the `present` points, thinned evenly to at most `most`."""
+def moments(present: Flags, most: int, weight: Floats | float = 1.0) -> tuple[Integers, Integers]:
+    """The rows and columns of at most `most` of the `present` points, taken in proportion to their row's `weight`."""
     rows, columns = np.nonzero(present)
-    # A fractional stride does not fall in step with rows of equal length.
-    kept = np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(np.int64)
+    kept = evenly_by_weight(np.broadcast_to(weight, len(present))[rows], min(most, len(rows)))
     return rows[kept], columns[kept]
 
 

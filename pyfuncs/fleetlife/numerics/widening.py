@@ -14,12 +14,12 @@ LOG_OFFSET = 0.03
 ONE_LIFE_ERROR = 0.5
 
 
-def widen(quantiles: Floats, error: Floats | float) -> Floats:
+def widen(quantiles: Floats, error: Floats | float, offset: float = LOG_OFFSET) -> Floats:
     """Add a normal `error` (one, or one for each row) to the logarithm, in quadrature about the median."""
-    logs = np.log(quantiles + LOG_OFFSET)
+    logs = np.log(quantiles + offset)
     median = logs[:, [MEDIAN]]
     distance = np.sqrt((logs - median) ** 2 + (np.reshape(error, (-1, 1)) * NORMAL_SCORES) ** 2)
-    return np.maximum(np.exp(median + np.sign(NORMAL_SCORES) * distance) - LOG_OFFSET, 0.0)
+    return np.maximum(np.exp(median + np.sign(NORMAL_SCORES) * distance) - offset, 0.0)
 
 
 def few_lives_error(failures: int) -> float:

@@ -13,7 +13,7 @@ from fleetlife.database import parquet, rewrite_parquet
 from fleetlife.warehouse.folder import link_or_copy
 
 # Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
-CARRY_VERSION = 2
+CARRY_VERSION = 3
 TAIL = "carried_tail"
 # The tail is the largest of them, and stale rows in it do no harm. It is kept until it has gained this much.
 MOST_TAIL_NIGHTS, MOST_TAIL_GROWTH = 10, 0.25
@@ -23,7 +23,8 @@ NOTHING_CARRIED = {
     "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
     "readings_before_recent int, last_in_window bigint, has_baseline bool, early_levels double[], "
     "warning_thresholds double[], fault_thresholds double[], era int, smoothing_sums double[], first_age double, "
-    "summed_age double, boosted_sums double[]",
+    "summed_age double, boosted_sums double[], read_until double",
+    "carried_landmarks": "track_id int",
     "carried_readings": "track_id int",
     "carried_limit_steps": "track_id int",
     "carried_runs": "unit_id text, last_time double",

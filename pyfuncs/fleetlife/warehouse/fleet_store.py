@@ -214,7 +214,7 @@ class FleetStore:
             CARRY_VERSION,
             model.version,
             config.alert_window,
-            "boosted" in (config.chosen_methods or model.recipe.methods),
+            *(method in (config.chosen_methods or model.recipe.methods) for method in ("boosted", "hazard")),
         ]
 
 

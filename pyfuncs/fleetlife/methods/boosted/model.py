@@ -11,7 +11,8 @@ from fleetlife.methods.boosted import features, network, trees
 from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Flags, Floats, Integers
-from fleetlife.numerics.distribution import LEVELS, MEDIAN
+from fleetlife.numerics.distribution import LEVELS, MEDIAN, at_all_levels
+from fleetlife.numerics.sampling import evenly_by_weight
 
 # More members cost time in proportion and lower the error no further.
 MEMBERS = 3
@@ -30,11 +31,18 @@ MOST_ROWS = 80_000
 LONGEST_FORECAST = 1.5
 
 
-def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthetic: Flags, failed: Flags) -> Model:
+def fit(
+    snapshots: Snapshots,
+    remaining_life: Floats,
+    life: Integers,
+    is_synthetic: Flags,
+    failed: Flags,
+    weight: Floats | float = 1.0,
+) -> Model:
     """Learn from snapshots. Every array has one entry to a snapshot, in any order.
 
     `life` is the real life that a snapshot comes from: `SyntheticLives.source_life` for a synthetic one.
-    `failed` is false in a censored life.
+    `failed` is false in a censored life, and `weight` is the number of the history's lives that it stands for.
     """
     rows = np.flatnonzero(snapshots.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0))
     failures = np.unique(life[rows][failed[rows] & ~is_synthetic[rows]])
@@ -42,6 +50,7 @@ def fit(snapshots: Snapshots, remaining_life: Floats, life: Integers, is_synthet
         raise CannotServeError("too_few_failures")
     oldest_age = snapshots.age[rows][~is_synthetic[rows]].max()
     rows = rows[np.lexsort((remaining_life[rows], snapshots.age[rows], life[rows], is_synthetic[rows]))]
+    rows = rows[evenly_by_weight(np.broadcast_to(weight, len(life))[rows], len(rows))]
     rows = rows[np.random.default_rng(0).permutation(len(rows))[:MOST_ROWS]]
     snapshots, remaining_life, real = snapshots[rows], remaining_life[rows], ~is_synthetic[rows]
 
@@ -75,7 +84,8 @@ def forecast(model: Model, snapshots: Snapshots) -> Forecast:
         columns = np.column_stack([inputs, centre, spread])
         shift = np.mean([trees.predict(member["trees"], columns) for member in model["members"]], axis=0)
         logarithms = centre[:, None] + spread[:, None] * (shift[:, None] + model["misses"])
-        result.quantiles[served] = np.clip(np.exp(logarithms) - OFFSET, 0, LONGEST_FORECAST * model["longest_life"])
+        quantiles = np.clip(np.exp(logarithms) - OFFSET, 0, LONGEST_FORECAST * model["longest_life"])
+        result.quantiles[served] = at_all_levels(quantiles)
         familiar = (model["youngest_age"] <= snapshots.age) & (snapshots.age <= model["oldest_age"])
         result.status[served] = np.where(familiar[served], "ok", "beyond_experience")
     return result

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fleetlife.numerics.adam import Adam
 from fleetlife.numerics.arrays import Floats
 
 Layers = list[dict[str, list]]
@@ -15,10 +16,7 @@ EPOCHS = 16
 BATCH = 96
 # A small history needs more passes than `EPOCHS` before the weights settle.
 FEWEST_STEPS = 400
-# Adam's rate at the first step, from which it falls in a straight line to 0, and the rates of its two running means.
 LEARNING_RATE = 0.01
-MOMENTUM_RATE = 0.1
-ENERGY_RATE = 0.01
 # The weight decay is this over the number of rows: with few rows, a free network learns the lives by heart.
 DECAY_ROWS = 2000
 LARGEST_DECAY = 3.0
@@ -31,7 +29,7 @@ def train(features: Floats, target: Floats, seed: int) -> Layers:
     random = np.random.default_rng(seed)
     shapes = [(inputs + 1, outputs) for inputs, outputs in pairwise((features.shape[1], *WIDTHS, 2))]
     ends = np.cumsum([rows * columns for rows, columns in shapes])
-    weights, gradient, momentum, energy = np.zeros((4, ends[-1]), np.float32)
+    weights, gradient = np.zeros((2, ends[-1]), np.float32)
     layers, slopes = (
         [part.reshape(shape) for part, shape in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
         for flat in (weights, gradient)
@@ -41,12 +39,10 @@ def train(features: Floats, target: Floats, seed: int) -> Layers:
     inputs, outputs = features.astype(np.float32), target.astype(np.float32)
     steps = max(EPOCHS * len(target) // BATCH, FEWEST_STEPS)
     decay = min(DECAY_ROWS / len(target), LARGEST_DECAY)
-    for step, rows in enumerate(random.integers(len(target), size=(steps, BATCH))):
+    descent = Adam(weights, LEARNING_RATE, steps, decay)
+    for rows in random.integers(len(target), size=(steps, BATCH)):
         _backpropagate(layers, slopes, inputs[rows], outputs[rows])
-        momentum += MOMENTUM_RATE * (gradient - momentum)
-        energy += max(ENERGY_RATE, 1 / (step + 1)) * (gradient**2 - energy)
-        rate = LEARNING_RATE * (1 - step / steps)
-        weights -= rate * (momentum / (np.sqrt(energy) + 1e-6) + decay * weights)
+        descent.step(gradient)
     return [{"weights": layer[:-1].tolist(), "bias": layer[-1].tolist()} for layer in layers]
 
 

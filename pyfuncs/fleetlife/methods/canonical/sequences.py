@@ -52,7 +52,7 @@ def health_samples(lives: Lives) -> Samples:
     margin = curves - curves[:, -1:]
     speed = max(float(margin[:, 0].mean()), LEAST_FALL) / np.mean(knots[:, -1] - knots[:, 0])
     margin = np.maximum(margin, SLOWEST_APPROACH * speed * (knots[:, -1:] - knots))
-    return _sample(None, (0.0, np.inf), age, health, knots, margin, int(lives.failed[kept].sum()))
+    return _sample(None, (0.0, np.inf), age, health, knots, margin, lives, kept)
 
 
 def limit_samples(lives: Lives, limit: Limit) -> Samples:
@@ -67,7 +67,7 @@ def limit_samples(lives: Lives, limit: Limit) -> Samples:
     margin = inward * (interpolate_rows(seen, curves, knots) - bound) * share_left
     speed = np.abs(margin[:, 0]).mean() / np.mean(knots[:, -1] - knots[:, 0])
     path = bound + inward * np.maximum(margin, SLOWEST_APPROACH * speed * (end - knots))
-    return _sample(limit.signal, (limit.lower, limit.upper), age, value, knots, path, int(lives.failed[kept].sum()))
+    return _sample(limit.signal, (limit.lower, limit.upper), age, value, knots, path, lives, kept)
 
 
 def _usable(lives: Lives, paths: Paths) -> tuple[Flags, Floats, Floats]:
@@ -83,13 +83,16 @@ def _sample(
     value: Floats,
     knots: Floats,
     path: Floats,
-    failures: int,
+    lives: Lives,
+    kept: Flags,
 ) -> Samples:
-    life, column = moments(np.isfinite(age), MOST_SAMPLES)
+    life, column = moments(np.isfinite(age), MOST_SAMPLES, lives.weights(kept))
     observed = observe(*cut_rows(age, value, life, column, age.shape[1]))
     times = HORIZON_LIVES * knots[:, -1].max() * FUTURE_SHARES
     ahead, end = observed[:, :1] + times, knots[life, -1:]
     # Moments from survivors alone would bias the late path, so each life goes on past failure along its last slope.
     slope = (path[:, -1] - path[:, -2]) / (knots[:, -1] - knots[:, -2])
     future = interpolate_rows(knots[life], path[life], ahead) + slope[life, None] * np.maximum(ahead - end, 0)
-    return Samples(signal, *band, times, life, observed, future, end[:, 0] - observed[:, 0], failures)
+    return Samples(
+        signal, *band, times, life, observed, future, end[:, 0] - observed[:, 0], int(lives.failed[kept].sum())
+    )

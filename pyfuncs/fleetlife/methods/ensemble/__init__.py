@@ -1,6 +1,6 @@
-"""Weighs the methods' distributions into one, and calibrates it on units that the methods did not train on."""
+"""Pools the methods' distributions into one, as judged on units that the methods did not train on."""
 
-from fleetlife.methods.ensemble.blend import forecast
-from fleetlife.methods.ensemble.learning import Outcomes, fit
+from fleetlife.methods.ensemble.learning import fit, skill
+from fleetlife.methods.ensemble.pooling import departure, forecast
 
-__all__ = ["Outcomes", "fit", "forecast"]
+__all__ = ["departure", "fit", "forecast", "skill"]

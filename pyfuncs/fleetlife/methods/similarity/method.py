@@ -51,6 +51,7 @@ def fit(lives: Lives) -> Model:
         "failures": int(lives.failed[kept].sum()),
         "age_weight": AGE_WEIGHTS[np.argmax(losses <= losses.min() + LOSS_TOLERANCE)],
         "life_id": lives.life_id[kept].tolist(),
+        "weight": lives.weights(kept).tolist(),
         "first_age": ages[:, 0].tolist(),
         "failure_age": ages[:, -1].tolist(),
         "curves": curves.tolist(),
@@ -73,7 +74,8 @@ def forecast(model: Model, units: Units) -> Forecast:
     matches = prepare(model)["library"].match(age, health[served])
 
     result = Forecast.refused(len(served), "no_readings")
-    result.quantiles[served] = after_silence(_quantiles(matches, model["failures"]), now - age[:, -1])
+    stands_for = np.array(model["weight"])[matches.life] if "weight" in model else 1.0
+    result.quantiles[served] = after_silence(_quantiles(matches, model["failures"], stands_for), now - age[:, -1])
     is_strange = (matches.distance.min(axis=1) > STRANGE_RESIDUAL**2) | (
         now > max(model["failure_age"]) + AGE_TOLERANCE
     )
@@ -94,12 +96,12 @@ def forecast(model: Model, units: Units) -> Forecast:
     return result
 
 
-def _quantiles(matches: Matches, failures: int) -> Floats:
+def _quantiles(matches: Matches, failures: int, stands_for: Floats | float = 1.0) -> Floats:
     """Weights are exp(−d²), with d scaled by the residuals of the unit's own best matches so as never to underflow."""
     distance = np.where(matches.is_running, matches.distance, np.inf)
     best = np.sort(distance, axis=1)[:, :NAMED]
     scale = WEIGHT_SCALE * best.mean(axis=1, where=np.isfinite(best), keepdims=True) + LEAST_DISTANCE
-    weights = np.exp(-distance / scale)
+    weights = stands_for * np.exp(-distance / scale)
     weights /= weights.sum(axis=1, keepdims=True)
     logs = kernel_quantiles(np.log(matches.remaining + LOG_OFFSET), weights, BANDWIDTH)
     # The neighbours can agree and still be wrong: when few of them carry the weight, or when none fits well.

@@ -16,6 +16,7 @@ from fleetlife.methods.survival.remaining_life import (
     mixture_table,
 )
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import at_all_levels
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES
 
 # In typical lives. A life that ends as it comes into view is given this length, so that it was at risk.
@@ -73,8 +74,8 @@ def quantiles_at(model: Model, age: Floats) -> Floats:
     Past the oldest life the fitted tail is a guess, and one that a unit refutes by running on. Such a unit gets the
     oldest age's forecast plus an exponential time whose mean is its overrun.
     """
-    ages = np.array(model["ages"])
-    within = np.column_stack([np.interp(age, ages, column) for column in np.array(model["quantiles"]).T])
+    ages, table = np.array(model["ages"]), at_all_levels(np.array(model["quantiles"]))
+    within = np.column_stack([np.interp(age, ages, column) for column in table.T])
     overrun = np.maximum(age - model["oldest_age"], 0)
     return np.maximum.accumulate(within + overrun[:, None] * LEVEL_HAZARDS, axis=1)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetlife.methods.contract import Model
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import at_all_levels
 from fleetlife.numerics.kernel_density import kernel_quantiles
 from fleetlife.numerics.widening import LOG_OFFSET
 
@@ -58,4 +59,4 @@ def apply(calibration: Model, extrapolated: Floats, age: Floats) -> Floats:
         np.interp(said, knots, calibration[name]) for name in ("mean_age", "age_reach", "age_slope")
     )
     shift = said - np.clip(said, knots[0], knots[-1]) + slope * np.clip(age - mean_age, -reach, reach)
-    return np.maximum(np.exp(logs + shift[:, None]) - LOG_OFFSET, 0)
+    return at_all_levels(np.maximum(np.exp(logs + shift[:, None]) - LOG_OFFSET, 0))

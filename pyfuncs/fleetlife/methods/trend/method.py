@@ -49,7 +49,7 @@ def fit(lives: Lives) -> Model:
     paths = [closed_up(path.age, path.value) for path in [limit.paths for limit in lives.limits] or [lives.health]]
     model["failures"] = int((lives.failed & np.any([shows_wear(age) for age, _ in paths], axis=0)).sum())
     if model["failures"] >= (LIMIT_CALIBRATION_FAILURES if lives.limits else MIN_FAILURES):
-        extrapolated, age, remaining = _replay(bands, paths, lives.failure_age)
+        extrapolated, age, remaining = _replay(bands, paths, lives)
         if len(remaining) >= CALIBRATION_MOMENTS:
             model["calibration"] = calibration.learn(extrapolated, age, remaining)
     return model
@@ -130,12 +130,10 @@ def _first_to_leave(
     return exits, {"limiting_signal": signal, "curve": curve}
 
 
-def _replay(
-    bands: list[Model], paths: list[tuple[Floats, Floats]], failure_age: Floats
-) -> tuple[Floats, Floats, Floats]:
+def _replay(bands: list[Model], paths: list[tuple[Floats, Floats]], lives: Lives) -> tuple[Floats, Floats, Floats]:
     """The extrapolated time, the age and the true remaining life at the past moments when a curve left its band."""
     fullest = max((age for age, _ in paths), key=lambda age: np.isfinite(age).sum())
-    life, column = moments(fullest <= failure_age[:, None] + AGE_TOLERANCE, MOST_MOMENTS)
+    life, column = moments(fullest <= lives.failure_age[:, None] + AGE_TOLERANCE, MOST_MOMENTS, lives.weight)
     now = fullest[life, column]
     cuts = []
     for age, value in paths:
@@ -143,4 +141,4 @@ def _replay(
         cuts.append(cut_rows(age, value, life, age.shape[1] - 1 - later_points, WINDOW))
     extrapolated = _first_to_leave(bands, cuts, now)[0][:, MEDIAN]
     leaves = np.isfinite(extrapolated)
-    return extrapolated[leaves], now[leaves], np.maximum(failure_age[life] - now, 0)[leaves]
+    return extrapolated[leaves], now[leaves], np.maximum(lives.failure_age[life] - now, 0)[leaves]

@@ -1,0 +1,6 @@
+from fleetlife.bridge.ensemble import judge
+
+
+def model(dbt, session):
+    dbt.config(tags=["fit"])
+    return judge(dbt.ref("fold_lives"), dbt.ref("method_opinions"), dbt.ref("ensemble_forecasts"))

@@ -1,0 +1,7 @@
+from fleetlife.bridge.hazard import fit
+
+
+def model(dbt, session):
+    dbt.config(tags=["fit", "stored"])
+    shape = dbt.source("intake", "signals"), dbt.ref("hazard_spans")
+    return fit(*shape, dbt.ref("fold_lives"), dbt.ref("hazard_landmarks"))

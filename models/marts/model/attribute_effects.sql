@@ -1,0 +1,19 @@
+with effects as (
+    select unnest(model -> '$.lifetimes.described[*]') as effect
+    from {{ ref('hazard_model') }}
+    where fold = 0
+)
+
+select
+    attributes.attribute,
+    effects.effect ->> 'value' as "value",
+    (effects.effect ->> 'step')::double as step,
+    (effects.effect ->> 'lives')::bigint as lives,
+    (effects.effect ->> 'failures')::bigint as failures,
+    (effects.effect ->> 'life_ratio')::double as life_ratio,
+    (effects.effect ->> 'life_ratio_p05')::double as life_ratio_p05,
+    (effects.effect ->> 'life_ratio_p95')::double as life_ratio_p95,
+    (effects.effect ->> 'hazard_ratio')::double as hazard_ratio
+from effects
+inner join {{ source('intake', 'attributes') }} as attributes
+    on (effects.effect ->> 'attribute_id')::int = attributes.attribute_id

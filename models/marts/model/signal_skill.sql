@@ -1,0 +1,8 @@
+select
+    judged.beats_age_alone,
+    judged.skill,
+    case when options.has_signals then warning.warning_time * scale.typical_life end as warning_time
+from {{ ref('ensemble_skill') }} as judged
+cross join {{ ref('warning_time') }} as warning
+cross join {{ ref('time_scale') }} as scale
+cross join {{ ref('stg_options') }} as options

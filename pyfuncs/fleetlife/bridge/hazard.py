@@ -1,0 +1,90 @@
+"""The bodies of the hazard method's Python models."""
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyRelation
+
+from fleetlife.bridge.methods import MODELS, fit_by_fold, forecast_by_fold
+from fleetlife.bridge.threads import in_threads
+from fleetlife.bridge.verdicts import thinned, verdicts_of
+from fleetlife.methods import hazard
+from fleetlife.methods.contract import CannotServeError, Forecast, Model
+
+
+def fit(
+    signals: DuckDBPyRelation, spans: DuckDBPyRelation, fold_lives: DuckDBPyRelation, landmarks: DuckDBPyRelation
+) -> pl.DataFrame:
+    """Each fold's learners, pooled as the landmarks held out in the other folds advise. Fold 0 heeds them all."""
+    shape = len(spans), len(signals)
+    picks = landmarks.filter("snapshot_id is null").pl().sort("life_id", "scaled_age", "weight")
+    if picks.is_empty():
+        return pl.DataFrame(schema=MODELS)
+    # A moment at which no sensor was read is no landmark, unless none ever is.
+    is_read = pl.col("span_ids").list.contains(1).fill_null(False)
+    picks = picks.filter(is_read | ~is_read.any()).with_columns(pl.col("own_fold").fill_null(-1))
+    cases = thinned(picks)
+    verdicts, held_out_in = verdicts_of(cases, fold_lives), cases["own_fold"].to_numpy()
+    risks = np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
+
+    def learn(lives: pl.DataFrame) -> tuple[int, Model | CannotServeError]:
+        fold = lives["fold"][0]
+        try:
+            model = hazard.fit(_examples(picks.filter(pl.col("own_fold") != fold), *shape), _lifetimes(lives))
+        except CannotServeError as refusal:
+            return fold, refusal
+        held_out = _landmarks(cases.filter(own_fold=fold), *shape)
+        risks[held_out_in == fold] = hazard.risks_by(model, held_out, verdicts.horizons)
+        return fold, model
+
+    learned = dict(in_threads(learn, fold_lives.pl().sort("fold", "life_id").partition_by("fold")))
+
+    def pool(row: pl.DataFrame) -> Model:
+        model, others = learned[row.item()], held_out_in != row.item()
+        if isinstance(model, CannotServeError):
+            raise model
+        return hazard.with_pool(model, risks[others], verdicts[others])
+
+    return fit_by_fold(pl.DataFrame({"fold": list(learned)}), pool)
+
+
+def forecast(
+    signals: DuckDBPyRelation, spans: DuckDBPyRelation, models: DuckDBPyRelation, landmarks: DuckDBPyRelation
+) -> pl.DataFrame:
+    shape = len(spans), len(signals)
+
+    def forecast_fold(model: Model, rows: pl.DataFrame) -> Forecast:
+        return hazard.forecast(model, _landmarks(rows, *shape))
+
+    snapshots = landmarks.filter("snapshot_id is not null")
+    return forecast_by_fold(models.pl(), snapshots, forecast_fold, {"pulls": pl.List(pl.Float64)}, hazard.prepare)
+
+
+def _examples(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Examples:
+    outcomes = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight"))
+    return hazard.Examples(_landmarks(rows, spans, signals), *outcomes)
+
+
+def _lifetimes(lives: pl.DataFrame) -> hazard.Lifetimes:
+    entry_age, end_age, failed = (
+        lives[name].to_numpy() for name in ("scaled_entry_age", "scaled_end_age", "is_failed")
+    )
+    return hazard.Lifetimes(entry_age, end_age, failed, _attributes(lives))
+
+
+def _landmarks(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Landmarks:
+    """A row lists only the spans in which it has a reading, in no order."""
+    means, ages = np.full((len(rows), spans, signals), np.nan), np.full((len(rows), spans), np.nan)
+    read = rows.with_row_index().drop_nulls("span_ids")
+    if len(read):
+        listed = read.select("index", "span_ids", "mean_ages").explode("span_ids", "mean_ages")
+        places = listed["index"].to_numpy(), listed["span_ids"].to_numpy()
+        means[places], ages[places] = (
+            read["means"].explode().to_numpy().reshape(-1, signals),
+            listed["mean_ages"].to_numpy(),
+        )
+    age, entry_age = rows["scaled_age"].to_numpy(), rows["scaled_entry_age"].to_numpy()
+    return hazard.Landmarks(age, entry_age, means[:, 0], means[:, 1:], ages[:, 1:], _attributes(rows))
+
+
+def _attributes(rows: pl.DataFrame) -> hazard.Attributes:
+    return tuple(column.to_numpy() for column in rows.select(pl.selectors.starts_with("attribute_")))

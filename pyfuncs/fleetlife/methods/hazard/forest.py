@@ -1,0 +1,115 @@
+"""A survival forest of extremely randomised trees. A unit's hazard is that of the landmarks which share its leaves."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fleetlife.methods.contract import Model
+from fleetlife.methods.hazard.bins import Bins, cumulative
+from fleetlife.numerics.arrays import Floats, Integers
+
+TREES = 40
+# Each tree is grown on every so many rows, to about this number. Its leaves are then filled with them all.
+GROWING_ROWS = 3000
+# Each split chooses among this share of the columns, and at most this many.
+SPLIT_SHARE, MOST_SPLITS = 0.7, 100
+# A leaf holds at least this many rows, this share of a life's, and this share of them all.
+LEAF_ROWS, LEAF_LIVES, LEAF_SHARE = 5, 0.1, 1 / 400
+# Where more of the rows than this are censored they say less: leaves are twice as large, and splits half as choosy.
+MUCH_CENSORED = 0.3
+# The hazard by age and attributes counts as this share of a leaf, and so decides the bins that the leaf never reached.
+START_SHARE = 0.03
+# Keeps the log risk of a node with no failure finite, as a share of the failures expected there.
+LEAST_RISK = 0.05
+# The significant figures that the model keeps.
+FIGURES = 3
+
+
+def fit(columns: Floats, clustering: Floats, bins: Bins, lives: int, censored_share: float) -> Model:
+    """`clustering` is the factor on each row's hazard in each bin that is due to its very age then."""
+    inputs = columns.astype(np.float32)
+    leaf = max(LEAF_ROWS, len(inputs) * max(LEAF_LIVES / lives, LEAF_SHARE))
+    caution = 2 if censored_share > MUCH_CENSORED else 1
+    trees = _grow(inputs, bins, leaf * caution, min(int(SPLIT_SHARE * inputs.shape[1] / caution), MOST_SPLITS))
+    roots = np.cumsum([0, *(tree.node_count for tree in trees)])
+    children = np.vstack([np.column_stack([tree.children_left, tree.children_right]) for tree in trees])
+    is_leaf = children[:, 0] < 0
+    children += np.repeat(roots[:-1], np.diff(roots))[:, None]
+
+    leaves = np.column_stack([tree.apply(inputs) for tree in trees]) + roots[:-1]
+    totals = [np.ones(len(inputs)), bins.events @ bins.emphasis, bins.exposure @ (bins.hazard * bins.emphasis)]
+    counted = np.column_stack([bins.events, bins.exposure * clustering, *totals])
+    sums = _membership(leaves, roots[-1]).T @ (bins.weight[:, None] * counted)
+    # A parent comes before its children.
+    for node in np.flatnonzero(~is_leaf)[::-1]:
+        sums[node] = sums[children[node, 0]] + sums[children[node, 1]]
+    size, seen, expected = sums[:, -3:].T
+    events, exposure = np.split(sums[is_leaf, :-3] / size[is_leaf, None], 2, axis=1)
+    return {
+        "roots": roots[:-1].tolist(),
+        # A leaf is its own child on both sides.
+        "children": np.where(is_leaf[:, None], np.arange(len(is_leaf))[:, None], children).tolist(),
+        "column": np.maximum(np.concatenate([tree.feature for tree in trees]), 0).tolist(),
+        "threshold": np.concatenate([tree.threshold for tree in trees]).tolist(),
+        "log_risk": np.log(seen / np.maximum(expected, 1e-12) + LEAST_RISK).round(FIGURES).tolist(),
+        "events": _shortened(events),
+        "exposure": _shortened(exposure),
+    }
+
+
+def predict(model: Model, columns: Floats, start: Floats, clustering: Floats) -> tuple[Floats, Floats]:
+    """The chance of failing by the end of each bin, and each column's part of the log hazard along the trees' paths."""
+    leaves, pulls = _descend(model, columns)
+    children = np.asarray(model["children"])
+    leaf_number = np.cumsum(children[:, 0] == children[:, 1]) - 1
+    members = _membership(leaf_number[leaves], leaf_number[-1] + 1)
+    events, exposure = members @ np.asarray(model["events"]), members @ np.asarray(model["exposure"])
+    hazards = (events * clustering + START_SHARE * start) / (exposure + START_SHARE)
+    return cumulative(np.minimum(hazards, 1 - 1e-6)), pulls
+
+
+def _grow(inputs: np.ndarray, bins: Bins, leaf: float, splits: int) -> list[Any]:
+    """Trees whose splits tell the landmarks that fail soon from those that do not."""
+    from sklearn.tree import ExtraTreeRegressor  # Slow to import, and scoring does not need it.
+
+    target, weight = bins.nearness(), bins.weight
+    variance = np.average((target - np.average(target, axis=0, weights=weight)) ** 2, axis=0, weights=weight)
+    # Halfway to unit variance: failures at the near horizons are rare, and noisy as well as important.
+    target, weight = (target / (variance + 1e-12) ** 0.25).round(4), weight.astype(np.float32)
+    stride = -(-len(inputs) // GROWING_ROWS)
+    trees = []
+    for seed in range(TREES):
+        rows = slice(seed % stride, None, stride)
+        tree = ExtraTreeRegressor(min_samples_leaf=round(leaf / stride), max_features=splits, random_state=seed)
+        trees.append(tree.fit(np.asfortranarray(inputs[rows]), target[rows], weight[rows]).tree_)
+    return trees
+
+
+def _membership(nodes: Integers, node_count: int) -> sparse.csr_array:
+    """Rows × nodes, with an equal share in each row's own node of each tree."""
+    count, trees = nodes.shape
+    entries = np.full(nodes.size, 1 / trees), nodes.ravel(), trees * np.arange(count + 1)
+    return sparse.csr_array(entries, shape=(count, node_count))
+
+
+def _descend(model: Model, columns: Floats) -> tuple[Integers, Floats]:
+    """Each row's leaf in each tree. Each step's change in log risk is put down to the column that decided it."""
+    children, column = np.asarray(model["children"]), np.asarray(model["column"])
+    threshold, risk = np.asarray(model["threshold"]), np.asarray(model["log_risk"])
+    count, width, trees = *columns.shape, len(model["roots"])
+    node, pulls = np.tile(model["roots"], count), np.zeros(count * width)
+    moving, values = np.arange(len(node)), columns.astype(np.float32).ravel()
+    while len(moving):
+        here = node[moving]
+        cell = moving // trees * width + column[here]
+        node[moving] = following = children[here, (values[cell] > threshold[here]).astype(np.int8)]
+        np.add.at(pulls, cell, risk[following] - risk[here])
+        moving = moving[following != here]
+    return node.reshape(count, trees), pulls.reshape(count, width) / trees
+
+
+def _shortened(values: Floats) -> list[list[float]]:
+    """Rounded to `FIGURES`, so that the JSON stays small."""
+    scale = 10.0 ** (FIGURES - 1 - np.floor(np.log10(np.maximum(values, 1e-12))))
+    return (np.round(values * scale) / scale).tolist()

@@ -1,0 +1,143 @@
+"""Fits four learners on the same landmarks, pools them as held-out lives advise, and forecasts with the pool."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetlife.methods.contract import CannotServeError, Forecast, Model
+from fleetlife.methods.hazard import attributes, features, forest, lifetimes, linear, network
+from fleetlife.methods.hazard.bins import Bins, cumulative
+from fleetlife.methods.hazard.features import AGE, Present
+from fleetlife.methods.hazard.inputs import Examples, Landmarks, Lifetimes
+from fleetlife.numerics import risk_pool
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS, quantiles_from_cdf
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, is_stale
+from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.silence import after_silence
+
+# With fewer, nothing can be held out to say how wrong the learners are.
+FEWEST_FAILURES = 4
+# The linear hazard comes twice. The cautious one lets no signal speak against the way that it moves before failure,
+# which is hard to beat where failures are few and signals weak.
+CAUTIOUS_PENALTY, FREE_PENALTY = 5.0, 0.2
+# Their weights at the start.
+LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0}
+# The learners are all sound, so it takes much evidence to drop one.
+PULL = 0.3
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that the learners read of some landmarks."""
+
+    present: Present
+    columns: Floats
+    # Rows × bins: the chance of failing by age and attributes alone, and the factor in it for clustering.
+    start: Floats
+    clustering: Floats
+
+    @classmethod
+    def of(cls, model: Model, landmarks: Landmarks, present: Present) -> "Inputs":
+        by_age = model["lifetimes"]
+        coded = 2 * attributes.encode(by_age["coding"], landmarks.attributes, len(present.age)).round(3)
+        hazards, clustering = lifetimes.hazards(by_age, present.age, landmarks.attributes, np.array(model["edges"]))
+        columns = np.hstack([features.columns_of(model["features"], present), coded])
+        return cls(present, columns, np.clip(-np.expm1(-hazards), 1e-12, 1 - 1e-6), clustering)
+
+
+def fit(examples: Examples, lives: Lifetimes) -> Model:
+    """The learners, not yet pooled. `lives` are all that the `examples` were sampled from."""
+    if examples.failures < FEWEST_FAILURES:
+        raise CannotServeError("too_few_failures" if lives.failed.any() else "no_failures")
+    bins, present = Bins.of(examples), Present.of(examples.landmarks)
+    model = {
+        "failures": examples.failures,
+        "oldest_age": float(lives.end_age.max()),
+        "edges": bins.edges.tolist(),
+        "lifetimes": lifetimes.fit(lives),
+        "features": features.fit(examples, present, bins.nearness()),
+    }
+    inputs = Inputs.of(model, examples.landmarks, present)
+    is_signal = np.zeros(inputs.columns.shape[1], dtype=bool)
+    is_signal[: len(model["features"]["owner"])] = np.array(model["features"]["owner"]) != AGE
+    life_count, censored_share = len(np.unique(examples.life)), float(np.mean(~examples.failed))
+    return model | {
+        "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY, is_signal),
+        "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY, np.zeros_like(is_signal)),
+        "forest": forest.fit(inputs.columns, inputs.clustering, bins, life_count, censored_share),
+        "network": network.fit(inputs.columns, examples, bins.weight.sum()),
+    }
+
+
+def prepare(model: Model) -> Model:
+    """The model with its large lists as arrays."""
+    return model | {"forest": {name: np.asarray(part) for name, part in model["forest"].items()}}
+
+
+def risks_by(model: Model, landmarks: Landmarks, horizons: Floats) -> Floats:
+    """Each learner's chance of failure by each horizon, as rows × learners × horizons."""
+    risks, _ = _opinions(model, Inputs.of(model, landmarks, Present.of(landmarks)))
+    shares = np.array([np.interp(horizons, model["edges"], unit) for unit in np.eye(len(model["edges"]))[1:]])
+    return risks @ shares
+
+
+def with_pool(model: Model, risks: Floats, verdicts: Verdicts) -> Model:
+    """The model ready to forecast. `risks` are from `risks_by`, by learners that had not seen those lives."""
+    return model | {"pool": risk_pool.learn(risks, verdicts, LEARNERS, PULL, model["failures"])}
+
+
+def forecast(model: Model, landmarks: Landmarks) -> Forecast:
+    """The detail `pulls` has, for each signal and then each attribute, the log-odds by which it raises the risk."""
+    count, by_age, pool = len(landmarks.age), model["lifetimes"], model["pool"]
+    present = Present.of(landmarks)
+    inputs = Inputs.of(model, landmarks, present)
+    opinions, pulls = _opinions(model, inputs)
+    weights = np.array([pool["weights"][name] for name in LEARNERS])
+    is_unread = ~present.is_read & bool(model["features"]["signals"])
+    pooled = risk_pool.pooled(pool, np.tile(weights, (count, 1)), opinions)
+    risks = np.where(is_unread[:, None], cumulative(inputs.start), pooled)
+    silence = landmarks.age - present.age
+    quantiles = after_silence(_quantiles(model, landmarks, present.age, risks), silence)
+
+    weaknesses = {
+        "no_readings": is_unread,
+        "beyond_experience": landmarks.age > model["oldest_age"] + AGE_TOLERANCE,
+        "unseen_attribute": attributes.is_unseen(by_age["coding"], landmarks.attributes, count),
+        "stale_readings": is_stale(silence),
+    }
+    usual = "few_failures" if model["failures"] < FEW_FAILURES else "ok"
+    status = np.select(list(weaknesses.values()), list(weaknesses), usual).astype(object)
+
+    by_column = np.where(is_unread[:, None], 0, pool["slope"] * np.einsum("l,lrc->rc", weights, pulls))
+    # The linear learners add to the hazard by attributes, and so keep its pulls.
+    started = np.where(is_unread, 1, pool["slope"] * (pool["weights"]["cautious"] + pool["weights"]["linear"]))
+    own = len(model["features"]["owner"])
+    by_column[:, own:] += started[:, None] * lifetimes.log_rates(by_age, landmarks.attributes, count)
+    signal_count = landmarks.means.shape[2]
+    owner = np.r_[model["features"]["owner"], signal_count + attributes.owners(by_age["coding"])]
+    drivers = np.arange(signal_count + len(landmarks.attributes))
+    return Forecast(quantiles, status, {"pulls": by_column @ (owner[:, None] == drivers)})
+
+
+def _opinions(model: Model, inputs: Inputs) -> tuple[Floats, Floats]:
+    """In the order of `LEARNERS`: risks as rows × learners × bins, and pulls as learners × rows × columns."""
+    edges = np.array(model["edges"])
+    risks, pulls = zip(
+        linear.predict(model["cautious"], inputs.columns, inputs.start, edges),
+        linear.predict(model["linear"], inputs.columns, inputs.start, edges),
+        forest.predict(model["forest"], inputs.columns, inputs.start, inputs.clustering),
+        network.predict(model["network"], inputs.columns, edges),
+        strict=True,
+    )
+    return np.stack(risks, axis=1), np.array(pulls)
+
+
+def _quantiles(model: Model, landmarks: Landmarks, age: Floats, risks: Floats) -> Floats:
+    """Past the last bin no landmark saw a failure, and the hazard by age and attributes carries on."""
+    edges = np.array(model["edges"])
+    seen = quantiles_from_cdf(edges, np.maximum.accumulate(np.pad(risks, ((0, 0), (1, 0))), axis=1))
+    further = np.maximum(np.log1p(-np.minimum(risks[:, -1:], LEVELS[-1])) - np.log1p(-LEVELS), 0)
+    return seen + lifetimes.time_until(model["lifetimes"], age + edges[-1], landmarks.attributes, further) * (
+        further > 0
+    )

@@ -1,0 +1,20 @@
+"""Takes rows in proportion to their weights, with no random numbers."""
+
+import numpy as np
+
+from fleetlife.numerics.arrays import Floats, Integers
+
+
+def evenly_by_weight(weight: Floats, count: int) -> Integers:
+    """`count` rows at even steps of the summed weight (systematic resampling). A heavy row may come more than once."""
+    if not len(weight):
+        return np.empty(0, np.int64)
+    middles = np.cumsum(weight) - weight / 2
+    # A fractional stride does not fall in step with lives of equal length.
+    steps = np.linspace(middles[0], middles[-1], count)
+    return np.searchsorted(np.cumsum(weight), steps)
+
+
+def weighted_quantiles(values: Floats, weight: Floats, levels: Floats) -> Floats:
+    """The least of `values` at which each level of the weight is reached."""
+    return np.quantile(values, levels, weights=weight, method="inverted_cdf")

@@ -1,0 +1,12 @@
+"""What the graph reads in place of the stored tables that a model fitted by an earlier release lacks.
+
+Each gives what that release did: every signal a gauge, wear that shows for 0.3 typical lives, and no `hazard`.
+"""
+
+ADDED_TABLES = {
+    "signal_kinds": "select 1 as signal_id, 1::double as count_scale, 'gauge' as kind",
+    "warning_time": "select 0.3::double as warning_time",
+    "hazard_spans": "select 0 as span_id, 1::double as span where false",
+    "hazard_model": "select 0 as fold, '' as status, '' as model where false",
+    "signal_skill": "select null::bool as beats_age_alone",
+}
