@@ -68,3 +68,11 @@ def test_censoring_and_late_entry_do_not_bias_the_cost(age):
 def test_lives_that_outlast_every_record_are_reported():
     lives = Lives(np.zeros(4), np.array([50.0, 100, 100, 100]), np.array([FAILED, CENSORED, CENSORED, CENSORED]))
     assert backtest.account(lives, TERMS).unfinished_share == pytest.approx(0.75)
+
+
+def test_a_life_that_stands_for_several_costs_as_they_would():
+    columns = np.array([0.0, 20, 0, 50]), np.array([50.0, 90, 70, 120]), np.array([FAILED, CENSORED, PLANNED, FAILED])
+    times = np.array([1, 4, 2, 1])
+    sampled, whole = Lives(*columns, times.astype(float)), Lives(*(column.repeat(times) for column in columns))
+    assert vars(backtest.account(sampled, TERMS)) == pytest.approx(vars(backtest.account(whole, TERMS)))
+    assert backtest.best_age(sampled, TERMS) == backtest.best_age(whole, TERMS)

@@ -25,6 +25,7 @@ EXPORTS = {
     "other names": TALL.rename({"tag": "Merkmal", "value": "Betrag"}),
     "other names and instants": LAGGING.rename({"tag": "what", "value": "amount"}),
     "units of measurement": TALL.with_columns(unit=turn.replace_strict({0: "mm/s", 1: "°C", 2: "bar"})),
+    "statistics": LAGGING.select(machine, timestamp, tag, avg="value", max=pl.col("value") + 1, detail=192),
     "sent twice": pl.concat([TALL, TALL.head(9)]),
     "paths": TALL.select("timestamp", "value", tagname=pl.format("plant/hall 2/{}/{}", machine, tag)),
     "dotted tags": TALL.select("timestamp", "value", point=machine + "." + tag),
@@ -82,6 +83,8 @@ def test_tags_that_could_be_cut_two_ways_need_the_pattern(read):
 def test_a_mode_beside_a_single_signal_is_no_tag(read):
     frame = CLEAN.select("machine", "timestamp", "shake", crew=(row % 3).replace_strict({0: "A", 1: "B", 2: "C"}))
     assert read(frame).layout.signals == ("shake",)
+    named = CLEAN.select("timestamp", name="Unit " + machine, value="shake")
+    assert (read(named).intake.units, read(named.with_columns(machine="name")).layout.signals) == (8, ("value",))
 
 
 def test_sensors_with_their_own_rates_share_readings_and_a_slow_one_is_held(read):
@@ -150,7 +153,8 @@ def test_a_column_that_groups_machines_is_not_taken_for_the_unit(read, save, tmp
     result = read(tmp_path / "x")
     assert (result.intake.units, result.layout.attributes) == (8, ("firmware",))
     save_each(save, "y/{}.csv", grouped.rename({"firmware": "Bauart"}))
-    for given in (tmp_path / "y", grouped.drop("machine")):
+    unnamed = grouped.drop("machine").with_columns(firmware=pl.format("v{}", row // 160)).rename({"firmware": "Bauart"})
+    for given in (tmp_path / "y", grouped.drop("machine"), unnamed):
         with pytest.raises(InputError, match="--unit-column"):
             read(given)
 

@@ -48,6 +48,8 @@ def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFr
         np.nextafter(whole["age"].to_numpy(), -np.inf),
         whole["end_age"].to_numpy(),
         np.where(whole["is_failed"], backtest.FAILED, backtest.CENSORED),
+        # An older model's lives were sampled without regard to their outcome.
+        whole["sample_weight"].to_numpy() if "sample_weight" in whole.columns else 1.0,
     )
 
     def followed(actions: Integers) -> backtest.Lives:

@@ -5,12 +5,11 @@ The Aalen–Johansen estimate weighs those ends, so a life that was censored or 
 it was in view. With whole lives it is total cost over total running time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fleetlife.decisions.terms import CONTINUE, STOP, Terms
-from fleetlife.methods.survival.kaplan_meier import at_risk
 from fleetlife.numerics.arrays import Floats, Integers
 
 PLANNED, STOPPED, FAILED, CENSORED = range(4)
@@ -23,6 +22,12 @@ class Lives:
     entry_age: Floats
     end_age: Floats
     ending: Integers
+    # How many lives each stands for, where they were sampled by outcome.
+    weight: Floats | float = 1.0
+
+    @property
+    def weights(self) -> Floats:
+        return np.broadcast_to(self.weight, self.ending.shape)
 
 
 @dataclass(frozen=True)
@@ -42,19 +47,19 @@ def followed(lives: Lives, life: Integers, age: Floats, actions: Integers, lead_
     due[called] = age[calls[first]] + np.where(stops, 0, lead_time)
     ending[called[stops]] = STOPPED
     is_in_time = due < lives.end_age
-    return Lives(lives.entry_age, np.minimum(due, lives.end_age), np.where(is_in_time, ending, lives.ending))
+    return replace(lives, end_age=np.minimum(due, lives.end_age), ending=np.where(is_in_time, ending, lives.ending))
 
 
 def replaced_at(lives: Lives, age: float) -> Lives:
     """The lives under a fixed age, at which maintenance comes just before any failure."""
     kept = lives.entry_age < age
     ending = np.where(lives.end_age >= age, PLANNED, lives.ending)
-    return Lives(lives.entry_age[kept], np.minimum(lives.end_age, age)[kept], ending[kept])
+    return Lives(lives.entry_age[kept], np.minimum(lives.end_age, age)[kept], ending[kept], lives.weights[kept])
 
 
 def foreseen(lives: Lives, terms: Terms) -> Lives:
     """The lives if each ran to its last moment, and then ended in the cheapest way."""
-    return Lives(lives.entry_age, lives.end_age, np.where(lives.ending == FAILED, _costs(terms).argmin(), lives.ending))
+    return replace(lives, ending=np.where(lives.ending == FAILED, _costs(terms).argmin(), lives.ending))
 
 
 def best_age(lives: Lives, terms: Terms) -> float:
@@ -79,8 +84,11 @@ def _hazards(lives: Lives) -> tuple[Floats, Floats, Floats]:
     """Each age at which a life leaves view, the share still running before it, and each ending's hazard there."""
     ages, position = np.unique(lives.end_age, return_inverse=True)
     counts = np.zeros((len(ages), CENSORED + 1))
-    np.add.at(counts, (position, lives.ending), 1)
-    hazards = counts[:, :CENSORED] / at_risk(lives.entry_age, lives.end_age, ages)[:, None]
+    np.add.at(counts, (position, lives.ending), lives.weights)
+    # In view just before an age are the lives that end at it or later, less those that have yet to enter.
+    entries = np.bincount(np.searchsorted(ages, lives.entry_age, side="right"), lives.weights, len(ages) + 1)
+    in_view = np.cumsum((counts.sum(axis=1) - entries[1:])[::-1])[::-1]
+    hazards = counts[:, :CENSORED] / in_view[:, None]
     return ages, np.cumprod(np.append(1, 1 - hazards[:-1].sum(axis=1))), hazards
 
 

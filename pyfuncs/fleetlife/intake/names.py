@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 
 _UNITS = (
     "unit engine machine asset serial device equipment specimen vehicle battery cell drive disk motor pump turbine "
@@ -12,11 +12,12 @@ _UNITS = (
 _ID_WORDS = {"id", "no", "nr", "num", "number", "name", "code", "serial", "tag"}
 # In order of preference, where a file has several clocks.
 _TIMES = "time cycle cycles timestamp datetime date ts hours hour days day t step timestep week month runtime age"
-_TIMES += " epoch unixtime zeitstempel datum zeit fecha"
+_TIMES += " epoch unixtime tstamp zeitstempel datum zeit fecha"
 _TIME_WORDS = (
     "in of s sec seconds min minutes h hr hrs d utc local stamp at no nr num number count index id operating running "
     "run op elapsed load flight reading measurement sample record event inspection "
-    "unix posix ms millis milliseconds us ns excel"
+    "unix posix ms millis milliseconds us ns excel serial log logged created recorded measured received read scan "
+    "source server device acquisition collection obs observation report"
 )
 _SETTING = re.compile(
     r"(.* )?(settings?|opsetting|opset|setpoint|regime|ambient)( .*)?"
@@ -44,7 +45,8 @@ _HINDSIGHT = re.compile(
 _ANSWER = re.compile(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
 _GROUP = re.compile(
     r"(.* )?(make|model|firmware|fw|version|type|tag|brand|manufacturer|vendor|oem|site|plant|line|area|location|region"
-    r"|batch|lot|class|category|family|series|group|fleet|customer|operator|shift|product|variant|revision)"
+    r"|batch|lot|class|category|family|series|group|fleet|customer|operator|shift|product|variant|revision"
+    r"|supplier|maker|kind|sku|hardware|software|country|city|depot|owner|hersteller|modell|typ)"
     r"( (id|no|nr|number|name|code))?"
 )
 _PART = re.compile(r"(.* )?(component|comp|part|subsystem|module|assembly|failure|mode)( (id|name|code))?")
@@ -116,74 +118,48 @@ def time_rank(name: str) -> int | None:
     parts = words(name)
     ranks = [nouns.index(part) for part in parts if part in nouns]
     # A cycle time or a load time is a duration that was measured, and "T_s" a temperature.
-    if parts[:2] in (["cycle", "time"], ["load", "time"]) or ("t" in parts and len(parts) > 1):
+    if parts[:2] in (["cycle", "time"], ["load", "time"]) or ("t" in parts and parts not in (["t"], ["t", "stamp"])):
         return None
     if not ranks or not set(parts) <= {*nouns, *_TIME_WORDS.split()}:
         return None
     return min(ranks) + len(nouns) * (len(parts) > 1)
 
 
+def is_called(pattern: re.Pattern[str], name: str) -> bool:
+    return pattern.fullmatch(" ".join(words(name))) is not None
+
+
+suggests_setting = partial(is_called, _SETTING)
+suggests_failure = partial(is_called, _FAILURE)
+suggests_censoring = partial(is_called, _CENSORING)
+suggests_status = partial(is_called, _STATUS)
+suggests_entry = partial(is_called, _ENTRY)
+suggests_duration = partial(is_called, _DURATION)
+suggests_count = partial(is_called, _COUNT)
+# Whether a fact about a unit is by its name known only once the life is over.
+suggests_hindsight = partial(is_called, _HINDSIGHT)
+suggests_part = partial(is_called, _PART)
+# Whether the column is one that falls to nothing when a machine stops.
+suggests_drive = partial(is_called, _DRIVE)
+suggests_speed = partial(is_called, _SPEED)
+suggests_index = partial(is_called, _INDEX)
+
+
 def suggests_id(name: str) -> bool:
     return unit_rank(name) is not None and words(name)[-1] in _ID_WORDS
 
 
-def suggests_setting(name: str) -> bool:
-    return bool(_SETTING.fullmatch(" ".join(words(name))))
-
-
-def suggests_failure(name: str) -> bool:
-    return bool(_FAILURE.fullmatch(" ".join(words(name))))
-
-
-def suggests_censoring(name: str) -> bool:
-    return bool(_CENSORING.fullmatch(" ".join(words(name))))
-
-
-def suggests_status(name: str) -> bool:
-    return bool(_STATUS.fullmatch(" ".join(words(name))))
-
-
-def suggests_entry(name: str) -> bool:
-    return bool(_ENTRY.fullmatch(" ".join(words(name))))
-
-
-def suggests_duration(name: str) -> bool:
-    return bool(_DURATION.fullmatch(" ".join(words(name))))
-
-
-def suggests_count(name: str) -> bool:
-    return bool(_COUNT.fullmatch(" ".join(words(name))))
-
-
-def suggests_hindsight(name: str) -> bool:
-    """Whether a fact about a unit is by its name known only once the life is over."""
-    return bool(_HINDSIGHT.fullmatch(" ".join(words(name))))
-
-
 def suggests_answer(name: str) -> bool:
-    return bool(_ANSWER.fullmatch(" ".join(words(name)))) or suggests_censoring(name)
+    return is_called(_ANSWER, name) or suggests_censoring(name)
 
 
 def suggests_group(name: str) -> bool:
     """Whether the column tells kinds or places of units apart, and so perhaps not the units."""
-    return bool(_GROUP.fullmatch(" ".join(words(name)))) and unit_rank(name) is None
+    return is_called(_GROUP, name) and unit_rank(name) is None
 
 
 def suggests_any_id(name: str) -> bool:
     return bool(_ID_WORDS & set(words(name)[-1:]))
-
-
-def suggests_part(name: str) -> bool:
-    return bool(_PART.fullmatch(" ".join(words(name))))
-
-
-def suggests_drive(name: str) -> bool:
-    """Whether the column is one that falls to nothing when a machine stops."""
-    return bool(_DRIVE.fullmatch(" ".join(words(name))))
-
-
-def suggests_speed(name: str) -> bool:
-    return bool(_SPEED.fullmatch(" ".join(words(name))))
 
 
 def suggests_elapsed(name: str) -> bool:
@@ -194,7 +170,3 @@ def suggests_elapsed(name: str) -> bool:
 def influx_columns(names: Sequence[str]) -> list[str]:
     """The columns in which InfluxDB describes its query and numbers its series."""
     return [name for name in ("result", "table", "_start", "_stop") if name in names] if "_time" in names else []
-
-
-def suggests_index(name: str) -> bool:
-    return bool(_INDEX.fullmatch(" ".join(words(name))))

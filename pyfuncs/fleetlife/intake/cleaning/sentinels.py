@@ -107,18 +107,16 @@ def _find(source: Source, readings: str, column: str, habit: Habit, least: float
         return []
     outside = source.query(f"""
         with outside as (
-            select {column} as x, count(*) as n, count(distinct unit_id) as units from {readings}
+            select {column} as x, count(*) as n from {readings}
             where {column} not between {low!r}::double and {high!r}::double and not isnan({column}) group by x)
         (from outside order by x limit {_MOST_EXTREMES}) union (from outside order by x desc limit {_MOST_EXTREMES})
     """)
-    measured = [low, high, *(x for x, _, _ in outside if not is_code(x))]
+    measured = [low, high, *(x for x, _ in outside if not is_code(x))]
     found = []
-    for x, count, units in outside:
+    for x, count in outside:
         distance, gap = max(low - x, x - high), min(abs(x - other) for other in measured if other != x)
         if not is_code(x):
-            is_sentinel = (
-                habit.is_continuous and x != 0 and count >= 3 and units >= 2 and distance > 5 * width and gap > width
-            )
+            is_sentinel = habit.is_continuous and x != 0 and count >= 3 and distance > 5 * width and gap > width
         elif x <= -99 and min(measured) >= 0:
             is_sentinel = True
         else:

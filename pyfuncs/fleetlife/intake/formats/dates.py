@@ -100,7 +100,7 @@ def settle_dates(source: Source, columns: list[tuple[Table, str]]) -> None:
             f"{source.title}: {name!r} mixes timestamps with a zone ({zoned!r}) and without ({naive!r}). "
             "Say which zone the latter are in with --timezone."
         )
-    if stated is not None:
+    if stated is not None and stated != "number":
         day_first = _stated_order(stated)
     elif short_years > max(firsts, 12):
         raise InputError(

@@ -50,7 +50,13 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
     if len(named) == 1 and (_repeats(survey, named[0]) or named[0].lower() != "id"):
         return named[0]
     fitting = _fitting_units(survey, named, times) or _fitting_units(
-        survey, [name for name in free if name not in named and could_be_unit(survey, name)], times
+        survey,
+        [
+            name
+            for name in free
+            if name not in named and could_be_unit(survey, name) and not _restarts(survey, name, times)
+        ],
+        times,
     )
     # A serial number and a name that go together are the same choice.
     if fitting and all(
@@ -87,7 +93,10 @@ def could_be_unit(survey: Survey, name: str) -> bool:
     if suggests_group(name) or suggests_status(name) or suggests_setting(name):
         return False
     if column.kind == "text":
-        return not (column.is_flag or column.is_time_of_day)
+        [(filled,)] = survey.source.query(
+            f"select count({column.table.column(column.name)}) / count(*) from {column.sample}"
+        )
+        return filled > _NEARLY_ALL and not (column.is_flag or column.is_time_of_day)
     if not column.is_whole or column.is_flag or len(column.values) < 2:
         return False
     cell = column.table.column(column.name)
@@ -95,6 +104,24 @@ def could_be_unit(survey: Survey, name: str) -> bool:
         f"select count_if(new) from (select {cell} is distinct from lag({cell}) over () as new from {column.sample})"
     )
     return bool(runs == survey.distinct(name))
+
+
+def _restarts(survey: Survey, name: str, times: list[str]) -> bool:
+    """Whether the time starts over again and again under one value, as it does for a group of units."""
+    column = survey.column(name)
+    time = survey.name_in(column.table, times[0]) if times else None
+    if time is None:
+        return False
+    cell, owner = cells.text(column.table, time), column.table.column(column.name)
+    value = f"coalesce(try_cast({cell} as double), epoch(as_date({cell}, null::boolean)))"
+    [(share,)] = survey.source.query(f"""
+        select avg((falls between 2 and rows / 5)::int) from (
+            select count(*) as rows, count_if(falls) as falls from (
+                select {owner} as owner, {value} < lag({value}) over (partition by {owner} order by rowid) as falls
+                from {column.sample})
+            group by owner)
+    """)
+    return bool(share and share > 0.5)
 
 
 def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> str:

@@ -20,11 +20,10 @@ _NUMBER = re.compile(r"'?[-+−(]?(\d{1,3}([.,'’\s]\d{3})+|\d+|(?=[.,]\d))([.,
 _EITHER = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
 _THREE_DIGITS = re.compile(r".*\d.*\d\d.*")
 _DURATION = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?")
-# The numbers of 1990 to 2099 in each way of counting; for a spreadsheet's days, of 1982 to 2064.
-_COUNTINGS = {
-    (30_000, 60_000): Counting(25569, 86400e6),
-    **{(6.3e8 * scale, 4.1e9 * scale): Counting(0, 1e6 / scale) for scale in (1, 1e3, 1e6, 1e9)},
-}
+# Unix time from 1990 to 2099, in seconds and their thousandths.
+_COUNTINGS = {(6.3e8 * scale, 4.1e9 * scale): Counting(0, 1e6 / scale) for scale in (1, 1e3, 1e6, 1e9)}
+# A spreadsheet's days from 1982 to 2064, and from 2000 to 2039 for a column that may as well hold ages.
+_SPREADSHEET, _ANY_DAYS, _RECENT_DAYS = Counting(25569, 86400e6), (30_000.0, 60_000.0), (36_526.0, 51_136.0)
 # A workbook gives a time of day the date on which its calendar starts.
 _TIME_OF_DAY = re.compile(r"(1899-12-3\d )?([01]?\d|2[0-3]):\d\d(:\d\d([.,]\d+)?)?\s?([aApP][mM])?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
@@ -74,9 +73,8 @@ class Column:
     def counting(self) -> Counting | None:
         """How the numbers count time, if they are dates: a spreadsheet's days, or Unix time, under a name for time."""
         options = self.source.options
-        is_named = time_rank(self.name) is not None or {"date", "datetime", "datum", "timestamp"} & set(
-            words(self.name)
-        )
+        is_date = {"date", "datetime", "datum", "timestamp"} & set(words(self.name)) or words(self.name)[-1:] == ["at"]
+        is_named = is_date or time_rank(self.name) is not None
         is_stated = name_key(self.name) == name_key(options.time_column or "")
         is_age = suggests_elapsed(self.name) or name_key(self.name) == name_key(options.age_column or "")
         if not (is_named or is_stated) or is_age or options.date_format == "number":
@@ -84,7 +82,7 @@ class Column:
         if re.fullmatch(r"(%[a-zA-Z]){3,}", options.date_format or ""):
             return None
         plain = {float(v.replace(",", ".")): n for v, n in self.values.items() if is_number(v.replace(",", "."))}
-        for (low, high), counting in _COUNTINGS.items():
+        for (low, high), counting in (_COUNTINGS | {(_ANY_DAYS if is_date else _RECENT_DAYS): _SPREADSHEET}).items():
             inside = sum(n for value, n in plain.items() if low <= value < high)
             # A count of cycles passes through the range on its way up, where a bad date lies far below it.
             if inside > 0.9 * self.values.total() and not any(low / 2 < value < low for value in plain):

@@ -152,7 +152,7 @@ def _check_signals(source: Source, tall: str, signals: list[str]) -> None:
 
 
 def _carried(survey: Survey, tall: str, others: list[str], first: int, known: Layout | None) -> list[str]:
-    """The columns that have a role, or never change within a unit. The rest describe single values."""
+    """The columns that have a role, or that tell units apart and never change within one."""
     options, source = survey.source.options, survey.source
     named = [options.failure_column, options.age_column, *(options.settings or ()), *options.attributes, *options.keep]
     if known:
@@ -161,12 +161,15 @@ def _carried(survey: Survey, tall: str, others: list[str], first: int, known: La
         named.append(parse_rule(str(running)).column)
     wanted, carried = set(map(survey.find, named)), []
     for position, name in enumerate(others, first):
-        varies = f"select 1 from {tall} group by unit having min(k{position}) < max(k{position}) limit 1"
+        [(is_steady,)] = source.query(
+            f"select bool_and(low = high) and min(low) < max(high) "
+            f"from (select min(k{position}) as low, max(k{position}) as high from {tall} group by unit)"
+        )
         is_outcome = suggests_failure(name) or suggests_censoring(name) or suggests_status(name)
-        if name in wanted or is_outcome or not source.query(varies):
+        if name in wanted or is_outcome or is_steady:
             carried.append(name)
     if left := [name for name in others if name not in carried]:
-        source.note(f"left out {listing(left)}, which describe single values; --keep uses them")
+        source.note(f"left out {listing(left)}, which describe neither a unit nor a moment; --keep uses them")
     return carried
 
 

@@ -6,14 +6,22 @@ from dataclasses import replace
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import influx_columns, listing, suggests_failure, suggests_index, suggests_status, words
+from fleetlife.intake.names import (
+    influx_columns,
+    is_called,
+    listing,
+    suggests_failure,
+    suggests_index,
+    suggests_status,
+    words,
+)
 from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.shapes.machines import COLUMNS, add_units, time_column, where_units_are
 from fleetlife.intake.shapes.pivot import pivot
 from fleetlife.intake.shapes.tags import guess_pattern
 
-_VALUE = re.compile(r"((tag|sensor|signal|measure|measured|numeric|num|float|raw) )?(value|val|reading|wert|messwert)")
+_VALUE = re.compile(r"(\w+ )?(\w*value|val|reading|\w*wert)|avg|average|mean")
 _TAG = re.compile(
     r"(tag|signal|sensor|metric|measure|measurement|field|variable|parameter|param|channel|point|item|node|attribute)"
     r" ?(name|id|path|key|type|code)?|name|path|key|topic"
@@ -55,6 +63,8 @@ def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None
                 f"{survey.source.title} is a tall table with no column that is clearly the unit. Choose among "
                 f"{listing(others)} with --unit-column, or give --tag-pattern or --single-machine."
             )
+        if shape.unit_from == "nowhere" and not is_stated and _may_name_units(survey, tags[0]):
+            return None
         survey, unit = add_units(survey, shape), COLUMNS[shape.unit_from]
     shape = replace(shape, tag_columns=tags, value_column=value, tag_pattern=pattern, quality_column=quality)
     if quality and survey.kind(quality) == "number":
@@ -62,20 +72,25 @@ def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None
     return pivot(survey, shape, known, unit, time, others), shape
 
 
-def _is_called(pattern: re.Pattern[str], name: str) -> bool:
-    return pattern.fullmatch(" ".join(words(name))) is not None
+def _may_name_units(survey: Survey, tag: str) -> bool:
+    """Whether it is a mere `name` whose values differ only in a number, as those of like machines do."""
+    stems = {re.sub(r"\d+", "", value) for value in survey.column(tag).values}
+    return words(tag) == ["name"] and len(stems) == 1
 
 
 def _value_column(survey: Survey, before: Shape, free: list[str]) -> str | None:
     options = survey.source.options
     if options.value_column:
         return survey.require(options.value_column, "--value-column")
-    named = [name for name in free if _is_called(_VALUE, name)]
-    if found := survey.find(before.value_column) or (named[0] if len(named) == 1 else None):
+    named = [name for name in free if is_called(_VALUE, name)]
+    # Beside the value there may be its text, or a column for each type of value.
+    plain = [name for name in named if words(name) == ["value"]]
+    filled = [name for name in named if survey.kind(name) == "number"]
+    if found := survey.find(before.value_column) or next((n[0] for n in (plain, named, filled) if len(n) == 1), None):
         return found
     claimed = {*named_units(survey, free), *map(survey.find, (options.unit_column, options.age_column))}
     numbers = [name for name in free if name not in claimed and survey.kind(name) == "number"]
-    numbers = [name for name in numbers if not (suggests_failure(name) or _is_called(_TAG, name))] or numbers
+    numbers = [name for name in numbers if not (suggests_failure(name) or is_called(_TAG, name))] or numbers
     return numbers[0] if len(numbers) == 1 else None
 
 
@@ -90,7 +105,7 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     units = [unit] if (unit := survey.find(options.unit_column)) else named_units(survey, free)
     claimed = {*units, *map(survey.find, (options.failure_column, *(options.settings or ())))}
     texts = [name for name in free if survey.kind(name) == "text" and not survey.column(name).is_time_of_day]
-    named = [n for n in free if n not in claimed and _is_called(_TAG, n) and (n in texts or survey.column(n).is_whole)]
+    named = [n for n in free if n not in claimed and is_called(_TAG, n) and (n in texts or survey.column(n).is_whole)]
     candidates = named + [name for name in texts if name not in {*claimed, *named} and not suggests_status(name)]
     if not candidates:
         return ()
@@ -98,12 +113,12 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     owners = [name for name in units if len(units) == 1 or name.lower() not in _MEASURE][:1]
     if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], candidates[0]):
         owners = []
-    is_plain = bool(named) and _is_called(_VALUE, value)
+    is_plain = bool(named) and is_called(_VALUE, value)
     # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
     varying = [name for name in candidates if probe.distinct(*owners, name) > probe.distinct(*owners)]
     varying.sort(key=lambda name: (name not in named, probe.distinct(name)))
     if not varying:
-        return (named[0],) if is_plain and (owners or len(candidates) == 1) else ()
+        return (named[0],) if is_plain and probe.distinct(named[0]) == 1 else ()
     rest = owners or [name for name in varying[1:] if could_be_unit(survey, name)][-1:]
     for tags in [*((name,) for name in varying), *((varying[0], name) for name in varying[1:] if name not in rest)]:
         by = [name for name in rest if name not in tags]
@@ -124,11 +139,15 @@ class _Probe:
         texts = [cells.text(table, own) if (own := survey.name_in(table, name)) else "''" for name in self._names]
         stride = 1 + sum(path.stat().st_size for path in table.paths) // _PROBE_BYTES
         columns = ", ".join(f"{text} as k{position}" for position, text in enumerate(texts))
-        self._source.query(f"""
-            create or replace table probe as
-            select {columns} from ({table.rows}) where hash({texts[0]}) % {stride} = 0 and fault is null
-        """)
-        self.rows = self.distinct(*self._names)
+        # A large table may have so few times that none is drawn.
+        for every in (stride, 1):
+            self._source.query(f"""
+                create or replace table probe as
+                select {columns} from ({table.rows}) where hash({texts[0]}) % {every} = 0 and fault is null
+            """)
+            self.rows = self.distinct(*self._names)
+            if self.rows:
+                break
 
     def distinct(self, *names: str) -> int:
         chosen = ", ".join(f"k{self._names.index(name)}" for name in names) or "1"
@@ -149,7 +168,7 @@ class _Probe:
 def _quality_column(survey: Survey, free: list[str]) -> str | None:
     for name in free:
         is_graded = any(re.match(r"(?i)good|192$", value) for value in survey.column(name).values)
-        if _is_called(_QUALITY, name) or (suggests_status(name) and is_graded):
+        if is_called(_QUALITY, name) or (suggests_status(name) and is_graded):
             return name
     return None
 
