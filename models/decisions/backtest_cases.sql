@@ -5,6 +5,7 @@ select
     tracks.life_id,
     tracks.fold as held_out_in,
     tracks.is_failed,
+    tracks.sample_weight,
     distributions.quantiles::float[] as quantiles,
     beliefs.belief_states,
     beliefs.beliefs::float[] as beliefs,

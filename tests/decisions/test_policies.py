@@ -129,7 +129,8 @@ def test_the_forecast_overrules_a_chain_that_plainly_contradicts_it(chain_action
 
 @pytest.mark.parametrize("chain_action", [CONTINUE, SCHEDULE])
 def test_the_chain_decides_where_the_forecast_leaves_it_open(chain_action):
-    assert decided(chain_action, between((15, 60))) == [chain_action]
+    # A quarter of a percent of risk falls before 15, which makes booking now and booking later cost about the same.
+    assert decided(chain_action, between((14.88, 60))) == [chain_action]
 
 
 def test_a_unit_with_a_small_and_steady_risk_is_pulled_only_if_failure_is_dear():

@@ -8,8 +8,8 @@ from fleetlife.errors import InputError
 from fleetlife.option import option
 
 POLICIES = ("thresholds", "optimal")
-# A forecast's lowest quantile, below which it cannot say how long a risk holds.
-LOWEST_RISK = 0.005
+# A forecast resolves no smaller risk, so it cannot say how long one holds.
+LOWEST_RISK = 0.0001
 
 
 @dataclass(frozen=True, kw_only=True)

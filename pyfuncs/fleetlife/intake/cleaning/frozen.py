@@ -84,6 +84,6 @@ def _suspects(source: Source, readings: str, lengths: dict[str, int]) -> pl.Data
             starts = np.flatnonzero(values[half - 1 :] == values[: 1 - half])
             for step in range(1, half - 1):
                 starts = starts[values[starts + step] == values[starts]]
-            units = frame["unit_id"].gather(places[starts + half - 1]).unique()
-            found |= {(unit, column) for unit in units}
+            if starts.size:
+                found |= {(unit, column) for unit in frame["unit_id"].gather(places[starts + half - 1]).unique()}
     return pl.DataFrame(list(found), {"unit_id": pl.String, "column": pl.String}, orient="row")

@@ -1,6 +1,6 @@
 """A sample of whole units, as arrays: what columns are judged on, whatever the size of the source."""
 
-import numpy as np
+import polars as pl
 
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
@@ -37,12 +37,13 @@ def sample_lives(source: Source, draft: str, names: dict[str, str], block: int =
         window life as (partition by unit_id)
         qualify (rows - row) // {block} % {stride} = 0 or rows - row < 3
     """)
-    # Of rows that share a key, the least value serves: any would, but the choice must not depend on their order.
-    values = "".join(f", coalesce(min({column}::double), 'nan') as {column}" for column in names)
-    arrays = source.db.execute(f"""
-        select unit, time, start, "end", row, rows {values}
-        from (select * {chosen}) join sampled_rows using (unit_id, time) group by all order by unit, time
-    """).fetchnumpy()
-    place = (np.asarray(arrays[key], dtype=np.float64) for key in ("time", "start", "end", "row", "rows"))
-    lives = Lives(np.asarray(arrays["unit"], dtype=np.int64), *place)
-    return lives, {name: np.asarray(arrays[column], dtype=np.float64) for column, name in names.items()}
+    # Of rows that share a key, the least serves: any would, but the choice must not depend on their order. The values
+    # travel as one list, since DuckDB's time to plan a query grows with the square of its aggregates.
+    rows = source.db.sql(f"""
+        select unit, time, start, "end", row, rows, min(cells) as cells
+        from (select unit_id, time, [{", ".join(f"{column}::double" for column in names)}]::double[] as cells {chosen})
+        join sampled_rows using (unit_id, time) group by all order by unit, time
+    """).pl()
+    lives = Lives(rows["unit"].to_numpy(), *(rows[key].cast(pl.Float64).to_numpy() for key in rows.columns[1:-1]))
+    cells = rows["cells"].list.to_array(len(names)).to_numpy().T.copy() if names else []
+    return lives, dict(zip(names.values(), cells, strict=True))

@@ -155,7 +155,7 @@ class Survey:
         """How many different values these columns, or whole rows, take in the sample of the first column's table."""
         column = self.column(names[0])
         own = filter(None, (self.name_in(column.table, name) for name in names))
-        chosen = "* exclude (file, line)" if whole_rows else ", ".join(map(column.table.column, own))
+        chosen = "hash(*columns(* exclude (file, line)))" if whole_rows else ", ".join(map(column.table.column, own))
         if (key := (column.sample, chosen)) not in self._counts:
             counted = self.source.query(f"select count(*) from (select distinct {chosen} from {column.sample})")
             self._counts[key] = counted[0][0]
