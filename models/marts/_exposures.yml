@@ -5,6 +5,7 @@ exposures:
     description: The planner's page, `current/report.html`.
     owner: &owner {name: fleetlife}
     depends_on:
+      - ref('attribute_effects')
       - ref('decision_settings')
       - ref('failure_risk')
       - ref('forecast_drivers')

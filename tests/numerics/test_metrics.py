@@ -11,7 +11,9 @@ from fleetlife.numerics.distribution import LEVELS
 
 def cases(truth, centre, method="a", life_id=None):
     """Forecasts that are uniform within 10 of their centre."""
-    quantiles = [None if middle is None else (middle + 20 * (LEVELS - 0.5)).tolist() for middle in centre]
+    quantiles = [
+        None if middle is None else (middle + 20 * (LEVELS.clip(0.005, 0.995) - 0.5)).tolist() for middle in centre
+    ]
     columns = {"truth": np.array(truth, dtype=float), "quantiles": quantiles, "life_id": life_id or range(len(truth))}
     frame = pl.DataFrame(columns | {"method": method, "horizon": 125.0, "life_seen": "all", "weight": 1.0})
     return score_cases(frame.with_columns(age=200 - pl.col("truth")))

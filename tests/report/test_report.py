@@ -56,7 +56,8 @@ def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(s
     assert listed(page) == fleet["unit_id"][:10].to_list()
     assert shown[2:4] == [f"{first['rul_p50']:.0f}", f"{first['rul_p05']:.0f}–{first['rul_p95']:.0f}"]
     assert shown[6].splitlines() == [
-        f"{name} {'↑' if up > 0 else '↓'}" for name, up in drivers["signal", "change"].rows()
+        f"{name} {'↑' if up > 0 else '↓'}{' (safer)' if round(effect, 2) < 0 else ''}"
+        for name, up, effect in drivers["signal", "change", "effect"].rows()
     ]
     assert shown[7] == first["reason"]
 
@@ -200,6 +201,29 @@ def test_the_sensors_to_mend_are_the_fleets_with_those_still_bad_first(simulated
     ]
 
 
+def test_a_fleet_without_sensors_shows_its_attributes_and_nothing_of_signals(draft, visit):
+    statements = """
+        insert into attribute_effects
+            (attribute, value, step, lives, failures, life_ratio, life_ratio_p05, life_ratio_p95)
+        values ('salt', null, 2.5, 90, 30, 0.6, 0.3, 1.1), ('make', 'Acme', null, 40, 9, 1.3, 1.1, 1.5);
+        delete from forecast_drivers where driver_rank > 1;
+        update forecast_drivers set signal = 'make', change = null, value = 'Acme', effect = -0.4
+    """
+    page = visit(draft.change(statements, has_signals=False))
+    assert panel(page, "Which units last longer") == [
+        ["make: Acme", "+30%", "+10% to +50%", "40", "9"],
+        ["salt higher by 2.5", "−40%", "−70% to +10%", "90", "30"],
+    ]
+    assert cells(page, "#list tbody tr")[0][6] == "make: Acme (safer)"
+    assert "has no sensors" in page.inner_text("#summary")
+    assert not {"Drift", "Signal ranking", "Health and forecast"} & set(page.locator("h3").all_inner_texts())
+
+
+def test_tables_that_an_older_release_published_lack_columns_and_are_still_shown(draft, visit):
+    page = visit(draft.change("alter table forecast_drivers drop value; alter table forecast_drivers drop effect"))
+    assert "sensor_" in cells(page, "#list tbody tr")[0][6]
+
+
 def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
     page = visit(draft.change(TUNED))
     dots = page.locator("[aria-label='Pareto front'] [aria-label=dot]")
@@ -298,7 +322,7 @@ def test_print_lists_every_unit_that_needs_an_action_and_the_screen_is_as_it_was
 
 def test_nothing_is_wider_than_the_window(simulated, visit):
     page = visit(simulated / "warehouse")
-    for width in (1280, 900, 420):
+    for width in (1280, 1001, 900, 420):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 

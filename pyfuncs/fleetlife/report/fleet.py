@@ -53,6 +53,10 @@ _QUERIES = {
     "versions": f"from model_versions order by decision_number desc limit {SHOWN // 2}",
     "regimes": f"from regimes order by reading_count desc, regime limit {SHOWN}",
     "signals": f"from signal_ranking order by signal_rank limit {SHOWN}",
+    "effects": f"""
+        from attribute_effects
+        order by life_ratio_p05 > 1 or life_ratio_p95 < 1 desc, abs(ln(life_ratio)) desc, attribute, value limit {SHOWN}
+    """,
     "candidates": "from tuning_candidates where isfinite(mae) order by predict_seconds, candidate_id",
     # A group's row is the mean of its states' rows. Failure is the last column.
     "transitions": f"""
@@ -89,6 +93,7 @@ _TOTALS = f"""
         (select count(*) from fleet_outlook) as outlook,
         (select count(*) from rejected_rows) as rejected,
         (select count(*) from model_versions) as versions,
+        (select count(*) from attribute_effects) as effects,
         (select count(*) from regimes) as regimes,
         (select count(*) from signal_ranking) as signals,
         (select count(*) from markov_state_lives) as states

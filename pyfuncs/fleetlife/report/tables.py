@@ -10,7 +10,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
-from fleetlife.database import connect, parquet
+from fleetlife.database import connect, identifier, parquet
 from fleetlife.warehouse.folder import distribution_files
 
 Row = dict[str, Any]
@@ -41,13 +41,21 @@ def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
         files["unit_distributions"] = distributions
     with connect() as connection:
         for name, paths in files.items():
-            connection.execute(f"create view {name} as from {parquet(*paths)}")
+            connection.execute(f"create view {name} as from {parquet(*paths)}{_columns_added_since(name)}")
         connection.execute("""
             create table runs as
             select run_id, max(run_at) as run_at, run_id = (select run_id from rul_forecasts limit 1) as is_current
             from rul_history group by run_id
         """)
         yield Tables(connection, bool(distributions))
+
+
+def _columns_added_since(table: str) -> str:
+    """A table that an older release published lacks the newer columns until it is next renewed."""
+    if table not in published_tables():
+        return ""
+    columns = (f"null::{each.data_type} as {identifier(each.name)}" for each in published_tables()[table].columns)
+    return f" union all by name (select {', '.join(columns)} limit 0)"
 
 
 def plain(value: Any) -> Any:

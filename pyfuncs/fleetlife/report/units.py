@@ -63,7 +63,10 @@ def _listing(attributes: list[str]) -> str:
                 and unit_id in (select unit_id from listed)
         ),
         drivers as (
-            select unit_id, list({{signal: signal, change: round(change, 3)}} order by driver_rank) as drivers
+            select
+                unit_id,
+                list({{signal: signal, change: round(change, 3), value: value, effect: round(effect, 2)}}
+                    order by driver_rank) as drivers
             from forecast_drivers semi join listed using (unit_id) group by unit_id
         ),
         attributes as (select units.unit_id, [{values}] as attributes from units semi join listed using (unit_id))

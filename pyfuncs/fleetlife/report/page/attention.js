@@ -21,10 +21,17 @@ function changeCell(unit) {
   return [signedTime(unit.change), element("small", `ran ${time(unit.aged_by)}`)];
 }
 
+// A signal has a change since the unit was new, and an attribute has a value.
 function driversCell(unit) {
-  const driver = ({ signal, change }) => {
-    const title = `${number(Math.abs(change), 2)} standard deviations ${change > 0 ? "above" : "below"} its level when new`;
-    return element("span.driver", { title }, name(signal), change > 0 ? " ↑" : " ↓");
+  const driver = ({ signal, change, value, effect }) => {
+    const title = [
+      change != null &&
+        `${number(Math.abs(change), 2)} standard deviations ${change > 0 ? "above" : "below"} its level when new.`,
+      effect != null && `It multiplies the odds of failure by ${number(Math.exp(effect), 2)}.`,
+    ];
+    const state = change == null ? [": ", name(value ?? "unknown")] : change > 0 ? " ↑" : change < 0 && " ↓";
+    const content = [name(signal), state, effect < 0 && " (safer)"];
+    return element(effect < 0 ? "span.driver.safer" : "span.driver", { title: title.filter(Boolean).join(" ") }, content);
   };
   return (unit.drivers ?? []).map(driver);
 }

@@ -1,4 +1,4 @@
-// The model: its regimes, its signals, its chain, the tuning that chose it, and its versions.
+// The model: its regimes, its signals and attributes, its chain, the tuning that chose it, and its versions.
 
 function regimesTable() {
   if (!data.regimes.length) return modelLacks("This model has no regimes.");
@@ -37,6 +37,29 @@ function signalsChart() {
     }),
     remark("The health index uses the signals in blue."),
     leftOut(data.signals.length, data.totals.signals, "signal_ranking"),
+  ];
+}
+
+function effectsTable() {
+  const change = (ratio) => (ratio == null ? NONE : `${ratio > 1 ? "+" : ""}${number(Math.round(100 * (ratio - 1)) || 0)}%`);
+  const isClear = (each) => each.life_ratio_p05 > 1 || each.life_ratio_p95 < 1;
+  const label = (each) => [
+    name(each.attribute),
+    each.step == null ? [": ", name(each.value ?? "unknown")] : ` higher by ${number(each.step, 2)}`,
+  ];
+  const columns = [
+    ["Units with", label],
+    ["Life", (each) => element(isClear(each) ? "strong" : "span", change(each.life_ratio)), "number"],
+    ["90% interval", (each) => `${change(each.life_ratio_p05)} to ${change(each.life_ratio_p95)}`, "number"],
+    ["Lives", (each) => count(each.lives), "number"],
+    ["Failed", (each) => count(each.failures), "number"],
+  ];
+  return [
+    table(columns, data.effects),
+    remark(
+      "Life is against the fleet's average unit, and bold where the interval rules out no difference. It goes with the attribute, which need not be its cause.",
+    ),
+    leftOut(data.effects.length, data.totals.effects, "attribute_effects"),
   ];
 }
 
@@ -129,13 +152,14 @@ function paretoChart() {
 
 function showModel() {
   const versions = data.versions.length > 0 && panel("Versions", versionsTable());
-  if (!HAS_SIGNALS) return fill("model", versions);
+  const effects = data.effects.length > 0 && panel("Which units last longer", effectsTable());
+  if (!HAS_SIGNALS) return fill("model", row("even", effects, versions));
   fill(
     "model",
     row(
       "even",
       element("div", panel("Operating regimes", regimesTable()), versions),
-      element("div", panel("Signal ranking", signalsChart())),
+      element("div", panel("Signal ranking", signalsChart()), effects),
     ),
     row("even", panel("Transitions of the Markov chain", transitionsChart()), panel("Pareto front", paretoChart())),
   );

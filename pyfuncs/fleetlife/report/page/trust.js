@@ -215,13 +215,13 @@ function showTrust() {
         "div",
         panel("Can a risk be taken at its word?", calibrationChart()),
         hasDates && panel("Would it have warned you?", rollingTable()),
+        panel(timeLabel("Error of remaining life"), verdicts(), errorTable()),
       ),
     ),
     row(
       "even",
       element(
         "div",
-        panel(timeLabel("Error of remaining life"), verdicts(), errorTable()),
         panel("What each policy would have cost", policyTable()),
         data.run.notes.length > 0 &&
           panel(

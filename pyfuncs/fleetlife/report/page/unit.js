@@ -117,7 +117,8 @@ function opinionsTable(unit) {
       ["Remaining life", (opinion) => time(opinion.rul_p50), "number"],
       ["90% interval", range, "interval"],
     ],
-    unit.opinions,
+    // Most methods need sensors, which is no news where there are none.
+    unit.opinions.filter((opinion) => HAS_SIGNALS || opinion.rul_p50 != null),
   );
 }
 
