@@ -11,7 +11,7 @@ from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.inputs import Examples
 from fleetlife.numerics.adam import Adam
 from fleetlife.numerics.arrays import Flags, Floats, Integers
-from fleetlife.numerics.sampling import evenly_by_weight, weighted_quantiles
+from fleetlife.numerics.sampling import weighted_quantiles
 
 MEMBERS, WIDTH = 5, 32
 STEPS, BATCH, LEARNING_RATE = 500, 128, 0.02
@@ -63,15 +63,20 @@ def _train(columns: Floats, target: Floats, failed: Flags, weights: Floats, live
     inner = (random.standard_normal((MEMBERS, width + 1, WIDTH)) / np.sqrt(width)).astype(np.float32)
     inner[:, -1] = 0.5 * random.standard_normal((MEMBERS, WIDTH))
     outer, straight = np.zeros((MEMBERS, WIDTH, 2), np.float32), np.zeros((MEMBERS, width + 1, 2), np.float32)
-    straight[:, -1] = target[failed].mean(), -1
+    # From a steady rate of failure where nearly all are censored, to a wear-out where none is.
+    weight = weights.sum(axis=0)
+    straight[:, -1] = np.log1p(weight @ np.expm1(target) / (weight @ failed)), -np.average(failed, weights=weight)
     penalty = np.float32(PENALTY * np.sqrt(width) / lives)
     input_penalty = penalty * (np.arange(width + 1) < width)[:, None]
     descents = [Adam(layer, LEARNING_RATE, STEPS) for layer in (inner, outer, straight)]
-    drawn = np.array([random.permutation(evenly_by_weight(weight, STEPS * BATCH)) for weight in weights])
+    # Rows are drawn evenly and then weighted, or a batch would seldom hold one of a large fleet's failures.
+    drawn = np.array([random.choice(np.flatnonzero(weight), STEPS * BATCH) for weight in weights])
+    shares = (weights / weights.mean(axis=1, where=weights > 0, keepdims=True) / BATCH).astype(np.float32)
     for rows in np.split(drawn, STEPS, axis=1):
         batch = inputs[rows]
         hidden = np.maximum(batch @ inner, 0)
-        error = _gradient(hidden @ outer + batch @ straight, target[rows], failed[rows]).astype(np.float32) / BATCH
+        error = _gradient(hidden @ outer + batch @ straight, target[rows], failed[rows]).astype(np.float32)
+        error *= np.take_along_axis(shares, rows, 1)[:, :, None]
         back = batch.transpose(0, 2, 1)
         gradients = (
             back @ ((error @ outer.transpose(0, 2, 1)) * (hidden > 0)) + input_penalty * inner,
@@ -89,6 +94,8 @@ def _gradient(outputs: Floats, target: Floats, failed: Flags) -> Floats:
     end, now = (target - centre) / spread, -centre / spread
     at_end, at_start = (1 + failed) * expit(end) - failed, expit(now)
     by_spread = failed - np.clip(at_end * end - at_start * now, -LARGEST_LESSON, LARGEST_LESSON)
+    # A spread that is held at its bound would be pushed beyond it for ever.
+    by_spread *= np.where(by_spread > 0, outputs[..., 1] > LOG_SPREADS[0], outputs[..., 1] < LOG_SPREADS[1])
     return np.stack([(at_start - at_end) / spread, by_spread], axis=-1) * np.sqrt(spread / USUAL_SPREAD)[..., None]
 
 

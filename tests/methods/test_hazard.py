@@ -1,0 +1,206 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from lifelines import WeibullAFTFitter
+from scipy import stats
+from scipy.optimize import approx_fprime
+from sklearn.metrics import roc_auc_score
+
+from fleetlife.methods import hazard
+from fleetlife.methods.contract import CannotServeError
+from fleetlife.methods.hazard import bins, features, forest, lifetimes, linear, network
+from fleetlife.numerics.distribution import MEDIAN, probability_by
+from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.sampling import evenly_by_weight
+
+SPANS = 5
+NOTHING_HELD_OUT = np.empty((0, len(hazard.LEARNERS), 1)), Verdicts(np.ones(1), np.empty(0), *np.empty((2, 0, 1), bool))
+
+
+def landmarks(levels, age=None, attributes=()):
+    """Signals that have stood at `levels` (rows × signals) for as long as any span remembers."""
+    age = np.full(len(levels), 0.5) if age is None else age
+    means, mean_ages = np.repeat(levels[:, None], SPANS, axis=1), age[:, None] - 0.02 * np.arange(SPANS)
+    return hazard.Landmarks(age, np.zeros(len(age)), np.zeros(levels.shape), means, mean_ages, attributes)
+
+
+def history(count, rate=1.0, watched=1.0, seed=0):
+    """One landmark to a life, whose hazard is `rate` × exp(level). Signal 0 is that level, 1 its twin, and 2 noise."""
+    random = np.random.default_rng(seed)
+    level, twin, noise = random.standard_normal((3, count))
+    makes = random.choice(np.array(["a", "b"], dtype=object), count)
+    left, record = random.exponential(np.exp(-level) / rate), watched * random.uniform(0.1, 1, count)
+    seen, failed = np.minimum(left, record), left <= record
+    moments = landmarks(np.column_stack([level, level + 0.2 * twin, noise]), attributes=(makes,))
+    examples = hazard.Examples(moments, np.arange(count), seen, failed, np.ones(count))
+    return examples, hazard.Lifetimes(moments.age, moments.age + seen, failed, (makes,))
+
+
+def fitted(*data):
+    return json.loads(json.dumps(hazard.with_pool(hazard.fit(*data), *NOTHING_HELD_OUT), allow_nan=False))
+
+
+def units(levels, make="a"):
+    levels = np.array(levels, dtype=float)
+    return landmarks(np.column_stack([levels, levels, 0 * levels]), attributes=(np.full(len(levels), make, object),))
+
+
+def risk(model, moments, time):
+    return probability_by(hazard.forecast(model, moments).quantiles, np.full(len(moments.age), time))
+
+
+@pytest.fixture(scope="module")
+def model():
+    return fitted(*history(5000))
+
+
+def test_every_learner_finds_the_true_risk_under_censoring(model):
+    levels, horizons = np.array([-1, 0, 1]), np.array([0.1, 0.5])
+    expected = -np.expm1(-np.exp(levels)[:, None] * horizons)
+    for found in hazard.risks_by(model, units(levels), horizons).transpose(1, 0, 2):
+        np.testing.assert_allclose(found, expected, rtol=0.15, atol=0.02)
+
+
+def test_past_the_longest_record_the_distribution_goes_on(model):
+    quantiles = hazard.forecast(model, units([-2])).quantiles[0]
+    assert quantiles[MEDIAN] > 1
+    assert np.isfinite(quantiles).all() and (np.diff(quantiles) > 0).all()
+
+
+def test_a_dozen_failures_rank_the_units():
+    examples, lives = history(300, rate=0.04)
+    assert 10 <= examples.failures <= 16
+    levels = np.random.default_rng(1).standard_normal(500)
+    risks = risk(fitted(examples, lives), units(levels), 0.5)
+    assert roc_auc_score(levels > 0.5, risks) > 0.9
+    assert risks.mean() == pytest.approx(np.mean(-np.expm1(-0.02 * np.exp(levels))), rel=0.5)
+
+
+def test_a_sample_by_outcome_is_weighted_back_to_a_rare_risk():
+    examples, lives = history(400_000, rate=0.002)
+    kept = np.flatnonzero(examples.failed | (examples.life % 200 == 0))
+    moments = landmarks(examples.landmarks.means[kept, 0], attributes=(lives.attributes[0][kept],))
+    weight = np.where(examples.failed[kept], 1.0, 200)
+    sample = hazard.Examples(moments, kept, examples.time_left[kept], examples.failed[kept], weight)
+    np.testing.assert_allclose(risk(fitted(sample, lives), units([0, 1]), 0.1), 2e-4 * np.exp([0, 1]), rtol=0.35)
+
+
+def test_too_few_failures_are_refused():
+    with pytest.raises(CannotServeError, match="too_few_failures"):
+        hazard.fit(*history(60, rate=0.04))
+
+
+def test_a_forecast_depends_on_no_other_unit(model):
+    together = hazard.forecast(model, units([-1, 0.3, 2])).quantiles
+    np.testing.assert_allclose(hazard.forecast(model, units([0.3])).quantiles[0], together[1], rtol=1e-9)
+
+
+def test_the_pulls_name_the_signals_that_matter_with_their_sign(model):
+    low, high = hazard.forecast(model, units([-1.5, 1.5])).details["pulls"]
+    # The true log hazard ratio is the level.
+    assert (low[:2].sum(), high[:2].sum()) == pytest.approx((-1.5, 1.5), abs=0.5)
+    assert np.abs([low[2:], high[2:]]).max() < 0.15
+
+
+def test_a_dead_sensor_is_inferred_from_the_others_and_not_held_at_its_last_level(model):
+    dead = units([1.5])
+    dead.means[0, :3, 0], dead.means[0, 3:, 0] = np.nan, -1
+    assert risk(model, dead, 0.1) == pytest.approx(risk(model, units([1.5]), 0.1), rel=0.2)
+
+
+@pytest.mark.parametrize(("make", "status"), [("z", "unseen_attribute"), (None, "ok")])
+def test_an_unseen_or_missing_value_counts_as_the_fleets_average(model, make, status):
+    assert hazard.forecast(model, units([0], make)).status.tolist() == [status]
+    assert risk(model, units([0], make), 0.5) == pytest.approx(-np.expm1(-0.5), rel=0.1)
+
+
+def weibull_lives(count, seed=0):
+    """Shape 3. A make and a stress stretch life, and some lives come into view late."""
+    random = np.random.default_rng(seed)
+    make, stress = random.choice(np.array(["a", "b"], dtype=object), count), random.normal(50, 10, count)
+    life = random.weibull(3, count) * np.exp(0.4 * (make == "b") - 0.02 * (stress - 50))
+    entry = random.uniform(0, 1, count) * (random.random(count) < 0.5)
+    seen, end = life > entry, np.minimum(life, entry + 0.7)
+    return hazard.Lifetimes(entry[seen], end[seen], (life == end)[seen], (make[seen], stress[seen]))
+
+
+def test_the_regression_on_attributes_is_that_of_lifelines():
+    lives = weibull_lives(8000)
+    make, stress = lives.attributes
+    frame = pd.DataFrame({"entry": lives.entry_age, "end": lives.end_age, "failed": lives.failed})
+    theirs = WeibullAFTFitter().fit(frame.assign(b=make == "b", stress=stress), "end", "failed", entry_col="entry")
+    ours = lifetimes.fit(lives)
+    rows = {row["value"]: row for row in ours["described"]}
+    assert ours["shape"] == pytest.approx(np.exp(theirs.params_["rho_", "Intercept"]), rel=0.005)
+    assert np.log(rows["b"]["life_ratio"] / rows["a"]["life_ratio"]) == pytest.approx(
+        theirs.params_["lambda_", "b"], rel=0.005
+    )
+    by_stress, step = rows[None], stress.std()
+    assert np.log(by_stress["life_ratio"]) == pytest.approx(step * theirs.params_["lambda_", "stress"], rel=0.005)
+    half_width = np.log(by_stress["life_ratio_p95"] / by_stress["life_ratio"])
+    assert half_width == pytest.approx(1.645 * step * theirs.standard_errors_["lambda_", "stress"], rel=0.15)
+
+
+def test_failures_that_come_at_certain_ages_raise_the_hazard_there_and_smooth_ones_nowhere():
+    random, edges = np.random.default_rng(0), np.array([0, 0.08, 0.11])
+    life = np.ceil(random.weibull(2, 2000) * 4) / 4
+    end = np.minimum(life, random.uniform(0, 3, 2000))
+    clustered = lifetimes.fit(hazard.Lifetimes(np.zeros(2000), end, life == end))
+    before, across = lifetimes.hazards(clustered, np.array([0.9]), (), edges)[0][0]
+    assert across == pytest.approx(-np.log(stats.weibull_min(2).sf(1) / stats.weibull_min(2).sf(0.75)), rel=0.3)
+    assert before < 0.05 * across
+
+    smooth = lifetimes.fit(weibull_lives(3000))
+    assert np.abs(smooth["narrow_excess"]).max() < 0.01
+
+
+def test_a_bin_counts_a_life_only_as_far_as_it_was_seen():
+    left, failed = np.array([1, 2, 4, 3.0]), np.array([True, True, True, False])
+    found = bins.Bins.of(hazard.Examples(landmarks(np.zeros((4, 1))), np.arange(4), left, failed, np.ones(4)))
+    np.testing.assert_allclose(found.edges, [0, 1, 2, 4], atol=1e-6)
+    np.testing.assert_allclose(found.exposure, [[1, 0, 0], [1, 1, 0], [1, 1, 1], [1, 1, 0.5]], atol=1e-6)
+    np.testing.assert_allclose(found.hazard, [1 / 4, 1 / 3, 1 / 1.5], atol=1e-6)
+
+
+def test_the_stored_trees_lead_each_row_to_the_leaf_that_scikit_learn_does():
+    examples, _ = history(600)
+    cut, columns = bins.Bins.of(examples), examples.landmarks.means[:, 0].astype(np.float32)
+    stored = forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, censored_share=0)
+    grown = forest._grow(columns, cut, forest.LEAF_ROWS, splits=2)
+    expected = np.column_stack([tree.apply(columns) for tree in grown]) + stored["roots"]
+    np.testing.assert_array_equal(forest._descend(stored, columns)[0], expected)
+
+
+def test_the_cautious_hazard_lets_no_signal_speak_against_its_direction():
+    examples, _ = history(2000)
+    cut, columns = bins.Bins.of(examples), -examples.landmarks.means[:, 0, :1]
+    start = np.tile(cut.hazard, (2000, 1))
+    free, held = (linear.fit(columns, start, cut, 0.1, np.array([only]))["pulls"][0] for only in (False, True))
+    assert (free, held) == pytest.approx((-1, 0), abs=0.1)
+
+
+@pytest.mark.parametrize("failed", [True, False])
+def test_the_networks_gradient_is_that_of_the_truncated_logistic_likelihood(failed):
+    def loss(outputs):
+        life = stats.logistic(outputs[0], np.exp(outputs[1]))
+        return life.logsf(0) - (life.logpdf if failed else life.logsf)(1.3)
+
+    outputs = np.array([0.8, np.log(network.USUAL_SPREAD)])
+    found = network._gradient(outputs, np.array(1.3), np.array(failed))
+    np.testing.assert_allclose(found, approx_fprime(outputs, loss), atol=1e-5)
+
+
+def test_only_the_signals_that_tell_most_are_kept():
+    examples, _ = history(1000)
+    levels = np.hstack([np.random.default_rng(2).standard_normal((1000, 40)), examples.landmarks.means[:, 0]])
+    wide = hazard.Examples(landmarks(levels), examples.life, examples.time_left, examples.failed, examples.weight)
+    kept = features.fit(wide, features.Present.of(wide.landmarks), bins.Bins.of(wide).nearness())["signals"]
+    assert len(kept) == features.MOST_SIGNALS and {40, 41} <= set(kept)
+
+
+def test_rows_are_taken_in_proportion_to_their_weights():
+    assert evenly_by_weight(np.ones(5), 5).tolist() == [0, 1, 2, 3, 4]
+    taken = evenly_by_weight(np.repeat([1.0, 9.0], 500), 1000)
+    assert np.mean(taken >= 500) == pytest.approx(0.9, abs=0.01)
