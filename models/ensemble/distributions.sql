@@ -5,7 +5,8 @@ with forecasts as (
         select
             snapshot_id,
             '{{ method }}' as method,
-            status,
+            {{ 'status' if is_on('has_signals') or method in ('survival', 'hazard', 'ensemble') else "'no_signals'" }}
+                as status,
             quantiles
         from {{ ref(method ~ '_forecasts') }}
         where {{ 'true' if method == 'ensemble' else uses(method) }}

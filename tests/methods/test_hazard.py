@@ -39,7 +39,8 @@ def history(count, rate=1.0, watched=1.0, seed=0):
 
 
 def fitted(*data):
-    return json.loads(json.dumps(hazard.with_pool(hazard.fit(*data), *NOTHING_HELD_OUT), allow_nan=False))
+    stored = json.dumps(hazard.with_pool(hazard.fit(*data), *NOTHING_HELD_OUT), allow_nan=False)
+    return hazard.prepare(json.loads(stored))
 
 
 def units(levels, make="a"):
@@ -167,8 +168,8 @@ def test_a_bin_counts_a_life_only_as_far_as_it_was_seen():
 def test_the_stored_trees_lead_each_row_to_the_leaf_that_scikit_learn_does():
     examples, _ = history(600)
     cut, columns = bins.Bins.of(examples), examples.landmarks.means[:, 0].astype(np.float32)
-    stored = forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, censored_share=0)
-    grown = forest._grow(columns, cut, forest.LEAF_ROWS, splits=2)
+    stored = forest.prepare(forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, failures=10, caution=1))
+    grown = forest._grow(columns, cut, forest.LEAF_ROWS, splits=2, stride=1)
     expected = np.column_stack([tree.apply(columns) for tree in grown]) + stored["roots"]
     np.testing.assert_array_equal(forest._descend(stored, columns)[0], expected)
 
@@ -197,7 +198,7 @@ def test_only_the_signals_that_tell_most_are_kept():
     levels = np.hstack([np.random.default_rng(2).standard_normal((1000, 40)), examples.landmarks.means[:, 0]])
     wide = hazard.Examples(landmarks(levels), examples.life, examples.time_left, examples.failed, examples.weight)
     kept = features.fit(wide, features.Present.of(wide.landmarks), bins.Bins.of(wide).nearness())["signals"]
-    assert len(kept) == features.MOST_SIGNALS and {40, 41} <= set(kept)
+    assert len(kept) < features.MOST_SIGNALS and {40, 41} <= set(kept)
 
 
 def test_rows_are_taken_in_proportion_to_their_weights():

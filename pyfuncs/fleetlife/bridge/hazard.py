@@ -33,7 +33,7 @@ def fit(
         except CannotServeError as refusal:
             return fold, refusal
         held_out = _landmarks(cases.filter(own_fold=fold), *shape)
-        risks[held_out_in == fold] = hazard.risks_by(model, held_out, verdicts.horizons)
+        risks[held_out_in == fold] = hazard.risks_by(hazard.prepare(model), held_out, verdicts.horizons)
         return fold, model
 
     learned = dict(in_threads(learn, fold_lives.pl().sort("fold", "life_id").partition_by("fold")))

@@ -48,7 +48,9 @@ def _pooled(model: Model, shares: Floats, opinions: Floats) -> Floats:
     latest = opinions[:, :, 1::2].max(axis=1, where=counts[:, :, None], initial=0)
     leading = opinions[np.arange(len(shares)), shares.argmax(axis=1)]
     # A slope under 1 thickens the tails, and so needs room on both sides.
-    times = np.sort(np.hstack([earliest[:, :1] * [0, 0.5, 0.999], earliest, leading, latest, 1.5 * latest[:, -1:]]), axis=1)
+    times = np.sort(
+        np.hstack([earliest[:, :1] * [0, 0.5, 0.999], earliest, leading, latest, 1.5 * latest[:, -1:]]), axis=1
+    )
     risks = np.zeros((*shares.shape, times.shape[1]))
     for method, rows in enumerate(counts.T):
         risks[rows, method] = probabilities_by(opinions[rows, method], times[rows])

@@ -11,6 +11,8 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 # More signals cost time in proportion, and mostly repeat these.
 MOST_SIGNALS = 16
+# A signal is noise if its correlation with failing is below this, and below this share of the best column's.
+WEAK_CORRELATION, WEAK_SHARE = 0.1, 0.4
 # Means are rounded to this many decimals and columns to this share of their spread, so that the order of a sum
 # upstream cannot change a forecast.
 DECIMALS, RESOLUTION = 6, 1 / 256
@@ -67,12 +69,15 @@ def fit(examples: Examples, present: Present, nearness: Floats) -> Model:
         strength = np.zeros(present.means.shape[2] + 1)
         np.maximum.at(strength, owner, _association(np.nan_to_num(scores), nearness, examples.weight))
         best = np.argsort(-strength[:AGE].round(DECIMALS), kind="stable")[:MOST_SIGNALS]
-        model = _orient(examples, present, np.sort(best[strength[best] > 0]))
+        model = _orient(
+            examples, present, np.sort(best[strength[best] > min(WEAK_CORRELATION, WEAK_SHARE * strength.max())])
+        )
         columns, owner, is_squashed = _derive(model, present)
         scaling = _fit_scaling(columns, is_squashed)
     scores = np.nan_to_num(_standardise(scaling, columns))
     precision = np.linalg.inv(scores.T @ scores / len(scores) + RIDGE * np.eye(len(owner)))
     return model | {
+        "strength": round(float(strength.max()), 2),
         "scaling": scaling,
         "owner": owner.tolist(),
         "is_steady": (present.is_stale.mean(axis=0) < USUALLY_STALE).tolist(),

@@ -8,30 +8,33 @@ from scipy import sparse
 from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.bins import Bins, cumulative
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.numerics.packing import pack, unpack
 
 TREES = 40
-# Each tree is grown on every so many rows, to about this number. Its leaves are then filled with them all.
-GROWING_ROWS = 3000
+# A tree has room for this many leaves to a failure, within these bounds.
+LEAVES_TO_A_FAILURE, FEWEST_LEAVES, MOST_LEAVES = 4, 400, 1200
+# It is grown on every so many rows, to about this many to a leaf. Its leaves are then filled with them all.
+GROWING_ROWS = 8
 # Each split chooses among this share of the columns, and at most this many.
 SPLIT_SHARE, MOST_SPLITS = 0.7, 100
-# A leaf holds at least this many rows, this share of a life's, and this share of them all.
-LEAF_ROWS, LEAF_LIVES, LEAF_SHARE = 5, 0.1, 1 / 400
-# Where more of the rows than this are censored they say less: leaves are twice as large, and splits half as choosy.
-MUCH_CENSORED = 0.3
+# A leaf holds at least this many rows, and this share of a life's.
+LEAF_ROWS, LEAF_LIVES = 5, 0.1
 # The hazard by age and attributes counts as this share of a leaf, and so decides the bins that the leaf never reached.
 START_SHARE = 0.03
 # Keeps the log risk of a node with no failure finite, as a share of the failures expected there.
 LEAST_RISK = 0.05
-# The significant figures that the model keeps.
-FIGURES = 3
 
 
-def fit(columns: Floats, clustering: Floats, bins: Bins, lives: int, censored_share: float) -> Model:
-    """`clustering` is the factor on each row's hazard in each bin that is due to its very age then."""
+def fit(columns: Floats, clustering: Floats, bins: Bins, lives: int, failures: int, caution: float) -> Model:
+    """`clustering` is the factor on each row's hazard in each bin that is due to its very age then.
+
+    A `caution` above 1 makes leaves larger, splits less choosy and the start weightier.
+    """
     inputs = columns.astype(np.float32)
-    leaf = max(LEAF_ROWS, len(inputs) * max(LEAF_LIVES / lives, LEAF_SHARE))
-    caution = 2 if censored_share > MUCH_CENSORED else 1
-    trees = _grow(inputs, bins, leaf * caution, min(int(SPLIT_SHARE * inputs.shape[1] / caution), MOST_SPLITS))
+    room = min(max(LEAVES_TO_A_FAILURE * failures, FEWEST_LEAVES), MOST_LEAVES)
+    leaf = max(LEAF_ROWS, len(inputs) * max(LEAF_LIVES / lives, 1 / room))
+    splits = int(np.clip(SPLIT_SHARE * inputs.shape[1] / caution**0.5, 1, MOST_SPLITS))
+    trees = _grow(inputs, bins, leaf * caution**0.5, splits, stride=-(-len(inputs) // (GROWING_ROWS * room)))
     roots = np.cumsum([0, *(tree.node_count for tree in trees)])
     children = np.vstack([np.column_stack([tree.children_left, tree.children_right]) for tree in trees])
     is_leaf = children[:, 0] < 0
@@ -47,29 +50,35 @@ def fit(columns: Floats, clustering: Floats, bins: Bins, lives: int, censored_sh
     size, seen, expected = sums[:, -3:].T
     events, exposure = np.split(sums[is_leaf, :-3] / size[is_leaf, None], 2, axis=1)
     return {
+        "start_share": START_SHARE * caution,
         "roots": roots[:-1].tolist(),
         # A leaf is its own child on both sides.
         "children": np.where(is_leaf[:, None], np.arange(len(is_leaf))[:, None], children).tolist(),
         "column": np.maximum(np.concatenate([tree.feature for tree in trees]), 0).tolist(),
-        "threshold": np.concatenate([tree.threshold for tree in trees]).tolist(),
-        "log_risk": np.log(seen / np.maximum(expected, 1e-12) + LEAST_RISK).round(FIGURES).tolist(),
-        "events": _shortened(events),
-        "exposure": _shortened(exposure),
+        "threshold": np.concatenate([tree.threshold for tree in trees]).round(6).tolist(),
+        "log_risk": np.log(seen / np.maximum(expected, 1e-12) + LEAST_RISK).round(3).tolist(),
+        "events": pack(events),
+        "exposure": pack(exposure),
     }
+
+
+def prepare(model: Model) -> Model:
+    """The model as arrays, which `predict` needs."""
+    return {name: unpack(part) if isinstance(part, dict) else np.asarray(part) for name, part in model.items()}
 
 
 def predict(model: Model, columns: Floats, start: Floats, clustering: Floats) -> tuple[Floats, Floats]:
     """The chance of failing by the end of each bin, and each column's part of the log hazard along the trees' paths."""
     leaves, pulls = _descend(model, columns)
-    children = np.asarray(model["children"])
+    children = model["children"]
     leaf_number = np.cumsum(children[:, 0] == children[:, 1]) - 1
     members = _membership(leaf_number[leaves], leaf_number[-1] + 1)
-    events, exposure = members @ np.asarray(model["events"]), members @ np.asarray(model["exposure"])
-    hazards = (events * clustering + START_SHARE * start) / (exposure + START_SHARE)
+    events, exposure = members @ model["events"], members @ model["exposure"]
+    hazards = (events * clustering + model["start_share"] * start) / (exposure + model["start_share"])
     return cumulative(np.minimum(hazards, 1 - 1e-6)), pulls
 
 
-def _grow(inputs: np.ndarray, bins: Bins, leaf: float, splits: int) -> list[Any]:
+def _grow(inputs: np.ndarray, bins: Bins, leaf: float, splits: int, stride: int) -> list[Any]:
     """Trees whose splits tell the landmarks that fail soon from those that do not."""
     from sklearn.tree import ExtraTreeRegressor  # Slow to import, and scoring does not need it.
 
@@ -77,7 +86,6 @@ def _grow(inputs: np.ndarray, bins: Bins, leaf: float, splits: int) -> list[Any]
     variance = np.average((target - np.average(target, axis=0, weights=weight)) ** 2, axis=0, weights=weight)
     # Halfway to unit variance: failures at the near horizons are rare, and noisy as well as important.
     target, weight = (target / (variance + 1e-12) ** 0.25).round(4), weight.astype(np.float32)
-    stride = -(-len(inputs) // GROWING_ROWS)
     trees = []
     for seed in range(TREES):
         rows = slice(seed % stride, None, stride)
@@ -95,8 +103,7 @@ def _membership(nodes: Integers, node_count: int) -> sparse.csr_array:
 
 def _descend(model: Model, columns: Floats) -> tuple[Integers, Floats]:
     """Each row's leaf in each tree. Each step's change in log risk is put down to the column that decided it."""
-    children, column = np.asarray(model["children"]), np.asarray(model["column"])
-    threshold, risk = np.asarray(model["threshold"]), np.asarray(model["log_risk"])
+    children, column, threshold, risk = (model[name] for name in ("children", "column", "threshold", "log_risk"))
     count, width, trees = *columns.shape, len(model["roots"])
     node, pulls = np.tile(model["roots"], count), np.zeros(count * width)
     moving, values = np.arange(len(node)), columns.astype(np.float32).ravel()
@@ -107,9 +114,3 @@ def _descend(model: Model, columns: Floats) -> tuple[Integers, Floats]:
         np.add.at(pulls, cell, risk[following] - risk[here])
         moving = moving[following != here]
     return node.reshape(count, trees), pulls.reshape(count, width) / trees
-
-
-def _shortened(values: Floats) -> list[list[float]]:
-    """Rounded to `FIGURES`, so that the JSON stays small."""
-    scale = 10.0 ** (FIGURES - 1 - np.floor(np.log10(np.maximum(values, 1e-12))))
-    return (np.round(values * scale) / scale).tolist()

@@ -16,11 +16,14 @@ from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, is_sta
 from fleetlife.numerics.risk_pool import Verdicts
 from fleetlife.numerics.silence import after_silence
 
-# With fewer, nothing can be held out to say how wrong the learners are.
-FEWEST_FAILURES = 4
+# Fewer show no spread between lives.
+FEWEST_FAILURES = 3
 # The linear hazard comes twice. The cautious one lets no signal speak against the way that it moves before failure,
 # which is hard to beat where failures are few and signals weak.
 CAUTIOUS_PENALTY, FREE_PENALTY = 5.0, 0.2
+# Where no column correlates with failing as well as this, effects are small beside the noise. Every penalty then grows
+# by the square of the shortfall, up to this factor, and falls again in proportion once the failures are many.
+TELLING_CORRELATION, MOST_CAUTION, MANY_FAILURES = 0.6, 8.0, 60
 # Their weights at the start.
 LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0}
 # The learners are all sound, so it takes much evidence to drop one.
@@ -61,18 +64,20 @@ def fit(examples: Examples, lives: Lifetimes) -> Model:
     inputs = Inputs.of(model, examples.landmarks, present)
     is_signal = np.zeros(inputs.columns.shape[1], dtype=bool)
     is_signal[: len(model["features"]["owner"])] = np.array(model["features"]["owner"]) != AGE
-    life_count, censored_share = len(np.unique(examples.life)), float(np.mean(~examples.failed))
+    shortfall = TELLING_CORRELATION / max(model["features"]["strength"], 0.01)
+    caution = float(np.clip(shortfall**2 * min(MANY_FAILURES / examples.failures, 1), 1, MOST_CAUTION))
+    life_count = len(np.unique(examples.life))
     return model | {
-        "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY, is_signal),
-        "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY, np.zeros_like(is_signal)),
-        "forest": forest.fit(inputs.columns, inputs.clustering, bins, life_count, censored_share),
-        "network": network.fit(inputs.columns, examples, bins.weight.sum()),
+        "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY * caution, is_signal),
+        "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY * caution, np.zeros_like(is_signal)),
+        "forest": forest.fit(inputs.columns, inputs.clustering, bins, life_count, examples.failures, caution),
+        "network": network.fit(inputs.columns, examples, bins.weight.sum() / caution),
     }
 
 
 def prepare(model: Model) -> Model:
-    """The model with its large lists as arrays."""
-    return model | {"forest": {name: np.asarray(part) for name, part in model["forest"].items()}}
+    """The model with its forest unpacked, as `risks_by` and `forecast` need it."""
+    return model | {"forest": forest.prepare(model["forest"])}
 
 
 def risks_by(model: Model, landmarks: Landmarks, horizons: Floats) -> Floats:
@@ -127,7 +132,7 @@ def _opinions(model: Model, inputs: Inputs) -> tuple[Floats, Floats]:
         linear.predict(model["cautious"], inputs.columns, inputs.start, edges),
         linear.predict(model["linear"], inputs.columns, inputs.start, edges),
         forest.predict(model["forest"], inputs.columns, inputs.start, inputs.clustering),
-        network.predict(model["network"], inputs.columns, edges),
+        network.predict(model["network"], inputs.columns, edges, inputs.clustering),
         strict=True,
     )
     return np.stack(risks, axis=1), np.array(pulls)

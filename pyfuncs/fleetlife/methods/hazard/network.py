@@ -39,7 +39,7 @@ def fit(columns: Floats, examples: Examples, lives: float) -> Model:
     return model | {"calibration": _calibrate(held_out, target, examples)}
 
 
-def predict(model: Model, columns: Floats, edges: Floats) -> tuple[Floats, Floats]:
+def predict(model: Model, columns: Floats, edges: Floats, clustering: Floats) -> tuple[Floats, Floats]:
     """The chance of failing by the end of each bin, and each column's part of its log-odds."""
     outputs, is_active = _outputs(model, columns)
     centre, log_spread = outputs.mean(axis=0).T
@@ -47,7 +47,7 @@ def predict(model: Model, columns: Floats, edges: Floats) -> tuple[Floats, Float
     log_survival = -np.logaddexp(0, (np.log(edges / model["offset"] + 1) - centre[:, None]) / spread)
     inner, outer, straight = (np.asarray(model[name]) for name in ("inner", "outer", "straight"))
     slopes = ((is_active * outer[:, None, :, 0]) @ inner.transpose(0, 2, 1) + straight[:, None, :, 0]).mean(axis=0)
-    return -np.expm1(log_survival[:, 1:] - log_survival[:, :1]), -slopes[:, :-1] * columns / spread
+    return -np.expm1(np.cumsum(np.diff(log_survival, axis=1) * clustering, axis=1)), -slopes[:, :-1] * columns / spread
 
 
 def _members(life: Integers, failed: Flags) -> Integers:
