@@ -10,8 +10,10 @@ from jobs import manifest, table
 
 PLAIN_TYPES = {"varchar", "double", "integer", "bigint", "boolean", "timestamp", "date"}
 KEYS = {
+    "attribute_effects": "attribute value",
     "canonical_gain": "degree",
     "check_results": "stage suite check_name",
+    "data_quality": "origin unit_id signal",
     "decision_settings": "policy",
     "drift_checks": "signal",
     "ensemble_weights": "method",
@@ -42,13 +44,14 @@ KEYS = {
     "risk_calibration": "basis method horizon risk_from",
     "risk_metrics": "basis method horizon",
     "rolling_backtest": "as_of horizon",
-    "stored_lives": "record batch",
     "rul_by_method": "unit_id method",
     "rul_forecasts": "unit_id",
     "rul_history": "run_id unit_id",
     "sensor_alerts": "unit_id signal",
     "signal_ranking": "signal",
+    "signal_skill": "skill",
     "similar_units": "unit_id similarity_rank",
+    "stored_lives": "record batch",
     "survival_curve": "age",
     "trend_limits": "unit_id",
     "tuning_candidates": "candidate_id",

@@ -30,7 +30,7 @@ def query(out: Path, sql: str) -> Iterator[duckdb.DuckDBPyConnection]:
             statements = connection.extract_statements(sql)
             if not all(map(_is_harmless, statements)):
                 raise InputError(
-                    "The published tables are read-only, and only queries may run. "
+                    "The query failed: the published tables are read-only, and only queries may run. "
                     "To save a result, use --format csv or `fleetlife export`."
                 )
             # A plain query may read the user's own files. A setting could name one to write to.
