@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
+import duckdb
 import polars as pl
 import pytest
 
 from fleetlife.errors import InputError
 from fleetlife.intake import InputOptions, Layout, read_events, read_truth, read_unit_attributes
+from fleetlife.job.inputs import record_input
 
 OPTIONS = InputOptions()
 CYCLES = Layout("engine", "cycle")
@@ -60,3 +64,16 @@ def test_attributes_keep_their_names_and_kinds(save):
     assert frame.columns == ["unit_id", "Site's name", "zip", "^cost.*$", "seats"]
     assert frame.rows() == [("01", "Köln", "01067", 1.5, 4), ("02", None, "50667", 2.0, None)]
     assert frame.dtypes[-1] == pl.Int64
+
+
+def test_a_side_table_may_be_named_within_its_database(tmp_path):
+    file = tmp_path / "plant.duckdb"
+    with duckdb.connect(file) as db:
+        db.execute("create table orders as select 'a' as unit, 5 as time, 'failure' as kind")
+        db.execute("create table known as select 'a' as unit, 7 as rul")
+    orders, known = (tmp_path / f"plant.duckdb::{name}" for name in ("orders", "known"))
+    assert read_events(orders, OPTIONS, CYCLES).rows() == [("a", 5, "failure")]
+    assert read_truth(known, OPTIONS).rows() == read_unit_attributes(known, OPTIONS).rows() == [("a", 7)]
+    run = SimpleNamespace(manifest={"inputs": {}})
+    record_input(run, "truth", known)
+    assert [source["path"] for source in run.manifest["inputs"]["truth"]] == [str(file)]
