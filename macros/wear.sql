@@ -1,10 +1,14 @@
-{# What the wear index is a weighted sum of, over a row of smoothed_readings. #}
+{#
+  What the wear index is a weighted sum of, over a row of smoothed_readings. The last term is the pace of wear: of two
+  units that have changed as much, the one that took less time has less left. Past 1.5 typical lives, age excuses no more.
+#}
 {% macro wear_terms() %}
     {% set terms = ['1'] %}
     {% for i in component_ids() %}
         {% do terms.extend(['change_' ~ i, 'abs(change_' ~ i ~ ')', 'level_' ~ i]) %}
     {% endfor %}
-    {{ return(terms) }}
+    {% set distance = 'sqrt(' ~ each(component_ids(), 'change_# * change_#', ' + ') ~ ')' %}
+    {{ return(terms + [distance ~ ' / (least(scaled_age, 1.5) + 0.3)']) }}
 {% endmacro %}
 
 {# `weights` has a column `weight_<n>` for the nth term. #}

@@ -4,10 +4,11 @@
     'is_implausible', 'opens_path_step'
 ] %}
 
+-- A model stored in format 1 has no weight for the last term.
 with weights as (
     select
         tracks.track_id,
-        {{ each(range(1, terms | length + 1), 'wear_weights.weights[#] as weight_#') }}
+        {{ each(range(1, terms | length + 1), 'coalesce(weights[#], 0 * weights[1]) as weight_#') }}
     from {{ ref('tracks') }} as tracks
     left join {{ ref('wear_weights') }} as wear_weights on tracks.fold = wear_weights.fold
 )

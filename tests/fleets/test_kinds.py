@@ -93,7 +93,7 @@ def test_thousands_of_readings_in_a_life_at_fractional_hours(tmp_path):
     found = errors(
         run(tmp_path, *hourly, methods="markov,similarity,survival"), fleet.truth.with_columns(pl.col("rul") / 7)
     )
-    assert found["ensemble"] < 0.85 * found["survival"]
+    assert found["ensemble"] < 0.75 * found["survival"]
 
 
 def test_hundreds_of_signals_with_gaps_spikes_and_dead_sensors(tmp_path):

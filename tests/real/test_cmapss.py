@@ -10,9 +10,10 @@ from jobs import assert_same_rows, fleetlife, saved, table
 from public_data import public_file
 
 BARS = {
-    "FD001": {"regimes": 1, "markov": (18, 14), "ensemble": (13, 10.6)},
-    "FD002": {"regimes": 6, "markov": (19, 14), "ensemble": (16, 10.8)},
-    "FD004": {"regimes": 6, "markov": (26, 15), "ensemble": (21, 11.0)},
+    "FD001": {"regimes": 1, "markov": (18, 14), "ensemble": (13, 9.4)},
+    "FD002": {"regimes": 6, "markov": (19, 14), "ensemble": (16, 9.6)},
+    "FD003": {"regimes": 1, "markov": (19, 15), "ensemble": (13, 8.7)},
+    "FD004": {"regimes": 6, "markov": (26, 15), "ensemble": (21, 9.5)},
 }
 
 
@@ -44,6 +45,7 @@ def test_the_chain_and_the_ensemble_meet_their_bars(evaluated, name):
         assert metrics[method]["served_share"] == 1
         assert metrics[method]["raw_mae"] <= raw_mae
         assert metrics[method]["capped_rmse"] <= capped_rmse
+    assert metrics["ensemble"]["raw_rmse"] <= 27
     assert 0.85 <= metrics["ensemble"]["coverage"] <= 0.97
     assert len(table(warehouse, "regimes")) == BARS[name]["regimes"]
     assert not table(warehouse, "drift_checks")["is_drifted"].any()
