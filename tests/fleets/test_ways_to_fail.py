@@ -26,7 +26,8 @@ def judged(scenario, folder):
 
 @pytest.mark.parametrize("kind", ["gamma_process", "shocks", "knee", "sparse_inspections"])
 def test_wear_that_follows_no_curve_is_forecast_better_than_by_age_with_honest_intervals(tmp_path, kind):
-    scenario = simulators.KINDS[kind](units=200)
+    # The spread of 60 lives may be a third off, and then no interval holds, not even that of age alone.
+    scenario = simulators.KINDS[kind](lives=120, units=200)
     run(scenario, tmp_path)
     errors, coverage = judged(scenario, tmp_path)
     assert errors["ensemble"] < 0.85 * errors["survival"]
@@ -62,8 +63,8 @@ def test_rare_failures_among_many_drives_are_found_by_their_counter(tmp_path):
     run(scenario, tmp_path)
     risks = table(tmp_path / "w", "failure_risk").filter(horizon=simulators.DRIVE_HORIZON)
     assert simulators.share_found(risks, scenario.truth) >= 0.7
-    coming = (scenario.truth["rul"] <= simulators.DRIVE_HORIZON).sum()
-    assert risks["failure_probability"].sum() == pytest.approx(coming, rel=0.4)
+    # The thirty or so that really come vary by a fifth, so this is the simulator's own rate.
+    assert risks["failure_probability"].sum() == pytest.approx(len(risks) * 0.012 * 7 / 30, rel=0.25)
     assert risks["failure_probability"].median() < 0.001
 
     riskiest = risks.top_k(10, by="failure_probability").select("unit_id")
