@@ -49,6 +49,7 @@ def test_the_tolerance_does_not_compound():
         if night.error("candidate") <= night.allowance(0.1, setback):
             errors, setback = 1.04 * errors, night.setback(setback)
     assert errors[0] == pytest.approx(10 * 1.04**2)
+    assert verdict(errors, errors).allowance(0.1, setback=1.5) == pytest.approx(errors[0])
     assert verdict(errors, errors / 2).setback(setback) == 1
 
 

@@ -38,7 +38,9 @@ class Verdict:
         """
         active, candidate = pl.col("active"), pl.col("candidate")
         noise = min(self._standard_error(active), self._standard_error(candidate - active))
-        return (1 + tolerance) * self.error("active") / setback + ONE_SIDED_95 * noise
+        allowed = (1 + tolerance) * self.error("active") / setback + ONE_SIDED_95 * noise
+        # A setback may have been bad luck, and must not keep out a candidate that is no worse.
+        return max(allowed, self.error("active"))
 
     def setback(self, earlier: float) -> float:
         """How many times worse the candidate is than the best model before it."""
