@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.optimize import approx_fprime
-from sklearn.metrics import log_loss
 
 from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast
@@ -39,7 +38,7 @@ def coverage(quantiles):
     return np.mean((low <= TRUTH) & (high >= TRUTH))
 
 
-def test_the_loss_is_scikit_learns_and_the_gradient_that_of_finite_differences():
+def test_the_gradient_is_that_of_finite_differences():
     risks, serves = RANDOM.uniform(0.01, 0.99, (COUNT, 3, 4)), np.ones((COUNT, 3), dtype=bool)
     serves[::3, 1] = False
     verdicts = Verdicts(HORIZONS, ALL_SEEN.life, ALL_SEEN.fails, RANDOM.uniform(0, 2, (COUNT, 4)))
@@ -47,9 +46,12 @@ def test_the_loss_is_scikit_learns_and_the_gradient_that_of_finite_differences()
     expected = approx_fprime(point, lambda parameters: risk_pool.score(parameters, *data)[0])
     np.testing.assert_allclose(risk_pool.score(point, *data)[1], expected, atol=1e-6)
 
-    only_the_first = np.array([30, 0, 0, 0, 0, 0.0])
-    loss = log_loss(verdicts.fails[:, 0], risks[:, 0, 0], sample_weight=verdicts.weight[:, 0])
-    assert risk_pool.score(only_the_first, *data)[0] == pytest.approx(loss, rel=1e-5)
+
+@pytest.mark.parametrize("chance", [1e-4, 0.02, 0.7])
+def test_the_score_is_proper(chance):
+    both = Verdicts(HORIZONS[:1], np.arange(2), np.array([[True], [False]]), np.array([[chance], [1 - chance]]))
+    said = chance * np.linspace(0.6, 1.4, 81)
+    assert said[np.argmin([both.losses(np.full((2, 1), risk)).sum() for risk in said])] == pytest.approx(chance)
 
 
 def test_a_floor_of_one_pools_probabilities_and_a_floor_of_none_pools_log_odds():

@@ -58,10 +58,12 @@ def model():
 
 
 def test_every_learner_finds_the_true_risk_under_censoring(model):
-    levels, horizons = np.array([-1, 0, 1]), np.array([0.1, 0.5])
-    expected = -np.expm1(-np.exp(levels)[:, None] * horizons)
-    for found in hazard.risks_by(model, units(levels), horizons).transpose(1, 0, 2):
-        np.testing.assert_allclose(found, expected, rtol=0.15, atol=0.02)
+    """A forest's leaves are small and noisy, so risks are averaged over each third of some new units."""
+    moments, horizons = history(900, seed=1)[0].landmarks, np.array([0.1, 0.5])
+    thirds = np.argsort(moments.means[:, 0, 0]).reshape(3, -1)
+    expected = -np.expm1(-np.exp(moments.means[:, 0, :1]) * horizons)
+    for found in hazard.risks_by(model, moments, horizons).transpose(1, 0, 2):
+        np.testing.assert_allclose(found[thirds].mean(axis=1), expected[thirds].mean(axis=1), rtol=0.15, atol=0.02)
 
 
 def test_past_the_longest_record_the_distribution_goes_on(model):
@@ -108,7 +110,8 @@ def test_the_pulls_name_the_signals_that_matter_with_their_sign(model):
 def test_a_dead_sensor_is_inferred_from_the_others_and_not_held_at_its_last_level(model):
     dead = units([1.5])
     dead.means[0, :3, 0], dead.means[0, 3:, 0] = np.nan, -1
-    assert risk(model, dead, 0.1) == pytest.approx(risk(model, units([1.5]), 0.1), rel=0.2)
+    # The true risk is 0.36, and that of the last level 0.04.
+    assert risk(model, dead, 0.1) == pytest.approx(-np.expm1(-0.1 * np.exp(1.5)), rel=0.2)
 
 
 @pytest.mark.parametrize(("make", "status"), [("z", "unseen_attribute"), (None, "ok")])

@@ -50,7 +50,7 @@ models:
         config: {meta: {unit: flag}}
       - name: skill
         data_type: double
-        description: The share of age alone's logarithmic loss that the ensemble saves on held-out units.
+        description: The share of age alone's loss that the ensemble saves on held-out units.
         config: {meta: {unit: share}}
       - name: warning_time
         data_type: double

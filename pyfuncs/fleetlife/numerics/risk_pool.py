@@ -3,6 +3,9 @@
 The pool is a weighted mean of log-odds, recalibrated by a slope and a shift. Each opinion is first mixed with a share
 of the opinions' plain mean, the `floor`, so that one which sees no risk cannot silence one which sees much. A floor of
 1 is the linear pool of probabilities, and a floor of 0 the logarithmic pool.
+
+It is judged by the power score of order 1.5, a proper score halfway between the logarithmic and Brier's. The first lets
+one freak life choose the weights, and the second hardly tells a risk of 1 in 100 from one of 1 in 10,000.
 """
 
 from dataclasses import dataclass
@@ -41,9 +44,13 @@ class Verdicts:
         return len(np.unique(self.life[(self.fails & (self.weight > 0)).any(axis=1)]))
 
     def losses(self, risks: Floats) -> Floats:
-        """Each row's part of the mean logarithmic score at each horizon."""
-        chance = np.clip(np.where(self.fails, risks, 1 - risks), LEAST_CHANCE, 1)
-        return -np.log(chance) * self.weight / np.maximum(self.weight.sum(axis=0), LEAST_CHANCE)
+        """Each row's part of the mean power score at each horizon."""
+        right = np.clip(np.where(self.fails, risks, 1 - risks), 0, 1)
+        return (right**1.5 + (1 - right) ** 1.5 - 3 * np.sqrt(right) + 2) * self.shares
+
+    @property
+    def shares(self) -> Floats:
+        return self.weight / np.maximum(self.weight.sum(axis=0), LEAST_CHANCE)
 
     def emphasis(self, risks: Floats) -> Floats:
         """The factors that make each horizon count alike, though failures are far rarer at the near ones."""
@@ -64,7 +71,7 @@ def pooled(pool: dict[str, Any], shares: Floats, risks: Floats) -> Floats:
 
 
 def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: float, failures: int) -> dict[str, Any]:
-    """The pool with the best logarithmic score. The log weights are drawn to `prior` by `pull`.
+    """The pool with the best score. The log weights are drawn to `prior` by `pull`.
 
     `risks` is NaN where an opinion did not serve a row.
     """
@@ -96,16 +103,16 @@ def score(
     floored, mean = _floored(shares, risks, floor)
     odds = logit(floored)
     mean_odds = np.einsum("ro,rot->rt", shares, odds)
-    outcome = slope * mean_odds + pool["shift"]
-    weight = emphasis * verdicts.weight / np.maximum(verdicts.weight.sum(axis=0), LEAST_CHANCE)
-    miss = weight * (expit(outcome) - verdicts.fails)
+    risk = expit(slope * mean_odds + pool["shift"])
+    steepness = 1.5 * (np.sqrt(risk) * (1 - risk) + np.sqrt(1 - risk) * risk)
+    miss = emphasis * verdicts.shares * steepness * (risk - verdicts.fails)
 
     by_floored = slope * (1 - 2 * LEAST_CHANCE) * miss[:, None] * shares[:, :, None] / (floored * (1 - floored))
     by_mean = by_floored.sum(axis=1)
     by_share = slope * np.einsum("rt,rot->ro", miss, odds) + floor * np.einsum("rt,rot->ro", by_mean, risks)
     by_weight = (shares * (by_share - (shares * by_share).sum(axis=1, keepdims=True))).sum(axis=0)
     by_floor = floor * (1 - floor) * (np.vdot(by_mean, mean) - np.vdot(by_floored, risks))
-    loss = np.vdot(weight, np.logaddexp(0, np.where(verdicts.fails, -outcome, outcome)))
+    loss = verdicts.losses(risk).sum(axis=0) @ emphasis
     return float(loss), np.append(by_weight, [by_floor, slope * np.vdot(miss, mean_odds), miss.sum()])
 
 

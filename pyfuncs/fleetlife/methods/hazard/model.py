@@ -1,19 +1,21 @@
-"""Fits four learners on the same landmarks, pools them as held-out lives advise, and forecasts with the pool."""
+"""Fits five learners on the same landmarks, pools them as held-out lives advise, and forecasts with the pool."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
-from fleetlife.methods.hazard import attributes, features, forest, lifetimes, linear, network
+from fleetlife.methods.hazard import attributes, features, forest, lifetimes, linear, network, stages
 from fleetlife.methods.hazard.bins import Bins, cumulative
 from fleetlife.methods.hazard.features import AGE, Present
 from fleetlife.methods.hazard.inputs import Examples, Landmarks, Lifetimes
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, quantiles_from_cdf
+from fleetlife.numerics.log_logistic import to_target
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, is_stale
 from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.sampling import weighted_quantiles
 from fleetlife.numerics.silence import after_silence
 
 # Fewer show no spread between lives.
@@ -24,8 +26,13 @@ CAUTIOUS_PENALTY, FREE_PENALTY = 5.0, 0.2
 # Where no column correlates with failing as well as this, effects are small beside the noise. Every penalty then grows
 # by the square of the shortfall, up to this factor, and falls again in proportion once the failures are many.
 TELLING_CORRELATION, MOST_CAUTION, MANY_FAILURES = 0.6, 8.0, 60
+# As a share of the median time to failure. The log-logistic learners err in proportion to remaining life plus this.
+OFFSET_SHARE = 0.1
 # Their weights at the start.
-LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0}
+LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0, "stages": 0.3}
+# The weights were learned on familiar kinds of unit. With a whole kind held out the simplest learner most often does
+# best, so for a new kind this share of the weight moves to it.
+UNSEEN_SHARE = 0.5
 # The learners are all sound, so it takes much evidence to drop one.
 PULL = 0.3
 
@@ -54,7 +61,10 @@ def fit(examples: Examples, lives: Lifetimes) -> Model:
     if examples.failures < FEWEST_FAILURES:
         raise CannotServeError("too_few_failures" if lives.failed.any() else "no_failures")
     bins, present = Bins.of(examples), Present.of(examples.landmarks)
+    median = weighted_quantiles(examples.time_left[examples.failed], examples.weight[examples.failed], np.array([0.5]))
+    offset = float(f"{OFFSET_SHARE * median[0]:.3g}")
     model = {
+        "offset": offset,
         "failures": examples.failures,
         "oldest_age": float(lives.end_age.max()),
         "edges": bins.edges.tolist(),
@@ -66,12 +76,13 @@ def fit(examples: Examples, lives: Lifetimes) -> Model:
     is_signal[: len(model["features"]["owner"])] = np.array(model["features"]["owner"]) != AGE
     shortfall = TELLING_CORRELATION / max(model["features"]["strength"], 0.01)
     caution = float(np.clip(shortfall**2 * min(MANY_FAILURES / examples.failures, 1), 1, MOST_CAUTION))
-    life_count = len(np.unique(examples.life))
+    life_count, target = len(np.unique(examples.life)), to_target(examples.time_left, offset).round(4)
     return model | {
         "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY * caution, is_signal),
         "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY * caution, np.zeros_like(is_signal)),
         "forest": forest.fit(inputs.columns, inputs.clustering, bins, life_count, examples.failures, caution),
-        "network": network.fit(inputs.columns, examples, bins.weight.sum() / caution),
+        "network": network.fit(inputs.columns, target, examples, bins.weight.sum() / caution),
+        "stages": stages.fit(inputs.columns, present.age, target, examples),
     }
 
 
@@ -98,9 +109,11 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     present = Present.of(landmarks)
     inputs = Inputs.of(model, landmarks, present)
     opinions, pulls = _opinions(model, inputs)
-    weights = np.array([pool["weights"][name] for name in LEARNERS])
+    weights = np.tile([pool["weights"][name] for name in LEARNERS], (count, 1))
+    is_unseen = attributes.is_unseen(by_age["coding"], landmarks.attributes, count)
+    weights[is_unseen] += UNSEEN_SHARE * (np.equal(list(LEARNERS), "stages") - weights[is_unseen])
     is_unread = ~present.is_read & bool(model["features"]["signals"])
-    pooled = risk_pool.pooled(pool, np.tile(weights, (count, 1)), opinions)
+    pooled = risk_pool.pooled(pool, weights, opinions)
     risks = np.where(is_unread[:, None], cumulative(inputs.start), pooled)
     silence = landmarks.age - present.age
     quantiles = after_silence(_quantiles(model, landmarks, present.age, risks), silence)
@@ -108,13 +121,13 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     weaknesses = {
         "no_readings": is_unread,
         "beyond_experience": landmarks.age > model["oldest_age"] + AGE_TOLERANCE,
-        "unseen_attribute": attributes.is_unseen(by_age["coding"], landmarks.attributes, count),
+        "unseen_attribute": is_unseen,
         "stale_readings": is_stale(silence),
     }
     usual = "few_failures" if model["failures"] < FEW_FAILURES else "ok"
     status = np.select(list(weaknesses.values()), list(weaknesses), usual).astype(object)
 
-    by_column = np.where(is_unread[:, None], 0, pool["slope"] * np.einsum("l,lrc->rc", weights, pulls))
+    by_column = np.where(is_unread[:, None], 0, pool["slope"] * np.einsum("rl,lrc->rc", weights, pulls))
     # The linear learners add to the hazard by attributes, and so keep its pulls.
     started = np.where(is_unread, 1, pool["slope"] * (pool["weights"]["cautious"] + pool["weights"]["linear"]))
     own = len(model["features"]["owner"])
@@ -128,11 +141,13 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
 def _opinions(model: Model, inputs: Inputs) -> tuple[Floats, Floats]:
     """In the order of `LEARNERS`: risks as rows × learners × bins, and pulls as learners × rows × columns."""
     edges = np.array(model["edges"])
+    targets = to_target(edges, model["offset"])
     risks, pulls = zip(
         linear.predict(model["cautious"], inputs.columns, inputs.start, edges),
         linear.predict(model["linear"], inputs.columns, inputs.start, edges),
         forest.predict(model["forest"], inputs.columns, inputs.start, inputs.clustering),
-        network.predict(model["network"], inputs.columns, edges, inputs.clustering),
+        network.predict(model["network"], inputs.columns, targets, inputs.clustering),
+        stages.predict(model["stages"], inputs.columns, inputs.present.age, targets, inputs.clustering),
         strict=True,
     )
     return np.stack(risks, axis=1), np.array(pulls)

@@ -11,14 +11,12 @@ from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.inputs import Examples
 from fleetlife.numerics.adam import Adam
 from fleetlife.numerics.arrays import Flags, Floats, Integers
-from fleetlife.numerics.sampling import weighted_quantiles
+from fleetlife.numerics.log_logistic import risks_by
 
 MEMBERS, WIDTH = 5, 32
 STEPS, BATCH, LEARNING_RATE = 500, 128, 0.02
 # The weight penalty is this, times the root of the number of columns, over the number of lives.
 PENALTY = 0.6
-# As a share of the median time to failure. Errors are in proportion to remaining life plus this.
-OFFSET_SHARE = 0.1
 LOG_SPREADS = (-4.5, 1.0)
 # Each row's gradient is scaled by the root of its spread over this, or the easy rows would drown out the rest.
 USUAL_SPREAD = 0.3
@@ -26,28 +24,23 @@ USUAL_SPREAD = 0.3
 LARGEST_LESSON = 9.0
 
 
-def fit(columns: Floats, examples: Examples, lives: float) -> Model:
-    """`lives` is the number of lives that the examples are worth."""
-    failed = examples.failed
-    median = weighted_quantiles(examples.time_left[failed], examples.weight[failed], np.array([0.5]))[0]
-    offset = float(f"{OFFSET_SHARE * median:.3g}")
-    target = np.log(examples.time_left / offset + 1).round(4)
-    member = _members(examples.life, failed)
-    layers = _train(columns, target, failed, examples.weight * (member != np.arange(MEMBERS)[:, None]), lives)
-    model = {"offset": offset} | {name: layer.astype(float).round(6).tolist() for name, layer in layers.items()}
+def fit(columns: Floats, target: Floats, examples: Examples, lives: float) -> Model:
+    """`target` is that of each example's time left, and `lives` the number of lives that the examples are worth."""
+    member = _members(examples.life, examples.failed)
+    layers = _train(columns, target, examples.failed, examples.weight * (member != np.arange(MEMBERS)[:, None]), lives)
+    model = {name: layer.astype(float).round(6).tolist() for name, layer in layers.items()}
     held_out = _outputs(model, columns)[0][member, np.arange(len(member))]
     return model | {"calibration": _calibrate(held_out, target, examples)}
 
 
 def predict(model: Model, columns: Floats, edges: Floats, clustering: Floats) -> tuple[Floats, Floats]:
-    """The chance of failing by the end of each bin, and each column's part of its log-odds."""
+    """The chance of failing by the end of each bin, and each column's part of its log-odds. `edges` are targets."""
     outputs, is_active = _outputs(model, columns)
     centre, log_spread = outputs.mean(axis=0).T
-    spread = _spread(model["calibration"][0] + model["calibration"][1] * log_spread)[:, None]
-    log_survival = -np.logaddexp(0, (np.log(edges / model["offset"] + 1) - centre[:, None]) / spread)
+    spread = _spread(model["calibration"][0] + model["calibration"][1] * log_spread)
     inner, outer, straight = (np.asarray(model[name]) for name in ("inner", "outer", "straight"))
     slopes = ((is_active * outer[:, None, :, 0]) @ inner.transpose(0, 2, 1) + straight[:, None, :, 0]).mean(axis=0)
-    return -np.expm1(np.cumsum(np.diff(log_survival, axis=1) * clustering, axis=1)), -slopes[:, :-1] * columns / spread
+    return risks_by(edges, centre, spread, clustering), -slopes[:, :-1] * columns / spread[:, None]
 
 
 def _members(life: Integers, failed: Flags) -> Integers:
