@@ -40,3 +40,8 @@
 {% macro counted_signal_ids() %}
     {{ return(fitted_integers(ref('signal_kinds'), 'signal_id', [2], "kind != 'gauge'")) }}
 {% endmacro %}
+
+{# The signals that landmarks average. A run without `hazard` has no landmark, and is spared the planning of them all. #}
+{% macro landmark_signal_ids() %}
+    {{ return(signal_ids() if uses('hazard') == 'true' else [1]) }}
+{% endmacro %}

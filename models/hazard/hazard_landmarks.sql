@@ -7,7 +7,7 @@ with means as (
         track_id,
         reading_time,
         span_id,
-        [{{ each(signal_ids(), 'case when weight_# > ' ~ faintest ~ ' then weighted_# / weight_# end') }}] as means,
+        [{{ each(landmark_signal_ids(), 'case when weight_# > ' ~ faintest ~ ' then weighted_# / weight_# end') }}] as means,
         case when total_weight > {{ faintest }} then weighted_age / total_weight end as mean_age
     from {{ ref('hazard_sums') }}
 ),
@@ -31,7 +31,6 @@ select
     tracks.life_id,
     tracks.own_fold,
     tracks.is_failed,
-    tracks.scaled_entry_age,
     tracks.scaled_end_age - moments.scaled_age as time_left,
     {% for i in attribute_ids() %}
         attributes.attribute_{{ i }},

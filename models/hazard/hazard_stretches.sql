@@ -1,4 +1,4 @@
-{% set signals = signal_ids() %}
+{% set signals = landmark_signal_ids() %}
 
 with ends as (
     select distinct
@@ -29,7 +29,7 @@ weighted as (
         stretches.scaled_age,
         spans.span_id,
         if(spans.span_id = 0, 1, exp((readings.scaled_age - stretches.scaled_age) / spans.span)) as weight,
-        readings.scaled_age as read_age,
+        case when coalesce({{ each(signals, 'readings.z_#') }}) is not null then readings.scaled_age end as read_age,
         {{ each(signals, 'readings.z_#') }}
     from {{ ref('normalised_readings') }} as readings
     inner join stretches
@@ -40,7 +40,6 @@ weighted as (
     cross join {{ ref('hazard_spans') }} as spans
     where
         readings.fold = 0
-        and coalesce({{ each(signals, 'readings.z_#') }}) is not null
         and if(
             spans.span_id = 0,
             readings.scaled_age - readings.scaled_entry_age <= spans.span,
@@ -55,7 +54,7 @@ select
     span_id,
     {{ each(signals, 'sum(if(z_# is null, 0, weight)) as weight_#') }},
     {{ each(signals, 'sum(weight * z_#) as weighted_#') }},
-    sum(weight) as total_weight,
+    sum(if(read_age is null, 0, weight)) as total_weight,
     sum(weight * read_age) as weighted_age
 from weighted
 group by track_id, reading_time, scaled_age, span_id

@@ -1,4 +1,4 @@
-{% set signals = signal_ids() %}
+{% set signals = landmark_signal_ids() %}
 
 with ends as (
     select distinct

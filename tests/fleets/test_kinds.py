@@ -57,9 +57,9 @@ def test_other_units_of_time_and_signal_change_only_the_unit_of_the_answer(simul
             SIGNALS * -1.8 + 32, pl.col("setting_speed") / 60, read_at=read_at, hours=6 * pl.col("cycle")
         ).drop("cycle")
 
-    warehouse = run(
-        tmp_path, converted(HISTORY.readings), converted(FLEET.readings), time_column="read_at", age_column="hours"
-    )
+    # The units' last readings lie months apart, and none of them is meant to be stale.
+    options = {"time_column": "read_at", "age_column": "hours", "stale_after": "1000d"}
+    warehouse = run(tmp_path, converted(HISTORY.readings), converted(FLEET.readings), **options)
     found = table(warehouse, "rul_by_method").with_columns(pl.col(FIGURES) / 6)
     assert_same_rows(found, table(simulated / "warehouse", "rul_by_method"), ["unit_id", "method"], tolerance=1e-3)
 

@@ -96,6 +96,15 @@ def test_new_units_are_forecast_closely_and_covered(model, share, largest_error)
     assert 0.85 <= coverage <= 0.99
 
 
+def test_a_median_far_past_the_longest_real_life_is_withheld(model):
+    units = units_at(0.6)[0]
+    life = units.age + boosted.forecast(model, units).quantiles[:, MEDIAN]
+    found = boosted.forecast(model | {"longest_median": np.median(life)}, units)
+    is_withheld = np.isnan(found.quantiles[:, 0])
+    assert set(found.status[is_withheld]) == {"outlives_all"}
+    np.testing.assert_array_equal(is_withheld, life > np.median(life))
+
+
 def test_quantiles_rise_and_are_never_negative(model):
     quantiles = boosted.forecast(model, units_at(0.99)[0]).quantiles
     assert np.diff(quantiles).min() >= 0

@@ -82,8 +82,7 @@ def _landmarks(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Landmarks
             read["means"].explode().to_numpy().reshape(-1, signals),
             listed["mean_ages"].to_numpy(),
         )
-    age, entry_age = rows["scaled_age"].to_numpy(), rows["scaled_entry_age"].to_numpy()
-    return hazard.Landmarks(age, entry_age, means[:, 0], means[:, 1:], ages[:, 1:], _attributes(rows))
+    return hazard.Landmarks(rows["scaled_age"].to_numpy(), means[:, 0], means[:, 1:], ages[:, 1:], _attributes(rows))
 
 
 def _attributes(rows: pl.DataFrame) -> hazard.Attributes:

@@ -55,7 +55,9 @@ def blank_sentinels(source: Source, readings: str, layout: Layout) -> tuple[str,
         # NaN, which marks a word, is the greatest of all numbers.
         if np.isnan(high):
             worded[column] = name
-        if found := _find(source, readings, column, habit, low, high):
+        # A setting that stays at a new value is a new regime, unless the value is plainly a code.
+        judged = replace(habit, is_continuous=False) if name in layout.settings else habit
+        if found := _find(source, readings, column, judged, low, high):
             habit = habits[name] = replace(habit, sentinels=tuple(sorted({*habit.sentinels, *found})))
         if held := [
             code for code in {*habit.sentinels, *stated[None], *stated.get(name, ())} if not (code < low or code > high)

@@ -29,6 +29,9 @@ LARGEST_LESSON = 2.0
 MOST_ROWS = 80_000
 # No quantile exceeds this multiple of the longest life seen, where a logarithm's tail would run on.
 LONGEST_FORECAST = 1.5
+# A median life that passes the longest real one by more than this, over the root of the number of failures, is the
+# networks' own invention. It is withheld.
+LONGEST_EXCESS = 3.0
 
 
 def fit(
@@ -59,6 +62,7 @@ def fit(
     inputs = features.standardise(scaling, columns)
     target = np.round(np.log(remaining_life + OFFSET) / features.RESOLUTION) * features.RESOLUTION
     members, misses = _cross_fit(inputs, target, _folds(life[rows], failures))
+    excess = 1 + LONGEST_EXCESS / np.sqrt(len(failures))
     return {
         "scaling": scaling,
         "members": members,
@@ -67,6 +71,7 @@ def fit(
         "youngest_age": float(snapshots.age.min() - BASELINE_AGE),
         "oldest_age": float(oldest_age),
         "latest_entry": float(max(snapshots.entry_age.max(), BASELINE_AGE)),
+        "longest_median": float((snapshots.age + remaining_life)[real].max() * excess),
         "longest_life": float((snapshots.age + remaining_life).max()),
     }
 
@@ -88,6 +93,8 @@ def forecast(model: Model, snapshots: Snapshots) -> Forecast:
         result.quantiles[served] = at_all_levels(quantiles)
         familiar = (model["youngest_age"] <= snapshots.age) & (snapshots.age <= model["oldest_age"])
         result.status[served] = np.where(familiar[served], "ok", "beyond_experience")
+        is_invented = familiar & (snapshots.age + result.quantiles[:, MEDIAN] > model.get("longest_median", np.inf))
+        result.quantiles[is_invented], result.status[is_invented] = np.nan, "outlives_all"
     return result
 
 

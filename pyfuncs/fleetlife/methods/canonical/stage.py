@@ -6,8 +6,7 @@ from fleetlife.methods.contract import Model
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.canonical_expansion import expand, extrapolator, orthogonalise, parzen_deviations, powers
 
-# The measurement error assumed on top of the readings' own, as a share of their spread. It is the regularisation,
-# and was chosen by cross-validation on training engines.
+# The measurement error assumed on top of the readings' own, as a share of their spread. It is the regularisation.
 ADDED_ERROR = 0.06
 # A reading that varies by less than this share of its size is constant.
 LEAST_SPREAD = 1e-4

@@ -37,7 +37,6 @@ class Present:
     """Landmarks as of their last reading, with each mean that is missing taken from the next longer span."""
 
     age: Floats
-    record: Floats
     baseline: Floats
     means: Floats
     mean_ages: Floats
@@ -52,7 +51,7 @@ class Present:
             means[:, span] = np.where(np.isnan(means[:, span]), means[:, span + 1], means[:, span])
             ages[:, span] = np.where(np.isnan(ages[:, span]), ages[:, span + 1], ages[:, span])
         age = np.where(np.isnan(landmarks.mean_ages[:, 0]), np.fmin(ages[:, 0], landmarks.age), landmarks.age)
-        return cls(age, age - landmarks.entry_age, landmarks.baseline.round(DECIMALS), means, ages, is_stale)
+        return cls(age, landmarks.baseline.round(DECIMALS), means, ages, is_stale)
 
     @property
     def is_read(self) -> Flags:
@@ -135,9 +134,10 @@ def _derive(model: Model, present: Present) -> tuple[Floats, Integers, Flags]:
     times = [gap / np.maximum(slope[:, limited], LEAST_SPEED * travel) for slope in slopes[::2]]
     closing = [-np.log(each) for each in (gap, *times)]
 
-    ages = [present.age, present.record if len(signals) else 0 * present.age, np.log(present.age + YOUNG)]
+    # Time on record is no column: it tells of the export, and is at its greatest for every unit in service.
+    ages = [present.age, np.log(present.age + YOUNG)]
     owner = np.r_[np.tile(signals, len(plain)), np.tile(signals[limited], len(closing)), [AGE] * len(ages)]
-    is_squashed = np.repeat([True, False, True, False], [len(plain) * len(signals), len(closing) * len(limited), 2, 1])
+    is_squashed = np.repeat([True, False, True, False], [len(plain) * len(signals), len(closing) * len(limited), 1, 1])
     return np.column_stack([*plain, *closing, *ages]), owner.astype(np.int64), is_squashed
 
 

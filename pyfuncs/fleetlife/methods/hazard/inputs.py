@@ -15,7 +15,6 @@ class Landmarks:
     """One row to a moment in a life, with only what was known then."""
 
     age: Floats
-    entry_age: Floats
     # Rows × signals: the mean at the start of the record.
     baseline: Floats
     # Rows × spans × signals: exponential means, from the latest reading alone to most of a record. NaN where a signal

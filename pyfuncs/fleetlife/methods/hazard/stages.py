@@ -26,7 +26,8 @@ LOGISTIC_SCALE = np.sqrt(3) / np.pi
 
 
 def fit(columns: Floats, age: Floats, target: Floats, examples: Examples) -> Model:
-    knots = np.linspace(*np.quantile(np.log(age + YOUNG), [0.005, 0.98]), STAGES)
+    first, last = np.quantile(np.log(age + YOUNG), [0.005, 0.98])
+    knots = np.linspace(first, last, STAGES)
     inputs, lines = _with_age(columns, age), []
     for nearness in _tents(knots, age).T:
         # A stage with no failure of its own learns from all the others.
@@ -66,7 +67,7 @@ def _fit_line(inputs: Floats, seen: Floats, failed: Flags, weight: Floats, failu
         target = np.where(failed, seen, centre + spread * beyond)
         unseen_variance = ~failed * spread**2 * np.clip(1 - beyond * (beyond - reached), 0, 1)
     # The residuals of a few lives are too small, the more so for each column that was chosen to fit them.
-    chosen = np.count_nonzero(slopes) - 1
+    chosen = int(np.count_nonzero(slopes)) - 1
     return slopes, float(spread * np.sqrt((failures + 2 * chosen) / max(failures - chosen, 1)))
 
 

@@ -19,7 +19,6 @@ LAGS: Floats = PATH_STEP * np.array([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 26, 34
 STAGES = 96
 # How far a stage reaches towards the next. It is just off a half, where evenly spaced readings would fall on the edge.
 STAGE_REACH = 0.5001
-# The next two were chosen by cross-validation on training engines.
 # In typical lives: the lag over which a residual's weight falls by a factor of e.
 MEMORY = 0.25
 # The residual in health that counts as much as a difference in age of one typical life.

@@ -21,7 +21,6 @@ FOLDS = 3
 HELD_OUT_MOMENTS = 3000
 # In typical lives: held-out losses that differ by less than this are equal.
 LOSS_TOLERANCE = 1e-6
-# The next two were chosen by cross-validation on training engines.
 # Weights fall by a factor of e with each such multiple of the named lives' mean squared residual.
 WEIGHT_SCALE = 0.9
 # The kernel's width, as a share of the spread of the neighbours' log remaining lives.

@@ -11,8 +11,7 @@ from fleetlife.numerics.widening import NORMAL_SCORES, widen
 CURVE_ERROR = 0.35
 # Divided by the number of points, a further error: a few points cannot show that a curve has the wrong form.
 FEW_POINTS_ERROR = 2.0
-# Wear may speed up, by this many powers of e over the time watched for each standard deviation of bad luck. Chosen
-# by cross-validation on training engines with their failures hidden.
+# Wear may speed up, by this many powers of e over the time watched for each standard deviation of bad luck.
 ACCELERATION = 2.3
 
 
