@@ -1,13 +1,13 @@
 {{ config(materialized='view') }}
 
-{% set faintest = 0.000001 %}
+{% set signals, faintest = landmark_signal_ids(), 0.000001 %}
 
 with means as (
     select
         track_id,
         reading_time,
         span_id,
-        [{{ each(landmark_signal_ids(), 'case when weight_# > ' ~ faintest ~ ' then weighted_# / weight_# end') }}] as means,
+        [{{ each(signals, 'case when weight_# > ' ~ faintest ~ ' then weighted_# / weight_# end') }}] as means,
         case when total_weight > {{ faintest }} then weighted_age / total_weight end as mean_age
     from {{ ref('hazard_sums') }}
 ),
