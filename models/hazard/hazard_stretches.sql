@@ -21,30 +21,36 @@ stretches as (
     left join {{ ref('resumed_tracks') }} as resumed on ends.track_id = resumed.track_id
 ),
 
--- A reading's weight fades with its distance from the end of its stretch. One too faint to matter is dropped.
+-- The baseline reaches over the start of the record, and every other span as far back as its weights matter.
+reaches as (
+    select
+        stretches.*,
+        spans.span_id,
+        if(spans.span_id = 0, 'inf'::double, spans.span) as fading_time,
+        stretches.scaled_age - 20 * fading_time as from_age,
+        if(spans.span_id = 0, tracks.scaled_entry_age + spans.span, 'inf'::double) as to_age
+    from stretches
+    inner join {{ ref('tracks') }} as tracks on stretches.track_id = tracks.track_id
+    cross join {{ ref('hazard_spans') }} as spans
+),
+
 weighted as (
     select
-        stretches.track_id,
-        stretches.reading_time,
-        stretches.scaled_age,
-        spans.span_id,
-        if(spans.span_id = 0, 1, exp((readings.scaled_age - stretches.scaled_age) / spans.span)) as weight,
+        reaches.track_id,
+        reaches.reading_time,
+        reaches.scaled_age,
+        reaches.span_id,
+        exp((readings.scaled_age - reaches.scaled_age) / reaches.fading_time) as weight,
         case when coalesce({{ each(signals, 'readings.z_#') }}) is not null then readings.scaled_age end as read_age,
         {{ each(signals, 'readings.z_#') }}
     from {{ ref('normalised_readings') }} as readings
-    inner join stretches
+    inner join reaches
         on
-            readings.track_id = stretches.track_id
-            and readings.reading_time > stretches.starts_after
-            and readings.reading_time <= stretches.reading_time
-    cross join {{ ref('hazard_spans') }} as spans
-    where
-        readings.fold = 0
-        and if(
-            spans.span_id = 0,
-            readings.scaled_age - readings.scaled_entry_age <= spans.span,
-            stretches.scaled_age - readings.scaled_age <= 20 * spans.span
-        )
+            readings.track_id = reaches.track_id
+            and readings.reading_time > reaches.starts_after
+            and readings.reading_time <= reaches.reading_time
+            and readings.scaled_age between reaches.from_age and reaches.to_age
+    where readings.fold = 0
 )
 
 select
