@@ -43,6 +43,7 @@ exposures:
     description: Whatever reads `current/fleet.duckdb`, the Parquet files beside it, or `fleetlife export`.
     owner: *owner
     depends_on:
+      - ref('attribute_effects')
       - ref('canonical_gain')
       - ref('decision_settings')
       - ref('ensemble_weights')
@@ -64,6 +65,7 @@ exposures:
       - ref('rul_forecasts')
       - ref('sensor_alerts')
       - ref('signal_ranking')
+      - ref('signal_skill')
       - ref('similar_units')
       - ref('survival_curve')
       - ref('trend_limits')

@@ -15,7 +15,7 @@ models:
       - name: step
         data_type: double
         description: For a number, the rise that the ratios are for, which is one standard deviation.
-        config: {meta: {unit: the attribute's own}}
+        config: {meta: {unit: own}}
       - name: lives
         data_type: bigint
         description: The lives that have this value, or any value of a number.
