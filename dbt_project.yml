@@ -10,6 +10,7 @@ flags:
   send_anonymous_usage_stats: false
 
 # Tags choose what a job builds (see selectors.yml):
+#   intake  only by plain dbt; the job loads tables under these names
 #   fit     only when fitting; `score` reads the `stored` ones from the model instead
 #   stored  kept in the model
 #   score   only when scoring
@@ -20,6 +21,9 @@ flags:
 models:
   fleetlife:
     +materialized: table
+    intake:
+      +materialized: view
+      +tags: [intake]
     staging:
       +materialized: view
     marts:

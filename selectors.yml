@@ -4,21 +4,21 @@ selectors:
     definition:
       union:
         - fqn:*
-        - exclude: [tag:score]
+        - exclude: [tag:intake, tag:score]
 
   - name: score
     description: Forecasts the fleet with a stored model.
     definition:
       union:
         - fqn:*
-        - exclude: [tag:fit, tag:backtest]
+        - exclude: [tag:intake, tag:fit, tag:backtest]
 
   - name: validate
     description: Forecasts past lives with a stored model.
     definition:
       union:
         - +backtest_forecasts
-        - exclude: [tag:fit]
+        - exclude: [tag:intake, tag:fit]
 
   - name: count
     description: Counts the transitions of past lives under a stored model's thresholds.
@@ -26,7 +26,7 @@ selectors:
       union:
         - union:
             - +markov_states
-            - exclude: [tag:fit]
+            - exclude: [tag:intake, tag:fit]
         - markov_moves
         - markov_counts
         - history_lives
@@ -39,5 +39,5 @@ selectors:
       union:
         - union:
             - +lives
-            - exclude: [tag:fit]
+            - exclude: [tag:intake, tag:fit]
         - history_lives

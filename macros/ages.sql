@@ -69,7 +69,7 @@ select
     lives.reading_count,
     signals.signal as limiting_signal
 from {{ ref('lives') }} as lives
-left join {{ source('intake', 'signals') }} as signals on lives.limiting_signal_id = signals.signal_id
+left join {{ ref('intake_signals') }} as signals on lives.limiting_signal_id = signals.signal_id
 where {{ 'not' if not is_history }} lives.is_history
 {% endmacro %}
 
@@ -83,7 +83,7 @@ where {{ 'not' if not is_history }} lives.is_history
 select
     resumed.track_id,
     carried.* exclude (track_id)
-from {{ source('intake', carried) }} as carried
+from {{ ref('intake_' ~ carried) }} as carried
 inner join {{ ref('resumed_tracks') }} as resumed on carried.track_id = resumed.carried_track_id
 {% endmacro %}
 

@@ -20,12 +20,12 @@
 {% endmacro %}
 
 {% macro is_on(option) %}
-    {{ return(integers('select (' ~ option ~ ')::int from ' ~ source('intake', 'options'), [1])[0] == 1) }}
+    {{ return(integers('select (' ~ option ~ ')::int from ' ~ ref('intake_options'), [1])[0] == 1) }}
 {% endmacro %}
 
 {% macro signal_ids(where='true') %}
     {{ return(integers(
-        'select signal_id from ' ~ source('intake', 'signals') ~ ' where ' ~ where ~ ' order by 1', [1, 2]
+        'select signal_id from ' ~ ref('intake_signals') ~ ' where ' ~ where ~ ' order by 1', [1, 2]
     )) }}
 {% endmacro %}
 
@@ -35,11 +35,11 @@
 
 {# A fleet without settings has one that is always zero, and so a single regime. #}
 {% macro setting_ids() %}
-    {{ return(integers('select setting_id from ' ~ source('intake', 'settings') ~ ' order by 1', [1, 2]) or [1]) }}
+    {{ return(integers('select setting_id from ' ~ ref('intake_settings') ~ ' order by 1', [1, 2]) or [1]) }}
 {% endmacro %}
 
 {% macro smoothing_spans() %}
-    {{ return(numbers('select unnest(smoothing_spans) from ' ~ source('intake', 'options'), [0.1])) }}
+    {{ return(numbers('select unnest(smoothing_spans) from ' ~ ref('intake_options'), [0.1])) }}
 {% endmacro %}
 
 {% macro component_ids() %}

@@ -9,7 +9,7 @@
 {%- endmacro %}
 
 {% macro alert_window() %}
-    {{ return(integers('select alert_window from ' ~ source('intake', 'options'), [50])[0]) }}
+    {{ return(integers('select alert_window from ' ~ ref('intake_options'), [50])[0]) }}
 {% endmacro %}
 
 {% macro opens_alert_window(reading_number) -%}

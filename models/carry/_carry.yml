@@ -14,9 +14,3 @@ models:
 
   - name: carried_landmarks
     description: One row for each unit in service and span, with the hazard method's sums.
-
-sources:
-  - name: intake
-    tables:
-      - name: carried_landmarks
-        description: The last run's carried_landmarks, or no rows.

@@ -1,10 +1,3 @@
-sources:
-  - name: decision_intake
-    schema: intake
-    tables:
-      - name: decision_options
-        description: One row, with the run's options for decisions. Null leaves one to its default.
-
 models:
   - name: decision_terms
     description: One row, with the costs and times in force, in the user's units.

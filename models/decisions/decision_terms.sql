@@ -22,10 +22,10 @@ with given as (
         coalesce(
             options.outlook_period, {{ unscaled('defaults.outlook_period_share', 'scale.typical_life') }}
         ) as outlook_period
-    from {{ source('decision_intake', 'decision_options') }} as options
+    from {{ ref('intake_decision_options') }} as options
     cross join {{ ref('decision_defaults') }} as defaults
     cross join {{ ref('time_scale') }} as scale
-    cross join {{ ref('stg_options') }} as run
+    cross join {{ ref('intake_options') }} as run
 )
 
 -- The thresholds follow the lead time: a unit is stopped when it may well not last that long, and booked before that.

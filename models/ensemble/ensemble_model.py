@@ -3,5 +3,5 @@ from fleetlife.bridge.ensemble import fit
 
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
-    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
     return fit(options, signals, dbt.ref("tracks"), dbt.ref("fold_lives"), dbt.ref("method_opinions"))

@@ -34,4 +34,4 @@ select
         else 'gauge'
     end as kind
 from measures
-inner join {{ source('intake', 'signals') }} as signals on measures.signal_id = signals.signal_id
+inner join {{ ref('intake_signals') }} as signals on measures.signal_id = signals.signal_id

@@ -72,4 +72,4 @@ select
     ranked.steepness > 0
     and if(options.health_index = 'published', ranked.slope_rank <= 8, ranked.score_rank <= 24) as is_selected
 from ranked
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options

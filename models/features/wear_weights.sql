@@ -32,7 +32,7 @@ limit_usage as (
             (starts.reading - starts.first_reading) / (signals.lower_limit - starts.first_reading)
         )) as usage
     from starts
-    inner join {{ source('intake', 'signals') }} as signals on starts.signal_id = signals.signal_id
+    inner join {{ ref('intake_signals') }} as signals on starts.signal_id = signals.signal_id
     group by all
 ),
 
@@ -50,7 +50,7 @@ examples as (
         end as wear
     from {{ ref('smoothed_readings') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
-    cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('intake_options') }} as options
     cross join {{ ref('time_scale') }} as scale
     cross join {{ ref('warning_time') }} as warning
     left join limit_usage

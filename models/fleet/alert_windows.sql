@@ -12,7 +12,7 @@ with numbered as (
         -- The next night needs the readings of the window that is filling, and all of them until the baseline is done.
         if({{ is_early('units.scaled_age') }}, 0, least(in_full_windows, before_recent)) as before_tail
     from {{ ref('units_in_service') }} as units
-    cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('intake_options') }} as options
 ),
 
 timed as (

@@ -37,7 +37,7 @@ through_limits as (
         ensemble.limit_effect as effect
     from ensemble
     inner join {{ ref('trend_forecasts') }} as trend on ensemble.snapshot_id = trend.snapshot_id
-    inner join {{ source('intake', 'signals') }} as signals on trend.limiting_signal = signals.signal
+    inner join {{ ref('intake_signals') }} as signals on trend.limiting_signal = signals.signal
 ),
 
 through_hazard as (

@@ -63,5 +63,5 @@ inner join {{ ref('snapshots') }} as snapshots on tracks.track_id = snapshots.tr
 inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
 cross join {{ ref('time_scale') }} as scale
 cross join {{ ref('signal_skill') }} as skill
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options
 left join recent on tracks.track_id = recent.track_id

@@ -2,5 +2,5 @@ from fleetlife.bridge.hazard import forecast
 
 
 def model(dbt, session):
-    shape = dbt.source("intake", "signals"), dbt.ref("hazard_spans")
+    shape = dbt.ref("intake_signals"), dbt.ref("hazard_spans")
     return forecast(*shape, dbt.ref("hazard_model"), dbt.ref("hazard_landmarks"))

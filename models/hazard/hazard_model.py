@@ -3,5 +3,5 @@ from fleetlife.bridge.hazard import fit
 
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
-    shape = dbt.source("intake", "signals"), dbt.ref("hazard_spans")
+    shape = dbt.ref("intake_signals"), dbt.ref("hazard_spans")
     return fit(*shape, dbt.ref("fold_lives"), dbt.ref("hazard_landmarks"))

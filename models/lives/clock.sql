@@ -34,4 +34,4 @@ select
     end as time_is_age
 from pace
 cross join starts
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options

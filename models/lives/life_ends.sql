@@ -32,7 +32,7 @@ all_ends as (
         "time" as ends_at,
         "time" as resumes_after,
         kind
-    from {{ source('intake', 'events') }}
+    from {{ ref('intake_events') }}
 )
 
 select

@@ -11,7 +11,7 @@ with readings as (
     from {{ ref('new_readings') }}
     where {{ 'true' if limited else 'false' }}
     union all by name
-    select * from {{ source('intake', 'carried_limits') }}
+    select * from {{ ref('intake_carried_limits') }}
 ),
 
 up_to_the_limit as (
@@ -25,7 +25,7 @@ up_to_the_limit as (
         end as broken_limit
     from readings
     inner join {{ ref('life_spans') }} as spans on {{ belongs_to('readings', 'spans') }}
-    inner join {{ source('intake', 'signals') }} as signals on readings.signal_id = signals.signal_id
+    inner join {{ ref('intake_signals') }} as signals on readings.signal_id = signals.signal_id
     where readings.reading is not null
     qualify readings.reading_time <= min(if(broken_limit is null, 'inf'::double, readings.reading_time))
         over (partition by spans.life_id, readings.signal_id)

@@ -11,7 +11,7 @@ with pieces as not materialized (
         meter as last_meter
     from {{ ref('new_readings') }}
     union all by name
-    select * from {{ source('intake', 'carried_runs') }}
+    select * from {{ ref('intake_carried_runs') }}
 ),
 
 -- A life can end only at one of these, so no run reaches across one.
@@ -27,7 +27,7 @@ breaks as (
         is_history,
         unit_id,
         "time" as break_time
-    from {{ source('intake', 'events') }}
+    from {{ ref('intake_events') }}
 ),
 
 -- An as-of join sorts its rows, so units with no break go round it.

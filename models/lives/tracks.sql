@@ -70,7 +70,7 @@ memberships as (
         dealt.sample_weight
     from lives
     left join dealt on lives.is_history and lives.unit_id = dealt.unit_id
-    cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('intake_options') }} as options
     union all
     select
         lives.*,

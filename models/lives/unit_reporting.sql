@@ -12,7 +12,7 @@ with silences as (
             nullif(tracks.last_time - tracks.first_time, 0) / (tracks.reading_count - 1), options.usual_interval, 0
         ) as usual_interval
     from {{ ref('tracks') }} as tracks
-    cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('intake_options') }} as options
     where tracks.purpose = 'fleet'
 )
 
@@ -23,5 +23,5 @@ select
     silent_for,
     -- Five missed readings are no accident. A week is allowed regardless, for weekends and outages.
     silent_for > coalesce(stale_after, greatest(5 * usual_interval, 7)) as is_stale,
-    unit_id in (select frozen.unit_id from {{ source('intake', 'frozen_units') }} as frozen) as has_frozen_sensor
+    unit_id in (select frozen.unit_id from {{ ref('intake_frozen_units') }} as frozen) as has_frozen_sensor
 from silences

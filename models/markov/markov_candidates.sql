@@ -1,3 +1,3 @@
 {{ config(tags=['fit', 'stored']) }}
 
-select * from {{ source('intake', 'chain_candidates') }}
+select * from {{ ref('intake_chain_candidates') }}

@@ -11,6 +11,6 @@ DETAILS = {
 
 
 def model(dbt, session):
-    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
     paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
     return forecast_on_paths(similarity, options, signals, dbt.ref("similarity_model"), paths, DETAILS)

@@ -5,4 +5,4 @@ from fleetlife.methods import similarity
 def model(dbt, session):
     dbt.config(tags=["fit", "stored"])
     lives = dbt.ref("learning_lives")
-    return fit_on_paths(similarity, dbt.ref("stg_options"), dbt.source("intake", "signals"), lives)
+    return fit_on_paths(similarity, dbt.ref("intake_options"), dbt.ref("intake_signals"), lives)

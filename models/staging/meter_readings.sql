@@ -6,7 +6,7 @@ with moments as (
         "time" as reading_time,
         age as meter,
         failed and not lead(failed) over (partition by is_history, unit_id order by "time") as is_end
-    from {{ source('intake', 'readings') }}
+    from {{ ref('intake_readings') }}
     where {{ 'true' if is_on('has_meter_falls') else 'false' }}
     union all by name
     select
@@ -14,7 +14,7 @@ with moments as (
         unit_id,
         "time" as reading_time,
         true as is_end
-    from {{ source('intake', 'events') }}
+    from {{ ref('intake_events') }}
 ),
 
 stretches as (

@@ -1,7 +1,7 @@
 {% set is_mended = is_on('has_meter_falls') %}
 
 with readings as (
-    select * rename ("time" as reading_time) from {{ source('intake', 'readings') }}
+    select * rename ("time" as reading_time) from {{ ref('intake_readings') }}
 )
 
 select

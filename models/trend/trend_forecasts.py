@@ -7,6 +7,6 @@ DETAILS = {"limiting_signal": pl.String, "curve": pl.String}
 
 
 def model(dbt, session):
-    options, signals = dbt.ref("stg_options"), dbt.source("intake", "signals")
+    options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
     paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
     return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), paths, DETAILS)

@@ -69,4 +69,4 @@ select
     worded.expected_cost,
     worded.next_inspection_in
 from worded
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options

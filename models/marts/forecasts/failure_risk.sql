@@ -1,12 +1,12 @@
 with horizons as (
-    select unnest(risk_horizons) as horizon from {{ ref('stg_options') }}
+    select unnest(risk_horizons) as horizon from {{ ref('intake_options') }}
     union
     select horizon from {{ ref('units_in_service') }}
     union
     select defaults.share_of_typical_life * scale.typical_life as horizon
     from {{ ref('risk_horizons') }} as defaults
     cross join {{ ref('time_scale') }} as scale
-    cross join {{ ref('stg_options') }} as options
+    cross join {{ ref('intake_options') }} as options
     where len(options.risk_horizons) = 0
 )
 

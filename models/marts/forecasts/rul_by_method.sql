@@ -13,4 +13,4 @@ select
     forecasts.status,
     {{ each(['mean', 'restricted_mean', 'p05', 'p50', 'p95'], 'forecasts.rul.# as rul_#') }}
 from forecasts
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options

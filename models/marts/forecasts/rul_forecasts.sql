@@ -18,5 +18,5 @@ select
     options.model_version
 from {{ ref('rul_by_method') }} as forecasts
 inner join {{ ref('units_in_service') }} as units on forecasts.unit_id = units.unit_id
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options
 where forecasts.method = 'ensemble'

@@ -4,13 +4,13 @@ with drivers as (
         signal_id as driver_id,
         signal,
         null::int as attribute_id
-    from {{ source('intake', 'signals') }}
+    from {{ ref('intake_signals') }}
     union all
     select
-        attribute_id + (select count(*) from {{ source('intake', 'signals') }}) as driver_id,
+        attribute_id + (select count(*) from {{ ref('intake_signals') }}) as driver_id,
         attribute,
         attribute_id
-    from {{ source('intake', 'attributes') }}
+    from {{ ref('intake_attributes') }}
 ),
 
 leaders as (

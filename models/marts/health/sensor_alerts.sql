@@ -21,4 +21,4 @@ select
     judged.fault_threshold::double as fault_threshold
 from judged
 inner join {{ ref('units_in_service') }} as units on judged.track_id = units.track_id
-inner join {{ source('intake', 'signals') }} as signals on judged.signal_id = signals.signal_id
+inner join {{ ref('intake_signals') }} as signals on judged.signal_id = signals.signal_id

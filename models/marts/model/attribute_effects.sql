@@ -15,5 +15,5 @@ select
     (effects.effect ->> 'life_ratio_p95')::double as life_ratio_p95,
     (effects.effect ->> 'hazard_ratio')::double as hazard_ratio
 from effects
-inner join {{ source('intake', 'attributes') }} as attributes
+inner join {{ ref('intake_attributes') }} as attributes
     on (effects.effect ->> 'attribute_id')::int = attributes.attribute_id

@@ -28,7 +28,7 @@ described as (
             settings.setting || ' = ' || format('{:.5g}', centres.centre), ', ' order by settings.setting_id
         ) as centre
     from centres
-    left join {{ source('intake', 'settings') }} as settings on centres.setting_id = settings.setting_id
+    left join {{ ref('intake_settings') }} as settings on centres.setting_id = settings.setting_id
     group by centres.regime
 )
 

@@ -8,7 +8,7 @@ select
     scores.score,
     coalesce(scores.is_selected, false) as is_selected,
     kinds.kind
-from {{ source('intake', 'signals') }} as signals
+from {{ ref('intake_signals') }} as signals
 inner join {{ ref('signal_kinds') }} as kinds on signals.signal_id = kinds.signal_id
 left join {{ ref('signal_scores') }} as scores on signals.signal_id = scores.signal_id and scores.fold = 0
 where {{ 'true' if is_on('has_signals') else 'false' }}

@@ -5,4 +5,4 @@ select
 from {{ ref('ensemble_skill') }} as judged
 cross join {{ ref('warning_time') }} as warning
 cross join {{ ref('time_scale') }} as scale
-cross join {{ ref('stg_options') }} as options
+cross join {{ ref('intake_options') }} as options

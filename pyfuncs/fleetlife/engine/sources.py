@@ -77,9 +77,9 @@ class Sources:
         carried = self.fleet.carried.tables() if self.fleet and self.fleet.carried else {}
         for name, columns in NOTHING_CARRIED.items():
             if name in carried:
-                connection.execute(f"create view intake.{name} as from {parquet(carried[name])}")
+                connection.execute(f"create view intake_{name} as from {parquet(carried[name])}")
             else:
-                connection.execute(f"create table intake.{name} ({columns})")
+                connection.execute(f"create table intake_{name} ({columns})")
 
         bands = {band.signal: band for band in layout.limits}
         ignored = {find_name(name, layout.signals) for name in self.config.ignore}
@@ -101,6 +101,8 @@ class Sources:
         } | decision_sources(self.config)
         for name, frame in tables.items():
             connection.from_arrow(frame.to_arrow()).create(f"intake.{name}")
+        for name in ("readings", *tables):
+            connection.execute(f"create view intake_{name} as from intake.{name}")
 
     def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
         config, recipe = self.config, self.recipe

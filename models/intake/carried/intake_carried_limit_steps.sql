@@ -1,0 +1,2 @@
+select null::int as track_id
+where false

@@ -1,0 +1,2 @@
+select null::text as unit_id
+where false

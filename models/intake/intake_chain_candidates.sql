@@ -1,0 +1,1 @@
+select * from {{ source('intake', 'chain_candidates') }}
