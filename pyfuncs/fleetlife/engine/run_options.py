@@ -1,0 +1,51 @@
+"""A run's options, and what it knows of its readings, as the graph reads them."""
+
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from fleetlife.config import DEFAULT_HORIZON
+from fleetlife.intake.phrases import ALWAYS
+
+if TYPE_CHECKING:
+    from fleetlife.engine.sources import Sources
+
+
+def run_options(sources: "Sources", connection: DuckDBPyConnection) -> pl.DataFrame:
+    """The one row of `intake_options`."""
+    config, recipe = sources.config, sources.recipe
+    has_age = recipe.layout.age_column is not None
+    gaps = f"select count(age) < count(*) from ({sources.readings})"
+    falls = f"""
+        select 1 from ({sources.readings}) where age is not null
+        qualify age < lag(age) over (partition by is_history, unit_id order by time) limit 1
+    """
+    has_falls = has_age and bool(connection.execute(falls).fetchall())
+    options: dict[str, tuple[Any, Any]] = {
+        "run_id": (sources.run_id, pl.String),
+        "model_version": (sources.model_version, pl.Int32),
+        "methods": (list(sources.methods), pl.List(pl.String)),
+        "horizon": (config.horizon or recipe.horizon, pl.Float64),
+        "scaled_default_horizon": (DEFAULT_HORIZON, pl.Float64),
+        "risk_horizons": (list(config.risk_horizons), pl.List(pl.Float64)),
+        "alert_window": (config.alert_window, pl.Int32),
+        "health_index": (recipe.health_index, pl.String),
+        "clock": (recipe.clock, pl.String),
+        "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
+        "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+        "has_signals": (bool(recipe.layout.signals), pl.Boolean),
+        "has_labels": (bool(recipe.layout.labels), pl.Boolean),
+        "has_age_column": (has_age, pl.Boolean),
+        "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
+        "has_meter_falls": (has_falls, pl.Boolean),
+        "has_rests": ((config.running or recipe.layout.running) not in (None, ALWAYS), pl.Boolean),
+        "latest_time": (sources.watch.latest_time, pl.Float64),
+        "usual_interval": (recipe.layout.cadence, pl.Float64),
+        "stale_after": (config.span("stale_after", is_dated=recipe.layout.time_is_date), pl.Float64),
+        "max_missing_share": (config.max_missing_share, pl.Float64),
+        "validates": (sources.validates, pl.Boolean),
+        "backtests": (sources.backtests, pl.Boolean),
+        "thins_health_history": (sources.thins_health_history, pl.Boolean),
+    }
+    return pl.DataFrame([pl.Series(name, [value], kind) for name, (value, kind) in options.items()])
