@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+INSTALLED_FOR_DEMO := .venv/installed-for-demo
+PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 
 .PHONY: demo test lint install lock
 
-demo: $(INSTALLED)
+demo: $(INSTALLED_FOR_DEMO)
 	$(BIN)/fleetlife demo
 
 test: $(INSTALLED)
@@ -19,11 +21,19 @@ lint: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14) and "fleetlife needs Python 3.11 to 3.13: set PYTHON")'
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14) and "fleetlife needs Python 3.11 to 3.13: set PYTHON")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+
+# Without the development tools, and not quiet, so that a newcomer sees each package arrive.
+$(INSTALLED_FOR_DEMO): pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing fleetlife and the libraries that it runs on into .venv. This happens once, and takes a few minutes."
+	$(PIP_INSTALL) .
+	@touch $@
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP_INSTALL) '.[dev]' --quiet
+	@touch $@ $(INSTALLED_FOR_DEMO)
 
 # Pins the newest versions that pyproject.toml allows.
 lock:
