@@ -1,4 +1,4 @@
-"""Where shards are scored: one after another in this process, or on a Dask cluster over shared storage."""
+"""Where shards are read and scored, and folds fitted: in this process, or on a Dask cluster over shared storage."""
 
 import hashlib
 import logging
@@ -6,13 +6,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, partial
-from importlib.metadata import version
+from importlib.metadata import distributions, version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from fleetlife.bridge.workers import lending
 from fleetlife.config import Config
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.project import PROJECT
@@ -52,6 +55,10 @@ class Scorer:
             if self.client.status == "running":
                 self.client.cancel(futures)
 
+    def lent_to_models(self) -> AbstractContextManager[None]:
+        """While the block runs, the Python models of a build may hand their folds to the workers."""
+        return lending(self.map) if self.client else nullcontext()
+
     def _wait_for(self, future: Any) -> None:
         """Dask itself would wait for a worker for ever, and the run would hold the warehouse all that time."""
         done, last_seen = threading.Event(), time.monotonic()
@@ -71,8 +78,6 @@ class Scorer:
 @cache
 def installed_versions() -> dict[str, str]:
     """What decides a forecast. Two checkouts share a version number, so fleetlife's own files count too."""
-    import xgboost
-
     files = [
         *Path(__file__).parents[1].rglob("*.py"),
         *(PROJECT / "models").rglob("*.*"),
@@ -80,7 +85,9 @@ def installed_versions() -> dict[str, str]:
     ]
     contents = {file.read_bytes() for file in files if file.suffix in (".py", ".sql")}
     own = f"{version('fleetlife')} (code {hashlib.sha256(b''.join(sorted(contents))).hexdigest()[:8]})"
-    libraries = {name: version(name) for name in LIBRARIES} | {"xgboost": xgboost.__version__}
+    # Its distribution has another name on macOS, and importing it takes a second.
+    xgboost = next(chain(distributions(name="xgboost-cpu"), distributions(name="xgboost")))
+    libraries = {name: version(name) for name in LIBRARIES} | {"xgboost": xgboost.version}
     return {"fleetlife": own} | {name: ".".join(number.split(".")[:2]) for name, number in libraries.items()}
 
 
@@ -94,10 +101,14 @@ def _on_like_worker(task: Callable[[Any], Any], wanted: dict[str, str], shard: A
     return task(shard)
 
 
+_OPEN: ContextVar[Scorer | None] = ContextVar("scorer", default=None)
+
+
 @contextmanager
 def open_scorer(config: Config) -> Iterator[Scorer]:
-    if not (config.workers or config.scheduler):
-        yield Scorer()
+    """Each step that can use a cluster asks for one, and gets the one that an enclosing step holds, if any."""
+    if _OPEN.get() or not (config.workers or config.scheduler):
+        yield _OPEN.get() or Scorer()
         return
     try:
         from distributed import Client, LocalCluster
@@ -124,4 +135,6 @@ def open_scorer(config: Config) -> Iterator[Scorer]:
             raise InputError(
                 f"No Dask cluster with a worker answers at {config.scheduler} ({error}). Check --scheduler."
             ) from None
-        yield Scorer(client, len(client.nthreads()))
+        scorer = Scorer(client, len(client.nthreads()))
+        stack.callback(_OPEN.reset, _OPEN.set(scorer))
+        yield scorer
