@@ -4,7 +4,6 @@ import contextlib
 import json
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
@@ -15,8 +14,7 @@ from fleetlife.config import Config
 from fleetlife.engine import cluster
 from fleetlife.errors import FleetlifeError, InputError
 from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, table
-
-DEADLINE_SECONDS = 180
+from waiting import DEADLINE_SECONDS, wait_for
 
 
 def assert_same_results(found, expected):
@@ -25,14 +23,6 @@ def assert_same_results(found, expected):
     assert_same_rows(table(found, "maintenance_actions"), table(expected, "maintenance_actions"))
     outlook = table(expected, "fleet_outlook")
     assert_same_rows(table(found, "fleet_outlook"), outlook, outlook.drop("run_id", strict=False).columns[:1])
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + DEADLINE_SECONDS
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return result
 
 
 @contextlib.contextmanager

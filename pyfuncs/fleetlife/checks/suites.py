@@ -8,12 +8,14 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from fleetlife.catalogue import published_tables
+from fleetlife.checks.process import CheckProcess
 from fleetlife.config import Config
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError
 from fleetlife.project import PROJECT
@@ -67,17 +69,23 @@ def run_suites(
     suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config, docs: DataDocs | None = None
 ) -> list[dict[str, Any]]:
     """A record for each check. Raises if a critical one failed, or any crashed."""
+    tables = [(suite, read(suite.table)) for suite in suites]
+    return CheckProcess.call(partial(_validate, tables, config.max_missing_share, docs))
+
+
+def _validate(
+    tables: list[tuple[Suite, pl.DataFrame]], max_missing_share: float, docs: DataDocs | None
+) -> list[dict[str, Any]]:
     context = _context()
     source = context.data_sources.add_pandas("fleetlife")
     records, failures, outcomes = [], [], []
-    for number, suite in enumerate(suites):
-        frame = read(suite.table)
+    for number, (suite, frame) in enumerate(tables):
         batches = source.add_dataframe_asset(f"{suite.table}_{number}").add_batch_definition_whole_dataframe("all")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             outcome = batches.get_batch({"dataframe": frame.to_pandas()}).validate(
                 _to_gx(suite),
-                expectation_parameters={"max_missing_share": config.max_missing_share} | suite.parameters,
+                expectation_parameters={"max_missing_share": max_missing_share} | suite.parameters,
                 result_format={"result_format": "SUMMARY", "partial_unexpected_count": EXAMPLES},
             )
         outcomes.append((suite, outcome))

@@ -10,6 +10,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 from threadpoolctl import threadpool_limits
 
+from fleetlife.checks.process import CheckProcess
 from fleetlife.checks.suites import load_suites, run_suites
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, write_parquet
@@ -49,7 +50,8 @@ class Build:
 
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
         with threadpool_limits(1, "blas"):
-            command = ["build", *selection, "--exclude-resource-type=test"]
+            # The job has loaded the `intake` models itself. A selector leaves them out already.
+            command = ["build", *selection, "--exclude=tag:intake", "--exclude-resource-type=test"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":
@@ -109,7 +111,8 @@ def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) 
 
 
 def preparing_to_build(run: Run) -> AbstractContextManager[None]:
-    """Get dbt ready while the block runs, unless workers may do all the building."""
+    """Get the checks ready, and dbt too while the block runs, unless workers may do all the building."""
+    CheckProcess.start()
     if run.config.workers or run.config.scheduler:
         return nullcontext()
     return parsing_ahead(run.warehouse.work, run.warehouse.cache)

@@ -1,6 +1,7 @@
 """Calls dbt in this process, and keeps its parsed project."""
 
 import errno
+import gc
 import os
 import pickle
 import re
@@ -41,7 +42,8 @@ class ParsedProject:
         parsed.parent.mkdir(exist_ok=True)
         if cached.exists():
             parsed.write_bytes(cached.read_bytes())
-        manifest = invoke(["parse"], folder)
+        with _without_sweeping():
+            manifest = invoke(["parse"], folder)
         if parsed.exists():
             cache.mkdir(exist_ok=True)
             parsed.replace(cached)
@@ -75,6 +77,22 @@ def invoke(command: list[str], folder: Path, **runner: Any) -> Any:
     if outcome.exception is not None:
         raise explain("the project", str(outcome.exception))
     return outcome.result
+
+
+@contextmanager
+def _without_sweeping() -> Iterator[None]:
+    """dbt's import and parse make a million objects that last, and looking for garbage among them is time lost."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            # This moves them all to the oldest generation, unvisited.
+            gc.freeze()
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

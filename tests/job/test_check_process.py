@@ -1,0 +1,45 @@
+"""The checks run in a second process, which neither outlives the job nor can stop it."""
+
+import contextlib
+import subprocess
+import sys
+
+import psutil
+
+from waiting import wait_for
+
+# The script has no guard on its main code, as users' scripts often have not.
+SCRIPT = """
+import os, sys
+from functools import partial
+from pathlib import Path
+from fleetlife.checks.process import CheckProcess
+from fleetlife.checks.suites import _load
+from fleetlife.errors import InputError
+
+CheckProcess.start()
+helper = CheckProcess.call(os.getpid)
+assert helper != os.getpid() and "great_expectations" not in sys.modules
+try:
+    CheckProcess.call(partial(_load, Path(__file__)))
+except InputError as error:
+    assert "is not a suite" in str(error)
+assert CheckProcess.call(os.getpid) == helper
+
+os.kill(helper, 9)
+assert CheckProcess.call(os.getpid) == os.getpid()
+
+CheckProcess.start()
+print(CheckProcess.call(os.getpid), flush=True)
+sys.stdin.read()
+"""
+
+
+def test_it_answers_and_passes_errors_on_and_its_death_is_survived_and_it_ends_with_a_killed_job(tmp_path):
+    (tmp_path / "job.py").write_text(SCRIPT)
+    with subprocess.Popen([sys.executable, tmp_path / "job.py"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as job:
+        helper = psutil.Process(int(job.stdout.readline()))
+        job.kill()
+    # An orphan stays a zombie where nothing reaps it, as in many containers.
+    with contextlib.suppress(psutil.NoSuchProcess):
+        wait_for(lambda: helper.status() == psutil.STATUS_ZOMBIE)
