@@ -87,7 +87,9 @@ class Layout:
     missing_values: tuple[str, ...] = ()
     resample: float | None = None
     log_codes: tuple[str, ...] = ()  # the last signals count these
+    by_part: bool = False
     # What follows is measured, so that two files of one layout differ in it.
+    parts: tuple[str, ...] = field(default=(), compare=False)  # or modes of failure, as the first events spelled them
     grain: Grain = field(default=Grain(), compare=False)
     habits: dict[str, Habit] = field(default_factory=dict, compare=False)
     cadence: float | None = field(default=None, compare=False)  # the usual time from one reading to the next

@@ -49,7 +49,8 @@ _GROUP = re.compile(
     r"|supplier|maker|kind|sku|hardware|software|country|city|depot|owner|hersteller|modell|typ)"
     r"( (id|no|nr|number|name|code))?"
 )
-_PART = re.compile(r"(.* )?(component|comp|part|subsystem|module|assembly|failure|mode)( (id|name|code))?")
+_PART = re.compile(r"(.* )?(component|comp|part|subsystem|module|assembly|subassembly)( (id|name|code|type))?")
+_MODE = re.compile(r"(.* )?(failure|mode|cause)( (id|name|code))?|(failure|fault) (type|class)")
 _DRIVE = re.compile(r"(.* )?(rpm|speed|running|run|on|power|kw|current|amps?|load|torque|drehzahl)( .*)?")
 _SPEED = re.compile(r"(.* )?(rpm|drehzahl)( .*)?|((shaft|motor|engine|rotor|pump|spindle) )?speed")
 _ELAPSED = {
@@ -138,11 +139,16 @@ suggests_duration = partial(is_called, _DURATION)
 suggests_count = partial(is_called, _COUNT)
 # Whether a fact about a unit is by its name known only once the life is over.
 suggests_hindsight = partial(is_called, _HINDSIGHT)
-suggests_part = partial(is_called, _PART)
+suggests_mode = partial(is_called, _MODE)
 # Whether the column is one that falls to nothing when a machine stops.
 suggests_drive = partial(is_called, _DRIVE)
 suggests_speed = partial(is_called, _SPEED)
 suggests_index = partial(is_called, _INDEX)
+
+
+def suggests_part(name: str) -> bool:
+    """Whether the column says what failed, or how."""
+    return is_called(_PART, name) or suggests_mode(name)
 
 
 def suggests_id(name: str) -> bool:

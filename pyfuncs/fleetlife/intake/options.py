@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import parse_thresholds
-from fleetlife.intake.phrases import ALWAYS, parse_pairs, parse_pattern, parse_rule, parse_span
+from fleetlife.intake.phrases import ALWAYS, parse_moment, parse_pairs, parse_pattern, parse_rule, parse_span
 from fleetlife.option import option
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -23,6 +23,12 @@ class InputOptions:
     replacements: Path | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
     logs: Path | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
     units: Path | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
+
+    by_part: bool = option(False, "each part that the events name has its own age, lives and forecast")
+    part_column: tuple[str, ...] = option(
+        (), "column of events that names the part or mode, in each file", metavar="A,B"
+    )
+    as_of: str | None = option(None, "ignore every reading, event and log entry after this time", metavar="TIME")
 
     unit_column: str | None = option(None, "column that names the unit", metavar="NAME")
     time_column: str | None = option(None, "column of cycles, hours, dates or timestamps", metavar="NAME")
@@ -101,6 +107,10 @@ class InputOptions:
         """An option that is a length of time, on the scale of the time column."""
         text = getattr(self, name)
         return None if text is None else parse_span(text, "--" + name.replace("_", "-"), is_dated=is_dated)
+
+    def latest_known(self, *, is_dated: bool) -> float | None:
+        """--as-of, on the scale of the time column."""
+        return None if self.as_of is None else parse_moment(self.as_of, self.timezone, is_dated=is_dated)
 
     @property
     def event_roles(self) -> dict[str, str]:

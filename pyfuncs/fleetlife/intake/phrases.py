@@ -1,8 +1,10 @@
-"""The small languages of the options: spans of time, running rules, patterns and pairs."""
+"""The small languages of the options: moments, spans of time, running rules, patterns and pairs."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from fleetlife.errors import InputError
 
@@ -60,6 +62,22 @@ def parse_span(text: str, flag: str, *, is_dated: bool) -> float:
     if unit and not is_dated:
         raise InputError(f"The time column holds no dates, so give {flag} as a plain number in its unit, not {text!r}.")
     return float(match[1]) * _DAYS[unit or ""]
+
+
+def parse_moment(text: str, zone: str | None, *, is_dated: bool) -> float:
+    """--as-of: in days since 1970 where time is dates, and otherwise in the time column's own unit."""
+    if not is_dated:
+        if not is_number(text.strip()):
+            raise InputError(f"The time column holds no dates, so give --as-of as a plain number, not {text!r}.")
+        return float(text)
+    try:
+        moment = datetime.fromisoformat(text.strip())
+        moment = moment.replace(tzinfo=moment.tzinfo or (ZoneInfo(zone) if zone else UTC))
+    except ValueError:
+        raise InputError(f"--as-of {text!r} is no date. Write it like 2024-03-31 or '2024-03-31 06:00'.") from None
+    except ZoneInfoNotFoundError:
+        raise InputError(f"--as-of cannot be read in the zone {zone!r}. Add its offset, such as +02:00.") from None
+    return (moment - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) / 86400e6
 
 
 def span_in_words(span: float, is_dated: bool) -> str:

@@ -48,7 +48,8 @@ def prepare(
         layout = replace(layout, running=find_rule(sample, layout))
     readings = blank_rest(source, readings, layout)
     readings = blank_frozen(source, readings, layout, appends=appends)
-    count_meter_faults(source, readings, layout, events)
+    # A new part leaves its machine's meter running.
+    count_meter_faults(source, readings, layout, events.filter(part="") if layout.by_part else events)
 
     watched = {column: name for column, name in signal_columns(layout).items() if name not in layout.ignored}
     if layout.age_column and not layout.shape.is_lifetimes and layout.age_column not in layout.signals:

@@ -11,6 +11,7 @@ from fleetlife.errors import InputError
 from fleetlife.evaluation import risks
 from fleetlife.evaluation.backtest import LIFE, risk_tables
 from fleetlife.evaluation.censoring import IS_FAILED, SPAN, Watch
+from fleetlife.intake.rows import as_of
 from fleetlife.job.evaluation import asked_horizons
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
@@ -43,17 +44,8 @@ def publish_rolling(run: Run, model: StoredModel, records: Records) -> None:
 
 
 def known_at(records: Records, date: float) -> Records:
-    """A flag on every row of a unit gives away its outcome, which was not known before its last row."""
-    moment = f"'{date!r}'::double"
-    foretold = f"""
-        select unit_id from ({records.readings}) where failed is not null
-        group by unit_id having bool_and(failed) and max(time) > {moment}
-    """
-    readings = f"""
-        select * replace (failed and unit_id not in ({foretold}) as failed)
-        from ({records.readings}) where time <= {moment}
-    """
-    return Records(readings, records.events.filter(pl.col("time") <= date))
+    readings = as_of.known_at(f"({records.readings})", date)
+    return Records(f"from {readings}", records.events.filter(pl.col("time") <= date))
 
 
 def _dates(lives: pl.DataFrame) -> list[float]:

@@ -14,6 +14,7 @@ from fleetlife.warehouse.model import Recipe
 ROLE_OPTIONS = (
     *("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold", "attributes"),
     *("failure_value", "entry_column", "tag_column", "value_column", "resample", "running", "missing_values"),
+    "by_part",
 )
 # The parts of a recipe that can change while the columns keep their roles, and what to call each.
 CHOICES = {
@@ -94,6 +95,7 @@ def conflicting_roles(config: Config, layout: Layout) -> list[str]:
     settings = [*layout.settings, *layout.labels]
     conflicts = {
         "threshold": limits and set(limits) != set(layout.limits),
+        "by_part": config.by_part and not layout.by_part,
         "age_column": config.age_column and not layout.age_column,
         "settings": config.settings is not None
         and {find_name(name, settings) for name in config.settings} != set(settings),

@@ -7,7 +7,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.database import read_frame, write_parquet
-from fleetlife.warehouse.records import Records, Taken
+from fleetlife.warehouse.records import Records, Taken, with_parts
 from fleetlife.warehouse.run import Run
 
 
@@ -15,7 +15,9 @@ def past_lives(run: Run, history: Taken) -> Records:
     """Each of its units ran to failure, unless a failure column, a limit or a failure event says otherwise."""
     units = run.connection.sql(f"select distinct unit_id from ({history.readings})").pl()
     records = replace(history.records, events=history.events.join(units, on="unit_id", how="semi"))
-    return records if tells_failures(run, history.layout.limits, records) else ran_to_failure(run.connection, records)
+    flagged = run.connection.sql(f"from ({records.readings}) where failed limit 1").fetchall()
+    says_otherwise = history.layout.limits or flagged or "failure" in records.events["kind"]
+    return records if says_otherwise else ran_to_failure(run.connection, records)
 
 
 def tells_failures(run: Run, limits: tuple, records: Records) -> bool:
@@ -25,13 +27,13 @@ def tells_failures(run: Run, limits: tuple, records: Records) -> bool:
 
 
 def ran_to_failure(connection: DuckDBPyConnection, records: Records) -> Records:
-    """The records with a failure at each unit's last reading, unless an event ends that life."""
-    ends = connection.sql(f"select unit_id, max(time) as time from ({records.readings}) group by unit_id").pl()
+    """The records with a failure at each unit's last reading, unless a flag denies it or an event ends that life."""
+    unflagged = f"select unit_id, max(time) as time from ({records.readings}) group by unit_id having count(failed) = 0"
+    ends = connection.sql(unflagged).pl()
     last_events = records.events.group_by("unit_id").agg(last_event=pl.col("time").max())
     open_ends = ends.join(last_events, on="unit_id", how="left").remove(pl.col("last_event") >= pl.col("time"))
-    return replace(
-        records, events=pl.concat([records.events, open_ends.select("unit_id", "time", kind=pl.lit("failure"))])
-    )
+    failures = with_parts(open_ends.select("unit_id", "time", kind=pl.lit("failure")))
+    return replace(records, events=pl.concat([records.events, failures]))
 
 
 def save_records(run: Run, folder: Path, records: Records) -> None:

@@ -245,7 +245,8 @@ class LifeStore:
             is_near = (pl.col("time") - pl.col("time_right")).abs() <= MOVED_EVENT * (
                 pl.col("last_time") - pl.col("first_time")
             )
-            moved = old.join(new, on=["unit_id", "kind"]).filter(is_near)
+            is_same_part = (pl.col("part") == pl.col("part_right")) | (pl.col("part") == "")
+            moved = old.join(new, on=["unit_id", "kind"]).filter(is_near, is_same_part | (not delivery.layout.by_part))
             old = old.join(moved, on=stored.events.columns, how="anti")
         return Records(readings, pl.concat([old.select(stored.events.columns), given.events]).unique())
 

@@ -55,7 +55,8 @@ def outline(run: Run, records: Records, layout: Layout) -> pl.DataFrame:
         ),
         failures as (
             select unit_id, count_if(is_onset) as failures from flags group by unit_id
-            union all select unit_id, count_if(kind = 'failure') from {run.scratch(records.events)} group by unit_id
+            union all select unit_id, count(distinct {"(time, part)" if layout.by_part else "time"})
+            from {run.scratch(records.events)} where kind = 'failure' group by unit_id
             union all select unit_id, coalesce(crossings, 0) from units
         )
         select *, if(list_unique(firsts) = {OPENING_READINGS}, md5(firsts::varchar), null) as opening
@@ -171,7 +172,7 @@ def _compare(run: Run, links: pl.DataFrame, given: Records, stored: Records, lay
             select link, bool_or(past.link is null) as adds_event, bool_or(present.link is null and past.is_within)
                 as lacks_event
             from ({side(f"from {run.scratch(given.events)}", "unit_id")}) as present
-            full join ({side(f"from {run.scratch(stored.events)}", "entry")}) as past using (link, time, kind)
+            full join ({side(f"from {run.scratch(stored.events)}", "entry")}) as past using (link, time, kind, part)
             group by link
         )
         select

@@ -6,11 +6,21 @@ from pathlib import Path
 
 import polars as pl
 
-from fleetlife.database import parquet
+from fleetlife.database import parquet, read_frame
 from fleetlife.intake import Layout
 from fleetlife.warehouse.carry import Carried
 
 EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
+
+
+def with_parts(events: pl.DataFrame) -> pl.DataFrame:
+    """The events with the column `part`, which is empty where one names no part or mode."""
+    return events if "part" in events.columns else events.with_columns(part=pl.lit("", pl.String))
+
+
+def stored_events(path: Path) -> pl.DataFrame:
+    """An earlier release kept no parts."""
+    return with_parts(read_frame(path))
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,9 @@ class Records:
     events: pl.DataFrame = field(default_factory=EVENTS.to_frame)
     # The last run's work, when this one resumes it. Then `readings` is only their latest part.
     carried: Carried | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", with_parts(self.events))
 
     @classmethod
     def of_files(cls, files: Sequence[Path], events: pl.DataFrame | None = None) -> "Records":
@@ -42,6 +55,9 @@ class Taken:
     layout: Layout
     events: pl.DataFrame
     view: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", with_parts(self.events))
 
     @property
     def readings(self) -> str:

@@ -1,6 +1,6 @@
 """From a survey to one row for each unit and time: one pass if the source is clean, and a second if it is not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -14,12 +14,14 @@ from fleetlife.intake.roles.matching import match_layout
 from fleetlife.intake.roles.proposal import propose_layout
 from fleetlife.intake.roles.review import review_layout
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.as_of import as_of
 from fleetlife.intake.rows.direct import direct_view
 from fleetlife.intake.rows.draft import columns_by_name, is_clean, rearranged, write_draft
 from fleetlife.intake.rows.parsing import parsed_columns
 from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
 from fleetlife.intake.side_tables.attributes import read_joined, with_joined
 from fleetlife.intake.side_tables.events import gather_events
+from fleetlife.intake.side_tables.parts import parts_in, review_parts
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,13 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
     source, sifted = survey.source, Sifted(0, pl.DataFrame(schema=SCHEMA))
     drafted, vouched = (match_layout(survey, known, shape), set()) if known else propose_layout(survey, shape)
     _settle_spellings(survey, drafted)
+    drafted = replace(drafted, by_part=(known or source.options).by_part)
     events = gather_events(source, drafted)
+    drafted = replace(drafted, parts=known.parts if known else parts_in(events))
+    if drafted.by_part:
+        review_parts(source, drafted, events, is_first=not known)
     own = source.tables[0].paths[0]
-    view = direct_view(survey, drafted) if known and may_copy else None
+    view = direct_view(survey, drafted) if known and may_copy and source.options.as_of is None else None
     if view and is_clean(source, readings := f"({view.format(scan(own))})"):
         return Tidy(readings, drafted, events, sifted, own, view)
 
@@ -48,8 +54,9 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
     draft, layout = source.scratch / "draft.parquet", drafted
     written = write_draft(survey, drafted, draft)
     if known is None:
-        layout = review_layout(source, written, drafted, vouched)
-        layout = review_attributes(source, written, layout, columns_by_name(drafted), joined, events)
+        seen = as_of(source, written, drafted)
+        layout = review_layout(source, seen, drafted, vouched)
+        layout = review_attributes(source, seen, layout, columns_by_name(drafted), joined, events)
     _check_every_file_has_the_columns(survey, layout, strict=known is not None)
     # A rule for running needs a column of its own once the signal that it reads has been left out.
     if is_clean(source, written) and set(parsed_columns(layout)) & {"is_running"} <= set(parsed_columns(drafted)):
@@ -59,6 +66,7 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
     readings = with_joined(source, readings, layout, joined)
     if suggests_censoring(layout.failure_column or "") and not shape.is_lifetimes:
         readings = _with_single_failures(readings)
+    readings = as_of(source, readings, layout)
     return Tidy(readings, layout, events, sifted, draft if readings == written else None)
 
 

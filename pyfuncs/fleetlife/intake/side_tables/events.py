@@ -1,6 +1,7 @@
 """Reads what ends lives: a table of events or work orders, and plain lists of failures and of replacements."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,12 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing, suggests_part, words
+from fleetlife.intake.names import listing, words
 from fleetlife.intake.options import InputOptions
 from fleetlife.intake.phrases import span_in_words
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import only, read_rows, stated_column, time_column, unit_column
+from fleetlife.intake.side_tables.parts import part_column, parts_in, spelled_alike
 
 SCHEMA = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String, "part": pl.String})
 _KINDS = {
@@ -38,18 +40,20 @@ class Events:
 
 def read_events(path: str | Path, options: InputOptions, layout: Layout) -> pl.DataFrame:
     """unit_id, time (on the scale of the readings) and kind (failure, repair or replacement), sorted."""
-    return _plain(_read(path, options, layout, None).rows)
+    return _read(path, options, layout, None, ()).rows.drop("part").unique().sort(pl.all())
 
 
 def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
-    """The events of every table that the options name, each with its part if it names one."""
-    options, frames = source.options, [SCHEMA.to_frame()]
+    """The events of every table that the options name, up to --as-of. The part of one that names none is empty."""
+    options, events = source.options, SCHEMA.to_frame()
     for path, kind in ((options.events, None), (options.failures, "failure"), (options.replacements, "replacement")):
         if path:
-            read = _read(path, options, layout, kind)
-            frames.append(read.rows)
+            known = (*layout.parts, *parts_in(events))
+            read = _read(path, options, layout, kind, known)
+            events = pl.concat([events, spelled_alike(read.rows, known)])
             source.notes += read.notes
-    return pl.concat(frames)
+    latest = options.latest_known(is_dated=layout.time_is_date)
+    return events if latest is None else events.filter(pl.col("time") <= latest)
 
 
 def repeat_window(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> float:
@@ -69,7 +73,10 @@ def repeat_window(source: Source, readings: str, layout: Layout, events: pl.Data
 
 
 def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """unit_id, time and kind, without the failures that follow another closely with no renewal between."""
+    """The events without the failures that follow another closely with no renewal between.
+
+    They have unit_id, time and kind, and `part` if any names one.
+    """
     stated = source.options.span("same_failure_within", is_dated=layout.time_is_date)
     window = (layout.repeat_window or 0) if stated is None else stated
     known = {
@@ -83,7 +90,7 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
         before = max((t for t in (last.get(key), known.get(key)) if t is not None and t < time), default=-np.inf)
         if kind != "failure":
             renewed[key] = time
-        elif time - before <= window and not renewed.get(key, -np.inf) > before:
+        elif time - before <= window and max(renewed.get(each, -np.inf) for each in (key, (unit, ""))) <= before:
             continue
         else:
             last[key] = time
@@ -100,15 +107,11 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
         "insert into memory select 'failure', unit_id, part, max(time), null, null from kept_events "
         "where kind = 'failure' group by unit_id, part"
     )
-    return _plain(rows)
+    return (rows if parts_in(rows) else rows.drop("part")).sort(pl.all())
 
 
-def _plain(events: pl.DataFrame) -> pl.DataFrame:
-    return events.drop("part").unique().sort(pl.all())
-
-
-def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | None) -> Events:
-    """Every row is of this `kind`, or else a column says which."""
+def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | None, known: Collection[str]) -> Events:
+    """Every row is of this `kind`, or else a column says which. The `known` parts help to find their column."""
     kinds = _KINDS | options.event_words
 
     def work(source: Source) -> Events:
@@ -119,8 +122,8 @@ def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | N
         unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
         others = [name for name in survey.names if name not in (unit, time)]
         worded = None if kind else _kind_column(survey, others, kinds)
-        parts = [n for n in others if n != worded and suggests_part(n) and not survey.column(n).is_flag][:1]
-        readers = [(unit, cells.identifier), (time, clock), *((n, cells.identifier) for n in (worded, *parts) if n)]
+        part = part_column(survey, [name for name in others if name != worded], known, by_part=layout.by_part)
+        readers = [(unit, cells.identifier), (time, clock), *((n, cells.identifier) for n in (worded, part) if n)]
         passed = Counter[str]()
 
         def ends_a_life(row: tuple[Any, ...]) -> bool:
@@ -136,14 +139,16 @@ def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | N
                     f"{where}: {row[2]!r} is no kind of event. Write failure, repair or replacement, or say which "
                     "words end a life, as in --event-kinds CM=failure,PM=replacement."
                 )
-            events.append((row[0], row[1], kind or kinds[row[2].lower()], (row[-1] or "") if parts else ""))
+            events.append((row[0], row[1], kind or kinds[row[2].lower()], (row[-1] or "") if part else ""))
         if passed.total():
             source.note("this work ends no life: " + ", ".join(f"{w!r} ({n:,})" for w, n in (+passed).most_common(8)))
-        if len(named := sorted({part for *_, part in events} - {""})) > 1:
+        rows = pl.DataFrame(events, SCHEMA, orient="row")
+        if len(named := parts_in(rows)) > 1 and not layout.by_part:
             source.note(
-                f"{parts[0]!r} names parts or modes ({listing(named, 4)}), but each event renews the whole unit"
+                f"{part!r} names parts or modes ({listing(named, 4)}), but each event renews the whole unit; "
+                "--by-part gives each part its own lives"
             )
-        return Events(pl.DataFrame(events, SCHEMA, orient="row"), [source.shown(note) for note in source.notes])
+        return Events(rows, [source.shown(note) for note in source.notes])
 
     return with_source(path, options, work, hint=f"{kind or 'event'}s", small=True)
 

@@ -102,6 +102,8 @@ def _read(source: Source, layout: Layout) -> str:
         if unread:
             log.note(f"{unread:,} entries have no unit or no time that can be read, and are not counted")
         source.notes += map(log.shown, log.notes)
-        return f"(from {written} where unit_id is not null and time is not null)"
+        latest = source.options.latest_known(is_dated=layout.time_is_date)
+        is_known = "time is not null" if latest is None else f"time <= '{latest!r}'::double"
+        return f"(from {written} where unit_id is not null and {is_known})"
 
     return with_source(str(source.options.logs), source.options, work, beside=source.scratch, hint="logs")
