@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, WarehouseBusyError
+from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, PartlyPublishedError, WarehouseBusyError
 
 if TYPE_CHECKING:
     from fleetlife.api import evaluate, fit, forget, read_manifest, read_table, recall, rollback, run, score, sql, tune
@@ -12,6 +12,7 @@ __all__ = [
     "CheckFailedError",
     "FleetlifeError",
     "InputError",
+    "PartlyPublishedError",
     "WarehouseBusyError",
     "evaluate",
     "fit",

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife.address import POSTGRES, Address, Place
 from fleetlife.decisions.options import DecisionOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.options import InputOptions
@@ -37,10 +38,10 @@ class Config(InputOptions, DecisionOptions):
     """Times are in the unit of the age column if there is one, else of the time column; for dates, in days."""
 
     out: Path = option(Path("warehouse"), "the warehouse folder", metavar="DIR")
-    history: Path | None = option(None, "past lives to learn from: a file, a folder or a glob", metavar="PATH")
-    fleet: Path | None = option(None, "the units in service: a file, a folder or a glob", metavar="PATH")
-    history_events: Path | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
-    truth: Path | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
+    history: Place | None = option(None, "past lives to learn from: a file, folder, glob or address", metavar="PATH")
+    fleet: Place | None = option(None, "the units in service: a file, folder, glob or address", metavar="PATH")
+    history_events: Place | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
+    truth: Place | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
     append: bool = option(False, "--fleet holds only new and corrected rows")
     clock: str = option(
         "auto", "whether numeric time is each unit's age or a shared calendar", metavar="auto|age|calendar"
@@ -73,6 +74,9 @@ class Config(InputOptions, DecisionOptions):
     scheduler: str | None = option(None, "score on the Dask cluster at this address", metavar="ADDRESS")
     shard_rows: int = option(12_000_000, "most readings to score at a time", metavar="N")
 
+    publish_to: Address | None = option(
+        None, "also publish to PostgreSQL, as postgresql://user@host/database::schema", metavar="ADDRESS"
+    )
     expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
     data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
     quiet: bool = option(False, "print no progress")
@@ -95,6 +99,8 @@ class Config(InputOptions, DecisionOptions):
         _within("--shard-rows", self.shard_rows, 1000, 1e12)
         if self.workers and self.scheduler:
             raise InputError("--workers starts a cluster and --scheduler uses one that runs. Give only one of them.")
+        if self.publish_to and self.publish_to.scheme != POSTGRES:
+            raise InputError(f"--publish-to takes a postgresql:// address, not {self.publish_to}.")
         if self.start_over and (self.same_fleet or self.append):
             raise InputError("--start-over begins another fleet, so it goes with neither --same-fleet nor --append.")
         _within("--max-missing-share", self.max_missing_share, 0, 1)

@@ -3,11 +3,13 @@
 import difflib
 import os
 import tomllib
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
+from fleetlife.address import Address, is_address, without_passwords
 from fleetlife.config import Config
 from fleetlife.errors import InputError
 
@@ -53,14 +55,30 @@ def _convert(values: dict[str, Any], where: str) -> dict[str, Any]:
 
 def _typed(name: str, value: Any, where: str) -> Any:
     kind: Any = FIELDS[name].type
-    if isinstance(kind, UnionType):
-        kind = next(part for part in get_args(kind) if part is not NoneType)
+    kinds = get_args(kind) if isinstance(kind, UnionType) else (kind,)
+    is_remote = isinstance(value, str | os.PathLike) and is_address(value)
+    if Address in kinds and (is_remote or Path not in kinds):
+        return _address(name, value, where)
+    if Path in kinds and is_remote:
+        raise InputError(f"{flag_of(name)}{where} must be a path on this machine, not an address.")
+    kind, *others = (part for part in kinds if part not in (NoneType, Address))
     if get_origin(kind) is not tuple:
+        # An option such as a number or a table is the first of these that it can be.
+        for alternative in (kind, *others):
+            with suppress(InputError):
+                return _scalar(name, alternative, value, where)
         return _scalar(name, kind, value, where)
     if isinstance(value, str) and not FIELDS[name].metadata["repeat"]:
         value = [part.strip() for part in value.split(",") if part.strip()]
     items = value if isinstance(value, list | tuple) else [value]
     return tuple(_scalar(name, get_args(kind)[0], item, where) for item in items)
+
+
+def _address(name: str, value: Any, where: str) -> Address:
+    try:
+        return value if isinstance(value, Address) else Address(str(value))
+    except InputError as error:
+        raise InputError(f"{flag_of(name)}{where}: {error}") from None
 
 
 def _scalar(name: str, kind: type, value: Any, where: str) -> Any:
@@ -73,4 +91,4 @@ def _scalar(name: str, kind: type, value: Any, where: str) -> Any:
                 return Path(value).expanduser()
     except ValueError:
         pass
-    raise InputError(f"{flag_of(name)}{where} must be {_EXPECTED[kind]}, not {value!r}.")
+    raise InputError(without_passwords(f"{flag_of(name)}{where} must be {_EXPECTED[kind]}, not {value!r}."))

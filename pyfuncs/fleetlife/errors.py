@@ -23,3 +23,9 @@ class WarehouseBusyError(FleetlifeError):
     """Another run holds the warehouse."""
 
     exit_code = 4
+
+
+class PartlyPublishedError(FleetlifeError):
+    """The warehouse was published, and the database of `--publish-to` was not."""
+
+    exit_code = 5

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from fleetlife.address import without_passwords
 from fleetlife.cli.arguments import parse
 from fleetlife.errors import FleetlifeError
 
@@ -53,5 +54,5 @@ def _print_any_text() -> None:
 
 
 def _fail(message: str, exit_code: int) -> int:
-    print(f"fleetlife: {message}", file=sys.stderr)
+    print(f"fleetlife: {without_passwords(message)}", file=sys.stderr)
     return exit_code

@@ -55,6 +55,13 @@ def rollback(config: Config, arguments: Namespace) -> None:
     summaries.forecasts(config, commands.rollback(config, arguments.version))
 
 
+def publish(config: Config, _: Namespace) -> None:
+    from fleetlife.job import publishing
+
+    manifest = publishing.publish(config)
+    print(f"Copied the {len(manifest['tables'])} tables of {manifest['publication']} to {config.publish_to}.")
+
+
 def models(config: Config, arguments: Namespace) -> None:
     from fleetlife.cli.output import print_query
 

@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
+from fleetlife.address import without_passwords
 from fleetlife.cli import actions, analysts, inspection, lives
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
@@ -39,6 +40,9 @@ COMMANDS = {
         actions.tune,
         _job("history", "events", "history_events"),
     ),
+    "publish": Command(
+        "copy the published tables to PostgreSQL, without a run", actions.publish, ("out", "publish_to", "quiet")
+    ),
     "models": Command("list the model versions and the decisions about them", actions.models, ("out",), FORMAT),
     "rollback": Command(
         "go back to an earlier model, and forecast the stored fleet with it",
@@ -68,10 +72,13 @@ def parse(arguments: Sequence[str] | None) -> tuple[Command, Config, argparse.Na
     return command, configure({name: getattr(parsed, name) for name in command.options}, file), parsed
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_passwords(message))
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="fleetlife", description="Forecasts the remaining useful life of every machine in a fleet."
-    )
+    parser = _Parser(prog="fleetlife", description="Forecasts the remaining useful life of every machine in a fleet.")
     parser.add_argument("--version", action="version", version=f"fleetlife {version('fleetlife')}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in COMMANDS.items():

@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from fleetlife import intake
+from fleetlife.address import as_place
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE
@@ -13,7 +14,8 @@ from fleetlife.intake.proposed_config import as_toml
 
 
 def inspect(config: Config, arguments: Namespace) -> None:
-    report = intake.inspect(arguments.path, config)
+    path = as_place(arguments.path)
+    report = intake.inspect(path, config)
     print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))
     if file := arguments.write_config:
         try:
@@ -22,7 +24,7 @@ def inspect(config: Config, arguments: Namespace) -> None:
         except OSError as error:
             raise InputError(f"{file} cannot be written ({error.strerror}). Give --write-config a new path.") from None
     if report["refusals"]:
-        raise InputError(f"{arguments.path}: {' '.join(report['refusals'])}")
+        raise InputError(f"{path}: {' '.join(report['refusals'])}")
 
 
 COMMANDS = {
@@ -31,7 +33,7 @@ COMMANDS = {
         inspect,
         READING,
         {
-            "path": {"help": "a file, a folder or a glob"},
+            "path": {"help": "a file, a folder, a glob, or an s3:// or postgresql:// address"},
             "--json": {"action": "store_true", "help": "print JSON"},
             "--write-config": {
                 "type": Path,

@@ -1,12 +1,19 @@
-"""The frame of every run: hold the warehouse, and publish the draft with its report."""
+"""The frame of every run: hold the warehouse, publish the draft with its report, and copy it onward."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from fleetlife import postgres
+from fleetlife.address import Address
 from fleetlife.checks.suites import load_suites
 from fleetlife.config import Config
+from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
+from fleetlife.intake.formats.fetching import keeping_copies
+from fleetlife.progress import Progress
 from fleetlife.report import write_report
-from fleetlife.warehouse.folder import Warehouse
+from fleetlife.warehouse.folder import Warehouse, read_json
+from fleetlife.warehouse.postgres import REGISTER, copy_publication, schema_of
 from fleetlife.warehouse.run import Run
 from fleetlife.warehouse.upgrade import upgrade
 
@@ -15,9 +22,11 @@ from fleetlife.warehouse.upgrade import upgrade
 def open_run(config: Config, command: str) -> Iterator[Run]:
     """Hold the warehouse for a run, and publish it if the block ends without an error."""
     warehouse = Warehouse(config.out)
-    with warehouse.held():
-        # A broken suite should stop the run before its work, not after.
+    with warehouse.held(), keeping_copies(warehouse.work):
+        # A broken suite or a missing driver should stop the run before its work, not after.
         load_suites(config)
+        if config.publish_to:
+            postgres.driver(config.publish_to)
         run = Run(config, command, warehouse)
         with run.connection:
             upgrade(run)
@@ -26,3 +35,35 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
             with run.progress.stage("report"):
                 write_report(run.tables, run.state, run.manifest)
             run.publish()
+        # The warehouse goes first, so that a database which is down costs no night's readings.
+        if config.publish_to:
+            _copy_onward(warehouse, config.publish_to, Progress(config.quiet))
+
+
+def publish(config: Config) -> dict[str, Any]:
+    """Copy what the warehouse has published to PostgreSQL. Returns its manifest."""
+    if not config.publish_to:
+        raise InputError("Give --publish-to postgresql://user@host/database::schema.")
+    postgres.driver(config.publish_to)
+    warehouse = Warehouse(config.out)
+    warehouse.published()
+    with warehouse.held():
+        _copy_onward(warehouse, config.publish_to, Progress(config.quiet))
+        return read_json(warehouse.published() / "manifest.json")
+
+
+def _copy_onward(warehouse: Warehouse, address: Address, progress: Progress) -> None:
+    published, schema = warehouse.published(), schema_of(address)
+    try:
+        with progress.stage("publish to PostgreSQL"):
+            notes = copy_publication(published, address)
+    except (Exception, KeyboardInterrupt) as error:
+        cause = str(error) if isinstance(error, FleetlifeError) else f"{error!r}."
+        raise PartlyPublishedError(
+            f"{read_json(published / 'manifest.json')['publication']} is published in {warehouse.current}, "
+            f"but not in the schema {schema} of {address.whole}. {cause}\n"
+            f"The schema has no part of a night: it keeps whichever its table {REGISTER} names. "
+            "To bring it up to date, run `fleetlife publish` with the same --out and --publish-to, or repeat the night."
+        ) from error
+    for note in notes:
+        progress.note(note)

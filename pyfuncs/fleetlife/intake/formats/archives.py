@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from fleetlife.errors import InputError
-from fleetlife.intake.files import is_data
+from fleetlife.intake.files import DELTA_LOG, is_data
 
 
 def is_archive(path: Path) -> bool:
@@ -21,6 +21,8 @@ def is_archive(path: Path) -> bool:
 def unpack(path: Path, folder: Path) -> list[Path]:
     folder.mkdir()
     with zipfile.ZipFile(path) as archive:
+        if any(DELTA_LOG in Path(name).parts for name in archive.namelist()):
+            raise InputError(f"{path} holds a Delta table, which is read by its log. Unpack it, and give the folder.")
         members = [member for member in archive.infolist() if not member.is_dir() and is_data(Path(member.filename))]
         if not members:
             raise InputError(f"{path} holds no CSV, text, Parquet, Excel or database file. Give an archive that does.")

@@ -12,11 +12,13 @@ from urllib.parse import unquote
 
 import duckdb
 
+from fleetlife.address import as_place
 from fleetlife.errors import FleetlifeError, InputError
-from fleetlife.intake.files import find_files, split_part
+from fleetlife.intake.files import split_part
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.archives import is_archive, unpack
 from fleetlife.intake.formats.decoding import is_gzip
+from fleetlife.intake.formats.fetching import fetch, keeping_copies
 from fleetlife.intake.formats.json_lines import is_json_lines, read_json_lines
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.staging import Stage
@@ -28,6 +30,8 @@ from fleetlife.intake.options import InputOptions
 
 # Below this much text, splitting it in Python costs a fraction of a second and copes with anything.
 DIRECT_BYTES = 8 << 20
+# The folder in which Hive and Spark put the rows whose partition is null.
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 Result = TypeVar("Result")
 
@@ -46,26 +50,32 @@ def with_source(
     Scratch files go `beside` a folder. `hint` is the usual name of the sheet or table. A `small` source is always split
     by Python, which numbers its lines.
     """
+    path = as_place(path)
+    whole, part = split_part(path)
+    if part is not None:
+        options, hint = replace(options, table=part, sheet=part), None
 
     def attempt(direct: bool) -> Result:
         with (
             tempfile.TemporaryDirectory(prefix=".intake-", dir=beside) as scratch,
             _connect(options, Path(scratch)) as db,
         ):
-            source = Source(str(split_part(path)[0]), db, [], [], options, Path(scratch), [])
+            fetched = fetch(whole, options, hint)
+            source = Source(str(whole), db, fetched.files, [], options, Path(scratch), fetched.notes, fetched)
             try:
-                _open(source, split_part(path)[1], hint, direct=direct)
+                _open(source, hint, direct=direct)
                 return work(source)
             except InputError as error:
                 raise InputError(source.shown(str(error))) from error.__cause__
 
     try:
-        try:
-            return attempt(direct=not small)
-        except duckdb.Error as error:
-            if "CSV" not in str(error) and "gzip" not in str(error).lower():
-                raise
-        return attempt(direct=False)
+        with keeping_copies(beside):
+            try:
+                return attempt(direct=not small)
+            except duckdb.Error as error:
+                if "CSV" not in str(error) and "gzip" not in str(error).lower():
+                    raise
+            return attempt(direct=False)
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise InputError(f"{path} holds a gzip file that is damaged or cut short. Copy it again.") from None
     except PermissionError as error:
@@ -100,18 +110,14 @@ def _connect(options: InputOptions, scratch: Path) -> duckdb.DuckDBPyConnection:
     return db
 
 
-def _open(source: Source, part: str | None, hint: str | None, *, direct: bool) -> None:
-    path, db = source.title, source.db
-    if part is not None:
-        source.options, hint = replace(source.options, table=part, sheet=part), None
-    options = source.options
-    source.files, source.notes = find_files(path)
+def _open(source: Source, hint: str | None, *, direct: bool) -> None:
+    db, options, fetched = source.db, source.options, source.fetched
     formats: defaultdict[str, list[Path]] = defaultdict(list)
     for file in source.files:
         members = [file]
         if _format(file) == "archive":
-            folder = source.scratch / f"archive_{len(source.archives)}_"
-            source.archives[folder] = file
+            folder = source.scratch / f"archive_{len(fetched.origins)}_"
+            fetched.origins[folder] = str(file)
             members = unpack(file, folder)
         for member in members:
             formats[_format(member)].append(member)
@@ -122,7 +128,9 @@ def _open(source: Source, part: str | None, hint: str | None, *, direct: bool) -
     tables, notes = read_text(formats["text"], options, stage, direct=direct)
     source.notes += notes
     tables += read_json_lines(db, formats["json"], options)
-    tables += read_parquet(db, formats["parquet"], options)
+    tables += read_parquet(db, [file for file in formats["parquet"] if file not in fetched.details], options)
+    for copy, details in fetched.details.items():
+        tables += [replace(table, details=details) for table in read_parquet(db, [copy], options)]
     tables += [read_duckdb(db, file, options, hint) for file in formats["duckdb"]]
     for file in formats["sqlite"]:
         read_sqlite(file, options, stage, hint)
@@ -130,21 +138,21 @@ def _open(source: Source, part: str | None, hint: str | None, *, direct: bool) -
         source.notes += read_workbook(file, options, stage, hint)
     source.tables = sorted(tables + stage.tables, key=lambda table: table.paths[0])
     if not source.tables:
-        raise InputError(f"{path} is empty. Check the export that wrote it.")
-    if source.files != [Path(path)]:
-        for table in source.tables:
-            _add_partitions(table, path)
+        raise InputError(f"{source.title} is empty. Check the export that wrote it.")
+    for table in source.tables:
+        _add_partitions(table, (*fetched.given, *source.scratch.parts))
 
 
-def _add_partitions(table: Table, given: str) -> None:
+def _add_partitions(table: Table, given: tuple[str, ...]) -> None:
     """Spark and its kin move a column out of the files into folder names like date=2024-03-01."""
     folders = [
-        dict(part.split("=", 1) for part in path.parent.parts if "=" in part and part not in Path(given).parts)
+        dict(part.split("=", 1) for part in path.parent.parts if "=" in part and part not in given)
         for path in table.paths
     ]
     for name in folders[0]:
         if name and table.find(name) is None:
-            table.add_column(name, [unquote(folder.get(name, "")) for folder in folders])
+            values = (unquote(folder.get(name, "")) for folder in folders)
+            table.add_column(name, ["" if value == _NULL_PARTITION else value for value in values])
 
 
 def _format(path: Path) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import duckdb
 
+from fleetlife.intake.formats.fetching import Fetched
 from fleetlife.intake.formats.table import Table, literal, path_list
 from fleetlife.intake.options import InputOptions
 
@@ -19,14 +20,11 @@ class Source:
     options: InputOptions
     scratch: Path
     notes: list[str]
-    # The archive that each folder was unpacked from.
-    archives: dict[Path, Path] = field(default_factory=dict)
+    fetched: Fetched = field(default_factory=Fetched)
 
     def shown(self, text: str) -> str:
-        """The text with each unpacked file named by its place in its archive."""
-        for folder, archive in self.archives.items():
-            text = text.replace(str(folder), str(archive))
-        return text
+        """The text with each file that was fetched or unpacked named as the user knows it."""
+        return self.fetched.shown(text)
 
     def query(self, sql: str) -> list[tuple[Any, ...]]:
         return self.db.execute(sql).fetchall()

@@ -84,7 +84,7 @@ def stored_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def choose_part(path: Path, parts: Sequence[str], stated: str | None, hint: str | None, kind: str) -> str:
+def choose_part(path: str | Path, parts: Sequence[str], stated: str | None, hint: str | None, kind: str) -> str:
     """The sheet or table to read. `hint` is the name that a side table, such as the events, has by convention."""
     if not parts:
         raise InputError(f"{path} holds no {kind} with data. Check that it is the right file.")
@@ -95,7 +95,7 @@ def choose_part(path: Path, parts: Sequence[str], stated: str | None, hint: str 
     if len(parts) == 1 and (stated is None or hint is not None):
         return parts[0]
     cause = f"has no {kind} {stated!r}" if stated else f"has several {kind}s"
-    raise InputError(f"{path} {cause}. Choose among {listing(parts)} with --{kind}, or as {path.name}::NAME.")
+    raise InputError(f"{path} {cause}. Choose among {listing(parts)} with --{kind}, or as {Path(path).name}::NAME.")
 
 
 def _schema(db: duckdb.DuckDBPyConnection, source: str) -> tuple[tuple[str, str], ...]:

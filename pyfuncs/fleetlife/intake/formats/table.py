@@ -88,7 +88,7 @@ class Table:
         return "date" if stored.startswith(("DATE", "TIMESTAMP")) else "text"
 
 
-def column_names(header: Sequence[str], path: Path, ignore: Sequence[str]) -> list[str]:
+def column_names(header: Sequence[str], path: str | Path, ignore: Sequence[str]) -> list[str]:
     """Names as people see them. A column without one is called as pandas would call it."""
     if len(header) > MAX_COLUMNS:
         raise InputError(f"{path} has {len(header):,} columns; the limit is {MAX_COLUMNS:,}. Export fewer columns.")

@@ -1,0 +1,73 @@
+"""Opens PostgreSQL through ADBC. It finds a password as psql does: in PGPASSWORD, ~/.pgpass or a service file."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from fleetlife.address import Address, without_passwords
+from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.extras import load_extra
+
+# Without one, libpq waits for a silent host for as long as the system lets it.
+CONNECT_SECONDS = 30
+# The classes of SQLSTATE that waiting will not mend: a feature, the data, a write in a read, a name, syntax or rights.
+_OWN_FAULT = ("0A", "22", "25", "3F", "42")
+_REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|invalid|service")
+
+
+def driver(address: Address) -> Any:
+    return load_extra("postgres", address)
+
+
+@contextmanager
+def transaction(address: Address) -> Iterator[Any]:
+    """A cursor in one transaction, which is committed if the block ends without an error."""
+    dbapi = driver(address)
+    try:
+        connection = dbapi.connect(_with_defaults(address.url))
+    except dbapi.Error as error:
+        cause = _cause(error)
+        if _REFUSED.search(cause):
+            raise InputError(
+                f"{address} refused the connection ({cause}). "
+                "Check the address, and the password in PGPASSWORD or ~/.pgpass."
+            ) from None
+        raise FleetlifeError(f"{address} cannot be reached ({cause}). Check the address and the server.") from None
+    try:
+        with connection.cursor() as cursor:
+            yield cursor
+        connection.commit()
+    except Exception as error:
+        # A stream that breaks raises one of Arrow's errors, with the driver's text in it.
+        if not (isinstance(error, dbapi.Error) or "[libpq]" in str(error)):
+            raise
+        if (getattr(error, "sqlstate", None) or "").startswith(_OWN_FAULT):
+            raise InputError(f"{address} answered: {_cause(error)}. Check the names and the user's rights.") from None
+        raise FleetlifeError(f"{address} failed: {_cause(error)}. Mend that, and run again.") from None
+    finally:
+        with suppress(dbapi.Error):
+            connection.close()
+
+
+def rows(cursor: Any, query: str, *parameters: str) -> list[tuple[Any, ...]]:
+    cursor.execute(query, parameters or None)
+    return cursor.fetchall()
+
+
+def _with_defaults(url: str) -> str:
+    """Of two values for a setting, libpq takes the later. Arrow's text is UTF-8, whatever the database's."""
+    server, _, query = url.partition("?")
+    patience = "" if "PGCONNECT_TIMEOUT" in os.environ else f"connect_timeout={CONNECT_SECONDS}"
+    settings = ["fallback_application_name=fleetlife", patience, query, "client_encoding=UTF8"]
+    return f"{server}?{'&'.join(filter(None, settings))}"
+
+
+def _cause(error: Exception) -> str:
+    """The server's own words, without the driver's around them."""
+    text = re.split(r"Query was:|\bLINE \d+:|SQLSTATE:|\bCONTEXT:", str(error))[0]
+    text = re.sub(r"(?s)^.*?(?:\bERROR: |\bFATAL: |Failed to connect: )", "", text)
+    # libpq quotes a value that it cannot decode, and that may be the password.
+    text = re.sub(r"(?s)(percent-encoded (?:token|value)|found in)\b.*", r"\1", text)
+    return without_passwords(" ".join(text.split()).rstrip(". "))
