@@ -21,14 +21,31 @@ flags:
 models:
   fleetlife:
     +materialized: table
+    # Each condition on the target asks whether this is our own profile, or a project that has installed the package.
+    +schema: &schema >-
+      {{ (none if target.profile_name == 'fleetlife' and target.name in ['job', 'checkout'] else 'fleetlife') | as_native }}
     intake:
-      +materialized: view
       +tags: [intake]
+      given: {+materialized: view}
+      carried: {+materialized: view}
+      fit: {+tags: [fit]}
+      simulated:
+        +enabled: "{{ (target.profile_name == 'fleetlife' and target.name == 'checkout') | as_bool }}"
+    lives:
+      clock:
+        +pre-hook: "{{ wait_for('started_fit') }}"
+    # With plain dbt, `--exclude tag:fit` is all that a score takes. The job also back-tests without fitting.
+    evaluation:
+      +tags: ["{{ 'backtest' if target.profile_name == 'fleetlife' and target.name == 'job' else 'fit' }}"]
     staging:
       +materialized: view
     marts:
       +contract: {enforced: true}
-      forecasts: {+tags: [score]}
+      forecasts:
+        +tags: [score]
+        +pre-hook: "{{ wait_for('finished_fit') }}"
+      decisions:
+        +pre-hook: "{{ wait_for('finished_fit') }}"
       health: {+tags: [score]}
       model: {+tags: [fit, stored]}
     carry:
@@ -37,6 +54,26 @@ models:
     checks:
       +materialized: view
 
+seeds:
+  fleetlife:
+    +schema: *schema
+
+# These describe the command's tables, or test the project itself. Another project gets only the invariants.
+sources:
+  fleetlife:
+    +enabled: &is_own "{{ (target.profile_name == 'fleetlife' and target.name in ['job', 'checkout']) | as_bool }}"
+exposures:
+  fleetlife:
+    +enabled: *is_own
+unit_tests:
+  fleetlife:
+    +enabled: *is_own
+data_tests:
+  fleetlife:
+    +enabled: *is_own
+    invariants: {+enabled: true}
+
 vars:
   # Registers the methods. Each has a model `<method>_forecasts` with snapshot_id, status and quantiles.
-  methods: [markov, similarity, canonical, trend, survival, boosted, hazard]
+  fleetlife__registered_methods: &methods [markov, similarity, canonical, trend, survival, boosted, hazard]
+  methods: *methods

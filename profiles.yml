@@ -1,13 +1,12 @@
 fleetlife:
   target: checkout
   outputs:
-    # For plain `dbt build` in the checkout: a file that the second plugin fills with a simulated fleet.
+    # For plain `dbt build` in the checkout: it fits and scores a simulated fleet, unless vars name another.
     checkout:
       type: duckdb
       path: "{{ env_var('FLEETLIFE_DATABASE', 'checkout.duckdb') }}"
       plugins:
         - module: fleetlife.bridge.plugin
-        - module: fleetlife.job.checkout
       settings: &offline
         autoinstall_known_extensions: false
     # For the job, which holds this database open, loads it, and lets it spill into the warehouse's work folder.

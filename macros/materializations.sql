@@ -1,35 +1,51 @@
 {#
-  dbt's own materializations build under another name, rename, and drop a backup, to spare the readers of a shared
-  database. Nobody reads this one while it is built, so each model is one statement. Indexes and persist_docs do not apply.
+  The job builds with these in place of `table` and `view` (see engine/job_graph.py), and plain dbt never does.
+  dbt's own build under another name, rename, and drop a backup, to spare the readers of a shared database. The job's
+  database is new and has no readers. All that may be in a model's way is the view of a stored table.
 #}
 
-{% materialization table, adapter='duckdb', supported_languages=['sql', 'python'] %}
-    {% set relation = make_room('table') %}
-    {% call statement('main', language=model['language'], auto_begin=false) -%}
-        {{- create_table_as(false, relation, compiled_code, model['language']) }}
-    {%- endcall %}
-    {{ return(finish_building(relation)) }}
-{% endmaterialization %}
-
-{% materialization view, adapter='duckdb' %}
-    {% set relation = make_room('view') %}
-    {% call statement('main', auto_begin=false) -%}
-        {{ create_view_as(relation, compiled_code) }}
-    {%- endcall %}
-    {{ return(finish_building(relation)) }}
-{% endmaterialization %}
-
-{% macro make_room(kind) %}
-    {% for hook in pre_hooks %}{% do run_query(render(hook['sql'])) %}{% endfor %}
-    {% set existing = load_cached_relation(this) %}
-    {% if existing is not none %}
-        {% do run_query('drop ' ~ existing.type ~ ' ' ~ existing) %}
-        {% do adapter.cache_dropped(existing) %}
+{% materialization fleetlife_job_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
+    {% do run_job_hooks(pre_hooks) %}
+    {% do adapter.execute('drop view if exists ' ~ this) %}
+    {% if model.language == 'python' %}
+        {% call statement('main', language='python') -%}
+            {{ py_write_table(false, this, compiled_code, table_options='') }}
+        {%- endcall %}
+    {% else %}
+        {% do create_in_job('table') %}
     {% endif %}
-    {{ return(this.incorporate(type=kind)) }}
+    {% do run_job_hooks(post_hooks) %}
+    {{ return({'relations': [this.incorporate(type='table')]}) }}
+{% endmaterialization %}
+
+{% materialization fleetlife_job_view, adapter='duckdb' %}
+    {% do run_job_hooks(pre_hooks) %}
+    {% do create_in_job('view') %}
+    {% do run_job_hooks(post_hooks) %}
+    {{ return({'relations': [this.incorporate(type='view')]}) }}
+{% endmaterialization %}
+
+{# A contract gives the columns their order and types. Plain dbt also checks it, which takes two more queries. #}
+{% macro create_in_job(kind) %}
+    {% set statement_text %}
+        create or replace {{ kind }} {{ this }} as
+        {% if model.contract.enforced %}
+            select
+                {% for column in model.columns.values() -%}
+                    "{{ column.name }}"::{{ column.data_type }} as "{{ column.name }}",
+                {% endfor %}
+            from
+        {% endif %}
+        (
+            {{ compiled_code }}
+        )
+    {% endset %}
+    {% do store_result('main', adapter.execute(statement_text)[0]) %}
 {% endmacro %}
 
-{% macro finish_building(relation) %}
-    {% for hook in post_hooks %}{% do run_query(render(hook['sql'])) %}{% endfor %}
-    {{ return({'relations': [relation]}) }}
+{% macro run_job_hooks(hooks) %}
+    {% for hook in hooks %}
+        {% set hook_text = render(hook.sql) | trim %}
+        {% if hook_text %}{% do adapter.execute(hook_text) %}{% endif %}
+    {% endfor %}
 {% endmacro %}

@@ -1,18 +1,15 @@
-sources:
-  - name: intake
-    description: What is loaded before dbt starts.
-    tables:
-      - name: readings
-      - name: events
-      - name: signals
-      - name: settings
-      - name: attributes
-      - name: frozen_units
-      - name: options
-      - name: chain_candidates
-      - name: decision_options
-
 models:
+  - name: taken_in
+    description: >-
+      The given tables, after the command's own intake. A Python model has one result, so each row holds a row of one
+      of the tables below, as a struct in the column that `table_name` names.
+
+  - name: rejected_rows
+    description: One row for each given row that could not be used, with the reason.
+
+  - name: data_quality
+    description: One row for each unit and signal, with the faults that were found in its values.
+
   - name: intake_readings
     description: >-
       One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals,

@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'attributes') }}
+select attributes.* from {{ ref('taken_in') }}
+where table_name = 'attributes'

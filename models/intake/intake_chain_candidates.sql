@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'chain_candidates') }}
+select chain_candidates.* from {{ ref('taken_in') }}
+where table_name = 'chain_candidates'

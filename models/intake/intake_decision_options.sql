@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'decision_options') }}
+select decision_options.* from {{ ref('taken_in') }}
+where table_name = 'decision_options'

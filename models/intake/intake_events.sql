@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'events') }}
+select events.* from {{ ref('taken_in') }}
+where table_name = 'events'

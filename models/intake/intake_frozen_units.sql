@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'frozen_units') }}
+select frozen_units.* from {{ ref('taken_in') }}
+where table_name = 'frozen_units'

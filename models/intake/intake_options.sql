@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'options') }}
+select options.* from {{ ref('taken_in') }}
+where table_name = 'options'

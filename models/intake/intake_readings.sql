@@ -1,1 +1,4 @@
-select * from {{ source('intake', 'readings') }}
+{{ config(materialized='view') }}
+
+select readings.* from {{ ref('taken_in') }}
+where table_name = 'readings'

@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'settings') }}
+select settings.* from {{ ref('taken_in') }}
+where table_name = 'settings'

@@ -1,1 +1,2 @@
-select * from {{ source('intake', 'signals') }}
+select signals.* from {{ ref('taken_in') }}
+where table_name = 'signals'

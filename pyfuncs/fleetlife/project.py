@@ -16,4 +16,4 @@ def read_yaml(path: Path) -> Any:
 
 @cache
 def registered_methods() -> tuple[str, ...]:
-    return tuple(read_yaml(PROJECT / "dbt_project.yml")["vars"]["methods"])
+    return tuple(read_yaml(PROJECT / "dbt_project.yml")["vars"]["fleetlife__registered_methods"])

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
+from fleetlife.engine.job_graph import for_the_job
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.project import PROJECT
 
@@ -47,6 +48,7 @@ class ParsedProject:
         if parsed.exists():
             cache.mkdir(exist_ok=True)
             parsed.replace(cached)
+        for_the_job(manifest)
         cls._manifest, cls._nodes = manifest, pickle.dumps(manifest.nodes)
 
 

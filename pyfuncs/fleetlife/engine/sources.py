@@ -61,15 +61,11 @@ class Sources:
             f"select {flag} as is_history, *{stand_ins} from ({records.readings})" for flag, records in self._sides()
         )
 
-    def load(self, connection: DuckDBPyConnection, *, copy: bool = False) -> None:
+    def load(self, connection: DuckDBPyConnection) -> None:
         """Put the tables in the place of the models tagged `intake`."""
-        connection.execute("create schema if not exists intake")
-        connection.execute(f"create {'table' if copy else 'view'} intake.readings as {self.readings}")
-        tables = self.small_tables(connection)
-        for name, frame in tables.items():
-            connection.from_arrow(frame.to_arrow()).create(f"intake.{name}")
-        for name in ("readings", *tables):
-            connection.execute(f"create view intake_{name} as from intake.{name}")
+        connection.execute(f"create view intake_readings as {self.readings}")
+        for name, frame in self.small_tables(connection).items():
+            connection.from_arrow(frame.to_arrow()).create(f"intake_{name}")
         load_carried(connection, self.fleet.carried if self.fleet else None)
 
     def small_tables(self, connection: DuckDBPyConnection) -> dict[str, pl.DataFrame]:

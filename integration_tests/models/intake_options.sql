@@ -1,0 +1,1 @@
+select unnest({{ var('methods') }}) as work_order_method

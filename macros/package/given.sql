@@ -1,0 +1,41 @@
+{# What a dbt project gives the package, in vars named `fleetlife__<option>`. #}
+
+{% macro is_own_target(name) %}
+    {{ return(target.profile_name == 'fleetlife' and target.name == name) }}
+{% endmacro %}
+
+{# The relation in a var. Our own checkout has a `simulated` one, until it is given readings. #}
+{% macro given_table(name, simulated=none) %}
+    {% if var('fleetlife__' ~ name, none) %}
+        select * from {{ var('fleetlife__' ~ name) }}
+    {% elif simulated and is_own_target('checkout') and not var('fleetlife__readings', none) %}
+        select * from {{ ref(simulated) }}
+    {% else %}
+        select true as not_given where false
+    {% endif %}
+{% endmacro %}
+
+{# Every such var, as a SQL string of JSON. They are listed and not asked for, so that a misspelt one is an error. #}
+{% macro given_vars() %}
+    {% set project = adapter.config.vars.to_dict() %}
+    {% set given = {} %}
+    {% for scope in [project, project.get('fleetlife') or {}, adapter.config.cli_vars] %}
+        {% for name in scope if name.startswith('fleetlife__') %}
+            {% set value = var(name) %}
+            {% do given.update({name: value.isoformat() if value.isoformat is defined else value}) %}
+        {% endfor %}
+    {% endfor %}
+    {{ return("'" ~ tojson(given) | replace("'", "''") ~ "'") }}
+{% endmacro %}
+
+{# A model's table as an earlier invocation left it, or none. A `ref` would ask for tonight's. #}
+{% macro left_by_last_build(name) %}
+    {% if not execute %}{{ return(none) }}{% endif %}
+    {% set node = graph.nodes['model.fleetlife.' ~ name] %}
+    {{ return(adapter.get_relation(node.database, node.schema, node.alias)) }}
+{% endmacro %}
+
+{# A hook that runs nothing, but puts its model after another, and so after that one's tests. #}
+{% macro wait_for(name) %}
+    {% if not is_own_target('job') %}{% do ref(name) %}{% endif %}
+{% endmacro %}

@@ -1,0 +1,1 @@
+{{ given_table('history', simulated='simulated_history') }}

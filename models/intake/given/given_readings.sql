@@ -1,0 +1,1 @@
+{{ given_table('readings', simulated='simulated_fleet') }}

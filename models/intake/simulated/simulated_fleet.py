@@ -1,0 +1,5 @@
+from fleetlife.simulator import simulate
+
+
+def model(dbt, session):
+    return simulate(20, seed=1, in_service=True, first_unit=21).readings

@@ -1,0 +1,135 @@
+"""The body of the model `taken_in`: the command's own intake, on the tables of a dbt project.
+
+The tables go through Parquet files and a warehouse in a temporary folder, which is never published.
+"""
+
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import polars as pl
+import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
+from dbt_common.events.functions import fire_event
+from dbt_common.events.types import Note
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from threadpoolctl import threadpool_limits
+
+from fleetlife.configuration import flag_of
+from fleetlife.database import identifier, literal, parquet
+from fleetlife.engine.sources import Sources
+from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.job.dbt_vars import PREFIX, columns_to_read, configure_vars, in_terms_of_vars
+from fleetlife.job.inputs import check_shared_events, take, watch_fleet
+from fleetlife.job.scoring import FULL_HEALTH_HISTORY
+from fleetlife.lifecycle import recipes
+from fleetlife.warehouse.folder import Warehouse
+from fleetlife.warehouse.history import past_lives, tells_failures
+from fleetlife.warehouse.model import Recipe
+from fleetlife.warehouse.records import Records, Taken
+from fleetlife.warehouse.run import Run
+
+# The columns of a model `given_*` whose var is not set.
+NOT_GIVEN = ["not_given"]
+
+
+def take_in_tables(
+    session: DuckDBPyConnection, options: DuckDBPyRelation, tables: dict[str, DuckDBPyRelation]
+) -> DuckDBPyRelation:
+    """`options` is the model given_options, and `tables` are the other given models by the names of their vars."""
+    if not session.sql("from duckdb_functions() where function_name = 'quantile_at'").fetchall():
+        raise InputError(
+            "The profile lacks the plugin. Add to its target: plugins: [{module: fleetlife.bridge.plugin}]"
+        )
+    # For the rest of this invocation, as in the job: on small matrices more threads only spin, and change the rounding.
+    threadpool_limits(1, "blas")
+    with tempfile.TemporaryDirectory(prefix="fleetlife-") as name:
+        folder = Path(name)
+        try:
+            notes = _take_in(session, options, tables, folder)
+        except FleetlifeError as error:
+            raise type(error)(_reworded(str(error), folder)) from None
+    for note in notes:
+        fire_event(Note(msg=f"fleetlife: {_reworded(note, folder)}"))
+    return session.table("fleetlife_taken_in")
+
+
+def _take_in(
+    session: DuckDBPyConnection, options: DuckDBPyRelation, tables: dict[str, DuckDBPyRelation], folder: Path
+) -> list[str]:
+    """Returns what the user should know."""
+    [(run_id, given, fits, stored_recipe)] = options.select("run_id, vars, fits, stored_recipe").fetchall()
+    files = {name: folder / f"{PREFIX}{name}" for name, table in tables.items() if table.columns != NOT_GIVEN}
+    config, signals = configure_vars(json.loads(given), files, folder / "warehouse")
+    if not fits and stored_recipe is None:
+        raise InputError("No fit has finished here, so there is no model to score with. Build with tag:fit selected.")
+    for name, file in files.items():
+        columns = tables[name].columns
+        if signals is not None and name in ("readings", "history"):
+            columns = columns_to_read(columns, signals, config, file.name)
+        if fits or name != "history":
+            tables[name].select(", ".join(map(identifier, columns))).write_parquet(str(file))
+
+    warehouse = Warehouse(config.out)
+    with warehouse.held():
+        run = Run(config, "dbt", warehouse)
+        with run.connection:
+            recipe, history, fleet = (
+                _to_fit(run) if fits else _to_score(run, Recipe.from_dict(json.loads(stored_recipe)))
+            )
+            sources = Sources(
+                config,
+                recipe,
+                run_id,
+                model_version=1,
+                history=history,
+                fleet=fleet.records,
+                backtests=fits,
+                thins_health_history=fleet.rows > FULL_HEALTH_HISTORY,
+                watch=watch_fleet(run, recipe.layout, fleet.readings),
+            )
+            _pack(session, run, sources)
+    return run.progress.notes
+
+
+def _to_fit(run: Run) -> tuple[Recipe, Records | None, Taken]:
+    """As a first `run`: on the history, or else on the fleet's own lives, the running ones too."""
+    history = take(run, "history", None) if run.config.history else None
+    fleet = take(run, "fleet", history.layout if history else None)
+    if history:
+        check_shared_events(run, history, fleet)
+    learned = history or fleet
+    if not tells_failures(run, learned.layout.limits, learned.records):
+        if not history:
+            raise InputError(
+                "--fleet does not say which units failed. Set --failure-column, --events or --threshold, "
+                "or give past lives as --history."
+            )
+        run.progress.note("Nothing says which lives of --history failed, so all count as failed.")
+    return recipes.recipe_for(run.config, fleet.layout), past_lives(run, learned), fleet
+
+
+def _to_score(run: Run, recipe: Recipe) -> tuple[Recipe, Records | None, Taken]:
+    for name in recipes.conflicting_roles(run.config, recipe.layout) + recipes.conflicting_choices(run.config, recipe):
+        raise InputError(f"The model was fitted with another {flag_of(name)}. Build with tag:fit selected.")
+    return recipe, None, take(run, "fleet", recipe.layout)
+
+
+def _pack(session: DuckDBPyConnection, run: Run, sources: Sources) -> None:
+    """Leave every table in one temporary table, since the files are about to go."""
+    recipe = json.dumps(sources.recipe.to_dict()) if sources.history else None
+    frames = sources.small_tables(run.connection) | {
+        "fit": pl.DataFrame({"run_id": [sources.run_id], "recipe": pl.Series([recipe], dtype=pl.String)}),
+        "rejected_rows": run.read("rejected_rows").with_columns(pl.col("file").str.extract(f"({PREFIX}\\w+)$")),
+    }
+    queries = {name: f"from {run.scratch(frame)}" for name, frame in frames.items()}
+    queries |= {"data_quality": f"from {parquet(run.path_of('data_quality'))}", "readings": sources.readings}
+    rows = (
+        f"select {literal(name)} as table_name, held as {name} from ({query}) as held"
+        for name, query in queries.items()
+    )
+    session.execute(f"create or replace temp table fleetlife_taken_in as {' union all by name '.join(rows)}")
+
+
+def _reworded(message: str, folder: Path) -> str:
+    return in_terms_of_vars(message.replace(f"{folder}{os.sep}", ""))

@@ -1,0 +1,3 @@
+-- Every reading has a unit and a time.
+select * from {{ ref('check_readings') }}
+where missing_keys > 0

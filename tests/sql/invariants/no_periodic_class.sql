@@ -1,0 +1,3 @@
+-- No class of states is periodic.
+select * from {{ ref('check_matrix') }}
+where period != 1
