@@ -5,6 +5,9 @@ models:
   - name: distributions
     description: One row for each snapshot and method, with its quantiles in the user's unit.
 
+  - name: ensemble_verdicts
+    description: One row for each held-out snapshot that judges the ensemble, with what became of it by each horizon.
+
   - name: ensemble_model
     description: One row for each fold, with its model as JSON or the reason why there is none.
 

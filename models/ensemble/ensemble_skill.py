@@ -3,4 +3,4 @@ from fleetlife.bridge.ensemble import judge
 
 def model(dbt, session):
     dbt.config(tags=["fit"])
-    return judge(dbt.ref("fold_lives"), dbt.ref("method_opinions"), dbt.ref("ensemble_forecasts"))
+    return judge(dbt.ref("ensemble_verdicts"), dbt.ref("method_opinions"), dbt.ref("ensemble_forecasts"))

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xgboost
 from threadpoolctl import threadpool_limits
 
 from fleetlife.methods import boosted
@@ -51,12 +52,13 @@ def examples(readings, length, failed=None):
     made = boosted.synthesise(readings, length, failed)
     life, age = readings.life[::2], readings.age[::2]
     parts = [summarise(readings, life, age)]
-    if len(made.snapshot_life):
-        parts.append(summarise(made.readings, made.snapshot_life, made.snapshot_age))
-    is_synthetic = np.arange(len(life) + len(made.snapshot_life)) >= len(life)
-    source = np.concatenate([life, made.source_life[made.snapshot_life]])
+    taken = keep(made.readings, made.is_snapshot)
+    if len(taken.life):
+        parts.append(summarise(made.readings, taken.life, taken.age))
+    is_synthetic = np.arange(len(life) + len(taken.life)) >= len(life)
+    source = np.concatenate([life, made.source_life[taken.life]])
     snapshots = boosted.Snapshots(*map(np.concatenate, zip(*parts, strict=True)))
-    remaining = np.concatenate([length[life], made.failure_age[made.snapshot_life]]) - snapshots.age
+    remaining = np.concatenate([length[life], made.failure_age[taken.life]]) - snapshots.age
     return snapshots, remaining, source, is_synthetic, failed[source] | is_synthetic
 
 
@@ -234,7 +236,7 @@ def test_the_network_learns_a_centre_and_a_spread():
     random = np.random.default_rng(0)
     inputs = random.uniform(-1, 1, (8000, 1))
     target = inputs[:, 0] ** 2 + np.where(inputs[:, 0] > 0, 0.3, 0.1) * random.standard_normal(8000)
-    centre, spread = network.predict(network.train(inputs, target, seed=0), np.array([[-0.7], [0.5]]))
+    centre, spread = network.predict(network.train(inputs, target, [np.arange(8000)])[0], np.array([[-0.7], [0.5]]))
     assert centre == pytest.approx([0.49, 0.25], abs=0.04)
     assert spread == pytest.approx([0.1, 0.3], rel=0.2)
 
@@ -243,3 +245,16 @@ def test_the_trees_learn_a_step():
     inputs = np.linspace(-1, 1, 4000)[:, None]
     forest = trees.train(inputs, np.sign(inputs[:, 0]))
     assert trees.predict(forest, np.array([[-0.1], [0.1]])) == pytest.approx([-1, 1], abs=0.1)
+
+
+def test_the_stored_trees_give_what_xgboost_does_even_on_a_threshold():
+    inputs = np.random.default_rng(0).integers(-8, 8, (3000, 3)) / 4
+    stored = trees.train(inputs, np.sin(inputs[:, 0] * inputs[:, 1]) + inputs[:, 2])
+    theirs = xgboost.Booster(model_file=bytearray(stored.encode())).inplace_predict(inputs)
+    np.testing.assert_allclose(trees.predict(stored, inputs), theirs, atol=1e-5)
+
+
+def test_networks_that_are_trained_together_each_learn_from_their_own_rows_alone():
+    inputs, target = np.zeros((4000, 1)), np.repeat([-0.3, 0.3], 2000) + np.tile([-0.1, 0.1], 2000)
+    both = network.train(inputs, target, [np.arange(2000), np.arange(2000, 4000)])
+    assert [network.predict(layers, inputs[:1])[0].item() for layers in both] == pytest.approx([-0.3, 0.3], abs=0.03)

@@ -120,6 +120,19 @@ def test_an_unseen_or_missing_value_counts_as_the_fleets_average(model, make, st
     assert risk(model, units([0], make), 0.5) == pytest.approx(-np.expm1(-0.5), rel=0.1)
 
 
+def test_an_attributes_pull_counts_only_the_weight_that_the_linear_learners_keep_for_a_new_kind(model):
+    """The pool is all linear, and only the start knows of the attribute. A new kind moves half of it elsewhere."""
+    coding = {"mean": 0.0, "spread": 0.5, "lowest": -1.0, "highest": 1.0}
+    by_age = model["lifetimes"] | {"coding": [coding, coding], "effects": [-1 / model["lifetimes"]["shape"], 0]}
+    deaf = {name: model[name] | {"pulls": 0 * np.array(model[name]["pulls"])} for name in ("cautious", "linear")}
+    deaf["stages"] = model["stages"] | {"slopes": 0 * np.array(model["stages"]["slopes"])}
+    pool = model["pool"] | {"weights": dict.fromkeys(hazard.LEARNERS, 0.0) | {"linear": 1.0}}
+    moments = landmarks(np.zeros((2, 3)), attributes=(np.ones(2), np.array([1.0, 9.0])))
+    found = hazard.forecast(model | deaf | {"lifetimes": by_age, "pool": pool}, moments)
+    assert found.status.tolist() == ["ok", "unseen_attribute"]
+    assert found.details["pulls"][:, 3] == pytest.approx([1, 0.5])
+
+
 def weibull_lives(count, seed=0):
     """Shape 3. A make and a stress stretch life, and some lives come into view late."""
     random = np.random.default_rng(seed)
@@ -171,10 +184,10 @@ def test_a_bin_counts_a_life_only_as_far_as_it_was_seen():
 def test_the_stored_trees_lead_each_row_to_the_leaf_that_scikit_learn_does():
     examples, _ = history(600)
     cut, columns = bins.Bins.of(examples), examples.landmarks.means[:, 0].astype(np.float32)
-    stored = forest.prepare(forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, failures=10, caution=1))
+    stored = forest.prepare(forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, failures=10, caution=1), 3)
     grown = forest._grow(columns, cut, forest.LEAF_ROWS, splits=2, stride=1)
-    expected = np.column_stack([tree.apply(columns) for tree in grown]) + stored["roots"]
-    np.testing.assert_array_equal(forest._descend(stored, columns)[0], expected)
+    expected = np.column_stack([tree.apply(columns) for tree in grown]) + stored["trees"].roots
+    np.testing.assert_array_equal(stored["trees"].leaves(columns), expected)
 
 
 def test_the_cautious_hazard_lets_no_signal_speak_against_its_direction():

@@ -46,7 +46,7 @@ def synthesise(options: DuckDBPyRelation, lives: DuckDBPyRelation, readings: Duc
             "life_id": fold_lives["life_id"].to_numpy()[made.source_life[life]],
             "scaled_failure_age": made.failure_age[life],
             "scaled_age": age,
-            "is_snapshot": np.isin(life + 1j * age, made.snapshot_life + 1j * made.snapshot_age),
+            "is_snapshot": made.is_snapshot,
         } | dict(zip(COMPONENTS, made.readings.components.T, strict=True))
         parts.append(pl.DataFrame(columns, schema=SYNTHETIC))
         track_count += len(made.failure_age)
@@ -54,14 +54,12 @@ def synthesise(options: DuckDBPyRelation, lives: DuckDBPyRelation, readings: Duc
 
 
 def fit(examples: DuckDBPyRelation) -> pl.DataFrame:
-    def fit_fold(rows: pl.DataFrame) -> Model:
-        labels = (
-            rows[name].to_numpy()
-            for name in ("remaining_life", "life_id", "is_synthetic", "is_failed", "sample_weight")
-        )
-        return boosted.fit(_snapshots(rows), *labels)
+    return fit_by_fold(examples.pl().sort("is_synthetic", "track_id", "scaled_age"), _fit_fold, is_costly=True)
 
-    return fit_by_fold(examples.pl().sort("is_synthetic", "track_id", "scaled_age"), fit_fold)
+
+def _fit_fold(rows: pl.DataFrame) -> Model:
+    labels = rows.select("remaining_life", "life_id", "is_synthetic", "is_failed", "sample_weight")
+    return boosted.fit(_snapshots(rows), *(column.to_numpy() for column in labels))
 
 
 def forecast(models: DuckDBPyRelation, features: DuckDBPyRelation) -> pl.DataFrame:

@@ -10,7 +10,8 @@ from fleetlife.bridge.threads import in_threads
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import FORMER_LEVELS, LEVELS, at_all_levels
 
-BATCH_ROWS = 10_000
+# Few enough for the arrays that a method makes of them to stay near the processor.
+BATCH_ROWS = 2048
 QUANTILES = pl.List(pl.Float64)
 
 

@@ -4,25 +4,38 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.columns import quantile_matrix
+from fleetlife.bridge.columns import as_lists, padded, quantile_matrix
 from fleetlife.bridge.methods import fit_by_fold, forecast_by_fold, limits_of
 from fleetlife.bridge.verdicts import thinned, verdicts_of
 from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast, Model
+from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.risk_pool import Verdicts
 
-EFFECTS = dict.fromkeys(["health_effect", "limit_effect", "hazard_share"], pl.Float64)
+EFFECTS = ("health_effect", "limit_effect", "hazard_share")
+
+
+def settle(fold_lives: DuckDBPyRelation, opinions: DuckDBPyRelation) -> pl.DataFrame:
+    """What became of the held-out snapshots by each horizon."""
+    periodic = opinions.filter("purpose = 'held_out' and is_periodic")
+    columns = "snapshot_id, life_id, scaled_age, time_left, is_failed, weight"
+    cases = thinned(periodic.select(columns).pl().sort("snapshot_id"))
+    verdicts = verdicts_of(cases, fold_lives)
+    horizons = np.broadcast_to(verdicts.horizons, verdicts.fails.shape)
+    return cases.select("snapshot_id").with_columns(
+        horizons=as_lists(horizons), fails=as_lists(verdicts.fails.astype(float)), weights=as_lists(verdicts.weight)
+    )
 
 
 def fit(
     options: DuckDBPyRelation,
     signals: DuckDBPyRelation,
     tracks: DuckDBPyRelation,
-    fold_lives: DuckDBPyRelation,
+    settled: DuckDBPyRelation,
     opinions: DuckDBPyRelation,
 ) -> pl.DataFrame:
     """Each fold's pool, learned from the forecasts held out in the other folds. Fold 0 learns from them all."""
-    cases = _held_out(opinions)
-    verdicts = verdicts_of(cases, fold_lives)
+    cases, verdicts = _held_out(settled, opinions)
     quantiles = {name: opinion.quantiles for name, opinion in _opinions(cases, _methods(options)).items()}
     # The trend follows the very signal that defines failure.
     favoured = ["trend"] if limits_of(signals) else []
@@ -40,37 +53,43 @@ def forecast(
     options: DuckDBPyRelation, signals: DuckDBPyRelation, models: DuckDBPyRelation, opinions: DuckDBPyRelation
 ) -> pl.DataFrame:
     """The ensemble of the run's methods, and how far each kind moved it. Age alone stands in where none serves."""
-    methods, follows_limits = _methods(options), {"trend"} if limits_of(signals) else set()
+    methods, follows_limits = _methods(options), bool(limits_of(signals))
 
     def forecast_fold(model: Model, rows: pl.DataFrame) -> Forecast:
         each, by_age = _opinions(rows, methods), quantile_matrix(rows["fallback"])
         result = ensemble.forecast(model, each)
-        shares, nothing = result.details, np.zeros(len(rows))
-        effects = {
-            name: shares[name] * ensemble.departure(each[name].quantiles, by_age)
-            for name in methods
-            if name not in ("survival", "hazard")
-        }
-        details = {
-            "health_effect": sum((effect for name, effect in effects.items() if name not in follows_limits), nothing),
-            "limit_effect": sum((effect for name, effect in effects.items() if name in follows_limits), nothing),
-            "hazard_share": shares.get("hazard", nothing),
-        }
-        return Forecast(np.where(np.isnan(result.quantiles), by_age, result.quantiles), result.status, details)
+        # Only a unit in service has drivers.
+        effects = _effects(each, result.details, by_age, follows_limits) if "fleet" in rows["purpose"] else {}
+        return Forecast(np.where(np.isnan(result.quantiles), by_age, result.quantiles), result.status, effects)
 
-    return forecast_by_fold(models.pl(), opinions, forecast_fold, EFFECTS)
+    return forecast_by_fold(models.pl(), opinions, forecast_fold, dict.fromkeys(EFFECTS, pl.Float64))
 
 
-def judge(fold_lives: DuckDBPyRelation, opinions: DuckDBPyRelation, forecasts: DuckDBPyRelation) -> pl.DataFrame:
+def judge(settled: DuckDBPyRelation, opinions: DuckDBPyRelation, forecasts: DuckDBPyRelation) -> pl.DataFrame:
     """One row: the held-out ensemble's skill over age alone."""
-    cases = _held_out(opinions.join(forecasts.select("snapshot_id, quantiles"), "snapshot_id"))
-    matrices = quantile_matrix(cases["quantiles"]), quantile_matrix(cases["fallback"])
-    judged = ensemble.skill(*matrices, verdicts_of(cases, fold_lives))
+    both = opinions.select("snapshot_id, life_id, fallback").join(forecasts, "snapshot_id")
+    cases, verdicts = _held_out(settled, both)
+    judged = ensemble.skill(quantile_matrix(cases["quantiles"]), quantile_matrix(cases["fallback"]), verdicts)
     return pl.DataFrame([judged], schema={"skill": pl.Float64, "beats_age_alone": pl.Boolean}, orient="row")
 
 
-def _held_out(opinions: DuckDBPyRelation) -> pl.DataFrame:
-    return thinned(opinions.filter("purpose = 'held_out' and is_periodic").pl().sort("snapshot_id"))
+def _effects(
+    opinions: dict[str, Forecast], shares: dict[str, Floats], by_age: Floats, follows_limits: bool
+) -> dict[str, Floats]:
+    effects = dict(zip(EFFECTS, np.zeros((len(EFFECTS), len(by_age))), strict=True))
+    for name, opinion in opinions.items():
+        if name == "hazard":
+            effects["hazard_share"] = shares[name]
+        elif name != "survival" and shares[name].any():
+            kind = "limit_effect" if name == "trend" and follows_limits else "health_effect"
+            effects[kind] += shares[name] * ensemble.departure(opinion.quantiles, by_age)
+    return effects
+
+
+def _held_out(settled: DuckDBPyRelation, opinions: DuckDBPyRelation) -> tuple[pl.DataFrame, Verdicts]:
+    cases = opinions.join(settled, "snapshot_id").pl().sort("snapshot_id")
+    horizons, fails, weights = (padded(cases[name]) for name in ("horizons", "fails", "weights"))
+    return cases, Verdicts(horizons.max(axis=0, initial=0), cases["life_id"].to_numpy(), fails > 0, weights)
 
 
 def _methods(options: DuckDBPyRelation) -> list[str]:

@@ -1,5 +1,7 @@
 """The bodies of the hazard method's Python models."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
@@ -7,8 +9,10 @@ from duckdb import DuckDBPyRelation
 from fleetlife.bridge.methods import MODELS, fit_by_fold, forecast_by_fold
 from fleetlife.bridge.threads import in_threads
 from fleetlife.bridge.verdicts import thinned, verdicts_of
+from fleetlife.bridge.workers import on_workers
 from fleetlife.methods import hazard
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
+from fleetlife.numerics.arrays import Floats
 
 
 def fit(
@@ -24,19 +28,18 @@ def fit(
     picks = picks.filter(is_read | ~is_read.any()).with_columns(pl.col("own_fold").fill_null(-1))
     cases = thinned(picks)
     verdicts, held_out_in = verdicts_of(cases, fold_lives), cases["own_fold"].to_numpy()
-    risks = np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
-
-    def learn(lives: pl.DataFrame) -> tuple[int, Model | CannotServeError]:
-        fold = lives["fold"][0]
-        try:
-            model = hazard.fit(_examples(picks.filter(pl.col("own_fold") != fold), *shape), _lifetimes(lives))
-        except CannotServeError as refusal:
-            return fold, refusal
-        held_out = _landmarks(cases.filter(own_fold=fold), *shape)
-        risks[held_out_in == fold] = hazard.risks_by(hazard.prepare(model), held_out, verdicts.horizons)
-        return fold, model
-
-    learned = dict(in_threads(learn, fold_lives.pl().sort("fold", "life_id").partition_by("fold")))
+    folds = {lives["fold"][0]: lives for lives in fold_lives.pl().sort("fold", "life_id").partition_by("fold")}
+    lessons = (
+        (
+            _examples(picks.filter(pl.col("own_fold") != fold), *shape),
+            _lifetimes(lives),
+            landmarks_of(cases.filter(own_fold=fold), *shape),
+        )
+        for fold, lives in folds.items()
+    )
+    learned, risks = {}, np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
+    for fold, found in zip(folds, on_workers(partial(_learn, verdicts.horizons), lessons, in_threads), strict=True):
+        learned[fold], risks[held_out_in == fold] = found
 
     def pool(row: pl.DataFrame) -> Model:
         model, others = learned[row.item()], held_out_in != row.item()
@@ -53,15 +56,27 @@ def forecast(
     shape = len(spans), len(signals)
 
     def forecast_fold(model: Model, rows: pl.DataFrame) -> Forecast:
-        return hazard.forecast(model, _landmarks(rows, *shape))
+        return hazard.forecast(model, landmarks_of(rows, *shape))
 
     snapshots = landmarks.filter("snapshot_id is not null")
     return forecast_by_fold(models.pl(), snapshots, forecast_fold, {"pulls": pl.List(pl.Float64)}, hazard.prepare)
 
 
+def _learn(
+    horizons: Floats, lesson: tuple[hazard.Examples, hazard.Lifetimes, hazard.Landmarks]
+) -> tuple[Model | CannotServeError, Floats | float]:
+    """A fold's learners, and the risks that they give the landmarks which it holds out."""
+    examples, lives, held_out = lesson
+    try:
+        model = hazard.fit(examples, lives)
+    except CannotServeError as refusal:
+        return refusal, np.nan
+    return model, hazard.risks_by(hazard.prepare(model), held_out, horizons)
+
+
 def _examples(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Examples:
     outcomes = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight"))
-    return hazard.Examples(_landmarks(rows, spans, signals), *outcomes)
+    return hazard.Examples(landmarks_of(rows, spans, signals), *outcomes)
 
 
 def _lifetimes(lives: pl.DataFrame) -> hazard.Lifetimes:
@@ -71,7 +86,7 @@ def _lifetimes(lives: pl.DataFrame) -> hazard.Lifetimes:
     return hazard.Lifetimes(entry_age, end_age, failed, _attributes(lives))
 
 
-def _landmarks(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Landmarks:
+def landmarks_of(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Landmarks:
     """A row lists only the spans in which it has a reading, in no order."""
     means, ages = np.full((len(rows), spans, signals), np.nan), np.full((len(rows), spans), np.nan)
     read = rows.with_row_index().drop_nulls("span_ids")

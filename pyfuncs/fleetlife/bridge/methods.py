@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -11,6 +12,7 @@ from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, padded
 from fleetlife.bridge.threads import in_threads
+from fleetlife.bridge.workers import on_workers
 from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, Limit, Lives, Model, Paths, Units
 
 MODELS = {"fold": pl.Int32, "status": pl.String, "model": pl.String}
@@ -26,16 +28,21 @@ def is_used(method: ModuleType, options: DuckDBPyRelation) -> bool:
     return name_of(method) in [*options.pl()["methods"].item(), "survival"]
 
 
-def fit_by_fold(rows: pl.DataFrame, fit: Callable[[pl.DataFrame], Model]) -> pl.DataFrame:
-    """A row for each fold: its model as JSON, or the status that says why there is none."""
+def fit_by_fold(rows: pl.DataFrame, fit: Callable[[pl.DataFrame], Model], *, is_costly: bool = False) -> pl.DataFrame:
+    """A row for each fold: its model as JSON, or the status that says why there is none.
 
-    def fit_fold(fold_rows: pl.DataFrame) -> tuple[int, str, str | None]:
-        try:
-            return fold_rows["fold"][0], "ok", json.dumps(fit(fold_rows), allow_nan=False)
-        except CannotServeError as refusal:
-            return fold_rows["fold"][0], str(refusal), None
+    A costly `fit` goes to the job's cluster if it has one, and so must be fit to pickle.
+    """
+    work, folds = partial(_fit_fold, fit), rows.partition_by("fold")
+    fitted = on_workers(work, folds, in_threads) if is_costly else in_threads(work, folds)
+    return pl.DataFrame(list(fitted), schema=MODELS, orient="row")
 
-    return pl.DataFrame(list(in_threads(fit_fold, rows.partition_by("fold"))), schema=MODELS, orient="row")
+
+def _fit_fold(fit: Callable[[pl.DataFrame], Model], rows: pl.DataFrame) -> tuple[int, str, str | None]:
+    try:
+        return rows["fold"][0], "ok", json.dumps(fit(rows), allow_nan=False)
+    except CannotServeError as refusal:
+        return rows["fold"][0], str(refusal), None
 
 
 def forecast_by_fold(
@@ -63,17 +70,15 @@ def fit_on_paths(
     method: ModuleType, options: DuckDBPyRelation, signals: DuckDBPyRelation, lives: DuckDBPyRelation
 ) -> pl.DataFrame:
     """Fit a method that follows `methods.contract` on `learning_lives`."""
-    limits = limits_of(signals)
+    rows = lives.filter(str(is_used(method, options))).pl().sort("life_id")
+    return fit_by_fold(rows, partial(_fit_paths, method.fit, limits_of(signals)), is_costly=True)
 
-    def fit(rows: pl.DataFrame) -> Model:
-        times = (rows[f"scaled_{name}_age"].to_numpy() for name in ("entry", "end", "failure"))
-        entry_age, end_age, failure_age = times
-        health, limited = _paths_in(rows, limits, None)
-        life_id, failed = rows["life_id"].to_numpy(), rows["is_failed"].to_numpy()
-        weight = rows["sample_weight"].to_numpy()
-        return method.fit(Lives(life_id, entry_age, end_age, failed, failure_age, health, limited, weight))
 
-    return fit_by_fold(lives.filter(str(is_used(method, options))).pl().sort("life_id"), fit)
+def _fit_paths(fit: Callable[[Lives], Model], limits: list[tuple[int, str, float, float]], rows: pl.DataFrame) -> Model:
+    entry_age, end_age, failure_age = (rows[f"scaled_{name}_age"].to_numpy() for name in ("entry", "end", "failure"))
+    life_id, failed, weight = (rows[name].to_numpy() for name in ("life_id", "is_failed", "sample_weight"))
+    health, limited = _paths_in(rows, limits, None)
+    return fit(Lives(life_id, entry_age, end_age, failed, failure_age, health, limited, weight))
 
 
 def fit_on_lengths(method: ModuleType, lives: DuckDBPyRelation) -> pl.DataFrame:

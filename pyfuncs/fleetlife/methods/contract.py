@@ -13,6 +13,8 @@ Model = dict[str, Any]
 
 PATH_STEP = 1 / 40
 PATH_POINTS = 120
+# A life that ends as it comes into view is given this length, so that it was at risk.
+SHORTEST_LIFE = 1e-4
 
 
 class CannotServeError(Exception):

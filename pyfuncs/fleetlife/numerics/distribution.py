@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.arrays import Floats, in_rows
 
 # The levels of the quantiles that models of format 1 may hold.
 FORMER_LEVELS: Floats = np.array([0.005, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.995])
@@ -30,12 +30,15 @@ def quantiles_from_cdf(times: Floats, cdf: Floats) -> Floats:
     A level that a row never reaches gets that row's last time.
     """
     times = np.broadcast_to(times, cdf.shape)
-    upper = np.stack([(cdf < level).sum(axis=1) for level in LEVELS], axis=1)
+    # The number of a row's times at which it is below each level.
+    slots = np.searchsorted(LEVELS, cdf, side="right") + (len(LEVELS) + 1) * np.arange(len(cdf))[:, None]
+    upper = np.bincount(slots.ravel(), minlength=(len(LEVELS) + 1) * len(cdf)).reshape(-1, len(LEVELS) + 1)
+    upper = upper[:, :-1].cumsum(axis=1)
     last = cdf.shape[1] - 1
     lower, upper = np.clip(upper - 1, 0, last), np.minimum(upper, last)
-    low, high = np.take_along_axis(cdf, lower, 1), np.take_along_axis(cdf, upper, 1)
+    low, high = in_rows(cdf, lower), in_rows(cdf, upper)
     share = np.divide(LEVELS - low, high - low, out=np.zeros(low.shape), where=high > low)
-    start, end = np.take_along_axis(times, lower, 1), np.take_along_axis(times, upper, 1)
+    start, end = in_rows(times, lower), in_rows(times, upper)
     return start + share * (end - start)
 
 
@@ -80,16 +83,23 @@ def probabilities_by(quantiles: Floats, times: Floats) -> Floats:
     a small risk is never reported as none.
     """
     time = np.broadcast_to(times, (len(quantiles), times.shape[-1]))
-    passed = np.zeros(time.shape, np.int8)
-    for quantile in quantiles.T:
-        passed += quantile[:, None] <= time
-    upper = np.clip(passed, 1, len(LEVELS) - 1)
-    start, end = np.take_along_axis(quantiles, upper - 1, 1), np.take_along_axis(quantiles, upper, 1)
+    # With the rows innermost, each comparison is one long loop.
+    by_time, passed = np.ascontiguousarray(time.T), np.zeros(time.T.shape, np.int8)
+    for quantile in np.ascontiguousarray(quantiles.T):
+        passed += (quantile <= by_time).view(np.int8)
+    passed = np.ascontiguousarray(passed.T)
+    lower = np.clip(passed - 1, 0, len(LEVELS) - 2).astype(np.int64)
+    start, end = in_rows(quantiles, lower), in_rows(quantiles, lower + 1)
+    below, above = np.flatnonzero(passed == 0), np.flatnonzero(passed == len(LEVELS))
     with np.errstate(all="ignore"):
-        inner = LEVELS[upper - 1] + (time - start) / (end - start) * (LEVELS[upper] - LEVELS[upper - 1])
-        below = LEVELS[0] * (LEVELS[1] / LEVELS[0]) ** (np.log(time / start) / np.log(end / start))
-        above = 1 - (1 - LEVELS[-1]) * ((1 - LEVELS[-1]) / (1 - LEVELS[-2])) ** ((time - end) / (end - start))
-    return np.select([passed == 0, passed == len(LEVELS)], [np.nan_to_num(below), np.nan_to_num(above, nan=1)], inner)
+        share = (time - start) / (end - start)
+        chance = LEVELS.take(lower) + share * np.diff(LEVELS).take(lower)
+        first = start.take(below)
+        steps = np.log(time.take(below) / first) / np.log(end.take(below) / first)
+        chance.put(below, np.nan_to_num(LEVELS[0] * (LEVELS[1] / LEVELS[0]) ** steps))
+        lasting = (1 - LEVELS[-1]) * ((1 - LEVELS[-1]) / (1 - LEVELS[-2])) ** (share.take(above) - 1)
+        chance.put(above, 1 - np.nan_to_num(lasting))
+    return chance
 
 
 def mix(quantiles: Floats, weights: Floats) -> Floats:
@@ -101,8 +111,8 @@ def mix(quantiles: Floats, weights: Floats) -> Floats:
     density = weights[..., None] * np.diff([0, *LEVELS, 1]) / np.diff(knots)
     bends = np.diff(density, prepend=0, append=0).reshape(count, -1)
     order = np.argsort(knots.reshape(count, -1), axis=1)
-    times = np.take_along_axis(knots.reshape(count, -1), order, 1)
-    slopes = np.maximum(np.cumsum(np.take_along_axis(bends, order, 1), axis=1), 0)
+    times = in_rows(knots.reshape(count, -1), order)
+    slopes = np.maximum(np.cumsum(in_rows(bends, order), axis=1), 0)
     cdf = np.pad(np.cumsum(slopes[:, :-1] * np.diff(times), axis=1), ((0, 0), (1, 0)))
     return np.maximum.accumulate(quantiles_from_cdf(times, cdf), axis=1)
 

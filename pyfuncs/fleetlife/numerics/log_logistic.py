@@ -15,5 +15,10 @@ def risks_by(edges: Floats, centre: Floats, scale: Floats, factors: Floats) -> F
 
     The hazard between each two edges is multiplied by its entry in `factors`.
     """
-    log_survival = -np.logaddexp(0, (edges - centre[:, None]) / scale[:, None])
+    log_survival = -softplus((edges - centre[:, None]) / scale[:, None])
     return -np.expm1(np.cumsum(np.diff(log_survival, axis=1) * factors, axis=1))
+
+
+def softplus(score: Floats) -> Floats:
+    """log(1 + exp(score)), several times faster than `np.logaddexp`."""
+    return np.maximum(score, 0) + np.log1p(np.exp(-np.abs(score)))

@@ -8,7 +8,8 @@ It is judged by the power score of order 1.5, a proper score halfway between the
 one freak life choose the weights, and the second hardly tells a risk of 1 in 100 from one of 1 in 10,000.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,9 @@ class Verdicts:
     def losses(self, risks: Floats) -> Floats:
         """Each row's part of the mean power score at each horizon."""
         right = np.clip(np.where(self.fails, risks, 1 - risks), 0, 1)
-        return (right**1.5 + (1 - right) ** 1.5 - 3 * np.sqrt(right) + 2) * self.shares
+        return ((right - 3) * np.sqrt(right) + (1 - right) * np.sqrt(1 - right) + 2) * self.shares
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         return self.weight / np.maximum(self.weight.sum(axis=0), LEAST_CHANCE)
 
@@ -67,7 +68,7 @@ def shares_of(weights: Floats, serves: Flags) -> Floats:
 def pooled(pool: dict[str, Any], shares: Floats, risks: Floats) -> Floats:
     """The pool's chance of failing by each time, from finite `risks` that are rows × opinions × times."""
     floored, _ = _floored(shares, risks, pool["floor"])
-    return expit(pool["slope"] * np.einsum("ro,rot->rt", shares, logit(floored)) + pool["shift"])
+    return expit(pool["slope"] * np.einsum("ro,rot->rt", shares, np.log(floored / (1 - floored))) + pool["shift"])
 
 
 def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: float, failures: int) -> dict[str, Any]:
@@ -83,7 +84,10 @@ def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: floa
     risks, verdicts = risks[served], verdicts[served]
     if verdicts.failed_lives:
         pulls = np.append(np.full(len(prior), pull), PULLS) / verdicts.failed_lives
+        # With the rows innermost, each operation is a few long loops and not thousands of short ones.
+        risks, fails, weight = (np.asfortranarray(each) for each in (risks, verdicts.fails, verdicts.weight))
         serves, risks = ~np.isnan(risks[:, :, 0]), np.nan_to_num(risks)
+        verdicts = replace(verdicts, fails=fails, weight=weight)
         emphasis = verdicts.emphasis(pooled(_pool(start), _normalised(serves * np.exp(start[:-3])), risks))
 
         def objective(parameters: Floats) -> tuple[float, Floats]:
@@ -101,7 +105,7 @@ def score(
     pool, shares = _pool(parameters), _normalised(serves * softmax(parameters[:-3]))
     floor, slope = pool["floor"], pool["slope"]
     floored, mean = _floored(shares, risks, floor)
-    odds = logit(floored)
+    odds = np.log(floored / (1 - floored))
     mean_odds = np.einsum("ro,rot->rt", shares, odds)
     risk = expit(slope * mean_odds + pool["shift"])
     steepness = 1.5 * (np.sqrt(risk) * (1 - risk) + np.sqrt(1 - risk) * risk)
@@ -111,9 +115,9 @@ def score(
     by_mean = by_floored.sum(axis=1)
     by_share = slope * np.einsum("rt,rot->ro", miss, odds) + floor * np.einsum("rt,rot->ro", by_mean, risks)
     by_weight = (shares * (by_share - (shares * by_share).sum(axis=1, keepdims=True))).sum(axis=0)
-    by_floor = floor * (1 - floor) * (np.vdot(by_mean, mean) - np.vdot(by_floored, risks))
+    by_floor = floor * (1 - floor) * ((by_mean * mean).sum() - np.einsum("rot,rot", by_floored, risks))
     loss = verdicts.losses(risk).sum(axis=0) @ emphasis
-    return float(loss), np.append(by_weight, [by_floor, slope * np.vdot(miss, mean_odds), miss.sum()])
+    return float(loss), np.append(by_weight, [by_floor, slope * (miss * mean_odds).sum(), miss.sum()])
 
 
 def _pool(parameters: Floats) -> dict[str, Any]:
@@ -128,4 +132,4 @@ def _floored(shares: Floats, risks: Floats, floor: float) -> tuple[Floats, Float
 
 def _normalised(weights: Floats) -> Floats:
     total = weights.sum(axis=1, keepdims=True)
-    return np.divide(weights, total, out=np.zeros(weights.shape), where=total > 0)
+    return np.divide(weights, total, out=np.zeros_like(weights, dtype=float), where=total > 0)

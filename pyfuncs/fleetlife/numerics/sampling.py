@@ -1,8 +1,8 @@
-"""Takes rows in proportion to their weights, with no random numbers."""
+"""Samples rows and deals out lives, with no random numbers."""
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 
 def evenly_by_weight(weight: Floats, count: int) -> Integers:
@@ -18,3 +18,9 @@ def evenly_by_weight(weight: Floats, count: int) -> Integers:
 def weighted_quantiles(values: Floats, weight: Floats, levels: Floats) -> Floats:
     """The least of `values` at which each level of the weight is reached."""
     return np.quantile(values, levels, weights=weight, method="inverted_cdf")
+
+
+def dealt(life: Integers, failed: Flags, hands: int) -> Integers:
+    """The hand, from 0, that each row's life is dealt to. Failures are dealt first, so that each has its share."""
+    lives, index = np.unique(life, return_inverse=True)
+    return (np.argsort(np.argsort(~np.isin(lives, life[failed]), kind="stable")) % hands)[index]

@@ -8,6 +8,7 @@ from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, MEDIAN
 
 NORMAL_SCORES: Floats = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
+ONE_SIDED_95 = NormalDist().inv_cdf(0.95)
 # In typical lives. Errors are in proportion to remaining life plus this, so that they do not vanish at failure.
 LOG_OFFSET = 0.03
 # The error in log remaining life that a single past life leaves. It falls as the root of the number of lives.

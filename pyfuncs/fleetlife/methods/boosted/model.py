@@ -12,7 +12,7 @@ from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.distribution import LEVELS, MEDIAN, at_all_levels
-from fleetlife.numerics.sampling import evenly_by_weight
+from fleetlife.numerics.sampling import dealt, evenly_by_weight
 
 # More members cost time in proportion and lower the error no further.
 MEMBERS = 3
@@ -61,7 +61,7 @@ def fit(
     scaling = features.fit_scaling(columns)
     inputs = features.standardise(scaling, columns)
     target = np.round(np.log(remaining_life + OFFSET) / features.RESOLUTION) * features.RESOLUTION
-    members, misses = _cross_fit(inputs, target, _folds(life[rows], failures))
+    members, misses = _cross_fit(inputs, target, dealt(life[rows], np.isin(life[rows], failures), MEMBERS))
     excess = 1 + LONGEST_EXCESS / np.sqrt(len(failures))
     return {
         "scaling": scaling,
@@ -98,17 +98,10 @@ def forecast(model: Model, snapshots: Snapshots) -> Forecast:
     return result
 
 
-def _folds(life: Integers, failures: Integers) -> Integers:
-    """The member that each row is held out from. Failures are dealt first, so that each member has its share."""
-    lives, index = np.unique(life, return_inverse=True)
-    order = np.argsort(~np.isin(lives, failures), kind="stable")
-    return (np.argsort(order) % MEMBERS)[index]
-
-
 def _cross_fit(inputs: Floats, target: Floats, fold: Integers) -> tuple[list[Model], Floats]:
     """The members, and each row's miss in spreads by the member that did not learn from it."""
     held_out = [fold == member for member in range(MEMBERS)]
-    networks = [network.train(inputs[~held], target[~held], seed) for seed, held in enumerate(held_out)]
+    networks = network.train(inputs, target, [np.flatnonzero(~held) for held in held_out])
     centre, spread = np.empty((2, len(target)))
     for layers, held in zip(networks, held_out, strict=True):
         centre[held], spread[held] = network.predict(layers, inputs[held])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from fleetlife.numerics.adam import Adam
-from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.arrays import Floats, Integers
 
 Layers = list[dict[str, list]]
 
@@ -24,26 +24,24 @@ LARGEST_DECAY = 3.0
 LOG_SPREADS = (-4.0, 1.0)
 
 
-def train(features: Floats, target: Floats, seed: int) -> Layers:
-    """Maximise the normal likelihood of `target` by Adam with weight decay."""
-    random = np.random.default_rng(seed)
-    shapes = [(inputs + 1, outputs) for inputs, outputs in pairwise((features.shape[1], *WIDTHS, 2))]
-    ends = np.cumsum([rows * columns for rows, columns in shapes])
-    weights, gradient = np.zeros((2, ends[-1]), np.float32)
-    layers, slopes = (
-        [part.reshape(shape) for part, shape in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
-        for flat in (weights, gradient)
-    )
-    for layer in layers[:-1]:
-        layer[:-1] = random.standard_normal(layer[:-1].shape) / np.sqrt(len(layer))
-    inputs, outputs = features.astype(np.float32), target.astype(np.float32)
-    steps = max(EPOCHS * len(target) // BATCH, FEWEST_STEPS)
-    decay = min(DECAY_ROWS / len(target), LARGEST_DECAY)
-    descent = Adam(weights, LEARNING_RATE, steps, decay)
-    for rows in random.integers(len(target), size=(steps, BATCH)):
-        _backpropagate(layers, slopes, inputs[rows], outputs[rows])
-        descent.step(gradient)
-    return [{"weights": layer[:-1].tolist(), "bias": layer[-1].tolist()} for layer in layers]
+def train(features: Floats, target: Floats, taught: list[Integers]) -> list[Layers]:
+    """A network for each set of rows, all trained at once to maximise the normal likelihood of `target`."""
+    random, count = np.random.default_rng(0), float(np.mean([len(rows) for rows in taught]))
+    steps = max(int(EPOCHS * count / BATCH), FEWEST_STEPS)
+    sizes = pairwise((features.shape[1], *WIDTHS, 2))
+    shapes = [(len(taught), outputs, inputs + 1) for inputs, outputs in sizes]
+    descent = Adam(shapes, LEARNING_RATE, steps, min(DECAY_ROWS / count, LARGEST_DECAY))
+    for layer in descent.layers[:-1]:
+        layer[..., :-1] = random.standard_normal(layer[..., :-1].shape) / np.sqrt(layer.shape[-1])
+    inputs = np.column_stack([features, np.ones(len(features))]).astype(np.float32)
+    outputs, hidden = target.astype(np.float32), [np.ones((len(taught), n + 1, BATCH), np.float32) for n in WIDTHS]
+    for rows in np.stack([random.choice(rows, (steps, BATCH)) for rows in taught], axis=1):
+        _backpropagate(descent, [inputs.take(rows, axis=0).swapaxes(1, 2), *hidden], outputs.take(rows))
+        descent.step()
+    return [
+        [{"weights": layer[:, :-1].T.tolist(), "bias": layer[:, -1].tolist()} for layer in layers]
+        for layers in zip(*descent.layers, strict=True)
+    ]
 
 
 def predict(layers: Layers, features: Floats) -> tuple[Floats, Floats]:
@@ -55,17 +53,19 @@ def predict(layers: Layers, features: Floats) -> tuple[Floats, Floats]:
     return values[:, 0], np.exp(np.clip(values[:, 1], *LOG_SPREADS))
 
 
-def _backpropagate(layers: list[np.ndarray], slopes: list[np.ndarray], inputs: np.ndarray, target: np.ndarray) -> None:
-    """Write the gradient into `slopes`. The last row of a layer is its bias."""
-    values = [inputs]
-    for layer in layers[:-1]:
-        values.append(np.maximum(values[-1] @ layer[:-1] + layer[-1], 0))
-    error = values[-1] @ layers[-1][:-1] + layers[-1][-1]
-    spread = np.exp(np.clip(error[:, 1], *LOG_SPREADS))
+def _backpropagate(descent: Adam, values: list[np.ndarray], target: np.ndarray) -> None:
+    """Write the gradients. `values` has each layer's inputs, as networks × inputs × rows, and the last input is 1."""
+    layers = descent.layers
+    for layer, (before, after) in zip(layers, pairwise(values), strict=False):
+        np.matmul(layer, before, out=after[:, :-1])
+        np.maximum(after, np.zeros_like(after), out=after)
+    error = layers[-1] @ values[-1]
+    spread = np.exp(error[:, 1].clip(*LOG_SPREADS))
     miss = (error[:, 0] - target) / spread
     # The likelihood's gradient times the spread, or the easy rows near failure would drown out the rest.
     error[:, 0], error[:, 1] = miss, (1 - miss**2) * spread
     for depth in reversed(range(len(layers))):
-        slopes[depth][:-1], slopes[depth][-1] = values[depth].T @ error, error.sum(axis=0)
+        np.matmul(error, values[depth].swapaxes(1, 2), out=descent.gradients[depth])
         if depth:
-            error = (error @ layers[depth][:-1].T) * (values[depth] > 0)
+            error = layers[depth][..., :-1].swapaxes(1, 2) @ error
+            error *= values[depth][:, :-1] > 0

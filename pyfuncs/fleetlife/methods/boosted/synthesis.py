@@ -39,11 +39,10 @@ LATE_SHARE = 0.1
 
 @dataclass(frozen=True)
 class SyntheticLives:
-    """Readings, the moments at which to take snapshots of them, and each life's age at failure."""
+    """Readings, which of them to take snapshots at, and each life's age at failure."""
 
     readings: Readings
-    snapshot_life: Integers
-    snapshot_age: Floats
+    is_snapshot: Flags
     failure_age: Floats
     # The real life that each one imitates, which is its `life` in `fit`: the two are held out together.
     source_life: Integers
@@ -52,7 +51,7 @@ class SyntheticLives:
     def none(cls, components: int) -> "SyntheticLives":
         """No lives, for a history that the curves do not describe."""
         lives, ages = np.empty(0, np.int64), np.empty(0)
-        return cls(Readings(lives, ages, np.empty((0, components))), lives, ages, ages, lives)
+        return cls(Readings(lives, ages, np.empty((0, components))), np.empty(0, bool), ages, lives)
 
 
 def synthesise(readings: Readings, failure_age: Floats, failed: Flags) -> SyntheticLives:
@@ -110,4 +109,4 @@ def _read(
     spacing = lives.length.mean() / SNAPSHOTS_PER_LIFE / step
     tick = (np.arange(len(life)) - first[life] + spacing * random.random(count)[life]) / spacing
     taken = np.floor(tick + 1 / spacing) > np.floor(tick)
-    return SyntheticLives(Readings(life, age, components), life[taken], age[taken], lives.length, source_life)
+    return SyntheticLives(Readings(life, age, components), taken, lives.length, source_life)

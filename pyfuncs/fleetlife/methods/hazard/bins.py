@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.methods.hazard.inputs import Examples
+from fleetlife.methods.hazard.inputs import MARGIN, Examples
 from fleetlife.numerics.arrays import Floats
 
 # Landmarks are densest before failures, so equal shares of them make bins that widen with the time ahead.
 EDGE_LEVELS: Floats = np.r_[np.linspace(0, 1, 44, endpoint=False)[1:], 0.99, 0.997, 1]
-# Far above the rounding of an age, so that a failure lies inside the bin that ends at its time.
-MARGIN = 1e-7
 # The shares of the failures that have come by each of the horizons in `nearness`.
 HORIZON_SHARES: Floats = np.array([0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9])
 # The most by which the nearest bin counts more than the furthest.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.methods.contract import Model
-from fleetlife.methods.hazard.inputs import Examples, Landmarks
+from fleetlife.methods.hazard.inputs import YOUNG, Examples, Landmarks
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 # More signals cost time in proportion, and mostly repeat these.
@@ -16,8 +16,6 @@ WEAK_CORRELATION, WEAK_SHARE = 0.1, 0.4
 # Means are rounded to this many decimals and columns to this share of their spread, so that the order of a sum
 # upstream cannot change a forecast.
 DECIMALS, RESOLUTION = 6, 1 / 256
-# Keeps the logarithm of age finite.
-YOUNG = 0.05
 # A column is linear within this many median deviations of its median, and logarithmic beyond. One that is mostly
 # constant, as a counter's is, turns logarithmic at this share of its spread: that it moved at all says the most.
 KNEE, SPARSE_KNEE = 3.0, 1e-3

@@ -9,6 +9,7 @@ from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.bins import Bins, cumulative
 from fleetlife.numerics.arrays import Floats, Integers
 from fleetlife.numerics.packing import pack, unpack
+from fleetlife.numerics.trees import Trees
 
 TREES = 40
 # A tree has room for this many leaves to a failure, within these bounds.
@@ -35,47 +36,47 @@ def fit(columns: Floats, clustering: Floats, bins: Bins, lives: int, failures: i
     leaf = max(LEAF_ROWS, len(inputs) * max(LEAF_LIVES / lives, 1 / room))
     splits = int(np.clip(SPLIT_SHARE * inputs.shape[1] / caution**0.5, 1, MOST_SPLITS))
     trees = _grow(inputs, bins, leaf * caution**0.5, splits, stride=-(-len(inputs) // (GROWING_ROWS * room)))
-    roots = np.cumsum([0, *(tree.node_count for tree in trees)])
-    children = np.vstack([np.column_stack([tree.children_left, tree.children_right]) for tree in trees])
-    is_leaf = children[:, 0] < 0
-    children += np.repeat(roots[:-1], np.diff(roots))[:, None]
-
-    leaves = np.column_stack([tree.apply(inputs) for tree in trees]) + roots[:-1]
+    walked = _joined(trees)
+    is_leaf, children = walked.is_leaf, walked.children
+    leaves = np.column_stack([tree.apply(inputs) for tree in trees]) + walked.roots
     totals = [np.ones(len(inputs)), bins.events @ bins.emphasis, bins.exposure @ (bins.hazard * bins.emphasis)]
     counted = np.column_stack([bins.events, bins.exposure * clustering, *totals])
-    sums = _membership(leaves, roots[-1]).T @ (bins.weight[:, None] * counted)
-    # A parent comes before its children.
-    for node in np.flatnonzero(~is_leaf)[::-1]:
-        sums[node] = sums[children[node, 0]] + sums[children[node, 1]]
+    sums = _membership(leaves, len(children)).T @ (bins.weight[:, None] * counted)
+    for nodes in reversed(walked.levels()):
+        sums[nodes] = sums[children[nodes, 0]] + sums[children[nodes, 1]]
     size, seen, expected = sums[:, -3:].T
     events, exposure = np.split(sums[is_leaf, :-3] / size[is_leaf, None], 2, axis=1)
     return {
         "start_share": START_SHARE * caution,
-        "roots": roots[:-1].tolist(),
-        # A leaf is its own child on both sides.
-        "children": np.where(is_leaf[:, None], np.arange(len(is_leaf))[:, None], children).tolist(),
-        "column": np.maximum(np.concatenate([tree.feature for tree in trees]), 0).tolist(),
-        "threshold": np.concatenate([tree.threshold for tree in trees]).round(6).tolist(),
+        "roots": walked.roots.tolist(),
+        "children": children.tolist(),
+        "column": walked.column.tolist(),
+        "threshold": walked.threshold.round(6).tolist(),
         "log_risk": np.log(seen / np.maximum(expected, 1e-12) + LEAST_RISK).round(3).tolist(),
         "events": pack(events),
         "exposure": pack(exposure),
     }
 
 
-def prepare(model: Model) -> Model:
-    """The model as arrays, which `predict` needs."""
-    return {name: unpack(part) if isinstance(part, dict) else np.asarray(part) for name, part in model.items()}
+def prepare(model: Model, width: int) -> Model:
+    """The model as the arrays that `predict` needs, for `width` columns."""
+    trees = Trees(*(np.array(model[name]) for name in ("roots", "children", "column", "threshold")))
+    return {
+        "start_share": model["start_share"],
+        "trees": trees,
+        "leaf_number": np.cumsum(trees.is_leaf) - 1,
+        "events": unpack(model["events"]),
+        "exposure": unpack(model["exposure"]),
+        "credits": trees.credits(np.array(model["log_risk"]), width),
+    }
 
 
 def predict(model: Model, columns: Floats, start: Floats, clustering: Floats) -> tuple[Floats, Floats]:
     """The chance of failing by the end of each bin, and each column's part of the log hazard along the trees' paths."""
-    leaves, pulls = _descend(model, columns)
-    children = model["children"]
-    leaf_number = np.cumsum(children[:, 0] == children[:, 1]) - 1
-    members = _membership(leaf_number[leaves], leaf_number[-1] + 1)
+    members = _membership(model["leaf_number"][model["trees"].leaves(columns)], len(model["events"]))
     events, exposure = members @ model["events"], members @ model["exposure"]
     hazards = (events * clustering + model["start_share"] * start) / (exposure + model["start_share"])
-    return cumulative(np.minimum(hazards, 1 - 1e-6)), pulls
+    return cumulative(np.minimum(hazards, 1 - 1e-6)), (members @ model["credits"]).toarray()
 
 
 def _grow(inputs: np.ndarray, bins: Bins, leaf: float, splits: int, stride: int) -> list[Any]:
@@ -101,16 +102,6 @@ def _membership(nodes: Integers, node_count: int) -> sparse.csr_array:
     return sparse.csr_array(entries, shape=(count, node_count))
 
 
-def _descend(model: Model, columns: Floats) -> tuple[Integers, Floats]:
-    """Each row's leaf in each tree. Each step's change in log risk is put down to the column that decided it."""
-    children, column, threshold, risk = (model[name] for name in ("children", "column", "threshold", "log_risk"))
-    count, width, trees = *columns.shape, len(model["roots"])
-    node, pulls = np.tile(model["roots"], count), np.zeros(count * width)
-    moving, values = np.arange(len(node)), columns.astype(np.float32).ravel()
-    while len(moving):
-        here = node[moving]
-        cell = moving // trees * width + column[here]
-        node[moving] = following = children[here, (values[cell] > threshold[here]).astype(np.int8)]
-        np.add.at(pulls, cell, risk[following] - risk[here])
-        moving = moving[following != here]
-    return node.reshape(count, trees), pulls.reshape(count, width) / trees
+def _joined(grown: list[Any]) -> Trees:
+    parts = ("children_left", "children_right", "feature", "threshold")
+    return Trees.of(*([getattr(tree, part) for tree in grown] for part in parts))

@@ -7,13 +7,12 @@ ages, as after an overhaul or at a fixed inspection, each narrow range of age ge
 import numpy as np
 from scipy.special import gammaln
 
-from fleetlife.methods.contract import Model
+from fleetlife.methods.contract import SHORTEST_LIFE, Model
 from fleetlife.methods.hazard import attributes as coded
-from fleetlife.methods.hazard.inputs import Attributes, Lifetimes
+from fleetlife.methods.hazard.inputs import MARGIN, Attributes, Lifetimes
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.numerics.widening import ONE_SIDED_95
 
-# In typical lives. A life that ends as it comes into view is given this length, so that it was at risk.
-SHORTEST_LIFE = 1e-4
 # The prior's standard deviation of a column's effect on the logarithm of the hazard. One on the logarithm of life
 # would let a few columns explain a few lives exactly.
 EFFECT_SPREAD = 1.0
@@ -26,9 +25,6 @@ BROAD_RANGES, NARROW_RANGES = 8, 400
 # believe in any.
 PRIOR_SHAPES: Floats = np.geomspace(0.03, 1e4, 30)
 LEAST_EVIDENCE = 2.0
-# Far above the rounding of an age, so that a failure lies inside the range that ends at its age.
-MARGIN = 1e-7
-ONE_SIDED_95 = 1.645
 
 
 def fit(lives: Lifetimes) -> Model:

@@ -10,7 +10,7 @@ from fleetlife.methods.hazard.bins import Bins, cumulative
 from fleetlife.methods.hazard.features import AGE, Present
 from fleetlife.methods.hazard.inputs import Examples, Landmarks, Lifetimes
 from fleetlife.numerics import risk_pool
-from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.distribution import LEVELS, quantiles_from_cdf
 from fleetlife.numerics.log_logistic import to_target
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, is_stale
@@ -87,8 +87,12 @@ def fit(examples: Examples, lives: Lifetimes) -> Model:
 
 
 def prepare(model: Model) -> Model:
-    """The model with its forest unpacked, as `risks_by` and `forecast` need it."""
-    return model | {"forest": forest.prepare(model["forest"])}
+    """The model with its tables as arrays, as `risks_by` and `forecast` need it."""
+    return model | {
+        "forest": forest.prepare(model["forest"], len(model["linear"]["slopes"])),
+        "network": {name: np.array(part) for name, part in model["network"].items()},
+        "features": model["features"] | {"precision": np.array(model["features"]["precision"])},
+    }
 
 
 def risks_by(model: Model, landmarks: Landmarks, horizons: Floats) -> Floats:
@@ -105,16 +109,13 @@ def with_pool(model: Model, risks: Floats, verdicts: Verdicts) -> Model:
 
 def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     """The detail `pulls` has, for each signal and then each attribute, the log-odds by which it raises the risk."""
-    count, by_age, pool = len(landmarks.age), model["lifetimes"], model["pool"]
     present = Present.of(landmarks)
     inputs = Inputs.of(model, landmarks, present)
     opinions, pulls = _opinions(model, inputs)
-    weights = np.tile([pool["weights"][name] for name in LEARNERS], (count, 1))
-    is_unseen = attributes.is_unseen(by_age["coding"], landmarks.attributes, count)
-    weights[is_unseen] += UNSEEN_SHARE * (np.equal(list(LEARNERS), "stages") - weights[is_unseen])
+    is_unseen = attributes.is_unseen(model["lifetimes"]["coding"], landmarks.attributes, len(landmarks.age))
     is_unread = ~present.is_read & bool(model["features"]["signals"])
-    pooled = risk_pool.pooled(pool, weights, opinions)
-    risks = np.where(is_unread[:, None], cumulative(inputs.start), pooled)
+    weights = _weights(model["pool"], is_unseen)
+    risks = np.where(is_unread[:, None], cumulative(inputs.start), risk_pool.pooled(model["pool"], weights, opinions))
     silence = landmarks.age - present.age
     quantiles = after_silence(_quantiles(model, landmarks, present.age, risks), silence)
 
@@ -126,16 +127,25 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     }
     usual = "few_failures" if model["failures"] < FEW_FAILURES else "ok"
     status = np.select(list(weaknesses.values()), list(weaknesses), usual).astype(object)
+    return Forecast(quantiles, status, {"pulls": _driver_pulls(model, landmarks, weights, pulls, is_unread)})
 
-    by_column = np.where(is_unread[:, None], 0, pool["slope"] * np.einsum("rl,lrc->rc", weights, pulls))
-    # The linear learners add to the hazard by attributes, and so keep its pulls.
-    started = np.where(is_unread, 1, pool["slope"] * (pool["weights"]["cautious"] + pool["weights"]["linear"]))
-    own = len(model["features"]["owner"])
-    by_column[:, own:] += started[:, None] * lifetimes.log_rates(by_age, landmarks.attributes, count)
-    signal_count = landmarks.means.shape[2]
-    owner = np.r_[model["features"]["owner"], signal_count + attributes.owners(by_age["coding"])]
-    drivers = np.arange(signal_count + len(landmarks.attributes))
-    return Forecast(quantiles, status, {"pulls": by_column @ (owner[:, None] == drivers)})
+
+def _weights(pool: Model, is_unseen: Flags) -> Floats:
+    """Rows × learners."""
+    usual = np.array([pool["weights"][name] for name in LEARNERS])
+    return usual + UNSEEN_SHARE * is_unseen[:, None] * (np.equal(list(LEARNERS), "stages") - usual)
+
+
+def _driver_pulls(model: Model, landmarks: Landmarks, weights: Floats, pulls: Floats, is_unread: Flags) -> Floats:
+    """The learners' pulls by column, pooled as their risks are and summed for each signal and attribute."""
+    by_age, owner, signal_count = model["lifetimes"], model["features"]["owner"], landmarks.means.shape[2]
+    weights = np.where(is_unread[:, None], 0, model["pool"]["slope"] * weights)
+    by_column = np.einsum("rl,lrc->rc", weights, pulls)
+    # The linear learners add to the hazard by attributes, and so keep its pulls. An unread unit has that hazard alone.
+    started = is_unread + weights @ np.isin(list(LEARNERS), ["cautious", "linear"])
+    by_column[:, len(owner) :] += started[:, None] * lifetimes.log_rates(by_age, landmarks.attributes, len(weights))
+    driver = np.r_[owner, signal_count + attributes.owners(by_age["coding"])]
+    return by_column @ (driver[:, None] == np.arange(signal_count + len(landmarks.attributes)))
 
 
 def _opinions(model: Model, inputs: Inputs) -> tuple[Floats, Floats]:

@@ -8,14 +8,13 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from fleetlife.methods.contract import Model
-from fleetlife.methods.hazard.inputs import Examples
+from fleetlife.methods.hazard.inputs import YOUNG, Examples
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.linear import least_squares
 from fleetlife.numerics.log_logistic import risks_by
 
+# They are even in the logarithm of age.
 STAGES = 8
-# In typical lives. The stages are even in the logarithm of age plus this.
-YOUNG = 0.05
 # Every line has a constant and a slope for age, and at most this many columns more.
 ALWAYS, MOST_COLUMNS = 2, 5
 # The passes in which a censored life's target is replaced by what the line expects, given that it lasted so long.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife.methods.contract import Forecast, Lives, Model, Units
+from fleetlife.methods.contract import SHORTEST_LIFE, Forecast, Lives, Model, Units
 from fleetlife.methods.survival.families import FAMILIES
 from fleetlife.methods.survival.kaplan_meier import at_risk, kaplan_meier
 from fleetlife.methods.survival.likelihood import Record, maximise, posterior
@@ -19,8 +19,6 @@ from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import at_all_levels
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES
 
-# In typical lives. A life that ends as it comes into view is given this length, so that it was at risk.
-SHORTEST_LIFE = 1e-4
 # From this many failures the parameters' uncertainty is a thousandth of the variance of a life, and is left out.
 MANY_FAILURES = 1000
 # Below this many failures AIC often prefers the wrong family, so the forecast pools them by their Akaike weights.

@@ -1,0 +1,6 @@
+from fleetlife.bridge.ensemble import settle
+
+
+def model(dbt, session):
+    dbt.config(tags=["fit"])
+    return settle(dbt.ref("fold_lives"), dbt.ref("method_opinions"))
