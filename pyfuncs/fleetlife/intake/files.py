@@ -15,8 +15,10 @@ DELTA_LOG = "_delta_log"
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods"}
 _SUFFIXES |= {".duckdb", ".db", ".sqlite", ".sqlite3", ".zip", ".jsonl", ".ndjson"}
 # Hidden files, the lock files of Excel, and the markers and unfinished work of Spark.
-_NOT_DATA = (".", "__MACOSX", "~$", "_SUCCESS", "_temporary", "_metadata", "_common_metadata", "_spark_metadata")
-_NOT_DATA += ("_committed_", "_started_", DELTA_LOG)
+_NOT_DATA = (
+    *(".", "__MACOSX", "~$", DELTA_LOG),
+    *("_SUCCESS", "_temporary", "_metadata", "_common_metadata", "_spark_metadata", "_committed_", "_started_"),
+)
 
 
 @dataclass(frozen=True)
