@@ -3,8 +3,8 @@
 import codecs
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
+from fleetlife.address import Place
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import parse_thresholds
 from fleetlife.intake.phrases import ALWAYS, parse_moment, parse_pairs, parse_pattern, parse_rule, parse_span
@@ -18,11 +18,11 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 class InputOptions:
     """Whatever is left at None is inferred from the file."""
 
-    events: Path | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
-    failures: Path | None = option(None, "a list in which every row is a failure: unit, time", metavar="PATH")
-    replacements: Path | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
-    logs: Path | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
-    units: Path | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
+    events: Place | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
+    failures: Place | None = option(None, "a list in which every row is a failure: unit, time", metavar="PATH")
+    replacements: Place | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
+    logs: Place | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
+    units: Place | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
 
     by_part: bool = option(False, "each part that the events name has its own age, lives and forecast")
     part_column: tuple[str, ...] = option(
@@ -71,7 +71,7 @@ class InputOptions:
     delimiter: str | None = option(None, "what separates fields: one character, tab or space", metavar="CHAR")
     encoding: str | None = option(None, "encoding of text without a byte-order mark, such as cp1251", metavar="NAME")
     sheet: str | None = option(None, "sheet of a workbook that has several", metavar="NAME")
-    table: str | None = option(None, "table of a DuckDB or SQLite file that has several", metavar="NAME")
+    table: str | None = option(None, "table of a database that has several", metavar="NAME")
     max_rejected_share: float = option(0.05, "share of rejected rows past which the run stops", metavar="SHARE")
     max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
     memory_limit: str | None = option(None, "memory that DuckDB may use before it spills, such as 2GB", metavar="SIZE")

@@ -14,7 +14,7 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife.database import parquet, read_frame, rewrite_parquet
+from fleetlife.database import parquet, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
@@ -22,7 +22,7 @@ from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
 from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.records import Records, Taken
+from fleetlife.warehouse.records import Records, Taken, stored_events
 from fleetlife.warehouse.run import Run
 from fleetlife.warehouse.sharding import deal
 
@@ -47,7 +47,7 @@ class FleetStore:
 
     @property
     def events(self) -> pl.DataFrame:
-        return read_frame(self._folder / "events.parquet")
+        return stored_events(self._folder / "events.parquet")
 
     @property
     def is_described(self) -> bool:
