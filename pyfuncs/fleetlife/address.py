@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote_to_bytes
 
 from fleetlife.errors import InputError
 
@@ -14,7 +14,7 @@ _SCHEMES = {"postgresql": POSTGRES, "postgres": POSTGRES, "s3": S3, "s3a": S3}
 _START = re.compile(rf"\s*(?:({'|'.join(_SCHEMES)})(?:\+\w+)?://?|([a-z][\w+:.-]+)://)", re.IGNORECASE)
 _LOGIN = re.compile(r"([^/:?\s]*)(?::([^/\s]*))?@")
 _SERVER = re.compile(r"(?:(?:\[[^]]*]|[^\s:/@,[]*)(?::\d+)?(?:,|(?=/)|$))+(?:/[^@]*)?")
-_SECRET_SETTING = r"\w*(?:password|secret|_key)"
+_SECRET_SETTING = r"(?:\w*password|\w*secret|scram_\w+_key)"
 
 
 class Address(str):
@@ -78,7 +78,7 @@ def _postgres(text: str) -> tuple[str, str, str]:
     user = login = ""
     if found := _LOGIN.match(text):
         user, text = found[1] + "@", text[found.end() :]
-        login = ":".join(quote(unquote(word), safe="") for word in found.groups() if word is not None) + "@"
+        login = ":".join(_encoded(word) for word in found.groups() if word is not None) + "@"
     # The colons of an IPv6 host are in brackets.
     colons = re.search(r"::(?![\da-fA-F:.]*])", text)
     text, part = (text[: colons.start()], text[colons.end() :].strip()) if colons else (text, "")
@@ -91,7 +91,13 @@ def _postgres(text: str) -> tuple[str, str, str]:
             "with / ? & = and spaces in a value percent-encoded, and put the password in PGPASSWORD or ~/.pgpass."
         )
     public = "&".join(setting for setting in settings if not re.match(f"(?i){_SECRET_SETTING}=", setting))
-    return user + server + (public and f"?{public}"), login + text, part
+    whole = "&".join(f"{name}={_encoded(value)}" for name, value in (setting.split("=") for setting in settings))
+    return user + server + (public and f"?{public}"), login + server + (whole and f"?{whole}"), part
+
+
+def _encoded(value: str) -> str:
+    """libpq's error quotes a value that it cannot decode, so it is given none."""
+    return quote(unquote_to_bytes(value), safe="")
 
 
 def _s3(text: str) -> tuple[str, str, str]:

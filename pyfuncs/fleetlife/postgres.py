@@ -68,6 +68,4 @@ def _cause(error: Exception) -> str:
     """The server's own words, without the driver's around them."""
     text = re.split(r"Query was:|\bLINE \d+:|SQLSTATE:|\bCONTEXT:", str(error))[0]
     text = re.sub(r"(?s)^.*?(?:\bERROR: |\bFATAL: |Failed to connect: )", "", text)
-    # libpq quotes a value that it cannot decode, and that may be the password.
-    text = re.sub(r"(?s)(percent-encoded (?:token|value)|found in)\b.*", r"\1", text)
     return without_passwords(" ".join(text.split()).rstrip(". "))
