@@ -78,15 +78,6 @@ where {{ 'not' if not is_history }} lives.is_history
     round(({{ scaled_age }}) * {{ typical_life }}, 7 - ceil(log10({{ typical_life }}))::int)
 {%- endmacro %}
 
-{# The rows of a carried table that belong to resumed tracks, under this run's track ids. #}
-{% macro resumed(carried) %}
-select
-    resumed.track_id,
-    carried.* exclude (track_id)
-from {{ ref('intake_' ~ carried) }} as carried
-inner join {{ ref('resumed_tracks') }} as resumed on carried.track_id = resumed.carried_track_id
-{% endmacro %}
-
 {# `readings` with a missing age carried forward from the reading before. #}
 {% macro metered(readings) -%}
     {% if is_on('has_age_gaps') -%}

@@ -1,62 +1,58 @@
 {#
-  k-means for every fold and every k up to `most_clusters` at once, as a query of (fold, k, centres).
-  `points` has (fold, point_id, position), where position is a list with one entry for each of `dimensions`.
+  k-means for every k up to `most_clusters` at once, as a query of (k, centres).
+  `points` has (point_id, position), where position is a list with one entry for each of `dimensions`.
 #}
 {% macro kmeans(points, dimensions, most_clusters, most_iterations=50) %}
 with recursive
 
 -- Farthest-first seeds need no random numbers, and the seeds for k are the first k of one list. Of at most 2,000
 -- points, the furthest four in a thousand are passed over, or each wild setting would get a cluster of its own.
-seeds (fold, centres) as (
-    select fold, [arg_min(position, point_id)]
+seeds (centres) as (
+    select [arg_min(position, point_id)]
     from {{ points }}
-    group by fold
     union all
-    select fold, list_append(any_value(centres), arg_max(position, (gap, point_id), 9)[1 + count(*) // 250])
+    select list_append(any_value(centres), arg_max(position, (gap, point_id), 9)[1 + count(*) // 250])
     from (
         select
-            seeds.fold,
             seeds.centres,
             points.point_id,
             points.position,
             round(list_min({{ distances('points.position', 'seeds.centres') }}), 9) as gap
         from seeds
-        inner join {{ points }} as points on seeds.fold = points.fold
+        cross join {{ points }} as points
         where len(seeds.centres) < {{ most_clusters }}
     )
     where gap > 0
-    group by fold
+    having count(*) > 0
 ),
 
-steps (fold, k, iteration, centres, has_moved) as (
-    select fold, len(centres), 0, centres, true
+steps (k, iteration, centres, has_moved) as (
+    select len(centres), 0, centres, true
     from seeds
     union all
     select
-        fold,
         k,
         any_value(iteration) + 1,
         list(centre order by cluster),
         bool_or(list_distance(centre, centres[cluster]) > 1e-9)
     from (
         select
-            steps.fold,
             steps.k,
             {{ nearest('points.position', 'steps.centres') }} as cluster,
             any_value(steps.iteration) as iteration,
             any_value(steps.centres) as centres,
-            [{{ each(dimensions, 'avg(points.position[#])') }}] as centre
+            [{% for i in dimensions %}avg(points.position[{{ i }}]), {% endfor %}] as centre
         from steps
-        inner join {{ points }} as points on steps.fold = points.fold
+        cross join {{ points }} as points
         where steps.has_moved and steps.iteration < {{ most_iterations }}
-        group by steps.fold, steps.k, cluster
+        group by steps.k, cluster
     )
-    group by fold, k
+    group by k
 )
 
-select fold, k, arg_max(centres, iteration) as centres
+select k, arg_max(centres, iteration) as centres
 from steps
-group by fold, k
+group by k
 {% endmacro %}
 
 {% macro distances(position, centres) -%}

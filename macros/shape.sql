@@ -46,6 +46,13 @@
     {{ return([1, 2, 3, 4]) }}
 {% endmacro %}
 
+{# The columns `<name>_<id>`, with commas between. #}
+{% macro numbered(name, ids) -%}
+    {%- for id in ids -%}
+        {{ name }}_{{ id }}{{ ', ' if not loop.last }}
+    {%- endfor -%}
+{%- endmacro %}
+
 {# `pattern` once for each id, with the id in place of `#` and its position in place of `@`. #}
 {% macro each(ids, pattern, separator=', ') -%}
     {%- for id in ids -%}
@@ -65,20 +72,4 @@
 {# `true` or `false` in SQL: whether this run uses any of the named methods. #}
 {% macro uses() -%}
     {{ 'true' if is_on('list_has_any(methods, ' ~ varargs | list ~ ')') else 'false' }}
-{%- endmacro %}
-
-{#
-  The enclosed SQL, with each column of the one row of `query` written out as its number. Joining that row instead
-  would pass all its columns through every step of the plan.
-#}
-{% macro with_constants(query) -%}
-    {%- if execute and query -%}
-        {%- set texts = 'select columns(* exclude fold)::double::varchar from (' ~ query ~ ')' -%}
-        {%- set row = run_query(texts).rows[0].dict() -%}
-        {%- for piece in modules.re.split('\\b(' ~ row | join('|') ~ ')\\b', caller()) -%}
-            {{ "'" ~ row[piece] ~ "'::double" if piece in row else piece }}
-        {%- endfor -%}
-    {%- else -%}
-        {{ caller() }}
-    {%- endif -%}
 {%- endmacro %}

@@ -11,13 +11,6 @@
     {{ return(terms + [distance ~ ' / (least(scaled_age, 1.5) + 0.3)']) }}
 {% endmacro %}
 
-{# `weights` has a column `weight_<n>` for the nth term. #}
-{% macro wear_index(weights) -%}
-    {%- for term in wear_terms() -%}
-        {{ weights }}.weight_{{ loop.index }} * {{ term }}{{ ' + ' if not loop.last }}
-    {%- endfor -%}
-{%- endmacro %}
-
 {#
   1 at failure, and falling by a factor of e with each `warning_time` before it. Long before a life was censored it is
   near zero whenever the life fails. Short records hold no such rows, and the lives that ran on are all there is to
@@ -30,8 +23,3 @@
         when scale.has_short_records then 0
     end
 {%- endmacro %}
-
-{# Health is smoothed over a sixth of the warning time, and at least over a two-hundredth of a typical life. #}
-{% macro smoothing_span() %}
-    {{ return(numbers('select round(greatest(warning_time / 6, 0.005), 6) from ' ~ ref('warning_time'), [0.05])[0]) }}
-{% endmacro %}

@@ -1,23 +1,26 @@
 {{ config(tags=['fit']) }}
 
-with synthetic_snapshots as (
+with synthetic_readings as (
     select
-        fold,
-        track_id,
-        life_id,
-        scaled_age,
-        scaled_failure_age,
-        rowid as snapshot_id
+        *,
+        rowid as snapshot_id,
+        1 as weight,
+        scaled_age as first_age,
+        scaled_age as mean_age
     from {{ ref('boosted_synthetic_readings') }}
+),
+
+synthetic_snapshots as (
+    select * from synthetic_readings
     where is_snapshot
 ),
 
-synthetic_sums as (
-    {{ boosted_sums('synthetic_snapshots', ref('boosted_synthetic_readings'), 'scaled_age') }}
+synthetic_means as (
+    {{ boosted_means('synthetic_snapshots', 'synthetic_readings', 'scaled_age') }}
 )
 
 select
-    features.* exclude (snapshot_id, purpose, sums),
+    features.* exclude (snapshot_id, purpose),
     lives.life_id,
     lives.is_failed,
     lives.sample_weight,
@@ -29,12 +32,15 @@ inner join {{ ref('learning_lives') }} as lives on features.track_id = lives.tra
 union all by name
 
 select
-    synthetic_snapshots.* exclude (snapshot_id, scaled_failure_age),
-    {{ boosted_means() }},
+    snapshots.fold,
+    snapshots.track_id,
+    snapshots.life_id,
+    snapshots.scaled_age,
+    means.* exclude (snapshot_id),
     true as is_failed,
     sources.sample_weight,
     true as is_synthetic,
-    synthetic_snapshots.scaled_failure_age - synthetic_snapshots.scaled_age as remaining_life
-from synthetic_snapshots
-inner join synthetic_sums on synthetic_snapshots.snapshot_id = synthetic_sums.snapshot_id
-inner join {{ ref('tracks') }} as sources on synthetic_snapshots.life_id = sources.life_id and sources.fold = 0
+    snapshots.scaled_failure_age - snapshots.scaled_age as remaining_life
+from synthetic_snapshots as snapshots
+inner join synthetic_means as means on snapshots.snapshot_id = means.snapshot_id
+inner join {{ ref('tracks') }} as sources on snapshots.life_id = sources.life_id and sources.fold = 0

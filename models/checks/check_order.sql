@@ -3,21 +3,19 @@ with found as (
         track_id,
         count(*) filter (where repeats_time) as repeated_keys,
         count(*) filter (where goes_back) as backward_steps,
-        count(*) as reading_count
+        max(reading_number) as reading_count
     from {{ ref('component_readings') }}
     group by track_id
 )
 
--- A resumed life's readings were counted by earlier runs, all but the last.
 select
     tracks.unit_id,
     coalesce(sum(found.repeated_keys), 0)::bigint as repeated_keys,
     coalesce(sum(found.backward_steps), 0)::bigint as backward_steps,
-    sum(
-        abs(coalesce(found.reading_count, 0) + coalesce(resumed.reading_count - 1, 0) - tracks.reading_count)
-    ) filter (where not tracks.is_history)::bigint as lost_readings
+    sum(abs(coalesce(found.reading_count, 0) - tracks.reading_count)) filter (
+        where not tracks.is_history
+    )::bigint as lost_readings
 from {{ ref('tracks') }} as tracks
 left join found on tracks.track_id = found.track_id
-left join {{ ref('resumed_tracks') }} as resumed on tracks.track_id = resumed.track_id
 where tracks.fold = 0
 group by tracks.is_history, tracks.unit_id

@@ -5,8 +5,8 @@
 select
     scaled_age,
     {{ signals }} as signal_ids,
-    [{{ each(signals, 'z_#::float') }}] as levels
+    [{{ numbered('z', signals) }}]::float[] as levels
 from {{ ref('normalised_readings') }}
-where fold = 0 and is_learning and regime is not null
-order by hash(track_id, (scaled_age * 99991)::bigint), reading_time
+where is_learning and regime is not null
+order by hash(life_id, (scaled_age * 99991)::bigint), reading_time
 limit 8000

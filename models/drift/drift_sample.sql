@@ -4,11 +4,11 @@
 select
     md5(units.unit_id) as unit_hash,
     units.scaled_age,
-    levels.regime,
-    levels.regime_label,
-    levels.settings,
-    levels.latest_levels as levels
+    latest.regime,
+    latest.regime_label,
+    latest.settings,
+    latest.levels
 from {{ ref('units_in_service') }} as units
-inner join {{ ref('signal_levels') }} as levels on units.track_id = levels.track_id
+inner join {{ ref('latest_readings') }} as latest on units.track_id = latest.track_id
 order by unit_hash
 limit 5000

@@ -4,23 +4,27 @@
 
 with means as (
     select
-        track_id,
+        life_id,
         reading_time,
         span_id,
-        [{{ each(signals, 'case when weight_# > ' ~ faintest ~ ' then weighted_# / weight_# end') }}] as means,
-        case when total_weight > {{ faintest }} then weighted_age / total_weight end as mean_age
+        [
+            {% for i in signals %}
+                if(weight_{{ i }} > {{ faintest }}, weighted_{{ i }} / weight_{{ i }}, null),
+            {% endfor %}
+        ] as means,
+        if(weight_all > {{ faintest }}, weighted_age / weight_all, null) as mean_age
     from {{ ref('hazard_sums') }}
 ),
 
 side_by_side as (
     select
-        track_id,
+        life_id,
         reading_time,
         list(span_id) as span_ids,
         list(mean_age) as mean_ages,
         flatten(list(means)) as means
     from means
-    group by track_id, reading_time
+    group by life_id, reading_time
 )
 
 select
@@ -35,9 +39,9 @@ select
     {% for i in attribute_ids() %}
         attributes.attribute_{{ i }},
     {% endfor %}
-    side_by_side.* exclude (track_id, reading_time)
+    side_by_side.* exclude (life_id, reading_time)
 from {{ ref('hazard_moments') }} as moments
-inner join {{ ref('tracks') }} as tracks on moments.track_id = tracks.track_id
-left join side_by_side on moments.track_id = side_by_side.track_id and moments.reading_time = side_by_side.reading_time
+inner join {{ ref('tracks') }} as tracks on moments.life_id = tracks.life_id and tracks.fold = 0
+left join side_by_side on moments.life_id = side_by_side.life_id and moments.reading_time = side_by_side.reading_time
 left join {{ ref('unit_attributes') }} as attributes
     on tracks.is_history = attributes.is_history and tracks.unit_id = attributes.unit_id

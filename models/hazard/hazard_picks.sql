@@ -17,6 +17,7 @@ with moments as (
 candidates as (
     select
         moments.*,
+        tracks.life_id,
         tracks.is_failed,
         tracks.sample_weight,
         tracks.own_level,
@@ -44,7 +45,7 @@ chances as (
 
 -- A moment is taken whenever the chances so far pass a whole number (systematic sampling), and is weighted back.
 select
-    track_id,
+    life_id,
     reading_time,
     scaled_age,
     sample_weight / chance as weight

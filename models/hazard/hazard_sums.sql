@@ -1,33 +1,19 @@
-{% set signals = landmark_signal_ids() %}
-
-with ends as (
-    select distinct
-        track_id,
-        reading_time,
-        scaled_age
-    from {{ ref('hazard_moments') }}
-),
-
-faded as (
+with faded as (
     select
-        ends.*,
-        stretches.* exclude (track_id, reading_time, scaled_age),
-        if(spans.span_id = 0, 1, exp((stretches.scaled_age - ends.scaled_age) / spans.span)) as fading
-    from ends
-    inner join {{ ref('hazard_stretches') }} as stretches
-        on ends.track_id = stretches.track_id and ends.reading_time >= stretches.reading_time
-    inner join {{ ref('hazard_spans') }} as spans on stretches.span_id = spans.span_id
+        intervals.* exclude (starts_after),
+        increments.* exclude (life_id, reading_time, scaled_age),
+        if(spans.span_id = 0, 1, exp((increments.scaled_age - intervals.scaled_age) / spans.span)) as fading
+    from {{ ref('hazard_intervals') }} as intervals
+    inner join {{ ref('hazard_increments') }} as increments
+        on intervals.life_id = increments.life_id and intervals.reading_time >= increments.reading_time
+    inner join {{ ref('hazard_spans') }} as spans on increments.span_id = spans.span_id
     where fading > exp(-20)
 )
 
 select
-    track_id,
+    life_id,
     reading_time,
-    scaled_age,
     span_id,
-    {{ each(signals, 'sum(fading * weight_#) as weight_#') }},
-    {{ each(signals, 'sum(fading * weighted_#) as weighted_#') }},
-    sum(fading * total_weight) as total_weight,
-    sum(fading * weighted_age) as weighted_age
+    sum(fading * columns('^weight'))
 from faded
-group by track_id, reading_time, scaled_age, span_id
+group by life_id, reading_time, scaled_age, span_id

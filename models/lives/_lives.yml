@@ -37,14 +37,8 @@ models:
       and forecasts the fleet. Every other fold holds out a share of the sampled units. `is_learning` marks the training
       tracks of the sample, which is all that the costly learners read.
 
-  - name: track_readings
-    description: One row for each track and reading that this run needs, with its age in typical lives (`scaled_age`).
-
-  - name: track_limit_readings
-    description: One row for each track and new reading or carried step, with sums of the signals that have limits.
-
-  - name: resumed_tracks
-    description: One row for each track that continues a life which the last run scored.
+  - name: life_readings
+    description: One row for each reading of a life, with its age in typical lives (`scaled_age`).
 
   - name: unit_reporting
     description: >-

@@ -14,13 +14,14 @@ with steepest as (
 
 readings as (
     select
-        readings.fold,
-        readings.track_id,
-        readings.is_learning,
+        tracks.fold,
+        tracks.track_id,
+        tracks.is_learning,
         readings.reading_time,
-        list_select([{{ each(signal_ids(), 'readings.z_#::float::double') }}], steepest.signal_ids) as z
+        list_select([{{ numbered('z', signal_ids()) }}]::float[]::double[], steepest.signal_ids) as z
     from {{ ref('normalised_readings') }} as readings
-    inner join steepest on readings.fold = steepest.fold
+    inner join {{ ref('tracks') }} as tracks on readings.life_id = tracks.life_id
+    inner join steepest on tracks.fold = steepest.fold
     where readings.regime is not null and {{ 'true' if codes else 'false' }}
 )
 

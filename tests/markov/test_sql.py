@@ -11,11 +11,11 @@ from sql_macros import render
 
 
 def sql_kmeans(positions, most_clusters, most_iterations):
-    frame = pl.DataFrame({"fold": 0, "point_id": range(len(positions)), "position": positions.tolist()})
+    frame = pl.DataFrame({"point_id": range(len(positions)), "position": positions.tolist()})
     query = render(f"{{{{ kmeans('points', [1, 2], {most_clusters}, {most_iterations}) }}}}")
     with duckdb.connect() as connection:
         connection.register("points", frame.to_arrow())
-        return {k: np.array(centres) for _, k, centres in connection.sql(query).fetchall()}
+        return {k: np.array(centres) for k, centres in connection.sql(query).fetchall()}
 
 
 def test_sql_kmeans_reaches_the_centres_that_scikit_learn_does_from_the_same_seeds():

@@ -1,12 +1,21 @@
-with expected as (
-    select count(*) as reading_count from {{ ref('track_readings') }}
+with built as (
+    select
+        track_id,
+        max(reading_number) as reading_count
+    from {{ ref('health_readings') }}
+    group by track_id
 ),
 
-built as (
-    select count(*) as reading_count from {{ ref('health_readings') }}
+expected as (
+    select
+        life_id,
+        count(*) as reading_count
+    from {{ ref('life_readings') }}
+    group by life_id
 )
 
-select built.reading_count
-from built
-cross join expected
-where built.reading_count != expected.reading_count
+select tracks.track_id
+from {{ ref('tracks') }} as tracks
+left join built on tracks.track_id = built.track_id
+left join expected on tracks.life_id = expected.life_id
+where built.reading_count is distinct from expected.reading_count

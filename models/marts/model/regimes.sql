@@ -5,7 +5,6 @@ with counts as (
         regime,
         max(reading_count) as reading_count
     from {{ ref('signal_scaling') }}
-    where fold = 0
     group by regime
 ),
 
@@ -14,10 +13,10 @@ centres as (
         centres.regime,
         centres.regime_label,
         unnest({{ settings }}) as setting_id,
-        unnest([{{ each(settings, 'scaling.mean_# + scaling.scale_# * centres.centre[#]') }}]) as centre
+        unnest([{{ numbered('mean', settings) }}])
+        + unnest([{{ numbered('scale', settings) }}]) * unnest(centres.centre) as centre
     from {{ ref('regime_centres') }} as centres
-    inner join {{ ref('setting_scaling') }} as scaling on centres.fold = scaling.fold
-    where centres.fold = 0
+    cross join {{ ref('setting_scaling') }}
 ),
 
 described as (

@@ -22,7 +22,6 @@ from fleetlife.job.decisions import publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
 from fleetlife.job.inputs import record_input, watch_fleet
 from fleetlife.lifecycle.memory import remember_forecasts
-from fleetlife.warehouse.carry import TAIL
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
 from fleetlife.warehouse.model import StoredModel
@@ -111,12 +110,10 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
         )
     # A new folder for each attempt: a worker that was given up on may still be writing to its own.
     folder = Path(tempfile.mkdtemp(dir=work))
-    carried = shard.sources.fleet and shard.sources.fleet.carried
-    kept = {TAIL} if carried and carried.keeps_tail() else set()
     with open_build(shard.sources, shard.model.tables(), work, shard.warehouse.cache) as build:
 
         def export(table: str, tags: list[str]) -> None:
-            if "carried" in tags and table not in kept:
+            if "carried" in tags:
                 build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
             elif table in published_tables():
                 build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only)

@@ -1,6 +1,6 @@
-"""What a shard's scoring leaves for the next night, so that `--append` need not read the old readings again.
+"""What a shard's scoring leaves for the next night, so that `--append` need not reduce the old readings again.
 
-A Parquet file holds each model that dbt tags as carried. Appended nights lie beside the tail, until it is written anew.
+A Parquet file holds each model that dbt tags as carried. Beside them lies the tail, which is the readings still needed.
 """
 
 import shutil
@@ -10,23 +10,13 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from fleetlife.database import parquet, rewrite_parquet
-from fleetlife.warehouse.folder import link_or_copy
 
 # Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
-CARRY_VERSION = 3
-TAIL = "carried_tail"
-# The tail is the largest of them, and stale rows in it do no harm. It is kept until it has gained this much.
-MOST_TAIL_NIGHTS, MOST_TAIL_GROWTH = 10, 0.25
+CARRY_VERSION = 4
 
 # What the graph reads of the carried tables, for a run that starts from nothing.
 NOTHING_CARRIED = {
-    "carried_units": "track_id int, unit_id text, first_time double, reading_count int, recent_start double, "
-    "readings_before_recent int, last_in_window bigint, has_baseline bool, early_levels double[], "
-    "warning_thresholds double[], fault_thresholds double[], era int, smoothing_sums double[], first_age double, "
-    "summed_age double, boosted_sums double[], read_until double",
-    "carried_landmarks": "track_id int",
-    "carried_readings": "track_id int",
-    "carried_limit_steps": "track_id int",
+    "carried_stretches": "unit_id text, first_time double, reading_time double",
     "carried_runs": "unit_id text, last_time double",
     "carried_limits": "unit_id text",
 }
@@ -37,45 +27,41 @@ class Carried:
     folder: Path
 
     def tables(self) -> dict[str, Path]:
-        return {path.stem: path for path in self.folder.glob("carried_*.parquet")}
+        return {name: self._path(name) for name in NOTHING_CARRIED}
 
     @property
     def readings(self) -> str:
-        """A query for the tail and the nights since."""
-        return f"from {parquet(self._path(TAIL), *self._nights())}"
+        """A query for the tail."""
+        return f"from {parquet(self._path('tail'))}"
 
     @property
     def times(self) -> str:
         """A query for each unit's times, the latest among them."""
         return f"select unit_id, last_time as time from {parquet(self._path('carried_runs'))}"
 
-    def keeps_tail(self) -> bool:
-        nights = [path.stat().st_size for path in self._nights()]
-        return len(nights) <= MOST_TAIL_NIGHTS and sum(nights) <= MOST_TAIL_GROWTH * self._path(TAIL).stat().st_size
+    def advance(self, connection: DuckDBPyConnection, stored: str, changed: str | None, night: Path | None) -> None:
+        """Cut the tail to what is still needed, and add the night. After a snapshot, it is cut from `stored`.
 
-    def add(self, night: Path) -> None:
-        link_or_copy(night, self.folder / f"night-{len(self._nights())}.parquet")
+        The units in the table `changed` start afresh: nothing of them is carried, and all their readings join the tail.
+        """
+        tail, starts = self._path("tail"), self._path("carried_tails")
+        parts = [f"from {parquet(night)}"] if night else []
+        if changed:
+            parts.append(f"from ({stored}) semi join {changed} using (unit_id)")
+            for path in [starts, *self.tables().values()]:
+                rewrite_parquet(connection, f"from {parquet(path)} anti join {changed} using (unit_id)", path)
+        needed = f"""
+            select readings.* from ({self.readings if tail.exists() else stored}) as readings
+            join {parquet(starts)} as starts on readings.unit_id = starts.unit_id and time >= tail_start
+        """
+        rewrite_parquet(connection, " union all by name ".join([needed, *parts]), tail)
 
-    def start_afresh(self, connection: DuckDBPyConnection, units: str, readings: str) -> None:
-        """Forget the units in the table `units`, and put all their `readings` in the tail."""
-        tail = f"from ({self.readings}) anti join {units} using (unit_id)"
-        pasts = f"from ({readings}) semi join {units} using (unit_id)"
-        rewrite_parquet(connection, f"{tail} union all by name {pasts}", self._path(TAIL))
-        for night in self._nights():
-            night.unlink()
-        for path in map(self._path, ("carried_units", "carried_runs", "carried_limits")):
-            rewrite_parquet(connection, f"from {parquet(path)} anti join {units} using (unit_id)", path)
-
-    def renew(self, written: Path) -> None:
-        """Take the folder that a scoring wrote, which has no tail if this one is kept."""
-        if TAIL not in Carried(written).tables():
-            for path in [self._path(TAIL), *self._nights()]:
-                path.replace(written / path.name)
+    def renew(self, written: Path, *, keeps_tail: bool) -> None:
+        """Take the folder that a scoring wrote."""
+        if keeps_tail:
+            self._path("tail").replace(Carried(written)._path("tail"))
         shutil.rmtree(self.folder, ignore_errors=True)
         written.replace(self.folder)
-
-    def _nights(self) -> list[Path]:
-        return sorted(self.folder.glob("night-*.parquet"))
 
     def _path(self, table: str) -> Path:
         return self.folder / f"{table}.parquet"

@@ -133,7 +133,7 @@ class FleetStore:
     def to_score(self, shard: Path, model: StoredModel) -> Records:
         """The shard's records, resuming from the last run's work where that still holds."""
         whole, carried = self.records(shard), Carried(shard / "carried")
-        if shard not in self._resumable or self._facts["carried_for"] != self._carry_key(model):
+        if not self._resumes(shard, model):
             return whole
         # The published chain's windows reach back past the tail. So may the age that a missing one takes.
         gaps = f"from ({carried.readings}) where age is null limit 1"
@@ -146,7 +146,7 @@ class FleetStore:
     def carry(self, results: dict[Path, Path], model: StoredModel) -> None:
         """Keep the carried tables from each shard's folder of results."""
         for shard, folder in results.items():
-            Carried(shard / "carried").renew(folder / "carried")
+            Carried(shard / "carried").renew(folder / "carried", keeps_tail=self._resumes(shard, model))
         self._resumable = set()
         self._facts["carried_for"] = self._carry_key(model)
         write_json(self._folder / "fleet.json", self._facts)
@@ -172,10 +172,7 @@ class FleetStore:
         kept = f"from ({known}) anti join ({tonight}) using (unit_id, time)"
         if is_resumable:
             self._resumable.add(shard)
-            if has_changed:
-                carried.start_afresh(self._connection, "changed", kept)
-            if night:
-                carried.add(night)
+            carried.advance(self._connection, kept, "changed" if has_changed else None, night)
         if night and (has_changed or len(stored) > MOST_NIGHT_FILES):
             rewrite_parquet(self._connection, f"{kept} union all by name ({tonight})", night)
             for file in stored:
@@ -208,14 +205,11 @@ class FleetStore:
     def _shards_for(self, rows: int, fewest: int) -> int:
         return max(math.ceil(rows / self._run.config.shard_rows), fewest)
 
+    def _resumes(self, shard: Path, model: StoredModel) -> bool:
+        return shard in self._resumable and self._facts["carried_for"] == self._carry_key(model)
+
     def _carry_key(self, model: StoredModel) -> list[int]:
-        config = self._run.config
-        return [
-            CARRY_VERSION,
-            model.version,
-            config.alert_window,
-            *(method in (config.chosen_methods or model.recipe.methods) for method in ("boosted", "hazard")),
-        ]
+        return [CARRY_VERSION, model.version, self._run.config.alert_window]
 
 
 def _files(shard: Path) -> list[Path]:

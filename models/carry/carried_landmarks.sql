@@ -1,1 +1,0 @@
-select * from {{ ref('hazard_sums') }}

@@ -1,3 +1,0 @@
-{{ config(materialized='view') }}
-
-{{ adjusted(ref('regime_readings')) }}

@@ -1,3 +1,0 @@
-{{ config(materialized='view') }}
-
-{{ normalised(ref('adjusted_readings')) }}

@@ -1,3 +1,0 @@
-{{ config(materialized='view') }}
-
-{{ in_regimes(ref('track_readings')) }}

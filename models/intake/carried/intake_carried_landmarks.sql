@@ -1,2 +1,0 @@
-select null::int as track_id
-where false
