@@ -231,8 +231,8 @@ def test_a_large_fleets_thinned_health_gives_the_same_forecasts(warehouse, tmp_p
     assert_same_rows(table(warehouse, "rul_by_method"), table(whole, "rul_by_method"), ["unit_id", "method"], 1e-4)
     thinned, full = table(warehouse, "health_history"), table(whole, "health_history")
     assert len(thinned) < len(full) / 4
-    # Averaging the readings of a stretch moves the health by far less than one reading does.
+    # Five even weights, where the smoothing would fade by a tenth each, move the health by 0.3 of what a reading does.
     paired = thinned.join(full, on=["unit_id", "time", "age"])
     one_reading = full.sort("time").select(pl.col("health_index").diff().over("unit_id").abs().mean()).item()
     assert len(paired) == len(thinned)
-    assert (paired["health_index"] - paired["health_index_right"]).abs().mean() < one_reading / 4
+    assert (paired["health_index"] - paired["health_index_right"]).abs().mean() < one_reading / 2
