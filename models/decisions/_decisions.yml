@@ -22,6 +22,3 @@ models:
 
   - name: unit_decisions
     description: One row for each unit in service, with its action and the figures behind it.
-
-  - name: outlook_sums
-    description: One row for each coming period, with the cumulants of its count of failures, which add across shards.

@@ -6,10 +6,7 @@ select
     forecasts.quantiles,
     beliefs.belief_states,
     beliefs.beliefs,
-    forecasts.quantiles is not null and not reporting.is_stale as has_forecast,
-    -- These place the unit on the fleet's calendar.
-    reporting.silent_for * units.age_rate as delay,
-    if(reporting.shares_calendar, units.age_rate / reporting.fleet_age_rate, 1) as pace
+    forecasts.quantiles is not null and not reporting.is_stale as has_forecast
 from {{ ref('unit_distributions') }} as forecasts
 inner join {{ ref('units_in_service') }} as units on forecasts.unit_id = units.unit_id
 inner join {{ ref('unit_reporting') }} as reporting on units.track_id = reporting.track_id

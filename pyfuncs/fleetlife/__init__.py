@@ -6,7 +6,20 @@ from typing import TYPE_CHECKING, Any
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, PartlyPublishedError, WarehouseBusyError
 
 if TYPE_CHECKING:
-    from fleetlife.api import evaluate, fit, forget, read_manifest, read_table, recall, rollback, run, score, sql, tune
+    from fleetlife.api import (
+        evaluate,
+        fit,
+        forget,
+        publish,
+        read_manifest,
+        read_table,
+        recall,
+        rollback,
+        run,
+        score,
+        sql,
+        tune,
+    )
 
 __all__ = [
     "CheckFailedError",
@@ -17,6 +30,7 @@ __all__ = [
     "evaluate",
     "fit",
     "forget",
+    "publish",
     "read_manifest",
     "read_table",
     "recall",

@@ -19,7 +19,7 @@ from fleetlife.cli.arguments import COMMANDS
 from fleetlife.config import Config
 from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure
 from fleetlife.errors import InputError
-from fleetlife.job import commands
+from fleetlife.job import commands, publishing
 from fleetlife.job.commands import Manifest
 from fleetlife.warehouse.folder import Warehouse, read_json
 from fleetlife.warehouse.reading import distinct_columns, query
@@ -81,6 +81,11 @@ def recall(
 ) -> Manifest:
     """Learn these rows of `stored_lives`, and refit. Returns the manifest that it published."""
     return commands.recall(_configure("recall", config, out=out, **options), commands.Choice(units, records, batches))
+
+
+def publish(*, publish_to: str | None = None, out: Place = None, config: Place = None, **options: Any) -> Manifest:
+    """Copy the published tables to PostgreSQL, without a run. Returns their manifest."""
+    return publishing.publish(_configure("publish", config, publish_to=publish_to, out=out, **options))
 
 
 def read_table(name: str, *, out: Place = None, config: Place = None) -> pl.DataFrame:

@@ -6,57 +6,10 @@ from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.job.publishing import open_run
 from fleetlife.table_reference import PAGE, with_reference
+from fleetlife.warehouse.keys import KEYS
 from jobs import manifest, table
 
 PLAIN_TYPES = {"varchar", "double", "integer", "bigint", "boolean", "timestamp", "date"}
-KEYS = {
-    "attribute_effects": "attribute value",
-    "canonical_gain": "degree",
-    "check_results": "stage suite check_name",
-    "data_quality": "origin unit_id signal",
-    "decision_settings": "policy",
-    "drift_checks": "signal",
-    "ensemble_weights": "method",
-    "evaluation_metrics": "basis method life_seen",
-    "failure_counts": "failures",
-    "failure_risk": "unit_id horizon",
-    "fleet_lives": "unit_id life_number",
-    "fleet_outlook": "period",
-    "forecast_calibration": "basis method level",
-    "forecast_drivers": "unit_id driver_rank",
-    "forecast_outcomes": "unit_id last_reading_time",
-    "health_history": "unit_id time",
-    "history_lives": "unit_id life_number",
-    "inspection_yield": "basis horizon budget",
-    "life_distributions": "family",
-    "live_record": "run_id",
-    "maintenance_actions": "unit_id",
-    "markov_diagnostics": "diagnostic lag_steps",
-    "markov_state_lives": "state",
-    "markov_transitions": "from_state to_state",
-    "method_comparisons": "basis method_a method_b",
-    "model_versions": "decision_number",
-    "past_health": "unit_id life_number age",
-    "policy_costs": "policy",
-    "regimes": "regime",
-    "rejected_rows": "origin file line",
-    "reliability_curves": "unit_id reliability",
-    "risk_calibration": "basis method horizon risk_from",
-    "risk_metrics": "basis method horizon",
-    "rolling_backtest": "as_of horizon",
-    "rul_by_method": "unit_id method",
-    "rul_forecasts": "unit_id",
-    "rul_history": "run_id unit_id",
-    "sensor_alerts": "unit_id signal",
-    "signal_ranking": "signal",
-    "signal_skill": "skill",
-    "similar_units": "unit_id similarity_rank",
-    "stored_lives": "record batch",
-    "survival_curve": "age",
-    "trend_limits": "unit_id",
-    "tuning_candidates": "candidate_id",
-    "units": "unit_id",
-}
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +51,8 @@ def test_the_database_and_the_parquet_files_hold_the_same_rows(database, simulat
 @pytest.mark.parametrize("name", published_tables())
 def test_keys_are_unique(simulated, name):
     assert name in KEYS, "Add the new table's key to KEYS."
-    assert not table(simulated / "warehouse", name).select(KEYS[name].split()).is_duplicated().any()
+    rows = table(simulated / "warehouse", name)
+    assert len(rows) <= (rows.n_unique(KEYS[name]) if KEYS[name] else 1)
 
 
 def test_a_table_whose_method_was_not_asked_for_has_its_columns_and_no_rows(scored):

@@ -1,8 +1,11 @@
 """The decision tables, as the job publishes them."""
 
+import shutil
+
 import numpy as np
 import polars as pl
 import pytest
+from benchmarks.planning import lost_engines
 
 from jobs import FLEET, HISTORY, fleetlife, manifest, saved, table
 from public_data import public_file
@@ -55,9 +58,22 @@ def test_new_terms_take_effect_in_every_shard_without_a_fit(simulated, warehouse
     assert set(actions.filter(action="stop_now")["expected_cost"]) == {1500}
     assert "continue" not in actions.filter(pl.col("rul_p50") < 40)["action"]
     assert "(short_history): it has few readings" in actions.filter(status="short_history")["reason"].item()
+    assert "policy_accounts" in manifest(warehouse)["model_seconds"]["score"]
     outlook = table(warehouse, "fleet_outlook")
     assert outlook["period"].to_list() == list(range(1, 13))
     assert outlook["cumulative_failures"][-1] == pytest.approx(len(actions), rel=0.01)
+
+
+def test_a_second_night_keeps_its_cases_and_the_costed_back_test_and_fits_the_capacity(simulated, warehouse):
+    before = {name: table(warehouse, name) for name in ("policy_costs", "decision_settings", "work_plan")}
+    pulled = actions_of(warehouse).remove(action="continue")
+    assert len(pulled) and set(pulled["unit_id"]) <= set(before["work_plan"]["unit_id"])
+    fleetlife("score", fleet=simulated / "fleet.csv", out=warehouse, capacity=1)
+    assert "policy_accounts" not in manifest(warehouse)["model_seconds"]["score"]
+    assert all(table(warehouse, name).equals(before[name]) for name in ("policy_costs", "decision_settings"))
+    plan = table(warehouse, "work_plan")
+    assert set(plan["case_id"]) == set(before["work_plan"]["case_id"])
+    assert plan["period"].drop_nulls().is_unique().all() and plan["period"].null_count()
 
 
 def test_the_thresholds_decide_where_the_chain_is_not_used(simulated, warehouse):
@@ -79,6 +95,8 @@ def test_the_thresholds_decide_where_the_chain_is_not_used(simulated, warehouse)
         ({"failure_cost": 0}, "--failure-cost"),
         ({"planned_cost": "nan"}, "--planned-cost"),
         ({"lead_time": -1}, "--lead-time"),
+        ({"capacity": -1}, "--capacity"),
+        ({"service_level": 95}, "--service-level"),
         ({"inspection_risk": 5}, "--inspection-risk"),
         ({"schedule_within": 5, "stop_within": 10}, "--stop-within"),
         ({"error_weight": 0, "time_weight": 0}, "--error-weight"),
@@ -88,13 +106,23 @@ def test_terms_that_cannot_be_meant_are_refused(options, named, tmp_path):
     assert named in fleetlife("score", fleet="fleet.csv", out=tmp_path, exits=2, **options).err
 
 
-def test_on_fd002_no_dying_engine_runs_on_and_few_healthy_ones_are_pulled(shared):
+@pytest.fixture(scope="module")
+def fd002(shared):
     def build(folder):
         history, fleet = public_file("cmapss/train_FD002.txt"), public_file("cmapss/test_FD002.txt")
         fleetlife("run", history=history, fleet=fleet, horizon=125, out=folder / "warehouse")
 
-    truth = np.loadtxt(public_file("cmapss/RUL_FD002.txt"))
-    warehouse = shared("FD002", build) / "warehouse"
+    return shared("FD002", build) / "warehouse", np.loadtxt(public_file("cmapss/RUL_FD002.txt"))
+
+
+def test_on_fd002_a_small_workshop_loses_at_most_40_of_the_75_engines_that_are_about_to_fail(fd002, tmp_path):
+    warehouse, truth = fd002
+    losses = lost_engines(shutil.copytree(warehouse, tmp_path / "warehouse", symlinks=True), truth)
+    assert (truth <= 40).sum() == 75 and losses["`work_plan`"][0] <= 40
+
+
+def test_on_fd002_no_dying_engine_runs_on_and_few_healthy_ones_are_pulled(fd002):
+    warehouse, truth = fd002
     actions = table(warehouse, "maintenance_actions").sort(pl.col("unit_id").cast(int))
     is_pulled = (actions["action"] != "continue").to_numpy()
     assert is_pulled[truth <= 10].all()

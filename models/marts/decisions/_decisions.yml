@@ -124,3 +124,24 @@ models:
         data_type: double
         description: The rate at which the optimal policy discounts later costs.
         config: {meta: {unit: per time}}
+      - name: outlook_period
+        data_type: double
+        description: The length of a period of the outlook and of the plan.
+        config: {meta: {unit: time}}
+
+  - name: unit_usage
+    description: One row for each unit in service, with the pace at which it ages. It turns remaining life into dates.
+    config: {tags: [score]}
+    columns:
+      - name: unit_id
+        data_type: varchar
+        description: The unit's id.
+        config: {meta: {unit: key}}
+      - name: usage
+        data_type: double
+        description: The hours or cycles that it runs in a day, or in a unit of the time column. 1 where age is time.
+        config: {meta: {unit: ratio}}
+      - name: basis
+        data_type: varchar
+        description: recent (its last 28 days), record (its whole life, or else the fleet's), or given (by --usage).
+        config: {meta: {unit: text}}

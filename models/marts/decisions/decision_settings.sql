@@ -11,6 +11,7 @@ select
     terms.schedule_within,
     terms.stop_within,
     terms.inspection_risk,
-    terms.discount_rate
+    terms.discount_rate,
+    terms.outlook_period
 from {{ ref('decision_terms') }} as terms
 left join {{ ref('policy_costs') }} as costs on costs.is_default

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.columns import batches, map_batches, quantile_matrix
+from fleetlife.bridge.columns import map_batches, quantile_matrix
 from fleetlife.bridge.markov import chain_from
-from fleetlife.decisions import backtest, outlook, policies, renewal
+from fleetlife.decisions import backtest, policies, renewal
 from fleetlife.decisions.terms import ACTIONS, STOP, Terms
 from fleetlife.numerics.arrays import Flags, Integers
 from fleetlife.numerics.distribution import MEDIAN, probability_by, quantile_at
@@ -103,23 +103,6 @@ def decide_units(settings: pl.DataFrame, policy: str, chain: pl.DataFrame, units
         )
 
     return map_batches(units, ["has_forecast"], decide, DECISIONS)
-
-
-def sum_outlook(settings: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame:
-    """One row for each period, with sums over these units that add to those of other shards."""
-    period, unit_count = settings["outlook_period"].item(), 0
-    sums = np.zeros((2, outlook.PERIODS, 3))
-    for rows in batches(units.filter("has_forecast").select("quantiles, delay, pace")):
-        delay, pace = rows["delay"].to_numpy(), rows["pace"].to_numpy()
-        sums += outlook.cumulants(quantile_matrix(rows["quantiles"]), period, delay, pace)
-        unit_count += len(rows)
-    columns = {
-        f"{span}_{cumulant}": values
-        for span, matrix in zip(("within", "cumulative"), sums, strict=True)
-        for cumulant, values in zip(("mean", "variance", "third"), matrix.T, strict=True)
-    }
-    numbers = np.arange(1, outlook.PERIODS + 1)
-    return pl.DataFrame({"period": numbers, "period_length": period, "unit_count": unit_count} | columns)
 
 
 def _terms(settings: pl.DataFrame) -> Terms:

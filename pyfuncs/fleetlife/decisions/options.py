@@ -4,12 +4,15 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife.address import Place
 from fleetlife.errors import InputError
 from fleetlife.option import option
 
 POLICIES = ("thresholds", "optimal")
 # A forecast resolves no smaller risk, so it cannot say how long one holds.
 LOWEST_RISK = 0.0001
+# Of the planned cost, the part that is for getting to the machine and stopping it.
+VISIT_SHARE = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +26,20 @@ class DecisionOptions:
     stop_within: float | None = option(None, "T2: remaining life at which to stop", metavar="TIME")
     inspection_risk: float | None = option(None, "chance of failure accepted until the next inspection", metavar="P")
     discount_rate: float | None = option(None, "discount of later costs, for each unit of time", metavar="RATE")
-    outlook_period: float | None = option(None, "length of a period of fleet_outlook", metavar="TIME")
+    outlook_period: float | None = option(None, "length of a period of the outlook and the plan", metavar="TIME")
+
+    capacity: int | Place | None = option(
+        None, "jobs that fit in a period, or a table of them by site and period", metavar="N|PATH"
+    )
+    costs: Place | None = option(None, "the plan's costs, lead times and criticality by unit and part", metavar="PATH")
+    visit_cost: float | None = option(
+        None, f"cost of a visit, which parts share (otherwise {VISIT_SHARE} of the planned cost)", metavar="COST"
+    )
+    planned_stops: Place | None = option(None, "when machines will be stopped anyway: unit, time", metavar="PATH")
+    usage: float | Place | None = option(
+        None, "hours or cycles run in a day, or a table of them by unit (otherwise as of late)", metavar="N|PATH"
+    )
+    service_level: float = option(0.95, "chance that the stock of spares_outlook is enough", metavar="P")
 
     tuning_grid: Path | None = option(None, "the chains for `tune` to try, as CSV", metavar="PATH")
     error_weight: float = option(0.9, "weight of a candidate's error when tuning", metavar="W")
@@ -39,6 +55,11 @@ class DecisionOptions:
         for name in ("lead_time", "schedule_within", "stop_within", "discount_rate", "error_weight", "time_weight"):
             if (value := getattr(self, name)) is not None and not 0 <= value < math.inf:
                 raise InputError(f"--{name.replace('_', '-')} must be zero or a number above it, not {value:g}.")
+        for name in ("capacity", "visit_cost", "usage"):
+            if isinstance(value := getattr(self, name), int | float) and not 0 <= value < math.inf:
+                raise InputError(f"--{name.replace('_', '-')} must be zero or a number above it, not {value:g}.")
+        if not 0.5 <= self.service_level < 1:
+            raise InputError(f"--service-level must be at least 0.5 and under 1, not {self.service_level:g}.")
         if self.inspection_risk is not None and not LOWEST_RISK <= self.inspection_risk <= 0.5:
             raise InputError(f"--inspection-risk must lie between {LOWEST_RISK} and 0.5, not {self.inspection_risk:g}.")
         if self.schedule_within is not None and (self.stop_within or 0) > self.schedule_within:

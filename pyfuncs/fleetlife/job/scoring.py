@@ -18,9 +18,10 @@ from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.job.activation import describe_lives
-from fleetlife.job.decisions import publish_decisions
+from fleetlife.job.decisions import kept_costs, publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
 from fleetlife.job.inputs import record_input, watch_fleet
+from fleetlife.job.plan import publish_plan
 from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
@@ -42,6 +43,8 @@ class Shard:
     warehouse: Warehouse
     # The only shard's files are published as they are, and others' are merged.
     is_only: bool
+    # The costed back-test of an earlier night, if it still holds.
+    costs: dict[str, Path]
 
 
 def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer) -> Parts:
@@ -55,7 +58,8 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
         Sources, config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
     fleets = [store.records(folder) if watch.has_meter_faults else store.to_score(folder, model) for folder in folders]
-    shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, len(folders) == 1) for fleet in fleets]
+    is_only, costs = len(folders) == 1, kept_costs(run, model)
+    shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, is_only, costs) for fleet in fleets]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
     with run.progress.stage("score"):
@@ -98,6 +102,8 @@ def finish_scoring(run: Run, parts: Parts) -> None:
         # They judged the forecasts that these replace.
         for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
             run.put(table, pl.DataFrame(), basis="truth")
+    with run.progress.stage("plan"):
+        publish_plan(run)
     check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())
 
 
@@ -110,7 +116,7 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
         )
     # A new folder for each attempt: a worker that was given up on may still be writing to its own.
     folder = Path(tempfile.mkdtemp(dir=work))
-    with open_build(shard.sources, shard.model.tables(), work, shard.warehouse.cache) as build:
+    with open_build(shard.sources, shard.model.tables() | shard.costs, work, shard.warehouse.cache) as build:
 
         def export(table: str, tags: list[str]) -> None:
             if "carried" in tags:
@@ -121,7 +127,8 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
                 build.export(table, folder / f"{table}.parquet", is_packed=False)
 
         with build.meanwhile(export):
-            build_or_blame_the_data(build, ["--selector=score"], shard.sources.config, on_step)
+            selector = "score_again" if shard.costs else "score"
+            build_or_blame_the_data(build, [f"--selector={selector}"], shard.sources.config, on_step)
         return folder, build.seconds
 
 

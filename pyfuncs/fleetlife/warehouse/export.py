@@ -68,9 +68,7 @@ def _write_csv(tables: Tables, folder: Path) -> list[str]:
         header = pl.DataFrame({"name": table.collect_schema().names()})
         if _holds_formula(header.lazy()) or _holds_formula(table):
             changed.append(name)
-        safe = _disarmed(table).rename(
-            dict(zip(header["name"], _disarmed(header.lazy()).collect()["name"], strict=True))
-        )
+        safe = disarmed(table).rename(dict(zip(header["name"], disarmed(header.lazy()).collect()["name"], strict=True)))
         # Without the byte-order mark, Excel reads UTF-8 as the local code page.
         safe.sink_csv(folder / f"{name}.csv", include_bom=True, datetime_format="%Y-%m-%d %H:%M:%S%.f")
     if not changed:
@@ -86,7 +84,7 @@ def _holds_formula(table: pl.LazyFrame) -> bool:
     return any(column.any() for column in found)
 
 
-def _disarmed(table: pl.LazyFrame) -> pl.LazyFrame:
+def disarmed(table: pl.LazyFrame) -> pl.LazyFrame:
     return table.with_columns(pl.col(pl.String).str.replace_all(FORMULA_START, "${1}'${2}"))
 
 

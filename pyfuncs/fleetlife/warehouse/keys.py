@@ -22,6 +22,7 @@ _KEYS = {
     "life_distributions": "family",
     "live_record": "run_id",
     "maintenance_actions": "unit_id",
+    "maintenance_cases": "case_id",
     "markov_diagnostics": "diagnostic lag_steps",
     "markov_state_lives": "state",
     "markov_transitions": "from_state to_state",
@@ -42,10 +43,15 @@ _KEYS = {
     "signal_ranking": "signal",
     "signal_skill": "",
     "similar_units": "unit_id similarity_rank",
+    "spares_outlook": "part period",
+    "stop_risks": "unit_id part",
     "stored_lives": "record batch",
     "survival_curve": "age",
     "trend_limits": "unit_id",
     "tuning_candidates": "candidate_id",
+    "unit_usage": "unit_id",
     "units": "unit_id",
+    "work_periods": "site period",
+    "work_plan": "case_id",
 }
 KEYS = {table: tuple(columns.split()) for table, columns in _KEYS.items()}

@@ -1,0 +1,187 @@
+"""Measures the work plan, and rewrites its figures in docs/plan.md."""
+
+import argparse
+import os
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import fleetlife
+from benchmarks.bench import COLUMNS, run_once
+from benchmarks.pages import fill, machine, markdown_table, update
+from benchmarks.planner import open_planner
+from fleetlife.job.plan import publish_plan
+from fleetlife.warehouse.parts import part_distributions
+
+PAGE = "plan.md"
+CAPACITY, PERIOD, SOON = 6, 5, 40
+NIGHTS = 30
+URGENCY = {"continue": 0, "schedule_maintenance": 1, "no_room": 1, "expedite": 2, "too_late": 3, "stop_now": 3}
+# Units, parts to a unit, sites, and the slots in a period for each part in service.
+SIZES = [
+    (259, 1, 1, None),
+    (100_000, 1, 1, None),
+    (100_000, 1, 1, 0.02),
+    (100_000, 1, 50, 0.02),
+    (100_000, 4, 1, 0.02),
+    (760_000, 1, 1, None),
+]
+
+
+def forecasts_of(warehouse: Path) -> pl.DataFrame:
+    read = fleetlife.read_table("rul_forecasts", out=warehouse).select("unit_id", "last_reading_time", "rul_p50")
+    return part_distributions((warehouse / "current").resolve().parent / "state").drop("part").join(read, on="unit_id")
+
+
+def lost_engines(warehouse: Path, truth: np.ndarray) -> dict[str, list[int]]:
+    """Of the engines that fail soon, how many each order of work loses by its period's start, middle and end."""
+    engines = forecasts_of(warehouse).sort(pl.col("unit_id").cast(int))
+    with open_planner(warehouse) as planner:
+        plan = planner.night(engines, capacity=CAPACITY, outlook_period=PERIOD)
+    orders = {
+        "most urgent first": (pl.col("rul_p50").rank("ordinal") - 1) // CAPACITY + 1,
+        "oldest first": ((-pl.col("age")).rank("ordinal") - 1) // CAPACITY + 1,
+        "`work_plan`": pl.col("period").cast(float).fill_null(np.inf),
+    }
+    periods = engines.join(plan, on="unit_id", how="left", maintain_order="left").select(**orders)
+    return {
+        order.name: [int((truth <= np.minimum((order.to_numpy() - left) * PERIOD, SOON)).sum()) for left in (1, 0.5, 0)]
+        for order in periods
+    }
+
+
+def losses(data: Path, work: Path) -> None:
+    lost = lost_engines(_fd002(data, work), np.loadtxt(data / "cmapss" / "RUL_FD002.txt"))
+    header = ["order of work", "lost by the start of their period", "by its middle", "by its end"]
+    fill(PAGE, "losses", markdown_table(header, ([order, *counts] for order, counts in lost.items())))
+
+
+def replay_fd002(data: Path, work: Path) -> None:
+    """The last cycles of the first 100 test engines, which the model has not seen."""
+    rows = pl.DataFrame(np.loadtxt(data / "cmapss" / "test_FD002.txt"))
+    unit, cycle = rows.columns[:2]
+    rows = rows.cast({unit: int, cycle: int}).filter(pl.col(unit) <= 100)
+    night = pl.col(cycle) - pl.col(cycle).max().over(unit) + NIGHTS
+    cuts = [rows.filter(night <= number).with_columns(pl.col(unit) + 1000 * number) for number in range(1, NIGHTS + 1)]
+    pl.concat(cuts).write_csv(work / "cuts.txt", separator=" ", include_header=False)
+    _replay("FD002", _fd002(data, work), work / "cuts.txt", [])
+
+
+def replay_devices(data: Path, work: Path) -> None:
+    """Days 100 to 129 of every third device, by a model of the others."""
+    rows = pl.read_parquet(data / "fleets" / "device_failure.parquet")
+    rows = rows.with_columns(unit=pl.col("unit").rank("dense").cast(int))
+    history, fleet = rows.filter(pl.col("unit") % 3 > 0), rows.filter(pl.col("unit") % 3 == 0)
+    fleet = fleet.with_columns(pl.col("unit") // 3, night=pl.col("time") - 99, last=pl.col("time").max().over("unit"))
+    cuts = pl.concat(
+        fleet.filter(pl.col("night") <= number, pl.col("last") - 99 > number).with_columns(
+            pl.col("unit") + 1000 * number
+        )
+        for number in range(1, NIGHTS + 1)
+    ).drop("night", "last")
+    cuts.write_parquet(work / "cuts.parquet")
+    warehouse = run_once(work / "devices", history, cuts.filter(pl.col("unit") < 2000), **COLUMNS)
+    _replay(
+        "`device_failure`", warehouse, work / "cuts.parquet", fleet.filter(failed=1)["unit", "time", "night"].rows()
+    )
+
+
+def _replay(name: str, fitted: Path, cuts: Path, failures: list[tuple]) -> None:
+    """One scoring forecasts every night: a unit's id in `cuts` is its number plus 1,000 times the night's."""
+    out = cuts.parent / f"replay-{name.strip('`')}"
+    if not out.exists():
+        fleetlife.score(fleet=cuts, out=shutil.copytree(fitted, out, symlinks=True), quiet=True)
+    number = pl.col("unit_id").cast(int)
+    actions = fleetlife.read_table("maintenance_actions", out=out).select("unit_id", "action")
+    scored = forecasts_of(out).join(actions, on="unit_id")
+    scored = scored.with_columns(night=number // 1000, unit_id=(number % 1000).cast(str)).sort("night")
+    advice = {"`maintenance_actions`": scored.select("unit_id", "night", advice="action", due=pl.lit(None, float))}
+    with open_planner(out) as planner:
+        for label, remembers in (("a plan made afresh each night", False), ("cases", True)):
+            planner.forget_cases()
+            nights = []
+            for (night,), tonight in scored.group_by("night", maintain_order=True):
+                ended = [(str(unit), None, "failed", 0, end) for unit, end, when in failures if when <= night]
+                plan = planner.night(tonight.drop("night", "action", "rul_p50"), ended=ended)
+                cases = planner.run.read("maintenance_cases").join(plan, on="case_id", how="semi")
+                told = tonight.join(cases, on="unit_id", how="left")
+                nights.append(told.select("unit_id", "night", pl.col("advice").fill_null("continue"), due="due_time"))
+                if not remembers:
+                    planner.forget_cases()
+            advice[label] = pl.concat(nights)
+        period = planner.run.read("decision_settings")["outlook_period"].item()
+    step = pl.col("advice").replace_strict(URGENCY).diff().over("unit_id")
+    counts = {
+        "changes of advice": (step != 0).sum(),
+        "of which taken back": (step < 0).sum(),
+        # A fresh plan's dates creep on with the night, which is not counted.
+        "dates moved": (pl.col("due").diff().over("unit_id").abs() > period / 2).sum(),
+    }
+    for label, told in advice.items():
+        cells = {column: f"{count:,}" for column, count in told.select(**counts).row(0, named=True).items()}
+        cells |= {} if told["due"].count() else {"dates moved": "it gives none"}
+        update(PAGE, "replay", {f"{name}, {scored['unit_id'].n_unique()} units: {label}": cells})
+
+
+def speed(data: Path, work: Path) -> None:
+    """FD002's forecasts, each stretched at random. It times the second night, which has the first's cases to carry."""
+    warehouse, rows = _fd002(data, work), []
+    quantiles, random = (
+        np.array(forecasts_of(warehouse).sort("unit_id")["quantiles"].to_list()),
+        np.random.default_rng(0),
+    )
+    with open_planner(warehouse) as planner:
+        for units, parts, sites, share in SIZES:
+            place = pl.int_range(units * parts, eager=True)
+            lives = quantiles[random.integers(0, len(quantiles), len(place))] * random.uniform(
+                0.8, 1.25, (len(place), 1)
+            )
+            fleet = pl.DataFrame({"unit_id": (place // parts).cast(str), "quantiles": pl.Series(lives).arr.to_list()})
+            fleet = fleet.with_columns(part=(place % parts).cast(str)) if parts > 1 else fleet
+            ids = pl.int_range(units, eager=True)
+            given = {"units": pl.DataFrame({"unit_id": ids.cast(str), "site": ids % sites})}
+            if share:
+                given["capacity"] = work / "capacity.csv"
+                slots = pl.DataFrame({"site": range(sites), "capacity": round(share * len(place) / sites)})
+                slots.write_csv(given["capacity"])
+            planner.forget_cases()
+            for night in (100.0, 101.0):
+                planner.receive(fleet.with_columns(age=night, last_reading_time=night), **given)
+                start = time.process_time()
+                publish_plan(planner.run)
+            seconds, plan = time.process_time() - start, planner.run.read("work_plan")
+            sizes = units, parts, sites, len(plan), plan["period"].null_count()
+            rows.append([*(f"{size:,}" for size in sizes), f"{seconds:.1f}"])
+            print(rows[-1], flush=True)
+    header = ["units", "parts to a unit", "sites", "cases", "without room", "processor seconds"]
+    fill(PAGE, "speed", f"{markdown_table(header, rows)}\n\nMeasured on {machine()}.")
+
+
+def _fd002(data: Path, work: Path) -> Path:
+    return run_once(work / "FD002", *(data / "cmapss" / f"{part}_FD002.txt" for part in ("train", "test")), horizon=125)
+
+
+SECTIONS = {"losses": losses, "replay-fd002": replay_fd002, "replay-devices": replay_devices, "speed": speed}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.planning", description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path(os.environ.get("FLEETLIFE_DATA", "../shared/data")))
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="the sections to measure")
+    parser.add_argument("--work", type=Path, help="keep the runs here, and reuse those that are finished")
+    arguments = parser.parse_args()
+    if not arguments.data.is_dir():
+        parser.error(f"{arguments.data} is not a folder. Give the public data as --data or FLEETLIFE_DATA.")
+    with tempfile.TemporaryDirectory() as scratch:
+        work = (arguments.work or Path(scratch)).resolve()
+        work.mkdir(parents=True, exist_ok=True)
+        for section in arguments.only:
+            SECTIONS[section](arguments.data, work)
+
+
+if __name__ == "__main__":
+    main()

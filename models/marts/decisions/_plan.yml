@@ -1,0 +1,225 @@
+# The job writes these once a night, since a plan spans shards and a case spans nights.
+sources:
+  - name: plan_job
+    tables:
+      - name: work_plan
+        description: >-
+          One row for each open case, with the period and date of its job. Parts that are stale or have no forecast are
+          left out.
+        columns:
+          - &case_id
+            name: case_id
+            data_type: varchar
+            description: The case, which keeps its id from night to night.
+            config: {meta: {unit: key}}
+          - &unit_id
+            name: unit_id
+            data_type: varchar
+            description: The unit's id.
+            config: {meta: {unit: key}}
+          - &part
+            name: part
+            data_type: varchar
+            description: The part to renew. Null without --by-part.
+            config: {meta: {unit: key}}
+          - &site
+            name: site
+            data_type: varchar
+            description: The unit's site, from --units.
+            config: {meta: {unit: key}}
+          - name: period
+            data_type: integer
+            description: The period of fleet_outlook in which the job is due. Null where there is no room, or no time.
+            config: {meta: {unit: rank}}
+          - name: due_in
+            data_type: double
+            description: >-
+              Time until the job is due, from the fleet's latest reading or, without dates, from the unit's last.
+            config: {meta: {unit: time}}
+          - name: due_at
+            data_type: timestamp
+            description: When the job is due, in UTC, where the readings have dates. The present, if it is overdue.
+            config: {meta: {unit: clock}}
+          - &advice
+            name: advice
+            data_type: varchar
+            description: >-
+              stop_now, expedite (within the lead time), schedule_maintenance, no_room, or too_late (it will probably
+              fail within the lead time, and a stop costs no less).
+            config: {meta: {unit: text}}
+          - name: risk_until_due
+            data_type: double
+            description: The chance that the part fails before its job.
+            config: {meta: {unit: probability}}
+          - name: risk_if_left
+            data_type: double
+            description: The chance that it fails before the last period ends, if it gets no job.
+            config: {meta: {unit: probability}}
+          - name: expected_cost_avoided
+            data_type: double
+            description: What the job saves, against leaving the part until after the last period.
+            config: {meta: {unit: cost}}
+          - name: expected_cost_forgone
+            data_type: double
+            description: For a case without a period, what a job at the best time would have saved.
+            config: {meta: {unit: cost}}
+          - &reason
+            name: reason
+            data_type: varchar
+            description: Why, in a planner's words.
+            config: {meta: {unit: text}}
+
+      - name: work_periods
+        description: >-
+          One row for each coming period, and for each site where capacity is by site, with its load and what did not
+          fit.
+        columns:
+          - name: site
+            data_type: varchar
+            description: The site. Null where the whole fleet shares one capacity, and for units without a site.
+            config: {meta: {unit: key}}
+          - &period
+            name: period
+            data_type: integer
+            description: 1 for the nearest.
+            config: {meta: {unit: rank}}
+          - &period_starts_at
+            name: period_starts_at
+            data_type: timestamp
+            description: When the period starts, in UTC, where the readings have dates.
+            config: {meta: {unit: clock}}
+          - &period_ends_at
+            name: period_ends_at
+            data_type: timestamp
+            description: When it ends.
+            config: {meta: {unit: clock}}
+          - name: capacity
+            data_type: integer
+            description: The jobs that fit. Null without a limit.
+            config: {meta: {unit: count}}
+          - name: jobs
+            data_type: integer
+            description: The jobs that are planned.
+            config: {meta: {unit: count}}
+          - name: jobs_without_room
+            data_type: integer
+            description: The cases that would best be done in this period, and fit in none.
+            config: {meta: {unit: count}}
+          - name: one_more_slot_saves
+            data_type: double
+            description: The expected cost that room for one more job would avoid, once the others have moved up.
+            config: {meta: {unit: cost}}
+
+      - name: maintenance_cases
+        description: One row for each case that has been opened, with its latest advice or how it closed.
+        columns:
+          - *case_id
+          - *unit_id
+          - *part
+          - *site
+          - name: is_open
+            data_type: boolean
+            description: Whether the part still needs its job.
+            config: {meta: {unit: flag}}
+          - name: outcome
+            data_type: varchar
+            description: How it closed, which is repaired, failed, recovered or withdrawn. Null while it is open.
+            config: {meta: {unit: text}}
+          - *advice
+          - name: due_time
+            data_type: double
+            description: When its job is due, as a value of the time column. An overdue job keeps its date.
+            config: {meta: {unit: clock}}
+          - name: due_at
+            data_type: timestamp
+            description: The same in UTC, where the readings have dates.
+            config: {meta: {unit: clock}}
+          - *reason
+          - name: revision
+            data_type: integer
+            description: 1 when it is opened, and one more each time that its advice or date changes or it closes.
+            config: {meta: {unit: count}}
+          - name: opened_run_id
+            data_type: varchar
+            description: The run that opened it.
+            config: {meta: {unit: key}}
+          - name: opened_at
+            data_type: timestamp
+            description: When that run started.
+            config: {meta: {unit: UTC}}
+          - name: changed_run_id
+            data_type: varchar
+            description: The run that made its latest revision.
+            config: {meta: {unit: key}}
+          - name: changed_at
+            data_type: timestamp
+            description: When that run started.
+            config: {meta: {unit: UTC}}
+
+      - name: stop_risks
+        description: >-
+          One row for each part of a unit that has a stop ahead in --planned-stops, with its chance of failing before
+          it.
+        columns:
+          - *unit_id
+          - *part
+          - *site
+          - name: stop_time
+            data_type: double
+            description: The unit's next planned stop, as a value of the time column.
+            config: {meta: {unit: clock}}
+          - name: stop_at
+            data_type: timestamp
+            description: The same in UTC, where the readings have dates.
+            config: {meta: {unit: clock}}
+          - name: failure_probability
+            data_type: double
+            description: The chance that the part fails before the stop, if it gets no job.
+            config: {meta: {unit: probability}}
+          - name: verdict
+            data_type: varchar
+            description: will_not_last from a chance of 50%, at_risk from 10%, and otherwise will_last.
+            config: {meta: {unit: text}}
+          - name: has_earlier_job
+            data_type: boolean
+            description: Whether work_plan renews it before the stop.
+            config: {meta: {unit: flag}}
+
+      - name: spares_outlook
+        description: >-
+          One row for each kind of part and coming period, with the spares that it will take if work_plan is followed.
+        columns:
+          - *part
+          - *period
+          - *period_starts_at
+          - *period_ends_at
+          - name: planned_demand
+            data_type: double
+            description: Expected spares for the period's jobs, of parts that last until theirs.
+            config: {meta: {unit: count}}
+          - name: failure_demand
+            data_type: double
+            description: Expected spares for parts now in service that fail before a job.
+            config: {meta: {unit: count}}
+          - name: replacement_demand
+            data_type: double
+            description: Expected spares for replacements that fail in their turn.
+            config: {meta: {unit: count}}
+          - name: expected_demand
+            data_type: double
+            description: The sum of those three.
+            config: {meta: {unit: count}}
+          - name: cumulative_demand
+            data_type: double
+            description: Expected spares from now until the period ends.
+            config: {meta: {unit: count}}
+          - name: stock
+            data_type: integer
+            description: >-
+              The spares to have, on hand or delivered in time, to meet all demand until the period ends with the chance
+              service_level.
+            config: {meta: {unit: count}}
+          - name: service_level
+            data_type: double
+            description: That chance.
+            config: {meta: {unit: probability}}

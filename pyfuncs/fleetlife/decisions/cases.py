@@ -1,0 +1,144 @@
+"""A case is one part's need of one job, from the night that it arises until the part is renewed or recovers."""
+
+from datetime import datetime
+
+import polars as pl
+
+from fleetlife.decisions.dates import LASTING_READINGS
+from fleetlife.decisions.planning import KEEPS_DATE
+
+KEY = ["unit_id", "part"]
+# What one night hands to the next. A run on the same night starts again from what that night was handed.
+_MEMORY = pl.Schema({"advice": str, "due_time": float, "calm_readings": int, "last_reading_time": float})
+SCHEMA = pl.Schema(
+    {
+        **dict.fromkeys(("case_id", *KEY, "site", "outcome", "reason", "opened_run_id", "changed_run_id"), pl.String),
+        **dict.fromkeys(("opened_at", "changed_at"), pl.Datetime("us")),
+        **dict.fromkeys(("revision", "missed_runs"), pl.Int64),
+        **dict.fromkeys(("age", "now"), pl.Float64),
+        **_MEMORY,
+        **{f"earlier_{name}": kind for name, kind in _MEMORY.items()},
+    }
+)
+IS_OPEN = pl.col("outcome").is_null()
+_CLOSING_WORDS = {
+    "failed": "It failed.",
+    "repaired": "It was repaired or replaced.",
+    "recovered": f"It has needed no job for {LASTING_READINGS} readings in a row.",
+    "withdrawn": "It has left the fleet, or the run that opened the case was replaced.",
+}
+
+
+class Book:
+    """Every case, as one run changes them."""
+
+    def __init__(self, cases: pl.DataFrame, run_id: str, moment: datetime) -> None:
+        self._closed, self._open = cases.remove(IS_OPEN), cases.filter(IS_OPEN)
+        self._stamp = {"changed_run_id": pl.lit(run_id), "changed_at": pl.lit(moment, pl.Datetime("us"))}
+
+    @property
+    def cases(self) -> pl.DataFrame:
+        return pl.concat([self._open, self._closed])
+
+    def withdraw(self, condition: pl.Expr) -> None:
+        self._close(self._open.with_columns(outcome=pl.when(condition).then(pl.lit("withdrawn"))))
+
+    def close_ended(self, in_service: pl.DataFrame, lives: pl.DataFrame) -> None:
+        """`in_service` has each part's `age` and `last_reading_time` tonight, and `lives` are as in `fleet_lives`."""
+        seen, tonight = pl.col("last_reading_time"), pl.col("last_reading_time_tonight")
+        ends = (
+            self._open.select("case_id", *KEY, seen)
+            .join(lives, on=KEY, nulls_equal=True)
+            .filter(pl.coalesce("start_time", "end_time") <= seen)
+            .group_by("case_id")
+            .agg(ending=pl.col("outcome").sort_by("end_time").last())
+        )
+        cases = self._open.join(ends, on="case_id", how="left").join(
+            in_service.select(*KEY, "age", seen), on=KEY, how="left", nulls_equal=True, suffix="_tonight"
+        )
+        # The readings may start afresh at a repair. An age that falls only a little is of corrected rows.
+        is_younger = pl.col("age_tonight") < pl.col("age") * pl.when(tonight > seen).then(1).otherwise(0.5)
+        cases = cases.with_columns(missed_runs=pl.when(tonight.is_null()).then(pl.col("missed_runs") + 1).otherwise(0))
+        outcome = (
+            pl.when(ending="failed")
+            .then(pl.lit("failed"))
+            .when((pl.col("ending") == "censored") | is_younger)
+            .then(pl.lit("repaired"))
+            .when(pl.col("missed_runs") >= LASTING_READINGS)
+            .then(pl.lit("withdrawn"))
+        )
+        self._close(cases.with_columns(outcome=outcome))
+
+    def remembered(self, parts: pl.DataFrame) -> pl.DataFrame:
+        """The `parts`, which have `now` and `last_reading_time`, with what the night before decided about them."""
+        kept = self._open.select(*KEY, "case_id", pl.col("now", *_MEMORY).name.prefix("kept_"), "^earlier_.*$")
+        is_rerun = pl.col("now") == pl.col("kept_now")
+        earlier = {
+            f"earlier_{name}": pl.when(is_rerun).then(f"earlier_{name}").otherwise(f"kept_{name}") for name in _MEMORY
+        }
+        due = pl.col("earlier_due_time")
+        return (
+            parts.join(kept, on=KEY, how="left", nulls_equal=True, maintain_order="left")
+            .with_columns(**earlier)
+            .drop("^kept_.*$")
+            .with_columns(
+                has_case=pl.col("earlier_advice").is_not_null(),
+                has_new_reading=pl.col("last_reading_time").ne_missing(pl.col("earlier_last_reading_time")),
+                calm_readings=pl.col("earlier_calm_readings").fill_null(0),
+                standing_advice="earlier_advice",
+                standing_in=due - pl.col("now"),
+                shares_date=due.is_not_null() & pl.struct("unit_id", due).is_duplicated(),
+            )
+        )
+
+    def record(self, parts: pl.DataFrame, jobs: pl.DataFrame) -> pl.DataFrame:
+        """Open, revise and close cases by the plan for these `parts`. Returns the open `jobs`, with their ids."""
+        recovered = jobs.filter("has_recovered")["case_id"].implode()
+        dropped = parts.join(jobs, on="case_id", how="anti")["case_id"].implode()
+        self.withdraw(pl.col("case_id").is_in(dropped))
+        self._close(
+            self._open.with_columns(outcome=pl.when(pl.col("case_id").is_in(recovered)).then(pl.lit("recovered")))
+        )
+
+        jobs = self._named(jobs.remove("has_recovered")).with_columns(
+            due_time=pl.when(KEEPS_DATE).then("earlier_due_time").otherwise(pl.col("now") + pl.col("due_in"))
+        )
+        before = self._open.select("case_id", "revision", "^(opened|changed)_.*$", was="advice", was_due="due_time")
+        is_changed = pl.col("advice").ne_missing(pl.col("was")) | pl.col("due_time").ne_missing(pl.col("was_due"))
+        revised = jobs.join(before, on="case_id", how="left", maintain_order="left").with_columns(
+            **{name: pl.when(is_changed).then(value).otherwise(name) for name, value in self._stamp.items()},
+            opened_run_id=pl.coalesce("opened_run_id", self._stamp["changed_run_id"]),
+            opened_at=pl.coalesce("opened_at", self._stamp["changed_at"]),
+            revision=pl.col("revision").fill_null(0) + is_changed,
+            missed_runs=0,
+            outcome=None,
+        )
+        # A part that is stale or missing tonight keeps its case as it stands.
+        self._open = pl.concat([_as_cases(revised), self._open.join(jobs, on="case_id", how="anti")])
+        return jobs
+
+    def _named(self, jobs: pl.DataFrame) -> pl.DataFrame:
+        """A new case is called after its unit and part, and numbered after their earlier ones."""
+        counts = self.cases.group_by(stem=_STEM).len("taken")
+        number = pl.col("taken").fill_null(0) + pl.col("case_id").is_null().cum_sum().over("stem")
+        return (
+            jobs.with_columns(stem=_STEM)
+            .join(counts, on="stem", how="left", maintain_order="left")
+            .with_columns(case_id=pl.coalesce("case_id", pl.format("{}-{}", "stem", number)))
+        )
+
+    def _close(self, cases: pl.DataFrame) -> None:
+        """`cases` are the open ones, some of which now have an outcome."""
+        closed = cases.remove(IS_OPEN).with_columns(
+            **self._stamp,
+            revision=pl.col("revision") + 1,
+            reason=pl.col("outcome").replace_strict(_CLOSING_WORDS, return_dtype=pl.String),
+        )
+        self._closed, self._open = pl.concat([self._closed, _as_cases(closed)]), _as_cases(cases.filter(IS_OPEN))
+
+
+_STEM = pl.concat_str(KEY, separator="-", ignore_nulls=True)
+
+
+def _as_cases(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.select(pl.col(name).cast(kind) for name, kind in SCHEMA.items())
