@@ -75,5 +75,4 @@ data_tests:
 
 vars:
   # Registers the methods. Each has a model `<method>_forecasts` with snapshot_id, status and quantiles.
-  fleetlife__registered_methods: &methods [markov, similarity, canonical, trend, survival, boosted, hazard]
-  methods: *methods
+  fleetlife__registered_methods: [markov, similarity, canonical, trend, survival, boosted, hazard]

@@ -6,8 +6,9 @@
 
 {# The relation in a var. Our own checkout has a `simulated` one, until it is given readings. #}
 {% macro given_table(name, simulated=none) %}
-    {% if var('fleetlife__' ~ name, none) %}
-        select * from {{ var('fleetlife__' ~ name) }}
+    {% set relation = var('fleetlife__' ~ name, none) %}
+    {% if relation %}
+        select * from {{ relation }}
     {% elif simulated and is_own_target('checkout') and not var('fleetlife__readings', none) %}
         select * from {{ ref(simulated) }}
     {% else %}
@@ -28,11 +29,16 @@
     {{ return("'" ~ tojson(given) | replace("'", "''") ~ "'") }}
 {% endmacro %}
 
-{# A model's table as an earlier invocation left it, or none. A `ref` would ask for tonight's. #}
-{% macro left_by_last_build(name) %}
-    {% if not execute %}{{ return(none) }}{% endif %}
-    {% set node = graph.nodes['model.fleetlife.' ~ name] %}
-    {{ return(adapter.get_relation(node.database, node.schema, node.alias)) }}
+{# The name of a model's table, with no edge in the graph. #}
+{% macro relation_of(name) %}
+    {{ return(graph.nodes['model.fleetlife.' ~ name].relation_name | replace("'", "''") if execute else '') }}
+{% endmacro %}
+
+{# Whether macros can ask for the fleet's shape. `dbt compile` and `dbt docs generate` may come before any build. #}
+{% macro can_query() %}
+    {% if not execute or flags.WHICH not in ['compile', 'generate'] %}{{ return(execute) }}{% endif %}
+    {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
+    {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
 {% endmacro %}
 
 {# A hook that runs nothing, but puts its model after another, and so after that one's tests. #}

@@ -1,7 +1,7 @@
 {{ config(materialized='view') }}
 
 with forecasts as (
-    {% for method in var('methods') | list + ['ensemble'] %}
+    {% for method in var('fleetlife__registered_methods') | list + ['ensemble'] %}
         select
             snapshot_id,
             '{{ method }}' as method,

@@ -10,8 +10,8 @@ select
     tracks.scaled_end_age - snapshots.scaled_age as time_left,
     tracks.sample_weight as weight,
     snapshots.scaled_age,
-    {{ each(var('methods'), '#_forecasts.status as #_status') }},
-    {% for method in var('methods') if method != 'survival' %}
+    {{ each(var('fleetlife__registered_methods'), '#_forecasts.status as #_status') }},
+    {% for method in var('fleetlife__registered_methods') if method != 'survival' %}
         {{ method }}_forecasts.quantiles as {{ method }}_quantiles,
     {% endfor %}
     -- A guess from no failure at all is a last resort, not an opinion to average.
@@ -19,7 +19,7 @@ select
     survival_forecasts.quantiles as fallback
 from {{ ref('snapshots') }} as snapshots
 inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
-{% for method in var('methods') %}
+{% for method in var('fleetlife__registered_methods') %}
     left join {{ ref(method ~ '_forecasts') }} as {{ method }}_forecasts
         on snapshots.snapshot_id = {{ method }}_forecasts.snapshot_id
 {% endfor %}

@@ -1,4 +1,7 @@
-"""Finds the dbt project: inside the package when installed, and the checkout itself in development."""
+"""Finds the dbt project: inside the package when installed, and the checkout itself in development.
+
+`python -m fleetlife.project` prints the folder, for a `packages.yml`.
+"""
 
 from functools import cache
 from pathlib import Path
@@ -17,3 +20,7 @@ def read_yaml(path: Path) -> Any:
 @cache
 def registered_methods() -> tuple[str, ...]:
     return tuple(read_yaml(PROJECT / "dbt_project.yml")["vars"]["fleetlife__registered_methods"])
+
+
+if __name__ == "__main__":
+    print(PROJECT)

@@ -24,4 +24,4 @@ models:
     description: The relation in the var fleetlife__units, with the attributes of the units.
 
   - name: given_options
-    description: One row, with the vars, whether this invocation fits, and the recipe of the last whole fit.
+    description: One row, with the vars as JSON, and the names of the tables that tell of the last fit.

@@ -6,15 +6,19 @@ The tables go through Parquet files and a warehouse in a temporary folder, which
 import json
 import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
+from dbt import selected_resources
 from dbt_common.events.functions import fire_event
 from dbt_common.events.types import Note
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from dbt_common.invocation import get_invocation_id
+from duckdb import CatalogException, DuckDBPyConnection, DuckDBPyRelation
 from threadpoolctl import threadpool_limits
 
+from fleetlife.config import Config
 from fleetlife.configuration import flag_of
 from fleetlife.database import identifier, literal, parquet
 from fleetlife.engine.sources import Sources
@@ -29,8 +33,11 @@ from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records, Taken
 from fleetlife.warehouse.run import Run
 
+# An invocation fits if it has selected this.
+FIRST_OF_A_FIT = "model.fleetlife.started_fit"
 # The columns of a model `given_*` whose var is not set.
 NOT_GIVEN = ["not_given"]
+RESULT = "fleetlife_taken_in"
 
 
 def take_in_tables(
@@ -38,53 +45,61 @@ def take_in_tables(
 ) -> DuckDBPyRelation:
     """`options` is the model given_options, and `tables` are the other given models by the names of their vars."""
     if not session.sql("from duckdb_functions() where function_name = 'quantile_at'").fetchall():
-        raise InputError(
-            "The profile lacks the plugin. Add to its target: plugins: [{module: fleetlife.bridge.plugin}]"
-        )
+        raise InputError("The profile's target lacks a line. Add: plugins: [{module: fleetlife.bridge.plugin}]")
     # For the rest of this invocation, as in the job: on small matrices more threads only spin, and change the rounding.
     threadpool_limits(1, "blas")
-    with tempfile.TemporaryDirectory(prefix="fleetlife-") as name:
-        folder = Path(name)
+    [(given, started, finished)] = options.fetchall()
+    with tempfile.TemporaryDirectory(prefix="fleetlife-") as temporary:
+        folder = Path(temporary)
+        files = {name: folder / f"{PREFIX}{name}" for name, table in tables.items() if table.columns != NOT_GIVEN}
+        config, signals = configure_vars(json.loads(given), files, folder / "warehouse")
+        stored = None
+        if FIRST_OF_A_FIT not in selected_resources.SELECTED_RESOURCES:
+            stored = _stored_recipe(session, started, finished)
+            files.pop("history", None)
+        for name, file in files.items():
+            _write(tables[name], file, config, signals if name in ("readings", "history") else None)
         try:
-            notes = _take_in(session, options, tables, folder)
+            notes = _take_in(session, config, stored)
         except FleetlifeError as error:
             raise type(error)(_reworded(str(error), folder)) from None
     for note in notes:
         fire_event(Note(msg=f"fleetlife: {_reworded(note, folder)}"))
-    return session.table("fleetlife_taken_in")
+    return session.table(RESULT)
 
 
-def _take_in(
-    session: DuckDBPyConnection, options: DuckDBPyRelation, tables: dict[str, DuckDBPyRelation], folder: Path
-) -> list[str]:
+def _stored_recipe(session: DuckDBPyConnection, started: str, finished: str) -> Recipe:
+    """A fit that began and did not finish has left tables of two models, which must not score."""
+    try:
+        with session.cursor() as cursor:
+            whole = cursor.sql(f"select recipe from {started} join {finished} using (run_id)").fetchall()
+    except CatalogException:
+        whole = []
+    if not whole:
+        raise InputError("There is no model to score with: no fit was made, or the last failed. Build tag:fit too.")
+    return Recipe.from_dict(json.loads(whole[0][0]))
+
+
+def _write(table: DuckDBPyRelation, file: Path, config: Config, signals: Sequence[str] | None) -> None:
+    columns = table.columns if signals is None else columns_to_read(table.columns, signals, config, file.name)
+    table.select(", ".join(map(identifier, columns))).write_parquet(str(file))
+
+
+def _take_in(session: DuckDBPyConnection, config: Config, stored: Recipe | None) -> list[str]:
     """Returns what the user should know."""
-    [(run_id, given, fits, stored_recipe)] = options.select("run_id, vars, fits, stored_recipe").fetchall()
-    files = {name: folder / f"{PREFIX}{name}" for name, table in tables.items() if table.columns != NOT_GIVEN}
-    config, signals = configure_vars(json.loads(given), files, folder / "warehouse")
-    if not fits and stored_recipe is None:
-        raise InputError("No fit has finished here, so there is no model to score with. Build with tag:fit selected.")
-    for name, file in files.items():
-        columns = tables[name].columns
-        if signals is not None and name in ("readings", "history"):
-            columns = columns_to_read(columns, signals, config, file.name)
-        if fits or name != "history":
-            tables[name].select(", ".join(map(identifier, columns))).write_parquet(str(file))
-
     warehouse = Warehouse(config.out)
     with warehouse.held():
         run = Run(config, "dbt", warehouse)
         with run.connection:
-            recipe, history, fleet = (
-                _to_fit(run) if fits else _to_score(run, Recipe.from_dict(json.loads(stored_recipe)))
-            )
+            recipe, history, fleet = _to_score(run, stored) if stored else _to_fit(run)
             sources = Sources(
                 config,
                 recipe,
-                run_id,
+                get_invocation_id(),
                 model_version=1,
                 history=history,
                 fleet=fleet.records,
-                backtests=fits,
+                backtests=not stored,
                 thins_health_history=fleet.rows > FULL_HEALTH_HISTORY,
                 watch=watch_fleet(run, recipe.layout, fleet.readings),
             )
@@ -111,7 +126,7 @@ def _to_fit(run: Run) -> tuple[Recipe, Records | None, Taken]:
 
 def _to_score(run: Run, recipe: Recipe) -> tuple[Recipe, Records | None, Taken]:
     for name in recipes.conflicting_roles(run.config, recipe.layout) + recipes.conflicting_choices(run.config, recipe):
-        raise InputError(f"The model was fitted with another {flag_of(name)}. Build with tag:fit selected.")
+        raise InputError(f"The model was fitted with another {flag_of(name)}. Build tag:fit too.")
     return recipe, None, take(run, "fleet", recipe.layout)
 
 
@@ -124,11 +139,8 @@ def _pack(session: DuckDBPyConnection, run: Run, sources: Sources) -> None:
     }
     queries = {name: f"from {run.scratch(frame)}" for name, frame in frames.items()}
     queries |= {"data_quality": f"from {parquet(run.path_of('data_quality'))}", "readings": sources.readings}
-    rows = (
-        f"select {literal(name)} as table_name, held as {name} from ({query}) as held"
-        for name, query in queries.items()
-    )
-    session.execute(f"create or replace temp table fleetlife_taken_in as {' union all by name '.join(rows)}")
+    rows = (f"select {literal(name)} as table_name, held as {name} from ({sql}) held" for name, sql in queries.items())
+    session.execute(f"create or replace temp table {RESULT} as {' union all by name '.join(rows)}")
 
 
 def _reworded(message: str, folder: Path) -> str:

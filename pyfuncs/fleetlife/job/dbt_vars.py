@@ -47,7 +47,10 @@ def configure_vars(given: dict[str, Any], files: dict[str, Path], out: Path) -> 
     # Once the signals are listed, no name may make a setting of one.
     if "settings" in values or signals is not None:
         options.setdefault("settings", [])
-    config = configure(options | paths | {"out": out, "quiet": True})
+    try:
+        config = configure(options | paths | {"out": out, "quiet": True})
+    except InputError as error:
+        raise InputError(in_terms_of_vars(str(error))) from None
     if isinstance(signals, str):
         signals = [name.strip() for name in signals.split(",") if name.strip()]
     return config, None if signals is None else tuple(map(str, signals))
@@ -66,7 +69,7 @@ def columns_to_read(columns: Sequence[str], signals: Sequence[str], config: Conf
         )
     named = [
         *signals,
-        *(value for name, value in vars(config).items() if name.endswith("_column") and value),
+        *(value for name, value in vars(config).items() if name.endswith("_column") and isinstance(value, str)),
         *(config.settings or ()),
         *config.attributes,
         *config.keep,

@@ -7,7 +7,7 @@ with running as (
 
 select unit_id
 from running
-full join {{ ref('rul_forecasts') }} as forecasts using (unit_id)
+full join {{ ref('rul_forecasts') }} using (unit_id)
 group by unit_id
 having
     count(*) != 1
