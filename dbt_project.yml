@@ -31,8 +31,12 @@ models:
       fit: {+tags: [fit]}
       simulated:
         +enabled: "{{ (target.profile_name == 'fleetlife' and target.name == 'checkout') | as_bool }}"
+    # No table of the last model is replaced until the readings have passed their tests.
     lives:
       clock:
+        +pre-hook: "{{ wait_for('started_fit') }}"
+    markov:
+      markov_candidates:
         +pre-hook: "{{ wait_for('started_fit') }}"
     # With plain dbt, `--exclude tag:fit` is all that a score takes. The job also back-tests without fitting.
     evaluation:

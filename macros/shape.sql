@@ -3,9 +3,18 @@
   stay in tables, so they can never become code. Each macro has a stand-in value for parsing and linting.
 #}
 
+{# Whether macros can ask for the fleet's shape. `dbt compile` and `dbt docs generate` may come before any build. #}
+{% macro can_query() %}
+    {% if not execute or flags.WHICH not in ['compile', 'generate'] %}{{ return(execute) }}{% endif %}
+    {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
+    {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
+{% endmacro %}
+
+{# `run_query` would spend longer on guessing the types than DuckDB does on the query. #}
 {% macro numbers(query, stand_in) %}
-    {% if not execute %}{{ return(stand_in) }}{% endif %}
-    {{ return(run_query(query).columns[0].values() | map('float') | list) }}
+    {% if not can_query() %}{{ return(stand_in) }}{% endif %}
+    {% set _, cursor = adapter.add_query(query, auto_begin=false) %}
+    {{ return(cursor.fetchall() | map('first') | map('float') | list) }}
 {% endmacro %}
 
 {% macro integers(query, stand_in) %}
@@ -13,7 +22,7 @@
 {% endmacro %}
 
 {% macro fitted_integers(relation, expression, stand_in, where='true') %}
-    {% if not execute or load_relation(relation) is none %}{{ return(stand_in) }}{% endif %}
+    {% if not can_query() or load_relation(relation) is none %}{{ return(stand_in) }}{% endif %}
     {{ return(integers(
         'select distinct ' ~ expression ~ ' from ' ~ relation ~ ' where ' ~ where ~ ' order by 1', stand_in
     )) }}

@@ -2,6 +2,6 @@
 
 select
     machine_id,
-    {{ each('timestamp') }}
+    count_if({{ is_on('vibration') }}) as days_run
 from {{ ref('pump_readings') }}
 group by machine_id

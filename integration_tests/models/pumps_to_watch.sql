@@ -2,7 +2,7 @@
 
 select
     lives.machine_id,
-    lives.first_timestamp,
+    lives.days_run,
     forecasts.rul_p50 as days_left
 from {{ ref('fleetlife', 'rul_forecasts') }} as forecasts
 inner join {{ ref('lives') }} as lives on forecasts.unit_id = lives.machine_id

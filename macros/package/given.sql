@@ -34,13 +34,6 @@
     {{ return(graph.nodes['model.fleetlife.' ~ name].relation_name | replace("'", "''") if execute else '') }}
 {% endmacro %}
 
-{# Whether macros can ask for the fleet's shape. `dbt compile` and `dbt docs generate` may come before any build. #}
-{% macro can_query() %}
-    {% if not execute or flags.WHICH not in ['compile', 'generate'] %}{{ return(execute) }}{% endif %}
-    {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
-    {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
-{% endmacro %}
-
 {# A hook that runs nothing, but puts its model after another, and so after that one's tests. #}
 {% macro wait_for(name) %}
     {% if not is_own_target('job') %}{% do ref(name) %}{% endif %}

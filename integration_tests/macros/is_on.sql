@@ -1,0 +1,3 @@
+{% macro is_on(column) -%}
+    {{ adapter.quote(column) }} > 0
+{%- endmacro %}
