@@ -2,18 +2,8 @@
 
 {% set components = component_ids() %}
 {% set signals = fitted_integers(ref('component_weights'), 'signal_id', [1, 2]) or [1] %}
-{% set terms = ['early_level', 'loading', 'wear_share', 'weight_1', 'weight_2', 'weight_3', 'weight_4'] %}
 
-with weights as (
-    select
-        folds.fold,
-        {{ by_signal(signals, terms, 0) }}
-    from (select distinct fold from {{ ref('health_tracks') }}) as folds
-    left join {{ ref('component_weights') }} using (fold)
-    group by folds.fold
-),
-
-deviations as (
+with deviations as (
     select
         tracks.track_id,
         tracks.scaled_end_age,
@@ -25,7 +15,7 @@ deviations as (
     from {{ ref('stretches') }} as stretches
     inner join {{ ref('health_tracks') }} as tracks
         on stretches.life_id = tracks.life_id and if(tracks.is_chart, stretches.is_charted, stretches.is_forecast)
-    inner join weights on tracks.fold = weights.fold
+    inner join {{ ref('fold_weights') }} as weights on tracks.fold = weights.fold
 ),
 
 -- Coverage is the share of the wear that the signals which are present carry.

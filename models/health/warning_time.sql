@@ -2,26 +2,30 @@
 
 {% set longest = 0.3 %}
 
-with candidates as (
+with trials as (
     select unnest([{{ longest }}, 0.1, 0.03, 0.01, 0.003, 0.001]::double[]) as warning_time
 ),
 
 examples as (
     select
-        candidates.warning_time,
-        {{ each(signal_ids(), 'readings.z_#') }},
-        {{ nearness_to_failure('readings', 'readings', 'candidates.warning_time') }} as nearness
+        trials.warning_time,
+        {{ numbered('readings.z', signal_ids()) }},
+        {{ nearness_to_failure('readings', 'readings', 'trials.warning_time') }} as nearness
     from {{ ref('normalised_readings') }} as readings
-    cross join candidates
+    cross join trials
     cross join {{ ref('record_scale') }} as records
     cross join {{ ref('time_scale') }} as scale
-    where readings.is_learning and candidates.warning_time >= least(records.cadence, {{ longest }})
+    where readings.is_learning and trials.warning_time >= least(records.cadence, {{ longest }})
 ),
 
 correlations as (
     select
         warning_time,
-        unnest([{{ each(signal_ids(), 'corr(z_#, nearness)') }}]) as correlation
+        unnest([
+            {% for i in signal_ids() %}
+                corr(z_{{ i }}, nearness),
+            {% endfor %}
+        ]) as correlation
     from examples
     group by warning_time
 ),

@@ -6,8 +6,8 @@ with readings as (
         unit_id,
         reading_time,
         meter,
-        unnest([{{ each(limited, '#') }}]::int[]) as signal_id,
-        unnest([{{ each(limited, 'signal_#') }}]::double[]) as reading
+        unnest({{ limited }}::int[]) as signal_id,
+        unnest([{{ numbered('signal', limited) }}]::double[]) as reading
     from {{ ref('new_readings') }}
     where {{ 'true' if limited else 'false' }}
     union all by name

@@ -9,7 +9,10 @@ with decomposed as (
         window_length,
         variance_axes(
             [
-                {% for i in slots %}{{ each(slots, 'covar_pop(bin_' ~ i ~ ', bin_#)') }},
+                {% for i in slots %}
+                    {% for j in slots %}
+                        covar_pop(bin_{{ i }}, bin_{{ j }}),
+                    {% endfor %}
                 {% endfor %}
             ]
         ) as axes

@@ -41,7 +41,7 @@ select
     readings.* exclude (health),
     list_transform(
         axes.directions,
-        lambda direction: round(list_dot_product(direction, [{{ each(range(1, 9), 'signal_bins.bin_#::double') }}]), 6)
+        lambda direction: round(list_dot_product(direction, [{{ numbered('bin', range(1, 9)) }}]::double[]), 6)
     ) as coordinates
 from {{ ref('markov_signal_bins') }} as signal_bins
 inner join {{ ref('markov_axes') }} as axes

@@ -20,3 +20,33 @@ models:
   - name: signal_scaling
     description: >-
       One row for each regime and signal, with its mean, its gain (one over its spread, or 0) and its plausible range.
+
+unit_tests:
+  - name: a_reading_is_scored_by_its_regime_and_dropped_if_implausible
+    model: normalised_readings
+    overrides:
+      macros: {signal_ids: [1]}
+    given:
+      - input: ref('regime_scaling')
+        format: csv
+        rows: |
+          regime,mean_1,gain_1,lowest_1,highest_1
+          0,,,,
+          1,100,0.5,-10,10
+          2,200,0.25,-10,10
+      - input: ref('adjusted_readings')
+        format: csv
+        rows: |
+          reading_time,regime,adjusted_1
+          1,1,104
+          2,2,204
+          3,1,204
+          4,,104
+    expect:
+      format: csv
+      rows: |
+        reading_time,unchecked_1,z_1
+        1,2,2
+        2,1,1
+        3,52,
+        4,,
