@@ -3,6 +3,7 @@
 select
     tracks.life_id,
     tracks.unit_id,
+    tracks.part,
     tracks.fold as held_out_in,
     tracks.is_failed,
     tracks.outcome,

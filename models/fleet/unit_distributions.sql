@@ -1,12 +1,16 @@
 {{ config(materialized='view', tags=['score', 'exported']) }}
 
--- A method's own reason comes first where it gives no forecast. Otherwise doubt about the unit's readings does.
+select * exclude (part) from {{ ref('running_distributions') }}
+where part = ''
+
+union all
+
 select
     units.unit_id,
     units.age,
     units.horizon,
-    distributions.method,
-    distributions.quantiles,
-    if(distributions.quantiles is null or units.status = 'ok', distributions.status, units.status) as status
-from {{ ref('units_in_service') }} as units
-inner join {{ ref('distributions') }} as distributions on units.snapshot_id = distributions.snapshot_id
+    firsts.method,
+    firsts.quantiles,
+    if(firsts.quantiles is null or units.status = 'ok', firsts.status, units.status) as status
+from {{ ref('first_failures') }} as firsts
+inner join {{ ref('units_in_service') }} as units on firsts.unit_id = units.unit_id

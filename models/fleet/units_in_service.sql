@@ -1,67 +1,55 @@
-{{ config(tags=['score']) }}
+{{ config(materialized='view', tags=['score']) }}
 
-{% set enough_readings, enough_failures = 5, 10 %}
-
-with tracks as (
-    select * from {{ ref('tracks') }}
-    where purpose = 'fleet'
+with last_lives as (
+    select
+        unit_id,
+        arg_max(outcome, life_number) as outcome,
+        max(life_number) - 1 as renewals
+    from {{ ref('lives') }}
+    where not is_history and part != ''
+    group by unit_id, part
 ),
 
-recent as (
+-- A machine begins a new life whenever one of its parts does.
+records as (
     select
-        readings.track_id,
-        avg((readings.regime is null)::int) as unknown_regime_share,
-        avg(readings.is_implausible::int) as implausible_share,
-        bool_or(readings.is_implausible and readings.next_scaled_age is null) as ends_implausible,
-        avg(readings.coverage) as coverage
-    from {{ ref('health_readings') }} as readings
-    inner join tracks on readings.track_id = tracks.track_id
-    where readings.reading_number > tracks.reading_count - {{ recent_readings() }}
-    group by readings.track_id
+        unit_id,
+        bool_or(outcome = 'failed') as has_failed_part,
+        1 + sum(renewals)::int as life_number
+    from last_lives
+    group by unit_id
+),
+
+machines as (
+    select
+        unit_id,
+        min(age) as age,
+        min(last_time) as last_time,
+        bool_or(status = 'stale') as is_stale
+    from {{ ref('lives_in_service') }}
+    where part != ''
+    group by unit_id
 )
 
+select * from {{ ref('lives_in_service') }}
+where part = ''
+
+union all
+
+-- The part that is likeliest to fail first stands for its machine in the tables of health and of reasons.
 select
-    tracks.track_id,
-    snapshots.snapshot_id,
-    tracks.unit_id,
-    tracks.life_number,
-    tracks.reading_count,
-    tracks.first_time,
-    tracks.last_time,
-    snapshots.scaled_age,
-    recent.unknown_regime_share,
-    tracks.last_age as age,
-    snapshots.health,
-    coalesce(options.horizon, options.scaled_default_horizon * scale.typical_life) as horizon,
-    -- How fast this unit ages by the calendar, which differs from the fleet's where age is running hours.
-    coalesce(
-        nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate
-    ) as age_rate,
-    case
-        when reporting.is_stale then 'stale'
-        when tracks.reading_count = 0 then 'no_readings'
-        when options.has_age_column and tracks.first_meter is null then 'unknown_age'
-        when recent.unknown_regime_share > 0.3 then 'unknown_regime'
-        when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
-        when reporting.has_frozen_sensor then 'frozen_sensor'
-        when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
-        when scale.failure_count = 0 then 'no_failures'
-        when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
-        when scale.failure_count < {{ enough_failures }} then 'few_failures'
-        when not options.has_signals and {{ 'false' if attribute_ids() else 'true' }} then 'age_only'
-        when not skill.beats_age_alone then 'no_better_than_age'
-        when not options.has_signals then 'ok'
-        when scale.has_short_records then 'short_records'
-        when tracks.reading_count < {{ enough_readings }} then 'short_history'
-        when
-            not {{ is_early('(tracks.entry_age - scale.typical_entry_age) / scale.typical_life') }}
-            and {{ is_early('scale.typical_entry_age / scale.typical_life') }} then 'late_start'
-        else 'ok'
-    end as status
-from tracks
-inner join {{ ref('snapshots') }} as snapshots on tracks.track_id = snapshots.track_id
-inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
-cross join {{ ref('time_scale') }} as scale
-cross join {{ ref('signal_skill') }} as skill
-cross join {{ ref('intake_options') }} as options
-left join recent on tracks.track_id = recent.track_id
+    lives.* replace (
+        machines.age as age,
+        machines.last_time as last_time,
+        records.life_number as life_number,
+        case
+            when machines.is_stale then 'stale'
+            when records.has_failed_part then 'failed_part'
+            else lives.status
+        end as status
+    )
+from {{ ref('first_failures') }} as firsts
+inner join {{ ref('lives_in_service') }} as lives on firsts.unit_id = lives.unit_id and firsts.likeliest_part = lives.part
+inner join machines on firsts.unit_id = machines.unit_id
+inner join records on firsts.unit_id = records.unit_id
+where firsts.method = 'ensemble'

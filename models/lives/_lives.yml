@@ -5,8 +5,16 @@ models:
   - name: reading_runs
     description: One row for each run of a unit's readings that have one flag, and no failure or event between them.
 
+  - name: known_parts
+    description: One row for each part that the history's events name, with its failures. Empty without --by-part.
+
+  - name: unit_parts
+    description: >-
+      One row for each unit and part. Without --by-part, a unit is its one part, whose name is empty. The lives of a
+      machine's parts overlap, and each reads the machine's readings.
+
   - name: life_ends
-    description: One row for each moment at which a life ended, by an event or by the failure column.
+    description: One row for each part and moment at which its life ended, by an event or by the failure column.
 
   - name: life_records
     description: >-

@@ -17,7 +17,8 @@ flagged_failures as (
         unit_id,
         if(bool_and(is_always_flagged), max(reading_time), min(reading_time)) as ends_at,
         max(reading_time) as resumes_after,
-        'failure' as kind
+        'failure' as kind,
+        '' as part
     from flags
     where is_flagged_failed
     group by is_history, unit_id, spell
@@ -25,22 +26,25 @@ flagged_failures as (
 
 all_ends as (
     select * from flagged_failures
-    union all
+    union all by name
     select
-        is_history,
-        unit_id,
-        "time" as ends_at,
-        "time" as resumes_after,
-        kind
-    from {{ ref('intake_events') }}
+        * exclude (event_time),
+        event_time as ends_at,
+        event_time as resumes_after
+    from {{ ref('stg_events') }}
 )
 
+-- What ends the whole unit ends each of its parts.
 select
-    is_history,
-    unit_id,
-    ends_at,
-    max(resumes_after) as resumes_after,
-    bool_or(kind = 'failure') as is_failure,
-    bool_or(kind != 'failure') as is_renewal
+    parts.is_history,
+    parts.unit_id,
+    parts.part,
+    all_ends.ends_at,
+    max(all_ends.resumes_after) as resumes_after,
+    bool_or(all_ends.kind = 'failure') as is_failure,
+    bool_or(all_ends.kind != 'failure') as is_renewal,
+    min(all_ends.failure_mode) as failure_mode
 from all_ends
-group by is_history, unit_id, ends_at
+inner join {{ ref('unit_parts') }} as parts
+    on all_ends.is_history = parts.is_history and all_ends.unit_id = parts.unit_id and all_ends.part in ('', parts.part)
+group by parts.is_history, parts.unit_id, parts.part, all_ends.ends_at

@@ -5,40 +5,35 @@ with runs as (
     from {{ ref('reading_runs') }}
 ),
 
-units as (
-    select distinct
-        is_history,
-        unit_id
-    from runs
-),
-
--- Every unit has a last, open-ended stretch. It is a life if it has readings or begins with a repair.
+-- Every part has a last, open-ended stretch. It is a life if it has readings or begins with a repair.
 ends as (
     select * from {{ ref('life_ends') }}
     union all by name
     select
         *,
         'inf'::double as ends_at
-    from units
+    from {{ ref('unit_parts') }}
 ),
 
 stretches as (
     select
         is_history,
         unit_id,
+        part,
         ends_at,
         is_failure,
+        failure_mode,
         coalesce(lag(resumes_after) over in_order, '-inf'::double) as starts_after,
         coalesce(lag(is_renewal) over in_order, false) as starts_renewed
     from ends
-    where (is_history, unit_id) in (select (units.is_history, units.unit_id) from units)
-    window in_order as (partition by is_history, unit_id order by ends_at)
+    window in_order as (partition by is_history, unit_id, part order by ends_at)
 ),
 
 recorded as (
     select
         stretches.is_history,
         stretches.unit_id,
+        stretches.part,
         stretches.ends_at,
         sum(runs.reading_count)::bigint as reading_count,
         min(runs.first_time) as first_time,
@@ -62,5 +57,6 @@ left join recorded
     on
         stretches.is_history = recorded.is_history
         and stretches.unit_id = recorded.unit_id
+        and stretches.part = recorded.part
         and stretches.ends_at = recorded.ends_at
 where recorded.reading_count > 0 or (stretches.starts_renewed and isinf(stretches.ends_at))

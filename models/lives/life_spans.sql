@@ -10,6 +10,6 @@ select
         when clock.time_is_age then records.first_time * clock.age_rate
         else 0
     end as entry_age,
-    row_number() over (order by not records.is_history, records.unit_id, records.ends_at)::int as life_id
+    row_number() over (order by not records.is_history, records.unit_id, records.part, records.ends_at)::int as life_id
 from {{ ref('life_records') }} as records
 cross join {{ ref('clock') }} as clock

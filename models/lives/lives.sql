@@ -8,7 +8,8 @@ with spans as (
 select
     spans.* exclude (ends_at, is_failure, last_meter),
     crossings.signal_id as limiting_signal_id,
-    row_number() over (partition by spans.is_history, spans.unit_id order by spans.ends_at)::int as life_number,
+    row_number() over (partition by spans.is_history, spans.unit_id, spans.part order by spans.ends_at)::int
+        as life_number,
     coalesce(crossings.crossing_time, spans.ends_at) as ends_at,
     case
         when crossings.starts_past_limit then 'started_past_limit'

@@ -88,7 +88,7 @@ select
     *,
     row_number() over (order by fold, life_id)::int as track_id,
     -- A number between 0 and 1 that the life's id fixes, in place of a random one.
-    (md5_number_upper(unit_id || '/' || life_number) % 1000 + 0.5) / 1000 as own_level,
+    (md5_number_upper(unit_id || part || '/' || life_number) % 1000 + 0.5) / 1000 as own_level,
     sample_weight is not null as is_sampled,
     purpose = 'training' as is_training,
     purpose = 'training' and is_sampled as is_learning

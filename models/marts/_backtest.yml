@@ -32,7 +32,8 @@ sources:
             data_type: bigint
             description: Of those, the lives that failed within the horizon of a forecast.
             config: {meta: {unit: count}}
-          - name: forecasts
+          - &forecasts
+            name: forecasts
             data_type: bigint
             description: Forecasts judged.
             config: {meta: {unit: count}}
@@ -70,6 +71,25 @@ sources:
             data_type: double
             description: auc by age alone.
             config: {meta: {unit: probability}}
+
+      - name: part_metrics
+        description: One row for each basis, part and horizon, judging the ensemble as risk_metrics does.
+        columns:
+          - *basis
+          - name: part
+            data_type: varchar
+            description: The part.
+            config: {meta: {unit: key}}
+          - *horizon
+          - *lives
+          - *failures
+          - *forecasts
+          - *expected_share
+          - *seen_share
+          - *brier_score
+          - *auc
+          - *age_alone_brier_score
+          - *age_alone_auc
 
       - name: risk_calibration
         description: One row for each basis, method, horizon and band of risk. In honest ones, seen is near expected.

@@ -3,6 +3,7 @@
 select
     life_id,
     unit_id,
+    part,
     life_number,
     is_failed
 from {{ ref('tracks') }}

@@ -1,4 +1,4 @@
--- A meter may start again with a new life, so each stretch between two ends is mended by itself.
+-- A meter may start again with a whole new unit, so each stretch between two ends is mended by itself.
 with moments as (
     select
         is_history,
@@ -12,9 +12,10 @@ with moments as (
     select
         is_history,
         unit_id,
-        "time" as reading_time,
+        event_time as reading_time,
         true as is_end
-    from {{ ref('intake_events') }}
+    from {{ ref('stg_events') }}
+    where part = ''
 ),
 
 stretches as (

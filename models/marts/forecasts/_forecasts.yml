@@ -17,7 +17,7 @@ models:
       - &age
         name: age
         data_type: double
-        description: The unit's age at its last reading, counted from its last repair.
+        description: Age at the last reading, counted from the last repair. By part, a machine's is its youngest part's.
         config: {meta: {unit: time}}
       - &method
         name: method
@@ -56,7 +56,9 @@ models:
         config: {meta: {unit: time}}
 
   - name: rul_forecasts
-    description: One row for each unit in service, with the ensemble's forecast of its remaining useful life.
+    description: >-
+      One row for each unit in service, with the ensemble's forecast of its remaining useful life. By part, that is the
+      time to the first failure of any part.
     columns:
       - *run_id
       - *unit_id
@@ -68,47 +70,122 @@ models:
       - *rul_p05
       - *rul_p50
       - *rul_p95
-      - name: horizon
+      - &cap
+        name: horizon
         data_type: double
         description: The horizon of rul_restricted_mean.
         config: {meta: {unit: time}}
-      - name: health_index
+      - &health_index
+        name: health_index
         data_type: double
         description: Smoothed health at the last reading; about 1 when new and about 0 at failure.
         config: {meta: {unit: index}}
-      - name: life_number
+      - &life_number
+        name: life_number
         data_type: integer
         description: Which of the unit's recorded lives this is, from 1.
         config: {meta: {unit: count}}
-      - name: last_reading_time
+      - &last_reading_time
+        name: last_reading_time
         data_type: double
         description: The time of the last reading.
         config: {meta: {unit: clock}}
-      - name: last_reading_at
+      - &last_reading_at
+        name: last_reading_at
         data_type: timestamp
         description: When the last reading was taken. Null unless the readings have dates.
         config: {meta: {unit: UTC}}
-      - name: expected_failure_at
+      - &expected_failure_at
+        name: expected_failure_at
         data_type: timestamp
         description: >-
           The last reading plus rul_mean, at the unit's own rate of use. Null unless the readings have dates.
         config: {meta: {unit: UTC}}
-      - name: model_version
+      - &model_version
+        name: model_version
         data_type: integer
         description: The model that made the forecast.
         config: {meta: {unit: key}}
+      - &likeliest_part
+        name: likeliest_part
+        data_type: varchar
+        description: The unit's part that is likeliest to fail first. Null without --by-part.
+        config: {meta: {unit: key}}
+
+  - name: part_forecasts
+    description: One row for each part in service, with the ensemble's forecast. Empty without --by-part.
+    columns:
+      - *run_id
+      - *unit_id
+      - &part
+        name: part
+        data_type: varchar
+        description: The part, as the events name it.
+        config: {meta: {unit: key}}
+      - *age
+      - *method
+      - *status
+      - *rul_mean
+      - *rul_restricted_mean
+      - *rul_p05
+      - *rul_p50
+      - *rul_p95
+      - *cap
+      - *health_index
+      - *life_number
+      - *last_reading_time
+      - *last_reading_at
+      - *expected_failure_at
+      - *model_version
+      - *likeliest_part
+      - name: first_to_fail
+        data_type: double
+        description: The chance that this part is the first of its unit to fail.
+        config: {meta: {unit: probability}}
 
   - name: failure_risk
     description: One row for each unit in service and horizon.
     columns:
       - *unit_id
-      - name: horizon
+      - &horizon
+        name: horizon
         data_type: double
         description: Time from the unit's last reading.
         config: {meta: {unit: time}}
       - name: failure_probability
         data_type: double
         description: The chance that the unit fails within the horizon.
+        config: {meta: {unit: probability}}
+
+  - name: part_risk
+    description: One row for each part in service and horizon. Empty without --by-part.
+    columns:
+      - *unit_id
+      - *part
+      - *horizon
+      - name: failure_probability
+        data_type: double
+        description: The chance that the part fails within the horizon, if it is not replaced.
+        config: {meta: {unit: probability}}
+
+  - name: mode_risk
+    description: >-
+      One row for each unit in service, mode of failure and horizon. Empty unless failures that renew the whole unit
+      name several modes.
+    columns:
+      - *unit_id
+      - name: mode
+        data_type: varchar
+        description: The mode, as the failures name it.
+        config: {meta: {unit: key}}
+      - *horizon
+      - name: failure_probability
+        data_type: double
+        description: The chance that the unit fails within the horizon, and in this mode. They sum to its failure_risk.
+        config: {meta: {unit: probability}}
+      - name: eventual_share
+        data_type: double
+        description: The chance that the unit's next failure is of this mode, whenever it comes.
         config: {meta: {unit: probability}}
 
   - name: similar_units
@@ -139,6 +216,10 @@ models:
         data_type: double
         description: What the past life had left at the matching point.
         config: {meta: {unit: time}}
+      - name: similar_part
+        data_type: varchar
+        description: The part whose life it was. Null without --by-part.
+        config: {meta: {unit: key}}
 
   - name: trend_limits
     description: One row for each unit in service whose trend leaves its band.

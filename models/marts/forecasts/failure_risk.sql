@@ -1,19 +1,7 @@
-with horizons as (
-    select unnest(risk_horizons) as horizon from {{ ref('intake_options') }}
-    union
-    select horizon from {{ ref('units_in_service') }}
-    union
-    select defaults.share_of_typical_life * scale.typical_life as horizon
-    from {{ ref('risk_horizons') }} as defaults
-    cross join {{ ref('time_scale') }} as scale
-    cross join {{ ref('intake_options') }} as options
-    where len(options.risk_horizons) = 0
-)
-
+-- A unit lasts only if each of its parts does. The product would round the very smallest risks to none.
 select
-    forecasts.unit_id,
-    horizons.horizon,
-    probability_by(forecasts.quantiles, horizons.horizon) as failure_probability
-from {{ ref('unit_distributions') }} as forecasts
-cross join horizons
-where forecasts.method = 'ensemble'
+    unit_id,
+    horizon,
+    greatest(1 - product(1 - failure_probability), max(failure_probability)) as failure_probability
+from {{ ref('running_risks') }}
+group by unit_id, horizon

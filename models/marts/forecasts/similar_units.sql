@@ -6,6 +6,13 @@ with matches as (
         unnest(similarity_score) as score,
         unnest(similar_remaining_life) as remaining_life
     from {{ ref('similarity_forecasts') }}
+),
+
+-- An older model's library has no column of parts.
+library as (
+    select * from {{ ref('similarity_library') }}
+    union all by name
+    (select '' as part limit 0)
 )
 
 select
@@ -15,13 +22,16 @@ select
     library.life_number as similar_life_number,
     library.is_failed as has_failed,
     matches.score,
-    matches.remaining_life * scale.typical_life as remaining_life
+    matches.remaining_life * scale.typical_life as remaining_life,
+    nullif(library.part, '') as similar_part
 from matches
 inner join {{ ref('units_in_service') }} as units on matches.snapshot_id = units.snapshot_id
-inner join {{ ref('similarity_library') }} as library on matches.life_id = library.life_id
+inner join {{ ref('lives_in_service') }} as lives on units.track_id = lives.track_id
+inner join library on matches.life_id = library.life_id
 cross join {{ ref('time_scale') }} as scale
 -- A model that learned from the fleet holds each running life too, and a unit is no precedent for itself.
 where
     library.is_failed
     or library.unit_id not in (units.unit_id, 'fleet/' || units.unit_id)
-    or library.life_number != units.life_number
+    or library.life_number != lives.life_number
+    or library.part != lives.part

@@ -102,7 +102,7 @@ models:
       - *unit_id
       - name: life_number
         data_type: integer
-        description: Which of the unit's recorded lives this is, from 1.
+        description: Which of the unit's or the part's recorded lives this is, from 1.
         config: {meta: {unit: count}}
       - name: outcome
         data_type: varchar
@@ -131,4 +131,12 @@ models:
       - name: limiting_signal
         data_type: varchar
         description: The signal whose limit ended the life.
+        config: {meta: {unit: text}}
+      - name: part
+        data_type: varchar
+        description: The part whose life it is. Null without --by-part.
+        config: {meta: {unit: key}}
+      - name: mode
+        data_type: varchar
+        description: The mode that the failure named, where it renewed the whole unit.
         config: {meta: {unit: text}}

@@ -1,1 +1,1 @@
-{{ described_lives(is_history=false) }}
+{{ lives_of(is_history=false) }}

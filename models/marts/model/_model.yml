@@ -9,7 +9,7 @@ models:
         config: {meta: {unit: key}}
       - name: life_number
         data_type: integer
-        description: Which of the unit's recorded lives this is, from 1.
+        description: Which of the unit's or the part's recorded lives this is, from 1.
         config: {meta: {unit: count}}
       - name: outcome
         data_type: varchar
@@ -39,6 +39,14 @@ models:
         data_type: varchar
         description: The signal whose limit ended the life.
         config: {meta: {unit: text}}
+      - name: part
+        data_type: varchar
+        description: The part whose life it is. Null without --by-part.
+        config: {meta: {unit: key}}
+      - name: mode
+        data_type: varchar
+        description: The mode that the failure named, where it renewed the whole unit.
+        config: {meta: {unit: text}}
 
   - name: past_health
     description: One row for each sampled past life and fortieth of a typical life.
@@ -56,6 +64,10 @@ models:
         data_type: double
         description: Smoothed health; about 1 when new and about 0 at failure.
         config: {meta: {unit: index}}
+      - name: part
+        data_type: varchar
+        description: The part whose life it is. Null without --by-part.
+        config: {meta: {unit: key}}
 
   - name: regimes
     description: One row for each operating regime.

@@ -1,1 +1,1 @@
-{{ described_lives(is_history=true) }}
+{{ lives_of(is_history=true) }}

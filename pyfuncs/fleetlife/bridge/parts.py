@@ -10,6 +10,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, quantile_matrix
+from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.credibility import blend, credibility
 from fleetlife.numerics.first_failure import first_failure
 
@@ -90,9 +91,9 @@ def first_failures(distributions: DuckDBPyRelation) -> pl.DataFrame:
     """A row for each machine and method. A method that cannot serve one of the parts cannot serve the machine."""
 
     def join(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
-        quantiles = quantile_matrix(rows["quantiles"].explode()).reshape(len(rows), key[0], -1)
+        quantiles: Floats = quantile_matrix(rows["quantiles"].explode()).reshape(len(rows), key[0], -1)
         is_unserved = np.isnan(quantiles[:, :, 0])
-        served = ~is_unserved.any(axis=1)
+        served = is_unserved.sum(axis=1) == 0
         first, chances = np.full(quantiles[:, 0].shape, np.nan), is_unserved.astype(float)
         if served.any():
             first[served], chances[served] = first_failure(quantiles[served])

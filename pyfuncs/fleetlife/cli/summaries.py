@@ -11,13 +11,17 @@ STALE_NAMED = 5
 
 # Risk comes before the median, which is years away for a unit with one chance in five of failing this week.
 _MOST_AT_RISK = f"""
-    select unit_id, age, rul_p05, rul_p50, rul_p95, status from rul_forecasts join maintenance_actions using (unit_id)
+    select unit_id, {{}}, rul_p05, rul_p50, rul_p95, status from rul_forecasts join maintenance_actions using (unit_id)
     where status != 'stale' order by round(lead_time_risk, 3) desc nulls last, rul_p50, unit_id limit {MOST_AT_RISK}
 """
 _RISKS = """
     select
         horizon, failures, expected_share, seen_share, auc, age_alone_auc, brier_score, age_alone_brier_score
     from risk_metrics where basis = 'backtest' and method = 'ensemble' order by horizon
+"""
+_PARTS = """
+    select part, horizon, failures, expected_share, seen_share, auc, age_alone_auc
+    from part_metrics where basis = 'backtest' order by part, horizon
 """
 _INSPECTIONS = """
     select
@@ -43,12 +47,14 @@ _VERDICT = """
 def forecasts(config: Config, manifest: dict[str, Any]) -> None:
     count = manifest["tables"]["rul_forecasts"]
     kind = "simulated units" if manifest.get("is_simulated") else "units"
+    if parts := manifest["tables"]["part_forecasts"]:
+        kind += f" and their {parts:,} parts"
     print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. {_time_unit(manifest)}")
     _print_verdict(config, manifest)
     statuses = dict(_rows(config, "select status, count(*) from rul_forecasts group by 1 order by 2 desc, 1"))
     if count > statuses.get("stale", 0):
         print("\nMost at risk:")
-        print_query(config.out, _MOST_AT_RISK)
+        print_query(config.out, _MOST_AT_RISK.format("likeliest_part" if parts else "age"))
     if "stale" in statuses:
         _print_stale(config, statuses["stale"])
     if weaker := [f"{units:,} {status}" for status, units in statuses.items() if status not in ("ok", "stale")]:
@@ -60,6 +66,7 @@ def model(config: Config, manifest: dict[str, Any]) -> None:
     print(f"Model {manifest['model_version']} is active. {_time_unit(manifest)}")
     _print_verdict(config, manifest)
     _print_any(config, "Risks of failing within each horizon, on held-out units:", _RISKS)
+    _print_any(config, "By part:", _PARTS)
     _print_any(config, "Remaining life, on held-out units:", _errors("backtest", "life_seen = 'all'"))
 
 
@@ -75,6 +82,7 @@ def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     if not config.truth:
         _print_verdict(config, manifest)
         _print_any(config, "Risks of failing within each horizon:", _RISKS)
+        _print_any(config, "By part:", _PARTS)
         _print_any(config, "Inspecting the riskiest share of the fleet (budget):", _INSPECTIONS)
         _print_any(config, "As of past dates, fitted on what was known then:", _ROLLING)
     if not _print_any(config, "Remaining life:", _errors(basis, "life_seen = 'all'")) and not config.truth:

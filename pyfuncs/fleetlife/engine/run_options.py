@@ -34,6 +34,7 @@ def run_options(sources: "Sources", connection: DuckDBPyConnection) -> pl.DataFr
         "clock": (recipe.clock, pl.String),
         "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
         "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+        "by_part": (recipe.layout.by_part, pl.Boolean),
         "has_signals": (bool(recipe.layout.signals), pl.Boolean),
         "has_labels": (bool(recipe.layout.labels), pl.Boolean),
         "has_age_column": (has_age, pl.Boolean),

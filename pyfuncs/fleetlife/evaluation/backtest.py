@@ -9,7 +9,7 @@ from fleetlife.evaluation.censoring import SPAN, Watch
 
 # Errors of remaining life can be measured only on failures, so these must stand for nearly all of the lives.
 LEAST_SHARE_REPRESENTED = 0.8
-RISK_TABLES = ("risk_metrics", "risk_calibration", "inspection_yield")
+RISK_TABLES = ("risk_metrics", "risk_calibration", "inspection_yield", "part_metrics")
 LIFE = ("life_id", "outcome", "entry_age", "end_age", "start_time", "end_time", "sample_weight")
 
 
@@ -38,7 +38,13 @@ def risk_tables(forecasts: pl.DataFrame, watch: Watch, horizons: Sequence[float]
         parts["risk_calibration"].append(risks.calibrate(cases))
         if cases["method"][0] == "ensemble":
             parts["inspection_yield"].append(inspections.inspect(cases))
+            parts["part_metrics"] += _by_part(cases) if "part" in cases.columns else []
     return {table: pl.concat(rows) if rows else pl.DataFrame() for table, rows in parts.items()}
+
+
+def _by_part(cases: pl.DataFrame) -> list[pl.DataFrame]:
+    named = cases.filter(pl.col("part") != "").sort("part", maintain_order=True)
+    return [risks.measure(own).with_columns(part=own["part"].head(1)) for own in named.partition_by("part")]
 
 
 def failure_cases(forecasts: pl.DataFrame, watch: Watch) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from typing import Any
 
 import duckdb
 
+from fleetlife.address import as_place
 from fleetlife.intake.foresight import foresee
 from fleetlife.intake.formats.source import scan
 from fleetlife.intake.ledger import PROBLEMS, Ledger
@@ -20,6 +21,7 @@ _REJECTED_SHOWN = 20
 
 def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
     """Reads the path exactly as a run would, and returns what it found as JSON values."""
+    path = as_place(path)
     with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
         ledger, file = Ledger(Path(folder) / "ledger"), Path(folder) / "readings.parquet"
         intake = take_in(path, options, file, ledger=ledger)
@@ -49,6 +51,8 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "sentinels": {name: list(habit.sentinels) for name, habit in layout.habits.items() if habit.sentinels},
         "quality": quality,
         "events": dict(sorted(Counter(intake.events["kind"]).items())),
+        "by_part": layout.by_part,
+        "parts": list(layout.parts),
         "refusals": refusals,
         "cautions": cautions,
         "limits": [asdict(band) for band in layout.limits],
@@ -91,6 +95,7 @@ def describe(report: dict[str, Any]) -> str:
         ),
         ("running", report["running"]),
         ("events", _counted(report["events"])),
+        ("parts" if report["by_part"] else "modes", ", ".join(report["parts"])),
         ("attributes", ", ".join(report["attributes"])),
         *(("fails at", _limit(band)) for band in report["limits"]),
         *(("ignored", f"{', '.join(names)}: {reason}") for reason, names in by_reason.items()),

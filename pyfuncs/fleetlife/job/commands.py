@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from fleetlife.address import Place
 from fleetlife.config import Config
 from fleetlife.engine.cluster import open_scorer
 from fleetlife.errors import InputError
@@ -13,6 +13,7 @@ from fleetlife.job.evaluation import publish_against_truth, publish_backtest
 from fleetlife.job.inputs import take
 from fleetlife.job.nightly import offer_history, run_night, score_night
 from fleetlife.job.publishing import open_run
+from fleetlife.job.replay import check_replay
 from fleetlife.job.rolling import publish_rolling
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import forgetting, tuning
@@ -124,6 +125,7 @@ def demo(config: Config) -> Manifest:
 
 
 def _fit(run: Run) -> None:
+    check_replay(run, learns=True)
     store, history = LifeStore(run), take(run, "history", None)
     recipe = recipe_for(run.config, history.layout, tuning.tuned_chain(run))
     if promoted := fit_alone(run, store, recipe, offer_history(run, store, history, as_given=True)):
@@ -152,6 +154,6 @@ def _score_stored_fleet(run: Run, model: StoredModel) -> None:
         finish_scoring(run, score_fleet(run, model, fleet, scorer))
 
 
-def _needed(path: Path | None, flag: str, what: str) -> None:
+def _needed(path: Place | None, flag: str, what: str) -> None:
     if path is None:
         raise InputError(f"Give {flag} PATH, with {what}.")

@@ -35,7 +35,7 @@ def mark_drifted(run: Run) -> None:
         doubt = "if(status = 'ok', ' The forecast is weaker (drifted): the readings differ from the history.', '')"
         joined = "maintenance_actions as actions join rul_forecasts using (unit_id)"
         run.rewrite("maintenance_actions", f"select actions.* replace (reason || {doubt} as reason) from {joined}")
-        for table in ("rul_forecasts", "rul_by_method"):
+        for table in ("rul_forecasts", "rul_by_method", "part_forecasts"):
             run.rewrite(table, f"select * replace (if(status = 'ok', 'drifted', status) as status) from {table}")
 
 

@@ -1,10 +1,11 @@
 """Publishes how good the forecasts are: in the model's back-test, or against a file of truths."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import polars as pl
 
 from fleetlife import intake
+from fleetlife.address import Place
 from fleetlife.config import DEFAULT_HORIZON
 from fleetlife.database import read_frame
 from fleetlife.errors import InputError
@@ -18,6 +19,7 @@ from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
 from fleetlife.warehouse.folder import distribution_files
 from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.parts import part_files
 from fleetlife.warehouse.run import Run
 
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
@@ -46,25 +48,27 @@ def asked_horizons(run: Run) -> list[float]:
     return run.manifest.get("risk_horizons", [])
 
 
-def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
+def publish_against_truth(run: Run, model: StoredModel, path: Place) -> None:
     if not (stored := distribution_files(run.state)):
         raise InputError(
             f"{run.warehouse.root} holds no forecasts to compare with {path}. Run `fleetlife score` first."
         )
     record_input(run, "truth", path)
-    truth = intake.read_truth(path, run.config).rename({"rul": "truth"}).with_row_index("life_id")
-    forecasts = read_frame(*stored)
-    if len(strangers := truth.join(run.read("fleet_lives"), on="unit_id", how="anti")):
+    options = replace(run.config, by_part=len(run.read("part_forecasts")) > 0)
+    truth = intake.read_truth(path, options).rename({"rul": "truth"}).with_row_index("life_id")
+    keys = [key for key in ("unit_id", "part") if key in truth.columns]
+    forecasts = read_frame(*(part_files(run.state) if "part" in keys else stored))
+    if len(strangers := truth.join(run.read("fleet_lives"), on=keys, how="anti")):
         raise InputError(
-            f"{path} gives the remaining life of {listing(strangers['unit_id'])}, which the fleet does not hold. "
+            f"{path} gives the remaining life of {listing(_names(strangers, keys))}, which the fleet does not hold. "
             "Give the truth that belongs to the fleet that was scored."
         )
-    if len(untold := forecasts.join(truth, on="unit_id", how="anti")["unit_id"].unique().sort()):
+    if len(untold := _names(forecasts.join(truth, on=keys, how="anti"), keys)):
         raise InputError(
             f"{path} gives no remaining life for {len(untold):,} of the units that were forecast: {listing(untold)}. "
             "Give the truth that belongs to the fleet that was scored, or score only the units that it covers."
         )
-    cases = forecasts.join(truth, on="unit_id")
+    cases = forecasts.join(truth, on=keys)
     if run.config.horizon:
         cases = cases.with_columns(horizon=pl.lit(run.config.horizon))
     seen = pl.col("age") / (pl.col("age") + pl.col("truth"))
@@ -75,6 +79,10 @@ def publish_against_truth(run: Run, model: StoredModel, path: Path) -> None:
     _publish_errors(run, "truth", labelled.with_columns(weight=1.0), model)
     known = cases.with_columns(time_left="truth", is_failed=True, sample_weight=1.0)
     run.put("forecast_calibration", calibration(known), basis="truth")
+
+
+def _names(rows: pl.DataFrame, keys: list[str]) -> pl.Series:
+    return rows.select(pl.concat_str(keys, separator=" ")).to_series().unique().sort()
 
 
 def _publish_errors(run: Run, basis: str, cases: pl.DataFrame, model: StoredModel) -> None:

@@ -9,6 +9,7 @@ from fleetlife.engine.cluster import Scorer, open_scorer
 from fleetlife.errors import InputError
 from fleetlife.job.activation import announce
 from fleetlife.job.inputs import check_shared_events, take
+from fleetlife.job.replay import check_replay
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import learning, recipes
 from fleetlife.lifecycle.departures import Departure
@@ -34,6 +35,7 @@ class Files:
 
 
 def run_night(run: Run) -> None:
+    check_replay(run, learns=True)
     store, fleet = LifeStore(run), FleetStore(run)
     with open_scorer(run.config) as scorer:
         rows_before = fleet.rows
@@ -52,6 +54,7 @@ def score_night(run: Run) -> None:
     model, store, fleet = run.needed_model(), LifeStore(run), FleetStore(run)
     _refuse(run, recipes.conflicting_roles(run.config, model.recipe.layout))
     _refuse(run, recipes.conflicting_choices(run.config, model.recipe))
+    check_replay(run, learns=False)
     with open_scorer(run.config) as scorer:
         store_fleet(run, store, fleet, take(run, "fleet", model.recipe.layout), scorer.workers)
         results = score_fleet(run, model, fleet, scorer)
@@ -139,7 +142,7 @@ def _has_history(store: LifeStore) -> bool:
 
 def _refuse(run: Run, conflicts: list[str]) -> None:
     if conflicts:
+        how = "without" if conflicts[0] == "by_part" else "with another"
         raise InputError(
-            f"The model in {run.config.out} was fitted with another {flag_of(conflicts[0])}. "
-            "Fit it again, or drop the flag."
+            f"The model in {run.config.out} was fitted {how} {flag_of(conflicts[0])}. Fit it again, or drop the flag."
         )

@@ -36,7 +36,7 @@ def publish_rolling(run: Run, model: StoredModel, records: Records) -> None:
     with build_in(run, replace(sources, backtests=False)) as build:
         build.run(["--select", "+history_lives"])
         lives = build.connection.table("history_lives").pl()
-    lives = lives.remove(outcome="started_past_limit").sort("unit_id", "life_number")
+    lives = lives.remove(outcome="started_past_limit").sort("unit_id", "part", "life_number")
     lives = lives.with_row_index("life_id").with_columns(sample_weight=1.0)
     forecasts = [each for date in _dates(lives) if len(each := _forecast_as_of(run, sources, records, lives, date))]
     if forecasts:
@@ -68,12 +68,12 @@ def _forecast_as_of(run: Run, sources: Sources, records: Records, lives: pl.Data
         except InputError as refusal:
             run.progress.note(f"No model could have been fitted on {_moment(date):%Y-%m-%d}: {refusal}")
             return pl.DataFrame()
-        forecasts = build.connection.sql(
-            "select unit_id, method, quantiles, age as read_age from unit_distributions"
-        ).pl()
+        by_part = sources.recipe.layout.by_part
+        rows = "part from part_distributions" if by_part else "null::varchar as part from unit_distributions"
+        forecasts = build.connection.sql(f"select unit_id, method, quantiles, age as read_age, {rows}").pl()
     left = SPAN * (pl.col("end_time") - date) / (pl.col("end_time") - pl.col("start_time"))
     age = pl.col("end_age") - left
-    return forecasts.join(in_service, on="unit_id").with_columns(
+    return forecasts.join(in_service, on=["unit_id", "part"], nulls_equal=True).with_columns(
         as_of=_moment(date),
         failures_known=len(lives.filter(IS_FAILED, pl.col("end_time") <= date)),
         age=age,

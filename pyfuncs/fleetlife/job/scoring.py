@@ -26,6 +26,7 @@ from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
 from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.parts import keep_part_distributions
 from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
@@ -81,6 +82,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
         for table in parts.keys() & published_tables().keys():
             _merge(run, table, parts[table])
         keep_distributions(run.state, parts["unit_distributions"])
+        keep_part_distributions(run.state, parts["part_distributions"])
         publish_decisions(run, model, parts)
         publish_drift(run, model, parts["drift_sample"])
     lives = run.read("fleet_lives")

@@ -95,7 +95,7 @@ def moves_of(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
     """The steps of `lives` under the model's thresholds, as in `markov_moves`, each with what is known of its life."""
     query = """
         select
-            markov_moves.*, unit_id, life_id, outcome, entry_age, end_age,
+            markov_moves.*, unit_id, part, life_id, outcome, entry_age, end_age,
             first_time as start_time, if(isfinite(ends_at), ends_at, last_time) as end_time
         from markov_moves join tracks using (track_id)
     """

@@ -1,23 +1,27 @@
 """Holds each night's events against the forecasts that came before them, in `live_record`."""
 
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 
 from fleetlife.bridge.columns import quantile_matrix
-from fleetlife.database import parquet, read_frame
+from fleetlife.database import read_frame
 from fleetlife.lifecycle.departures import Departure, expected_and_seen, in_counts, in_outcomes
-from fleetlife.lifecycle.memory import fleet_since, score_outcomes
-from fleetlife.warehouse.folder import distribution_files
+from fleetlife.lifecycle.memory import fleet_since, score_outcomes, unit_lives
 from fleetlife.warehouse.model import StoredModel
+from fleetlife.warehouse.parts import part_distributions
 from fleetlife.warehouse.run import Run
 
 HAS_FAILED = pl.col("outcome") == "failed"
 COVERS = pl.col("last_reading_time").is_between("start_time", "end_time")
+PART = ["unit_id", "part"]
 
 
 def watch(run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failure: bool) -> Departure | None:
     """`lives` are tonight's `fleet_lives`, and those of units that have left the fleet and arrived in a history."""
-    score_outcomes(run, lives)
+    of_units = unit_lives(run, lives)
+    score_outcomes(run, of_units)
     # Forecasts from before the last whole fit, or the last attempt at one, have been answered for.
     answers = run.read("model_versions").filter(pl.col("kind").is_in(["fit", "refit", "rollback"]))
     answered_at, answered_by = answers.select("decided_at", "run_id").row(-1)
@@ -29,7 +33,7 @@ def watch(run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failu
     nights = pl.concat([run.read("live_record"), tonight], how="diagonal_relaxed")
     departure = in_counts(
         nights.filter(is_open, pl.col("run_id") != answered_by), sees_every_failure=sees_every_failure
-    ) or in_outcomes(_first_forecasts(run, lives, is_open))
+    ) or in_outcomes(_first_forecasts(run, of_units, is_open))
     if departure:
         run.progress.note(f"The fleet departs from its forecasts: {departure.words}. See live_record.")
         nights = nights.with_columns(
@@ -40,28 +44,33 @@ def watch(run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failu
 
 
 def _tonight(run: Run, model: StoredModel, lives: pl.DataFrame) -> pl.DataFrame:
-    """The row for what has happened since the last scoring, if anything has."""
+    """The row for what has happened since the last scoring, if anything has. Each part is followed by itself."""
     last = run.warehouse.latest()
     if last is None:
         return pl.DataFrame()
-    before = read_frame(last / "tables" / "fleet_lives.parquet")
-    lives = lives.join(before.remove(outcome="running"), on=["unit_id", "end_time", "outcome"], how="anti")
-    forecasts = read_frame(last / "tables" / "rul_forecasts.parquet").select("unit_id", "age", "last_reading_time")
-    followed = forecasts.join(lives, on="unit_id").filter(COVERS).sort("start_time").unique("unit_id", keep="first")
+    before = _published(last, "fleet_lives")
+    ended = before.remove(outcome="running")
+    lives = lives.join(ended, on=[*PART, "end_time", "outcome"], how="anti", nulls_equal=True)
+    forecasts = _published(last, "part_forecasts" if before["part"].count() else "rul_forecasts")
+    followed = forecasts.select(*PART, "age", "last_reading_time").join(lives, on=PART, nulls_equal=True).filter(COVERS)
+    followed = followed.sort("start_time").unique(PART, keep="first")
     followed = followed.with_columns(elapsed=pl.col("end_age") - pl.col("age"))
     moved = followed.filter((pl.col("elapsed") > 1e-6 * pl.col("age")) | HAS_FAILED)
 
     expected, seen = _by_age_alone(model, lives.join(before, on="unit_id", how="anti"))
-    if len(moved) and (files := distribution_files(last / "state")):
-        ensemble = (
-            f"select unit_id, quantiles from {parquet(*files)} where method = 'ensemble' and quantiles is not null"
-        )
-        for rows in moved.join(run.connection.sql(ensemble).pl(), on="unit_id").iter_slices(100_000):
+    if len(moved):
+        ensemble = part_distributions(last / "state").select(*PART, "quantiles").drop_nulls("quantiles")
+        for rows in moved.join(ensemble, on=PART, nulls_equal=True).iter_slices(100_000):
             has_failed = rows.select(HAS_FAILED).to_series().to_numpy()
             more = expected_and_seen(quantile_matrix(rows["quantiles"]), rows["elapsed"].to_numpy(), has_failed)
             expected, seen = expected + more[0], seen + more[1]
-    row = {"run_id": run.id, "run_at": run.moment, "model_version": model.version, "units": len(moved)}
+    row = {"run_id": run.id, "run_at": run.moment, "model_version": model.version, "units": moved.n_unique("unit_id")}
     return pl.DataFrame([row | {"expected_failures": expected, "failures": seen}] if len(moved) or seen else [])
+
+
+def _published(publication: Path, table: str) -> pl.DataFrame:
+    rows = read_frame(publication / "tables" / f"{table}.parquet")
+    return rows if "part" in rows.columns else rows.with_columns(part=pl.lit(None, pl.String))
 
 
 def _by_age_alone(model: StoredModel, newcomers: pl.DataFrame) -> tuple[float, int]:

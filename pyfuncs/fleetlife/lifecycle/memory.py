@@ -43,20 +43,45 @@ def fleet_since(run: Run) -> str:
     return run.manifest.get("fleet_since", "").partition("-")[0]
 
 
+def unit_lives(run: Run, lives: pl.DataFrame) -> pl.DataFrame:
+    """The lives that `rul_forecasts` speaks of. A machine's ends with any part's, and has the youngest's age."""
+    if not lives["part"].count():
+        return lives
+    return run.connection.sql(f"""
+        with lives as (from {run.scratch(lives)} where reading_count > 0),
+        ends as (
+            select unit_id, end_time, if(bool_or(outcome = 'failed'), 'failed', min(outcome)) as outcome
+            from lives group by unit_id, end_time
+        )
+        select
+            ends.*,
+            max(start_time) as start_time,
+            min(entry_age + (ends.end_time - start_time)
+                * coalesce((end_age - entry_age) / nullif(lives.end_time - start_time, 0), 1)) as end_age
+        from ends join lives on ends.unit_id = lives.unit_id
+            and ends.end_time between start_time and if(lives.outcome = 'running', 'inf', lives.end_time)
+        group by all
+    """).pl()
+
+
 def score_outcomes(run: Run, lives: pl.DataFrame) -> None:
     """Score the past forecasts of those `lives` that failed.
 
     Outcomes outlast `rul_history`, but one is dropped if corrected rows show that its life did not fail after all.
     """
     since = fleet_since(run)
-    covers = "lives.unit_id = past.unit_id and past.last_reading_time between lives.start_time and lives.end_time"
+    # A younger forecast from the very end of a life is of the one that replaced it.
+    covers = """
+        lives.unit_id = past.unit_id and past.last_reading_time between lives.start_time and lives.end_time
+        and (past.last_reading_time < lives.end_time or past.age >= lives.end_age * (1 - 1e-6))
+    """
     run.rewrite(
         "forecast_outcomes",
         f"""
         with lives as (from {run.scratch(lives)}),
         past as (
             select run_id, unit_id, last_reading_time, age, model_version, rul_p05, rul_p50, rul_p95 from rul_history
-            semi join (from lives where outcome = 'failed') using (unit_id)
+            semi join (from lives where outcome = 'failed') using (unit_id) where status != 'failed_part'
             union select * exclude (true_rul, error, is_covered) from forecast_outcomes
         ),
         scored as (

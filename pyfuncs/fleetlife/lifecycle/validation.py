@@ -8,7 +8,7 @@ from fleetlife.evaluation.censoring import IS_FAILED
 from fleetlife.evaluation.chains import held_out_forecasts
 from fleetlife.lifecycle.evidence import Evidence
 from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
-from fleetlife.lifecycle.verdict import FEWEST_LIVES, LIFE, OUTCOME, Verdict, compare, moments_of
+from fleetlife.lifecycle.verdict import FEWEST_LIVES, LIFE, OUTCOME, Verdict, compare, moments_of, named_lives
 from fleetlife.warehouse.columns import can_project, project
 from fleetlife.warehouse.history import open_records
 from fleetlife.warehouse.model import StoredModel
@@ -77,7 +77,7 @@ def judge_counts(
 
 def _chain_moments(model: StoredModel, moves: pl.DataFrame, *, are_counted: bool = True) -> pl.DataFrame:
     step = model.read("time_scale")["chain_step"].item() * model.typical_life
-    lives = moves.unique("track_id").with_columns(life=pl.col("life_id").rank("dense").over("unit_id"))
+    lives = named_lives(moves.unique("track_id"))
     forecasts = held_out_forecasts(model.read("markov_counts"), moves, model.recipe.chain, step, are_counted)
     return forecasts.join(lives.select("track_id", *LIFE, *set(OUTCOME) - {"sample_weight"}), on="track_id")
 

@@ -8,10 +8,10 @@ import polars as pl
 from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.evaluation.censoring import IS_FAILED, SPAN, Watch
 from fleetlife.numerics.distribution import probability_by
+from fleetlife.numerics.widening import ONE_SIDED_95
 
 # With fewer failures, the luck of the folds outweighs any difference between two models.
 FEWEST_LIVES = 5
-ONE_SIDED_95 = 1.645
 HORIZONS = 30
 LIFE = ["unit_id", "life"]
 OUTCOME = ["outcome", "entry_age", "end_age", "start_time", "end_time", "sample_weight"]
@@ -58,9 +58,17 @@ class Verdict:
         return self.lives.select(variance.sqrt()).item()
 
 
+def named_lives(rows: pl.DataFrame) -> pl.DataFrame:
+    """Adds `life`: its part and its number, which stay the same when later lives are added."""
+    part = pl.col("part") if "part" in rows.columns else pl.lit("")
+    return rows.with_columns(part=part).with_columns(
+        life=pl.format("{}/{}", "part", pl.col("life_id").rank("dense").over("unit_id", "part"))
+    )
+
+
 def moments_of(forecasts: pl.DataFrame) -> pl.DataFrame:
-    """The ensemble's rows of `backtest_forecasts`, each with the number of its `life` in its unit."""
-    rows = forecasts.with_columns(life=pl.col("life_id").rank("dense").over("unit_id"))
+    """The ensemble's rows of `backtest_forecasts`, each with the name of its `life` in its unit."""
+    rows = named_lives(forecasts)
     # Older models stored less of each life.
     implied = {
         "outcome": pl.when("is_failed").then(pl.lit("failed")).otherwise(pl.lit("running")),

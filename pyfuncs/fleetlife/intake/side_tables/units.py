@@ -13,28 +13,36 @@ from fleetlife.intake.names import suggests_answer, suggests_index
 from fleetlife.intake.options import InputOptions
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import finite_number, only, plain_text, read_rows, unit_column
+from fleetlife.intake.side_tables.parts import part_column
 
 
 def read_truth(path: str | Path, options: InputOptions) -> pl.DataFrame:
-    """unit_id and rul, from a table or from one number to a line, where the nth number belongs to unit n."""
+    """unit_id and rul, from a table or from one number to a line, where the nth number belongs to unit n.
+
+    With --by-part, a table that names parts gives `part` too.
+    """
 
     def work(source: Source) -> pl.DataFrame:
         survey = Survey(source)
         names = [name for name in survey.names if not suggests_index(name)]
+        part = None
         if len(names) == 1:
             survey.settle_numbers(names)
             rows = _numbered(survey, names[0])
         else:
             unit = unit_column(survey)
-            numbers = [name for name in names if name != unit and survey.kind(name) == "number"]
+            if options.by_part:
+                part = part_column(survey, [name for name in names if name != unit], (), by_part=False)
+            numbers = [name for name in names if name not in (unit, part) and survey.kind(name) == "number"]
             rul = survey.find("rul") or only(survey, list(filter(suggests_answer, numbers)) or numbers, "RUL", "rul")
             survey.settle_numbers([rul])
-            rows = read_rows(survey, [(unit, cells.identifier), (rul, finite_number)])
-        for where, (_, life) in rows:
+            rows = read_rows(survey, [*((key, cells.identifier) for key in (unit, part) if key), (rul, finite_number)])
+        for where, (*_, life) in rows:
             if life < 0:
                 raise InputError(f"{where}: a remaining life cannot be negative ({life:g}). Mend the row.")
-        schema = pl.Schema({"unit_id": pl.String, "rul": pl.Float64})
-        return pl.DataFrame(_one_for_each_unit(source, rows), schema=schema, orient="row")
+        keys = ["unit_id", "part"] if part else ["unit_id"]
+        schema = pl.Schema([*((key, pl.String) for key in keys), ("rul", pl.Float64)])
+        return pl.DataFrame(_one_for_each_unit(source, rows, len(keys)), schema=schema, orient="row")
 
     return with_source(path, options, work, hint="truth", small=True)
 
@@ -88,10 +96,10 @@ def _numbered(survey: Survey, name: str) -> list[tuple[str, tuple[Any, ...]]]:
     return [(where, (str(unit), life)) for unit, (where, (life,)) in enumerate(rows, 1)]
 
 
-def _one_for_each_unit(source: Source, rows: list[tuple[str, tuple[Any, ...]]]) -> list[tuple[Any, ...]]:
-    units: dict[str, tuple[Any, ...]] = {}
+def _one_for_each_unit(source: Source, rows: list[tuple[str, tuple[Any, ...]]], keys: int = 1) -> list[tuple[Any, ...]]:
+    units: dict[tuple[str, ...], tuple[Any, ...]] = {}
     for where, row in rows:
-        if units.setdefault(row[0], row) != row:
+        if units.setdefault(row[:keys], row) != row:
             raise InputError(f"{where}: unit {row[0]!r} has an earlier row with other values. Keep one for each unit.")
     if not units:
         raise InputError(f"{source.title} has no rows of data. Check the export that wrote it.")

@@ -1,0 +1,71 @@
+{{ config(tags=['score']) }}
+
+{% set enough_readings, enough_failures = 5, 10 %}
+
+with tracks as (
+    select * from {{ ref('tracks') }}
+    where purpose = 'fleet'
+),
+
+recent as (
+    select
+        readings.track_id,
+        avg((readings.regime is null)::int) as unknown_regime_share,
+        avg(readings.is_implausible::int) as implausible_share,
+        bool_or(readings.is_implausible and readings.next_scaled_age is null) as ends_implausible,
+        avg(readings.coverage) as coverage
+    from {{ ref('health_readings') }} as readings
+    inner join tracks on readings.track_id = tracks.track_id
+    where readings.reading_number > tracks.reading_count - {{ recent_readings() }}
+    group by readings.track_id
+)
+
+select
+    tracks.track_id,
+    snapshots.snapshot_id,
+    tracks.unit_id,
+    tracks.part,
+    tracks.life_number,
+    tracks.reading_count,
+    tracks.first_time,
+    tracks.last_time,
+    snapshots.scaled_age,
+    recent.unknown_regime_share,
+    tracks.last_age as age,
+    snapshots.health,
+    coalesce(options.horizon, options.scaled_default_horizon * scale.typical_life) as horizon,
+    -- How fast this unit ages by the calendar, which differs from the fleet's where age is running hours.
+    coalesce(
+        nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate
+    ) as age_rate,
+    case
+        when reporting.is_stale then 'stale'
+        when tracks.reading_count = 0 then 'no_readings'
+        when options.has_age_column and tracks.first_meter is null then 'unknown_age'
+        when recent.unknown_regime_share > 0.3 then 'unknown_regime'
+        when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
+        when reporting.has_frozen_sensor then 'frozen_sensor'
+        when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
+        when scale.failure_count = 0 then 'no_failures'
+        when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
+        when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < {{ enough_failures }}
+            then 'few_failures'
+        when not options.has_signals and not options.by_part and {{ 'false' if attribute_ids() else 'true' }}
+            then 'age_only'
+        when not skill.beats_age_alone then 'no_better_than_age'
+        when not options.has_signals then 'ok'
+        when scale.has_short_records then 'short_records'
+        when tracks.reading_count < {{ enough_readings }} then 'short_history'
+        when
+            not {{ is_early('(tracks.entry_age - scale.typical_entry_age) / scale.typical_life') }}
+            and {{ is_early('scale.typical_entry_age / scale.typical_life') }} then 'late_start'
+        else 'ok'
+    end as status
+from tracks
+inner join {{ ref('snapshots') }} as snapshots on tracks.track_id = snapshots.track_id
+inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
+cross join {{ ref('time_scale') }} as scale
+cross join {{ ref('signal_skill') }} as skill
+cross join {{ ref('intake_options') }} as options
+left join {{ ref('known_parts') }} as parts on tracks.part = parts.part
+left join recent on tracks.track_id = recent.track_id

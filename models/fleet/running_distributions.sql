@@ -1,0 +1,13 @@
+{{ config(materialized='ephemeral', tags=['score']) }}
+
+-- A method's own reason comes first where it gives no forecast. Otherwise doubt about the life's readings does.
+select
+    lives.unit_id,
+    lives.part,
+    lives.age,
+    lives.horizon,
+    distributions.method,
+    distributions.quantiles,
+    if(distributions.quantiles is null or lives.status = 'ok', distributions.status, lives.status) as status
+from {{ ref('lives_in_service') }} as lives
+inner join {{ ref('distributions') }} as distributions on lives.snapshot_id = distributions.snapshot_id

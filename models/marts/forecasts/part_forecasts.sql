@@ -1,0 +1,29 @@
+with forecasts as (
+    select
+        *,
+        summarise(quantiles, horizon) as rul
+    from {{ ref('part_distributions') }}
+    where method = 'ensemble'
+)
+
+select
+    options.run_id,
+    forecasts.unit_id,
+    forecasts.part,
+    forecasts.age,
+    forecasts.method,
+    forecasts.status,
+    {{ each(['mean', 'restricted_mean', 'p05', 'p50', 'p95'], 'forecasts.rul.# as rul_#') }},
+    forecasts.horizon,
+    lives.health as health_index,
+    lives.life_number,
+    lives.last_time as last_reading_time,
+    {{ timestamp_of('lives.last_time') }} as last_reading_at,
+    {{ timestamp_of('lives.last_time + forecasts.rul.mean / lives.age_rate') }} as expected_failure_at,
+    options.model_version,
+    firsts.likeliest_part,
+    list_extract(firsts.chances, list_position(firsts.parts, forecasts.part)) as first_to_fail
+from forecasts
+inner join {{ ref('lives_in_service') }} as lives on forecasts.unit_id = lives.unit_id and forecasts.part = lives.part
+inner join {{ ref('first_failures') }} as firsts on forecasts.unit_id = firsts.unit_id and firsts.method = 'ensemble'
+cross join {{ ref('intake_options') }} as options

@@ -1,0 +1,7 @@
+select
+    unit_id,
+    part,
+    horizon,
+    failure_probability
+from {{ ref('running_risks') }}
+where part != ''
