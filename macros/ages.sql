@@ -56,23 +56,6 @@
     {%- endif %}
 {%- endmacro %}
 
-{# The published description of the lives of the history or of the fleet. #}
-{% macro described_lives(is_history) %}
-select
-    lives.unit_id,
-    lives.life_number,
-    lives.outcome,
-    lives.entry_age,
-    lives.end_age,
-    lives.first_time as start_time,
-    if(isfinite(lives.ends_at), lives.ends_at, lives.last_time) as end_time,
-    lives.reading_count,
-    signals.signal as limiting_signal
-from {{ ref('lives') }} as lives
-left join {{ ref('intake_signals') }} as signals on lives.limiting_signal_id = signals.signal_id
-where {{ 'not' if not is_history }} lives.is_history
-{% endmacro %}
-
 {# Back to the user's unit, without the digits that scaling rounded: cycle 31 is 31 again. #}
 {% macro unscaled(scaled_age, typical_life) -%}
     round(({{ scaled_age }}) * {{ typical_life }}, 7 - ceil(log10({{ typical_life }}))::int)

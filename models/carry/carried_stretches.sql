@@ -1,5 +1,6 @@
 select
     lives.unit_id,
+    lives.part,
     lives.first_time,
     stretches.* exclude (life_id)
 from {{ ref('stretches') }} as stretches

@@ -1,8 +1,20 @@
 {{ config(tags=['score']) }}
 
 with running as (
-    select unit_id from {{ ref('lives') }}
+    select
+        unit_id,
+        count(*) filter (where part != '') as part_count
+    from {{ ref('lives') }}
     where not is_history and outcome = 'running'
+    group by unit_id
+),
+
+parts as (
+    select
+        unit_id,
+        count(*) filter (where isfinite(rul_p05 + rul_p50 + rul_p95 + rul_mean + first_to_fail)) as finite_count
+    from {{ ref('part_forecasts') }}
+    group by unit_id
 ),
 
 published as (
@@ -18,6 +30,8 @@ summaries as (
     select * from {{ ref('rul_forecasts') }}
     union all by name
     select * from {{ ref('rul_by_method') }}
+    union all by name
+    select * from {{ ref('part_forecasts') }}
 ),
 
 quantiles as (
@@ -51,8 +65,10 @@ select
     quantiles.lowest_forecast,
     coalesce(risks.falling_risks, 1) as falling_risks,
     running.unit_id is not null
+    and running.part_count = coalesce(parts.finite_count, 0)
     and coalesce(published.row_count = 1 and published.finite_count = 1, false) as has_one_forecast
 from running
 full join published using (unit_id)
+left join parts using (unit_id)
 left join quantiles using (unit_id)
 left join risks using (unit_id)

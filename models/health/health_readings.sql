@@ -1,13 +1,20 @@
 {% set terms = wear_terms() %}
 
--- A model stored in format 1 has no weight for the last term.
-with weights as (
+-- An older model has no column of parts, and one of format 1 no weight for the last term.
+with stored as (
+    select * from {{ ref('wear_weights') }}
+    union all by name
+    (select '' as part limit 0)
+),
+
+weights as (
     select
         fold,
+        coalesce(part, '') as part,
         {% for term in terms %}
             coalesce(weights[{{ loop.index }}], 0 * weights[1]) as weight_{{ loop.index }},
         {% endfor %}
-    from {{ ref('wear_weights') }}
+    from stored
 )
 
 select
@@ -29,4 +36,5 @@ select
         6
     ) as health
 from {{ ref('smoothed_readings') }} as readings
-left join weights on readings.fold = weights.fold
+inner join {{ ref('tracks') }} as tracks on abs(readings.track_id) = tracks.track_id
+left join weights on readings.fold = weights.fold and tracks.part = weights.part

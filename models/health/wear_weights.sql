@@ -38,6 +38,7 @@ limit_usage as (
 examples as (
     select
         tracks.fold,
+        tracks.part,
         {% for term in terms %}
             {{ term }} as term_{{ loop.index }},
         {% endfor %}
@@ -57,9 +58,11 @@ examples as (
     where tracks.is_learning and readings.level_1 is not null
 )
 
+-- The parts of a machine read the same signals, and each has its own weights to tell its wear from the others'.
 select
     fold,
+    part,
     least_squares({{ product_means(ids, 'term') }}, [{{ each(ids, 'avg(term_# * wear)') }}]) as weights
 from examples
 where wear is not null
-group by fold
+group by fold, part

@@ -1,10 +1,11 @@
 with carried as (
     select
         unit_id,
+        part,
         first_time,
         max(reading_time) as summed_until
     from {{ ref('intake_carried_stretches') }}
-    group by unit_id, first_time
+    group by unit_id, part, first_time
 )
 
 select
@@ -25,5 +26,6 @@ from {{ ref('tracks') }} as tracks
 cross join {{ ref('stretch_scale') }} as scale
 left join {{ ref('hazard_spans') }} as baseline on baseline.span_id = 0
 left join {{ ref('alert_windows') }} as windows on tracks.track_id = windows.track_id
-left join carried on tracks.unit_id = carried.unit_id and tracks.first_time = carried.first_time
+left join carried
+    on tracks.unit_id = carried.unit_id and tracks.part = carried.part and tracks.first_time = carried.first_time
 where tracks.fold = 0

@@ -60,9 +60,9 @@ single as (
 carried as (
     select
         lives.life_id,
-        stretches.* exclude (unit_id, first_time)
+        stretches.* exclude (unit_id, part, first_time)
     from {{ ref('intake_carried_stretches') }} as stretches
-    inner join {{ ref('reading_plan') }} as lives using (unit_id, first_time)
+    inner join {{ ref('reading_plan') }} as lives using (unit_id, part, first_time)
 )
 
 select * from averaged

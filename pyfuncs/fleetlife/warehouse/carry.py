@@ -16,7 +16,7 @@ CARRY_VERSION = 4
 
 # What the graph reads of the carried tables, for a run that starts from nothing.
 NOTHING_CARRIED = {
-    "carried_stretches": "unit_id text, first_time double, reading_time double",
+    "carried_stretches": "unit_id text, part text, first_time double, reading_time double",
     "carried_runs": "unit_id text, last_time double",
     "carried_limits": "unit_id text",
 }
