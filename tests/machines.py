@@ -8,7 +8,7 @@ import polars as pl
 
 START = datetime(2024, 1, 1, 6)
 # The scale and the shape of each part's Weibull life, in days. A casing hardly ever fails.
-LIVES = {"seal": (30, 4), "bearing": (55, 4), "casing": (2000, 1)}
+LIVES = {"seal": (30, 4), "bearing": (55, 4), "casing": (1000, 1)}
 
 
 def day(number):

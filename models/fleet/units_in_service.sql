@@ -49,7 +49,8 @@ select
         end as status
     )
 from {{ ref('first_failures') }} as firsts
-inner join {{ ref('lives_in_service') }} as lives on firsts.unit_id = lives.unit_id and firsts.likeliest_part = lives.part
+inner join {{ ref('lives_in_service') }} as lives
+    on firsts.unit_id = lives.unit_id and firsts.likeliest_part = lives.part
 inner join machines on firsts.unit_id = machines.unit_id
 inner join records on firsts.unit_id = records.unit_id
 where firsts.method = 'ensemble'

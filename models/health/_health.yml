@@ -39,7 +39,7 @@ models:
     description: One row, with the time in typical lives over which wear shows before failure.
 
   - name: wear_weights
-    description: One row for each fold, with the regression of wear on the smoothed components.
+    description: One row for each fold and part, with the regression of wear on the smoothed components.
 
 unit_tests:
   - name: a_lone_spike_is_replaced_and_a_jump_is_believed_on_its_second_reading

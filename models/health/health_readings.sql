@@ -4,7 +4,8 @@
 with stored as (
     select * from {{ ref('wear_weights') }}
     union all by name
-    (select '' as part limit 0)
+    select '' as part
+    where false
 ),
 
 weights as (

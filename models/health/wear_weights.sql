@@ -62,7 +62,14 @@ examples as (
 select
     fold,
     part,
-    least_squares({{ product_means(ids, 'term') }}, [{{ each(ids, 'avg(term_# * wear)') }}]) as weights
+    least_squares(
+        {{ product_means(ids, 'term') }},
+        [
+            {% for i in ids %}
+                avg(term_{{ i }} * wear),
+            {% endfor %}
+        ]
+    ) as weights
 from examples
 where wear is not null
 group by fold, part

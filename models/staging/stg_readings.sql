@@ -14,8 +14,8 @@ select
     {% for i in attribute_ids() %}
         attribute_{{ i }},
     {% endfor %}
-    {{ each(setting_ids(), 'setting_#') }},
-    {{ each(signal_ids(), 'signal_#') }}
+    {{ numbered('setting', setting_ids()) }},
+    {{ numbered('signal', signal_ids()) }}
 from readings
 {% if is_mended %}
     left join {{ ref('mended_meters') }} using (is_history, unit_id, reading_time)

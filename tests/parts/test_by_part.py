@@ -99,8 +99,8 @@ def test_appended_nights_in_shards_give_the_forecasts_of_a_snapshot(later):
 def test_failures_are_held_against_their_own_parts_forecasts(later, fitted):
     due = PUMPS.truth(TODAY).filter(pl.col("rul") <= LATER - TODAY)
     night = table(later / "appended", "live_record").row(-1, named=True)
-    assert night["failures"] == pytest.approx(len(due), abs=1)
-    assert night["expected_failures"] == pytest.approx(len(due), rel=0.5)
+    assert night["failures"] == len(due)
+    assert night["expected_failures"] == pytest.approx(len(due), abs=2 * len(due) ** 0.5)
     firsts = due.join(table(fitted, "rul_forecasts").filter(pl.col("age") > 0), on="unit_id", how="semi")
     outcomes = table(later / "appended", "forecast_outcomes").select("unit_id", "true_rul")
     assert_same_rows(outcomes, firsts.group_by("unit_id").agg(true_rul=pl.min("rul").cast(float)))

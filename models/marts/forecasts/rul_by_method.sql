@@ -11,6 +11,10 @@ select
     forecasts.age,
     forecasts.method,
     forecasts.status,
-    {{ each(['mean', 'restricted_mean', 'p05', 'p50', 'p95'], 'forecasts.rul.# as rul_#') }}
+    forecasts.rul.mean as rul_mean,
+    forecasts.rul.restricted_mean as rul_restricted_mean,
+    forecasts.rul.p05 as rul_p05,
+    forecasts.rul.p50 as rul_p50,
+    forecasts.rul.p95 as rul_p95
 from forecasts
 cross join {{ ref('intake_options') }} as options

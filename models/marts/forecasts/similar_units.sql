@@ -12,7 +12,8 @@ with matches as (
 library as (
     select * from {{ ref('similarity_library') }}
     union all by name
-    (select '' as part limit 0)
+    select '' as part
+    where false
 )
 
 select

@@ -39,7 +39,14 @@ select
     ranked.driver.change,
     abs(ranked.driver.effect) / ranked.total_effect as share,
     if(drivers.attribute_id is null, 'signal', 'attribute') as kind,
-    list_extract([{{ each(attribute_ids(), 'attribute_#::varchar') }}]::varchar[], drivers.attribute_id) as "value",
+    list_extract(
+        [
+            {% for i in attribute_ids() %}
+                attribute_{{ i }}::varchar,
+            {% endfor %}
+        ]::varchar[],
+        drivers.attribute_id
+    ) as "value",
     ranked.driver.effect
 from ranked
 inner join {{ ref('units_in_service') }} as units on ranked.track_id = units.track_id
