@@ -23,11 +23,12 @@ select
     lives.life_number,
     lives.last_time as last_reading_time,
     {{ timestamp_of('lives.last_time') }} as last_reading_at,
-    {{ timestamp_of('lives.last_time + forecasts.rul.mean / lives.age_rate') }} as expected_failure_at,
+    {{ timestamp_of('lives.last_time + forecasts.rul.mean / usage.usage') }} as expected_failure_at,
     options.model_version,
     firsts.likeliest_part,
     list_extract(firsts.chances, list_position(firsts.parts, forecasts.part)) as first_to_fail
 from forecasts
 inner join {{ ref('lives_in_service') }} as lives on forecasts.unit_id = lives.unit_id and forecasts.part = lives.part
 inner join {{ ref('first_failures') }} as firsts on forecasts.unit_id = firsts.unit_id and firsts.method = 'ensemble'
+inner join {{ ref('unit_usage') }} as usage on forecasts.unit_id = usage.unit_id
 cross join {{ ref('intake_options') }} as options

@@ -14,10 +14,11 @@ select
     units.life_number,
     units.last_time as last_reading_time,
     {{ timestamp_of('units.last_time') }} as last_reading_at,
-    {{ timestamp_of('units.last_time + forecasts.rul_mean / units.age_rate') }} as expected_failure_at,
+    {{ timestamp_of('units.last_time + forecasts.rul_mean / usage.usage') }} as expected_failure_at,
     options.model_version,
     nullif(units.part, '') as likeliest_part
 from {{ ref('rul_by_method') }} as forecasts
 inner join {{ ref('units_in_service') }} as units on forecasts.unit_id = units.unit_id
+inner join {{ ref('unit_usage') }} as usage on forecasts.unit_id = usage.unit_id
 cross join {{ ref('intake_options') }} as options
 where forecasts.method = 'ensemble'
