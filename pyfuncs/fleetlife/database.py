@@ -42,7 +42,13 @@ def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path,
     path.unlink(missing_ok=True)
     # Few columns gain from a large dictionary, and trying one on each doubles the time.
     packing = "dictionary_size_limit 2048" if is_packed else "dictionary_size_limit 16, compression uncompressed"
-    connection.execute(f"copy ({query}) to {literal(path)} (format parquet, write_bloom_filter false, {packing})")
+    options = f"format parquet, write_bloom_filter false, {packing}"
+    connection.execute(f"copy ({nullable(query)}) to {literal(path)} ({options})")
+
+
+def nullable(query: str) -> str:
+    """DuckDB stores a column in another way if it can prove that it has no null. Files to be spliced must be alike."""
+    return f"select try(columns(*)) from ({query})"
 
 
 def rewrite_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:

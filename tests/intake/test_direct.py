@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 from fleetlife.database import parquet
 from fleetlife.intake import InputOptions, take_in
 from fleetlife.simulator import simulate
+from plant_data import compressors
 
 CLEAN = simulate(4, typical_life=30).readings
 THIRD = pl.col("cycle") == 3
@@ -28,13 +29,30 @@ VARIANTS = {
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_file_is_copied_only_if_no_cell_needs_work(name, tmp_path):
-    frame, is_copied = VARIANTS[name]
-    CLEAN.write_parquet(tmp_path / "history.parquet")
+    assert_read_alike(CLEAN, *VARIANTS[name], InputOptions(), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "zone", "is_copied"),
+    [
+        (pl.Date, None, True),
+        (pl.Datetime("ns"), None, True),
+        (pl.Datetime("ms", "Asia/Tokyo"), "Europe/Berlin", True),
+        (pl.Datetime("us"), "Europe/Berlin", False),
+    ],
+)
+def test_so_is_one_with_dates_unless_they_need_a_zone(kind, zone, is_copied, tmp_path):
+    frame = compressors().cast({"timestamp": kind})
+    assert_read_alike(frame, frame, is_copied, InputOptions(timezone=zone), tmp_path)
+
+
+def assert_read_alike(history, frame, is_copied, options, tmp_path):
+    history.write_parquet(tmp_path / "history.parquet")
     frame.write_parquet(tmp_path / "fleet.parquet")
-    layout = take_in(tmp_path / "history.parquet", InputOptions(), tmp_path / "a").layout
-    take_in(tmp_path / "fleet.parquet", InputOptions(), tmp_path / "careful", layout)
-    view = take_in(tmp_path / "fleet.parquet", InputOptions(), tmp_path / "quick", layout, may_copy=True).view
+    layout = take_in(tmp_path / "history.parquet", options, tmp_path / "a").layout
+    take_in(tmp_path / "fleet.parquet", options, tmp_path / "careful", layout)
+    view = take_in(tmp_path / "fleet.parquet", options, tmp_path / "quick", layout, may_copy=True).view
 
     assert ((tmp_path / "quick").read_bytes() == (tmp_path / "fleet.parquet").read_bytes()) == is_copied
     found = duckdb.sql(view.format(parquet(tmp_path / "quick"))).pl()
-    assert_frame_equal(found, pl.read_parquet(tmp_path / "careful"), check_row_order=False)
+    assert_frame_equal(found, pl.read_parquet(tmp_path / "careful"), check_row_order=False, check_exact=True)

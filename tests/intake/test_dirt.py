@@ -127,6 +127,26 @@ def test_a_sensor_that_freezes_over_several_nights_is_noticed_and_counted_once(r
     assert read(FROZEN.filter(day == 39), after=night).quality.equals(night.quality)
 
 
+@pytest.mark.parametrize("setting", [pl.col("load") * 10.0, pl.format("gear {}", "load")])
+def test_a_sensor_that_moves_only_with_the_regime_is_frozen_only_if_the_regime_changes(read, setting):
+    def fleet(loads):
+        random = np.random.default_rng(1)
+        coarse = 5.0 * pl.col("load") + 20 + pl.Series(random.choice(5, 1600, p=[0.8, 0.05, 0.05, 0.05, 0.05])) / 10
+        return compressors(days=200).with_columns(load=loads).with_columns(valve=coarse, load=setting)
+
+    changing = fleet(np.random.default_rng(0).integers(6, size=1600))
+    first = read(changing, settings=("load",))
+    steady = fleet(np.ones(1600, int)).with_columns(valve=25.0)
+    assert read(steady, first.layout).quality["frozen"].sum() == 0
+
+    stuck = changing.with_columns(where(on("K4") & (day >= 180), 25.0, "valve"))
+    night = read(stuck.filter(day < 180), first.layout)
+    for today in range(180, 200, 2):
+        night = read(stuck.filter(day.is_in([today, today + 1])), after=night)
+    for result in (read(stuck, first.layout), night):
+        assert result.quality.filter(problem="frozen").select("unit_id", "signal").rows() == [("K4", "valve")]
+
+
 def test_a_meter_that_falls_is_counted_even_between_two_nights_but_not_at_a_repair(read, save):
     frame = CLEAN.with_columns(hours=20 * day + 500 - 1000 * (pl.col("machine").is_in(["K1", "K2"]) & (day >= 30)))
     options = {"age_column": "hours", "replacements": save("machine,timestamp\nK2,2024-03-30 12:00\n", "new.csv")}

@@ -74,6 +74,6 @@ def test_a_side_table_may_be_named_within_its_database(tmp_path):
     orders, known = (tmp_path / f"plant.duckdb::{name}" for name in ("orders", "known"))
     assert read_events(orders, OPTIONS, CYCLES).rows() == [("a", 5, "failure")]
     assert read_truth(known, OPTIONS).rows() == read_unit_attributes(known, OPTIONS).rows() == [("a", 7)]
-    run = SimpleNamespace(manifest={"inputs": {}})
+    run = SimpleNamespace(config=InputOptions(), manifest={"inputs": {}})
     record_input(run, "truth", known)
     assert [source["path"] for source in run.manifest["inputs"]["truth"]] == [str(file)]

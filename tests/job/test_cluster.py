@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 from fleetlife.config import Config
 from fleetlife.engine import cluster
 from fleetlife.errors import FleetlifeError, InputError
-from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, table
+from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, stored, table
 from waiting import DEADLINE_SECONDS, wait_for
 
 
@@ -37,9 +37,13 @@ def dask(*words):
             process.kill()
 
 
-def test_local_workers_score_a_snapshot_and_one_process_appends_to_their_shards(warehouse, simulated, tmp_path):
+def test_local_workers_read_and_score_a_snapshot_and_one_process_appends_to_their_shards(
+    warehouse, simulated, tmp_path
+):
     is_new = pl.col("cycle") > pl.col("cycle").max().over("unit") - 2
-    fleetlife("score", fleet=saved(FLEET.readings.remove(is_new), tmp_path / "old.csv"), workers=2, out=warehouse)
+    snapshot = saved(FLEET.readings.remove(is_new), tmp_path / "old.parquet")
+    fleetlife("score", fleet=snapshot, workers=2, shard_rows=len(FLEET.readings) * 3 // 4, out=warehouse)
+    assert list(warehouse.glob("runs/*/state/fleet/places.parquet"))
     fleetlife("score", fleet=saved(FLEET.readings.filter(is_new), tmp_path / "new.csv"), append=True, out=warehouse)
     assert manifest(warehouse)["counts"]["scored"]["resumed_shards"] == 2
     assert_same_results(warehouse, simulated / "warehouse")
@@ -93,6 +97,15 @@ def test_a_run_gives_up_once_the_workers_have_gone(in_process, monkeypatch):
     wait_for(lambda: not scorer.client.nthreads())
     with pytest.raises(FleetlifeError, match="no worker"):
         list(scorer.map(abs, [-1]))
+
+
+def test_a_fit_hands_its_folds_to_the_cluster_and_makes_the_same_model(in_process, simulated, tmp_path):
+    local, scorer = in_process
+    fleetlife(
+        "fit", history=simulated / "history.csv", methods="trend", scheduler=local.scheduler_address, out=tmp_path
+    )
+    assert len(scorer.waits) > 1
+    assert_same_rows(stored(tmp_path, "trend_model"), stored(simulated / "warehouse", "trend_model"), ["fold"])
 
 
 def test_a_worker_with_other_versions_is_refused(in_process, monkeypatch):

@@ -94,8 +94,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
         folder = Path(name)
         with connect(DATABASE, memory_limit=sources.config.memory_limit, spill=folder / "spill") as connection:
             try:
-                connection.execute("set preserve_insertion_order = false")
                 sources.load(connection)
+                connection.execute("set preserve_insertion_order = false")
                 for table, path in stored.items():
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
@@ -112,7 +112,8 @@ def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) 
 
 def preparing_to_build(run: Run) -> AbstractContextManager[None]:
     """Get the checks ready, and dbt too while the block runs, unless workers may do all the building."""
-    CheckProcess.start()
+    if run.manifest["command"] in ("run", "demo", "fit", "score"):
+        CheckProcess.start()
     if run.config.workers or run.config.scheduler:
         return nullcontext()
     return parsing_ahead(run.warehouse.work, run.warehouse.cache)

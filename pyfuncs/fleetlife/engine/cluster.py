@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib.metadata import distributions, version
 from itertools import chain
@@ -32,9 +32,18 @@ LIBRARIES = ("dbt-core", "dbt-duckdb", "duckdb", "numpy", "polars", "scikit-lear
 class Scorer:
     client: Any = None
     workers: int = 1
+    # The seconds that each result was waited for. The rest of a run's time is the driver's own.
+    waits: list[float] = field(default_factory=list)
 
     def map(self, task: Callable[[Any], Any], shards: Sequence[Any]) -> Iterator[Any]:
         """The results in order. Dask runs a shard again if its worker dies."""
+        started = time.perf_counter()
+        for result in self.map_untimed(task, shards):
+            self.waits.append(time.perf_counter() - started)
+            yield result
+            started = time.perf_counter()
+
+    def map_untimed(self, task: Callable[[Any], Any], shards: Sequence[Any]) -> Iterator[Any]:
         if self.client is None:
             yield from map(task, shards)
             return
@@ -107,9 +116,15 @@ _OPEN: ContextVar[Scorer | None] = ContextVar("scorer", default=None)
 @contextmanager
 def open_scorer(config: Config) -> Iterator[Scorer]:
     """Each step that can use a cluster asks for one, and gets the one that an enclosing step holds, if any."""
-    if _OPEN.get() or not (config.workers or config.scheduler):
-        yield _OPEN.get() or Scorer()
-        return
+    with ExitStack() as stack:
+        wants_cluster = config.workers or config.scheduler
+        scorer = _OPEN.get() or (stack.enter_context(_connect(config)) if wants_cluster else Scorer())
+        stack.callback(_OPEN.reset, _OPEN.set(scorer))
+        yield scorer
+
+
+@contextmanager
+def _connect(config: Config) -> Iterator[Scorer]:
     try:
         from distributed import Client, LocalCluster
     except ImportError:
@@ -135,6 +150,4 @@ def open_scorer(config: Config) -> Iterator[Scorer]:
             raise InputError(
                 f"No Dask cluster with a worker answers at {config.scheduler} ({error}). Check --scheduler."
             ) from None
-        scorer = Scorer(client, len(client.nthreads()))
-        stack.callback(_OPEN.reset, _OPEN.set(scorer))
-        yield scorer
+        yield Scorer(client, len(client.nthreads()))

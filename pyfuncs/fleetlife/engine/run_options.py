@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.config import DEFAULT_HORIZON
 from fleetlife.intake.phrases import ALWAYS
+from fleetlife.intake.rows.walking import age_ever_falls
 
 if TYPE_CHECKING:
     from fleetlife.engine.sources import Sources
@@ -17,11 +18,8 @@ def run_options(sources: "Sources", connection: DuckDBPyConnection) -> pl.DataFr
     config, recipe = sources.config, sources.recipe
     has_age = recipe.layout.age_column is not None
     gaps = f"select count(age) < count(*) from ({sources.readings})"
-    falls = f"""
-        select 1 from ({sources.readings}) where age is not null
-        qualify age < lag(age) over (partition by is_history, unit_id order by time) limit 1
-    """
-    has_falls = has_age and bool(connection.execute(falls).fetchall())
+    sides = filter(None, (sources.history, sources.fleet))
+    has_falls = has_age and any(age_ever_falls(connection, f"({records.readings})") for records in sides)
     options: dict[str, tuple[Any, Any]] = {
         "run_id": (sources.run_id, pl.String),
         "model_version": (sources.model_version, pl.Int32),

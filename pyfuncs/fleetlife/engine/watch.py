@@ -1,7 +1,9 @@
 """What every shard must know of the fleet as a whole."""
 
+import math
 from dataclasses import dataclass
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.config import Config
@@ -23,10 +25,17 @@ def latest_time(connection: DuckDBPyConnection, readings: str, layout: Layout, c
     if not (layout.time_is_date or config.stale_after):
         return None
     silence = max(30.0, 10 * (layout.cadence or 0))
-    stretches = connection.sql(f"""
-        with ends as (select max(time) as time from ({readings}) group by unit_id)
-        select floor(time / {silence!r}) as stretch, max(time) from ({readings})
-        where time >= (select quantile_disc(time, 0.9) from ends) group by stretch order by stretch
-    """).fetchall()
-    unbroken = [time for number, (stretch, time) in enumerate(stretches) if stretch == stretches[0][0] + number]
-    return unbroken[-1] if unbroken else None
+    ends = f"select max(time) as time from ({readings}) group by unit_id"
+    last = connection.sql(ends).pl()["time"]
+    since = last.sort()[math.ceil(0.9 * len(last)) - 1]
+    # Where the units' last readings leave no gap, those before them cannot matter.
+    if (latest := _before_a_gap(last.filter(last >= since), silence)) == last.max():
+        return latest
+    stretches = f"select max(time) from ({readings}) where time >= ? group by floor(time / {silence!r})"
+    return _before_a_gap(connection.sql(stretches, params=[since]).pl().to_series(), silence)
+
+
+def _before_a_gap(times: pl.Series, silence: float) -> float:
+    """The last of the times before the first stretch, as long as `silence`, that holds none."""
+    stretches = (times / silence).floor()
+    return times.filter(stretches - stretches.min() < stretches.rank("dense")).sort()[-1]

@@ -61,6 +61,8 @@ class Habit:
     sentinels: tuple[float, ...] = ()
     frozen_after: int | None = None  # so many equal readings in a row are no chance
     cadence: float | None = None
+    # The setting with which alone it moves, if there is one, and the least change of that which moves it.
+    follows: tuple[str, float] | None = None
 
 
 @dataclass(frozen=True)

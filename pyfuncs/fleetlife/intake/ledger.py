@@ -1,14 +1,18 @@
 """What intake found wrong with each unit and signal, and what the next appended night must know of this one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetlife.database import nullable, parquet
 from fleetlife.intake.formats.source import Source, scan
 from fleetlife.intake.formats.table import literal
+from fleetlife.splicing import row_groups, splice
 
 PROBLEMS = ("missing", "unreadable", "sentinels", "frozen", "meter_faults")
 _NAMES = ("missing", "unreadable", "sentinel", "frozen", "meter")
-# `kind` is "reading" (a unit's last, with its age), "run" (of equal values), "failure" (a unit's last), or "log".
+# `kind` is "reading" (a unit's last, with its age), "run" (of equal values), "condition" (the setting that a
+# signal last followed), "failure" (a unit's last), or "log".
 _MEMORY = "kind varchar, unit_id varchar, name varchar, time double, value double, repeats bigint"
 
 
@@ -17,6 +21,7 @@ class Ledger:
     """A folder with two Parquet files."""
 
     folder: Path
+    origin: str = "fleet"
 
     @property
     def quality(self) -> Path:
@@ -28,9 +33,10 @@ class Ledger:
 
 
 def open_books(source: Source, earlier: Ledger | None) -> None:
-    """Makes the tables `faults` and `memory`, which the steps of intake add to, and `earlier`, which they read."""
+    """Makes the tables `faults`, `strays` and `memory`, which the steps add to, and `earlier`, which they read."""
     source.query(f"""
         create table faults (unit_id varchar, signal varchar, problem varchar, cells bigint, last_time double);
+        create table strays (signal varchar, value double, cells bigint, needed bigint);
         create table memory ({_MEMORY});
         create table earlier ({_MEMORY});
         create view counted as select unit_id, time as counted_until from earlier where kind = 'reading';
@@ -101,16 +107,15 @@ def close_books(source: Source, ledger: Ledger, earlier: Ledger | None) -> None:
     worst = " ".join(
         f"when {count} then '{name}'" for count, name in reversed(list(zip(PROBLEMS, _NAMES, strict=True)))
     )
-    source.write(
-        f"""
-        select *, least(({" + ".join(PROBLEMS)}) / greatest(readings, 1), 1) as bad_share,
+    judged = f"""
+        select {literal(ledger.origin)} as origin, * exclude (is_ongoing),
+            least(({" + ".join(PROBLEMS)}) / greatest(readings, 1), 1) as bad_share,
             case when frozen > 0 and is_ongoing then 'frozen'
-                else case nullif(greatest({", ".join(PROBLEMS)}), 0) {worst} end end as problem
+                else case nullif(greatest({", ".join(PROBLEMS)}), 0) {worst} end end as problem,
+            is_ongoing
         from ({rows})
-        """,
-        ledger.quality,
-        width=12,
-    )
+    """
+    source.write(nullable(judged), ledger.quality, width=12)
     # What tonight says nothing of stands as it was. Logs wait only until a reading takes them in.
     source.write(
         """
@@ -121,3 +126,14 @@ def close_books(source: Source, ledger: Ledger, earlier: Ledger | None) -> None:
         ledger.memory,
         width=6,
     )
+
+
+def join_ledgers(source: Source, shards: Sequence[Ledger], ledger: Ledger) -> None:
+    """No unit has readings in two shards, but each has read all the events."""
+    ledger.folder.mkdir(parents=True, exist_ok=True)
+    if groups := [group for shard in shards for group in row_groups(shard.quality)]:
+        splice(groups, ledger.quality)
+    else:
+        shards[0].quality.replace(ledger.quality)
+    own = f"from {parquet(*(shard.memory for shard in shards))} where kind != 'failure'"
+    source.write(f"{own} union all from {scan(shards[0].memory)} where kind = 'failure'", ledger.memory, width=6)

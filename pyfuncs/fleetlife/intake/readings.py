@@ -3,12 +3,13 @@
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.files import SourceFile, fingerprint
+from fleetlife.intake.files import SourceFile
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source, scan
 from fleetlife.intake.layout import Layout
@@ -45,6 +46,22 @@ class Intake:
     events: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
+@dataclass(frozen=True)
+class Cleaned:
+    """`file` lies in the source's scratch folder, or is the source's own if it needs a `view`."""
+
+    file: Path
+    view: str
+    # With what was learned from these rows.
+    layout: Layout
+    events: pl.DataFrame
+    sifted: Sifted
+
+    @property
+    def readings(self) -> str:
+        return f"({self.view.format(scan(self.file))})"
+
+
 def take_in(
     path: str | Path,
     options: InputOptions,
@@ -63,22 +80,38 @@ def take_in(
     continue them.
     """
 
-    def work(source: Source) -> Intake:
-        with ThreadPoolExecutor(1) as pool:
-            files = pool.map(fingerprint, source.files)
-            open_books(source, earlier)
-            intake, result = _take_in(source, layout, may_copy=may_copy, appends=earlier is not None)
-            if ledger:
-                close_books(source, ledger, earlier)
-            intake = replace(intake, files=tuple(files))
-        result.replace(destination)
-        return intake
-
     destination.parent.mkdir(parents=True, exist_ok=True)
+    work = partial(
+        take_source, destination=destination, known=layout, may_copy=may_copy, ledger=ledger, earlier=earlier
+    )
     return with_source(path, options, work, beside=destination.parent)
 
 
-def _take_in(source: Source, known: Layout | None, *, may_copy: bool, appends: bool) -> tuple[Intake, Path]:
+def take_source(
+    source: Source,
+    destination: Path,
+    known: Layout | None,
+    *,
+    may_copy: bool,
+    ledger: Ledger | None,
+    earlier: Ledger | None,
+) -> Intake:
+    """`take_in`, for a source that is open."""
+    with ThreadPoolExecutor(1) as pool:
+        files = pool.map(source.fetched.fingerprint, source.files)
+        open_books(source, earlier)
+        cleaned = clean(source, known, may_copy=may_copy, appends=earlier is not None)
+        if cleaned.view != AS_WRITTEN:
+            cleaned = replace(cleaned, file=shutil.copyfile(cleaned.file, source.scratch / "readings.parquet"))
+        count_units(source, cleaned.readings)
+        if ledger:
+            close_books(source, ledger, earlier)
+        intake = account_for(source, known, cleaned, tuple(files))
+    cleaned.file.replace(destination)
+    return intake
+
+
+def clean(source: Source, known: Layout | None, *, may_copy: bool, appends: bool) -> Cleaned:
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
@@ -96,27 +129,43 @@ def _take_in(source: Source, known: Layout | None, *, may_copy: bool, appends: b
     events = counted_once(source, tidy.events, layout)
     readings, layout = with_logs(source, readings, layout, is_first=not known)
 
-    result, view = source.scratch / "readings.parquet", AS_WRITTEN
     if readings == tidy.readings and tidy.file:
-        view = tidy.view or AS_WRITTEN
-        (shutil.copyfile if tidy.view else shutil.move)(tidy.file, result)
-    else:
-        source.write(f"from {readings}", result, len(layout.signals) + 5)
-    rows, units = _count(source, f"({view.format(scan(result))})")
-    _note_decisions(source, layout, tidy.sifted, is_first=not known)
-    intake = Intake(
-        _with_outcome(known, layout) if known else layout,
+        return Cleaned(tidy.file, tidy.view or AS_WRITTEN, layout, events, tidy.sifted)
+    source.write(f"from {readings}", file := source.scratch / "readings.parquet", len(layout.signals) + 5)
+    return Cleaned(file, AS_WRITTEN, layout, events, tidy.sifted)
+
+
+def count_units(source: Source, readings: str) -> None:
+    """Makes the table `units`."""
+    source.query(f"""
+        create table units as
+        select unit_id, count(*) as n, max(time) as time, arg_max(age, time) as age from {readings} group by unit_id;
+        insert into memory select 'reading', unit_id, '', time, age, null from units;
+    """)
+
+
+def account_for(source: Source, known: Layout | None, cleaned: Cleaned, files: tuple[SourceFile, ...]) -> Intake:
+    [(rows, units)] = source.query("select sum(n), count(*) from units")
+    # A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened.
+    for (alike,) in source.query("""
+        with keyed as (select unit_id, ltrim(lower(replace(unit_id, ' ', '')), '0') as key from units)
+        select list(unit_id order by unit_id) from keyed
+        where key in (select key from keyed group by key having count(*) > 1) group by key order by 1 limit 3
+    """):
+        source.notes.append(f"{source.title}: {listing(alike)} look alike, and count as different units.")
+    _note_decisions(source, cleaned.layout, cleaned.sifted, is_first=not known)
+    return Intake(
+        _with_outcome(known, cleaned.layout) if known else cleaned.layout,
         rows,
         units,
-        tidy.sifted.duplicate_rows,
-        tidy.sifted.rejected,
-        (),
+        cleaned.sifted.duplicate_rows,
+        cleaned.sifted.rejected,
+        files,
         tuple(map(source.shown, source.notes)),
         tuple({"file": source.shown(table.title), **table.details} for table in source.tables),
-        view,
-        events,
+        cleaned.view,
+        cleaned.events,
     )
-    return intake, result
 
 
 def _with_outcome(known: Layout, layout: Layout) -> Layout:
@@ -124,22 +173,6 @@ def _with_outcome(known: Layout, layout: Layout) -> Layout:
     if known.failure_column:
         return known
     return replace(known, failure_column=layout.failure_column, failure_values=layout.failure_values)
-
-
-def _count(source: Source, readings: str) -> tuple[int, int]:
-    source.query(f"""
-        create table units as
-        select unit_id, count(*) as n, max(time) as time, arg_max(age, time) as age from {readings} group by unit_id;
-        insert into memory select 'reading', unit_id, '', time, age, null from units;
-    """)
-    [(rows, units)] = source.query("select sum(n), count(*) from units")
-    # A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened.
-    for (alike,) in source.query(
-        "select list(unit_id order by unit_id) from units group by ltrim(lower(replace(unit_id, ' ', '')), '0') "
-        "having count(*) > 1 order by 1 limit 3"
-    ):
-        source.notes.append(f"{source.title}: {listing(alike)} look alike, and count as different units.")
-    return rows, units
 
 
 def _refuse_empty(source: Source) -> None:

@@ -2,54 +2,79 @@
 
 import re
 import shutil
+import tempfile
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
 from fleetlife import intake
 from fleetlife.config import Config
-from fleetlife.database import parquet, rewrite_parquet
+from fleetlife.database import parquet, write_parquet
 from fleetlife.engine.build import preparing_to_build
+from fleetlife.engine.cluster import open_scorer
 from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
 from fleetlife.intake import Intake, Layout
-from fleetlife.intake.files import find_files, fingerprint, split_part
+from fleetlife.intake.formats.fetching import source_files
+from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.source import Source
+from fleetlife.intake.in_shards.reading import Spread, read_in_shards
 from fleetlife.intake.ledger import Ledger
 from fleetlife.intake.names import listing
+from fleetlife.intake.readings import take_source
 from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
+from fleetlife.warehouse.sharding import TakenInShards
 
-KNOWN_UNITS = "unit_attributes.parquet"
+KNOWN_UNITS, LEDGER = "unit_attributes.parquet", "ledger"
 EVENT_TABLES = ("events", "failures", "replacements")
 
 
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
     config, work = _options_for(run, origin), run.warehouse.work
-    path, file = getattr(config, origin), work / f"{origin}.parquet"
-    ledger, stored = Ledger(work / f"{origin}-ledger"), Ledger(run.state / "ledger")
-    earlier = stored if origin == "fleet" and config.append and stored.folder.exists() else None
-    read = partial(intake.take_in, path, destination=file, layout=layout, may_copy=True, ledger=ledger, earlier=earlier)
+    path, ledger = getattr(config, origin), Ledger(work / f"{origin}-ledger", origin)
+
+    def read(options: Config) -> tuple[Intake, Taken]:
+        return with_source(path, options, partial(_read, run, ledger, layout), beside=work)
+
     with preparing_to_build(run), run.progress.stage(f"read {origin}"):
         try:
-            taken = read(config)
+            found, taken = read(config)
         except InputError as error:
             # The column may be the fleet's alone, beside a history of lives that all failed.
             if not (origin == "history" and config.fleet and re.search("which --failure-\\w+ names", str(error))):
                 raise
-            taken = read(replace(config, failure_column=None, failure_value=()))
+            found, taken = read(replace(config, failure_column=None, failure_value=()))
     if origin == "fleet" and config.failure_column and not taken.layout.failure_column:
         raise InputError(f"{path} has no column {config.failure_column!r}. Check --failure-column.")
     if run.config.units and taken.layout.joined_attributes:
         record_input(run, "units", run.config.units)
         run.write(intake.read_unit_attributes(run.config.units, config), run.state / KNOWN_UNITS)
-    _account(run, origin, config, taken)
+    _account(run, origin, config, found)
     _publish_quality(run, origin, ledger)
     if origin == "fleet":
-        shutil.rmtree(stored.folder, ignore_errors=True)
-        ledger.folder.replace(stored.folder)
-    return Taken(file, taken.rows, taken.layout, taken.events, taken.view)
+        shutil.rmtree(run.state / LEDGER, ignore_errors=True)
+        ledger.folder.replace(run.state / LEDGER)
+    return taken
+
+
+def _read(run: Run, ledger: Ledger, layout: Layout | None, source: Source) -> tuple[Intake, Taken]:
+    """A large snapshot of the fleet is read in shards, if its files allow. All else is read here, into one file."""
+    config, is_fleet = run.config, ledger.origin == "fleet"
+    folder = Path(tempfile.mkdtemp(dir=run.warehouse.work))
+    if is_fleet and layout and not config.append:
+        with open_scorer(config) as scorer:
+            spread = Spread(scorer.map, folder / "dealt", config.shard_rows, scorer.workers, scorer.map_untimed)
+            shards = read_in_shards(source, layout, spread, ledger)
+        taken = shards and TakenInShards.gather(shards, folder / "shards")
+        shutil.rmtree(spread.folder, ignore_errors=True)
+        if shards and taken:
+            return shards.intake, taken
+    earlier = Ledger(run.state / LEDGER) if is_fleet and config.append and (run.state / LEDGER).exists() else None
+    found = take_source(source, folder / "readings.parquet", layout, may_copy=True, ledger=ledger, earlier=earlier)
+    return found, Taken(folder / "readings.parquet", found.rows, found.layout, found.events, found.view)
 
 
 def watch_fleet(run: Run, layout: Layout, readings: str) -> Watch:
@@ -89,18 +114,15 @@ def _account(run: Run, origin: str, config: Config, taken: Intake) -> None:
 
 def _publish_quality(run: Run, origin: str, ledger: Ledger) -> None:
     """It has a row for each unit and signal, which may be too many to hold in memory."""
-    published = run.path_of("data_quality")
-    rewrite_parquet(
-        run.connection,
-        f"from {parquet(published)} where origin != '{origin}' "
-        f"union all by name select '{origin}' as origin, * from {parquet(ledger.quality)}",
-        published,
-    )
+    others = run.warehouse.work / "other-quality.parquet"
+    write_parquet(run.connection, f"from {parquet(run.path_of('data_quality'))} where origin != '{origin}'", others)
+    run.merge("data_quality", [others, ledger.quality])
 
 
-def record_input(run: Run, role: str, path: Path) -> None:
+def record_input(run: Run, role: str, path: str | Path) -> None:
     """Name a side table's files, with their hashes, in the manifest."""
-    run.manifest["inputs"][role] = [asdict(fingerprint(file)) for file in find_files(split_part(path)[0])[0]]
+    hint = role.removeprefix("history_").removeprefix("fleet_")
+    run.manifest["inputs"][role] = [asdict(file) for file in source_files(path, run.config, hint)]
 
 
 def check_shared_events(run: Run, history: Taken, fleet: Taken) -> None:

@@ -11,7 +11,7 @@ import polars as pl
 from fleetlife import intake
 from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import CHECKED_MODELS, check
-from fleetlife.database import parquet, read_frame, write_parquet
+from fleetlife.database import read_frame
 from fleetlife.engine.build import OnStep, build_or_blame_the_data, open_build
 from fleetlife.engine.cluster import Scorer
 from fleetlife.engine.sources import Sources
@@ -42,8 +42,6 @@ class Shard:
     sources: Sources
     model: StoredModel
     warehouse: Warehouse
-    # The only shard's files are published as they are, and others' are merged.
-    is_only: bool
     # The costed back-test of an earlier night, if it still holds.
     costs: dict[str, Path]
 
@@ -59,8 +57,8 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
         Sources, config, model.recipe, run.id, model.version, backtests=False, thins_health_history=is_large
     )
     fleets = [store.records(folder) if watch.has_meter_faults else store.to_score(folder, model) for folder in folders]
-    is_only, costs = len(folders) == 1, kept_costs(run, model)
-    shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, is_only, costs) for fleet in fleets]
+    costs = kept_costs(run, model)
+    shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, costs) for fleet in fleets]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
     with run.progress.stage("score"):
@@ -70,6 +68,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
             run.progress.step("shards", len(results), len(shards))
     store.carry(results, model)
     run.manifest["model_seconds"]["score"] = {name: round(total, 3) for name, total in seconds.items()}
+    run.manifest["seconds_in_shards"] = round(sum(scorer.waits), 3)
     run.manifest["counts"]["scored"] = {
         "rows": store.rows,
         "shards": len(shards),
@@ -80,7 +79,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     parts = {path.stem: [each / path.name for each in results.values()] for path in results[folders[0]].iterdir()}
     with run.progress.stage("merge"):
         for table in parts.keys() & published_tables().keys():
-            _merge(run, table, parts[table])
+            run.merge(table, parts[table])
         keep_distributions(run.state, parts["unit_distributions"])
         keep_part_distributions(run.state, parts["part_distributions"])
         publish_decisions(run, model, parts)
@@ -124,7 +123,7 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
             if "carried" in tags:
                 build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
             elif table in published_tables():
-                build.export(table, folder / f"{table}.parquet", is_packed=shard.is_only)
+                build.export(table, folder / f"{table}.parquet")
             elif "exported" in tags or table in CHECKED_MODELS:
                 build.export(table, folder / f"{table}.parquet", is_packed=False)
 
@@ -132,13 +131,6 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
             selector = "score_again" if shard.costs else "score"
             build_or_blame_the_data(build, [f"--selector={selector}"], shard.sources.config, on_step)
         return folder, build.seconds
-
-
-def _merge(run: Run, table: str, parts: list[Path]) -> None:
-    if len(parts) > 1:
-        write_parquet(run.connection, f"from {parquet(*parts)}", run.path_of(table))
-    else:
-        run.link(table, parts[0])
 
 
 def _publish_units(run: Run) -> None:

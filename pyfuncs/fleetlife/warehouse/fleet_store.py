@@ -1,8 +1,9 @@
-"""The fleet's readings in the warehouse, hashed into shards of whole units, with what each shard carries overnight.
+"""The fleet's readings in the warehouse, in shards of whole units, with what each shard carries overnight.
 
 state/fleet/fleet.json, events.parquet
+state/fleet/places.parquet                  each unit's shard, if the snapshot was read in shards; others go by a hash
 state/fleet/<shard>/readings-<n>.parquet    a snapshot, then a file for each appended night
-state/fleet/0/readings-0.parquet            an unsharded snapshot as it was taken in, read through fleet.json's `view`
+state/fleet/<shard>/readings-0.parquet      a snapshot as it was taken in, read through fleet.json's `view`
 state/fleet/<shard>/carried/                the last scoring's work
 """
 
@@ -17,6 +18,7 @@ import polars as pl
 from fleetlife.database import parquet, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
+from fleetlife.intake.in_shards.placing import ROWS_PER_UNIT
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
 from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
@@ -24,12 +26,9 @@ from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records, Taken, stored_events
 from fleetlife.warehouse.run import Run
-from fleetlife.warehouse.sharding import deal
+from fleetlife.warehouse.sharding import AS_TAKEN, PLACES, TakenInShards, deal, readings_in
 
 MOST_NIGHT_FILES = 30
-AS_TAKEN = "readings-0.parquet"
-# A unit's own rows in the results weigh as much in memory as this many readings.
-ROWS_PER_UNIT = 100
 
 
 class FleetStore:
@@ -101,7 +100,10 @@ class FleetStore:
         shards = self._shards_for(max(snapshot.rows, ROWS_PER_UNIT * units), fewest_shards)
         self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
         self._facts |= {"layout": snapshot.layout.to_dict(), "source": str(self._run.config.fleet)}
-        if shards == 1:
+        if isinstance(snapshot, TakenInShards):
+            self._facts["shards"] = snapshot.shards
+            snapshot.file.replace(self._folder)
+        elif shards == 1:
             self._shard_folders()[0].mkdir(parents=True)
             snapshot.file.replace(self._shard_folders()[0] / AS_TAKEN)
         else:
@@ -184,15 +186,14 @@ class FleetStore:
         def next_file(number: int) -> Path:
             shard = self._shard_folders()[number]
             shard.mkdir(parents=True, exist_ok=True)
-            serial = 1 + max((int(file.stem.removeprefix("readings-")) for file in _files(shard)), default=0)
+            serial = 1 + max(map(_serial, _files(shard)), default=0)
             return shard / f"readings-{serial}.parquet"
 
-        return {file.parent: file for file in deal(self._connection, readings, self._facts["shards"], next_file)}
+        dealt = deal(self._connection, readings, self._facts["shards"], self._folder / PLACES, next_file)
+        return {file.parent: file for file in dealt}
 
     def _readings(self, files: list[Path]) -> str:
-        written = [file for file in files if file.name != AS_TAKEN]
-        queries = [self._facts["view"].format(parquet(file)) for file in files if file.name == AS_TAKEN]
-        return " union all ".join([*queries, f"from {parquet(*written)}"] if written else queries)
+        return readings_in(files, self._facts.get("view", ""))
 
     def _save(self, events: pl.DataFrame) -> None:
         self._run.write(events, self._folder / "events.parquet")
@@ -213,4 +214,8 @@ class FleetStore:
 
 
 def _files(shard: Path) -> list[Path]:
-    return sorted(shard.glob("readings-*.parquet"))
+    return sorted(shard.glob("readings-*.parquet"), key=_serial)
+
+
+def _serial(file: Path) -> int:
+    return int(file.stem.removeprefix("readings-"))

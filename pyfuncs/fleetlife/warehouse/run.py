@@ -1,7 +1,7 @@
 """A run in progress: the draft that it changes, and its publication."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -16,6 +16,7 @@ from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.progress import Progress
+from fleetlife.splicing import row_groups, splice
 from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.publication import PublishedDatabase
@@ -33,7 +34,7 @@ class Run:
         self.draft = warehouse.start_draft()
         self.tables, self.state = self.draft / "tables", self.draft / "state"
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
-        self._database = PublishedDatabase(self.connection, self.tables)
+        self._database = PublishedDatabase(self.connection, self.draft, warehouse.latest())
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
         self.manifest |= {"command": command, "model_seconds": {}}
@@ -75,6 +76,13 @@ class Run:
         self.path_of(table).unlink(missing_ok=True)
         link_or_copy(source, self.path_of(table))
         self._add_new_columns(table)
+
+    def merge(self, table: str, files: Sequence[Path]) -> None:
+        """Publish the rows of all these files."""
+        if len(files) > 1 and (groups := [group for file in files for group in row_groups(file)]):
+            splice(groups, self.path_of(table))
+        else:
+            self.link(table, files[0])
 
     def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
         """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""

@@ -1,38 +1,28 @@
 """A sensor that always moved, and now gives one plausible value over and over."""
 
-import numpy as np
-import polars as pl
-
+from fleetlife.intake.cleaning.habits import conditions_of
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.layout import Layout, signal_columns
 from fleetlife.intake.ledger import record
 from fleetlife.intake.names import listing
-from fleetlife.intake.rows.draft import is_in_order
-
-_BATCH_CELLS = 4_000_000
+from fleetlife.intake.rows.overview import freeze_lengths, still_signals
 
 
 def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool) -> str:
     """The readings without the repeats of a frozen value. A run that began on an earlier night is counted on."""
-    names = signal_columns(layout)
-    lengths = {c: n for c, name in names.items() if name in layout.habits and (n := layout.habits[name].frozen_after)}
+    names, lengths, searched = signal_columns(layout), freeze_lengths(layout), readings
     if lengths and not appends:
-        suspects = _suspects(source, readings, lengths)
-        lengths = {column: length for column, length in lengths.items() if column in suspects["column"]}
-        source.db.register("suspects", suspects.to_arrow())
+        suspects = still_signals(source, readings, layout)
+        still = {column for (column,) in source.query(f"select distinct name from ({suspects})")}
+        lengths = {column: length for column, length in lengths.items() if column in still}
+        searched = f"(from {readings} semi join ({suspects}) using (unit_id))"
     if not lengths:
         return readings
-    source.query(f"""
+    _list_cells(source, searched, layout, lengths)
+    source.query("""
         create table runs as
-        with cells as (
-            select * from (
-                select unit_id, time, unnest([{", ".join(lengths)}]) as value, 1 as repeats,
-                    unnest([{", ".join(literal(names[column]) for column in lengths)}]) as name,
-                    unnest({list(lengths.values())}) as length
-                from {readings} {"" if appends else "semi join suspects using (unit_id)"})
-            where value != 0),
-        continued as (
+        with continued as (
             from cells union all by name
             select unit_id, name, time, value, repeats from earlier
             join (select unit_id, name, min(time) as first from cells group by all) using (unit_id, name)
@@ -69,21 +59,35 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
     return f"(select * exclude (freezes) replace ({blanked}) from {marked})"
 
 
-def _suspects(source: Source, readings: str, lengths: dict[str, int]) -> pl.DataFrame:
-    """Units and columns with half of a run, the least that a batch sees of one. Windows would cost far more."""
-    order = "" if is_in_order(source, readings) else "order by unit_id, time"
-    rows = source.db.sql(f"select unit_id, {', '.join(lengths)} from {readings} {order}")
-    found = set()
-    for batch in rows.to_arrow_reader(max(_BATCH_CELLS // len(lengths), 1000)):
-        frame = pl.DataFrame(batch)
-        for column, length in lengths.items():
-            values = frame[column].to_numpy()
-            places = np.flatnonzero(np.abs(values) > 0)
-            values, half = values[places], length // 2
-            # Most columns are ruled out by comparing the two ends of a run alone.
-            starts = np.flatnonzero(values[half - 1 :] == values[: 1 - half])
-            for step in range(1, half - 1):
-                starts = starts[values[starts + step] == values[starts]]
-            if starts.size:
-                found |= {(unit, column) for unit in frame["unit_id"].gather(places[starts + half - 1]).unique()}
-    return pl.DataFrame(list(found), {"unit_id": pl.String, "column": pl.String}, orient="row")
+def _list_cells(source: Source, readings: str, layout: Layout, lengths: dict[str, int]) -> None:
+    """Makes `cells`: each value of these signals, and the `repeats` that it adds to its run.
+
+    A signal that follows a setting rightly stands still with it, so only a value after the setting has changed counts.
+    """
+    names = [signal_columns(layout)[column] for column in lengths]
+    follows = [layout.habits[name].follows or ("", "null") for name in names]
+    conditions = {name: column for column, name in conditions_of(layout).items()}
+    source.query(f"""
+        create view listed_cells as
+        from (
+            select unit_id, time, unnest([{", ".join(lengths)}]) as value,
+                unnest([{", ".join(map(literal, names))}]) as name, unnest({list(lengths.values())}) as length,
+                unnest([{", ".join(conditions.get(name, "null") for name, _ in follows)}]::double[]) as condition,
+                unnest([{", ".join(str(change) for _, change in follows)}]::double[]) as change
+            from {readings})
+        where value != 0;
+        create view cells as
+        select unit_id, name, time, value, length, 1 as repeats from listed_cells where change is null;
+    """)
+    if any(name for name, _ in follows):
+        source.query("""
+            create or replace view cells as
+            select unit_id, name, time, value, length,
+                if(change is null or abs(condition - coalesce(lag(condition) over by_time, last)) > change, 1, 0)
+                    as repeats
+            from listed_cells
+            left join (select unit_id, name, value as last from earlier where kind = 'condition') using (unit_id, name)
+            window by_time as (partition by unit_id, name order by time);
+            insert into memory select 'condition', unit_id, name, max(time), arg_max(condition, time), null
+            from listed_cells where change is not null group by unit_id, name;
+        """)

@@ -1,6 +1,7 @@
 """Learns from a sample how each signal behaves: its kind, its usual values, and how often it repeats itself."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +18,15 @@ from fleetlife.intake.roles.sample import sample_lives
 # A run of equal readings is a frozen sensor once it would come about by chance less often than this.
 _CHANCE = 1e-9
 _SHORTEST_FREEZE = 8
+# A signal that repeats itself more often than this stands still by nature.
+_MOST_REPEATS = 0.25
+_LABELS = "(labels)"
+
+
+def conditions_of(layout: Layout) -> dict[str, str]:
+    """The name behind each number, in SQL, that tells the regime. All labels together make one."""
+    settings = {column: name for column, name in numeric_columns(layout).items() if name in layout.settings}
+    return settings | ({"(hash(regime_label) % 1000003)": _LABELS} if layout.labels else {})
 
 
 @dataclass(frozen=True)
@@ -25,11 +35,13 @@ class Sample:
 
     lives: Lives
     columns: dict[str, Floats]
+    conditions: dict[str, Floats]
 
     @classmethod
     def of(cls, source: Source, readings: str, layout: Layout) -> "Sample":
-        names = numeric_columns(layout)
-        return cls(*sample_lives(source, readings, names, block=min(max(256, 8 * len(names)), 2048)))
+        names, conditions = numeric_columns(layout), conditions_of(layout)
+        lives, found = sample_lives(source, readings, names | conditions, block=min(max(256, 8 * len(names)), 2048))
+        return cls(lives, *({name: found[name] for name in kind.values()} for kind in (names, conditions)))
 
     @cached_property
     def stretch(self) -> NDArray[np.int64]:
@@ -68,12 +80,14 @@ def learn_habit(sample: Sample, name: str, habit: Habit) -> Habit:
     # Whole numbers finer than a 16-bit converter gives come from a register, which may rightly stand still.
     is_register = is_continuous and not np.any(seen % 1) and np.ptp(seen) > 2**16
     is_restless = is_continuous and not is_register and habit.low is not None
-    return replace(
-        habit,
-        kind=kind,
-        frozen_after=_frozen_after(sample, values) if is_restless else None,
-        cadence=sample.cadence(present),
-    )
+    habit = replace(habit, kind=kind, frozen_after=None, follows=None, cadence=sample.cadence(present))
+    if not (is_restless and (length := _frozen_after(sample, values))):
+        return habit
+    # A coarse signal may owe all its movement to changes of regime, which another fleet need not have.
+    repeats, follows = max(_steady_repeats(sample, name), default=(0.0, None))
+    if repeats > _MOST_REPEATS:
+        return replace(habit, frozen_after=length, follows=follows)
+    return replace(habit, frozen_after=max(length, _improbable_run(repeats)) if repeats else length)
 
 
 def _kind(name: str, values: Floats, steps: Floats) -> str:
@@ -97,12 +111,32 @@ def _frozen_after(sample: Sample, values: Floats) -> int | None:
     lengths = np.diff(starts, append=seen.size)
     # A run counts as one repeat however long it is, so that a frozen sensor does not raise the rate.
     repeats = (np.sum(lengths > 1) + 1) / (lengths.size + 1)
-    if repeats > 0.25 or lengths.size < 30:
+    if repeats > _MOST_REPEATS or lengths.size < 30:
         return None
-    length = max(_SHORTEST_FREEZE, math.ceil(math.log(_CHANCE) / math.log(repeats)) + 1)
+    length = _improbable_run(repeats)
     # A smooth signal that moves by its last digit lingers wherever it turns, far longer than chance would have it.
     steps = np.abs(np.diff(seen))
     if np.median(steps) <= min(3.5 * np.quantile(steps[steps > 0], 0.05), seen.std() / 10):
         length *= 4
     stuck = np.unique(unit[starts[lengths >= length]]).size
     return length if stuck <= max(2, np.unique(unit).size / 4) else None
+
+
+def _steady_repeats(sample: Sample, name: str) -> Iterator[tuple[float, tuple[str, float]]]:
+    """How often a signal repeats itself while a setting stays, for each setting that makes this far likelier."""
+    moving = np.isfinite(sample.columns[name]) & (sample.columns[name] != 0)
+    repeats = np.diff(sample.columns[name][moving]) == 0
+    # As in `_frozen_after`, a run counts once.
+    counts = (np.diff(sample.lives.unit[moving]) == 0) & ~np.roll(repeats, 1)
+    for setting, values in sample.conditions.items():
+        if setting == name or not (seen := values[np.isfinite(values)]).size:
+            continue
+        change = 0.0 if setting == _LABELS else float(np.ptp(np.quantile(seen, [0.01, 0.99])) / 10)
+        stays = np.abs(np.diff(values[moving])) <= change
+        steady, changing = repeats[counts & stays], repeats[counts & ~stays]
+        if min(steady.size, changing.size) >= 30 and steady.mean() > 2 * changing.mean():
+            yield float(steady.mean()), (setting, change)
+
+
+def _improbable_run(repeats: float) -> int:
+    return max(_SHORTEST_FREEZE, math.ceil(math.log(_CHANCE) / math.log(repeats)) + 1)

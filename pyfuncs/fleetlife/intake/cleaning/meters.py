@@ -6,11 +6,14 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import record
 from fleetlife.intake.names import listing
+from fleetlife.intake.rows.walking import age_ever_falls
 
 
 def count_meter_faults(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> None:
     """A meter that starts again with a new life is not at fault."""
     if layout.age_column is None or layout.shape.is_lifetimes:
+        return
+    if not (source.query("from earlier limit 1") or age_ever_falls(source.db, readings)):
         return
     source.db.register("ends", events.to_arrow())
     source.query(f"""

@@ -12,6 +12,7 @@ from fleetlife.intake.ledger import record
 from fleetlife.intake.names import find_name
 from fleetlife.intake.phrases import is_number
 from fleetlife.intake.roles.leaks import Floats
+from fleetlife.intake.rows.overview import extremes
 
 # A signal with this many different values is a measurement, and no code or state.
 CONTINUOUS = 20
@@ -44,28 +45,29 @@ def usual_span(levels: Floats) -> tuple[float | None, float | None]:
 def blank_sentinels(source: Source, readings: str, layout: Layout) -> tuple[str, dict[str, Habit], list[str]]:
     """The readings without sentinels and words, the habits with what was found, and the columns that had words."""
     columns, habits = numeric_columns(layout), dict(layout.habits)
-    ends = ", ".join(f"min({column}), max({column})" for column in [*columns, "age"])
-    [(extremes,)] = source.query(f"select [{ends}]::double[] from {readings}")
-    stated = _stated(layout)
+    ends, stated = extremes(source, readings, layout), _stated(layout)
     worded, codes = {}, {}
-    for (column, name), low, high in zip(columns.items(), extremes[::2], extremes[1::2], strict=False):
-        habit = habits.get(name, Habit())
-        if low is None:
+    for column, name in columns.items():
+        if column not in ends:
             continue
+        habit, (low, high) = habits.get(name, Habit()), ends[column]
         # NaN, which marks a word, is the greatest of all numbers.
         if np.isnan(high):
             worded[column] = name
         # A setting that stays at a new value is a new regime, unless the value is plainly a code.
         judged = replace(habit, is_continuous=False) if name in layout.settings else habit
-        if found := _find(source, readings, column, judged, low, high):
+        strays = _strays(source, readings, column, judged, low, high)
+        for stray in strays:
+            source.db.execute("insert into strays values (?, ?, ?, ?)", [name, *stray])
+        if found := [value for value, cells, needed in strays if cells >= needed]:
             habit = habits[name] = replace(habit, sentinels=tuple(sorted({*habit.sentinels, *found})))
         if held := [
             code for code in {*habit.sentinels, *stated[None], *stated.get(name, ())} if not (code < low or code > high)
         ]:
             codes[column] = held
-    if layout.age_column and not layout.shape.is_lifetimes and extremes[-1] is not None:
+    if layout.age_column and not layout.shape.is_lifetimes and "age" in ends:
         columns = columns | {"age": layout.age_column}
-        if held := _meter_codes(source, readings, *extremes[-2:]):
+        if held := _meter_codes(source, readings, *ends["age"]):
             codes["age"] = held
 
     tests = {
@@ -99,8 +101,13 @@ def _stated(layout: Layout) -> dict[str | None, list[float]]:
     return stated
 
 
-def _find(source: Source, readings: str, column: str, habit: Habit, least: float, most: float) -> list[float]:
-    """Values that stand alone far outside the usual span: nearer if they look like a code, else only if they recur."""
+def _strays(
+    source: Source, readings: str, column: str, habit: Habit, least: float, most: float
+) -> list[tuple[float, int, int]]:
+    """Values that stand alone far outside the usual span, each with its cells and the number that make it a sentinel.
+
+    One that looks like a code may lie nearer, and need not recur as often.
+    """
     if habit.low is None or habit.high is None:
         return []
     low, high = habit.low, habit.high
@@ -118,16 +125,19 @@ def _find(source: Source, readings: str, column: str, habit: Habit, least: float
     for x, count in outside:
         distance, gap = max(low - x, x - high), min(abs(x - other) for other in measured if other != x)
         if not is_code(x):
-            is_sentinel = habit.is_continuous and x != 0 and count >= 3 and distance > 5 * width and gap > width
+            is_stray, needed = habit.is_continuous and x != 0 and distance > 5 * width and gap > width, 3
         elif x <= -99 and min(measured) >= 0:
-            is_sentinel = True
+            is_stray, needed = True, 1
         else:
             is_long = abs(x) > 3000
-            is_sentinel = distance > width and gap > width and (is_long or (habit.is_continuous and count > 1))
+            is_stray, needed = (
+                distance > width and gap > width and (is_long or habit.is_continuous),
+                1 if is_long else 2,
+            )
             # A counter may truly jump to any number, but then it stays there.
-            is_sentinel = is_sentinel and (habit.is_continuous or x < 0 or _comes_down(source, readings, column, x))
-        if is_sentinel:
-            found.append(x)
+            is_stray = is_stray and (habit.is_continuous or x < 0 or _comes_down(source, readings, column, x))
+        if is_stray:
+            found.append((x, count, needed))
     return found
 
 

@@ -1,10 +1,13 @@
 """Spares a clean Parquet file from being decoded and written again, which takes ten times as long as to scan it."""
 
+import math
+
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import scan
 from fleetlife.intake.layout import Layout, Shape, numeric_columns
 from fleetlife.intake.names import suggests_censoring
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.overview import extremes
 from fleetlife.intake.rows.parsing import parsed_columns
 
 
@@ -31,14 +34,16 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     types = dict(zip(table.names[:width], table.types, strict=False))
     if not unit or unit not in types or (failure and (types.get(failure) != "BOOLEAN" or suggests_censoring(failure))):
         return None
-    if layout.time_is_date or any(
-        n not in types or n in layout.ignored or table.storage(n) != "number" for n in own.values()
-    ):
+    if any(name not in types or name in layout.ignored for name in own.values()):
+        return None
+    time = _days(survey, layout) if layout.time_is_date else cells.number(table, own["time"])
+    numbers = [name for column, name in own.items() if not (column == "time" and layout.time_is_date)]
+    if time is None or any(table.storage(name) != "number" for name in numbers):
         return None
 
     values = {
         "unit_id": f"{table.column(unit)}::varchar",
-        "time": f"{cells.number(table, own['time'])} + 0.0",
+        "time": f"{time} + 0.0",
         "age": cells.number(table, own["age"]) if "age" in own else "null::double",
         "failed": f"coalesce({table.column(failure)}, false)" if failure else "null::boolean",
         "regime_label": "''",
@@ -46,10 +51,22 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     stored = f"{{}} as stored({', '.join(map(table.column, types))})"
     view = f"select {', '.join(f'{value} as {column}' for column, value in values.items())} from {stored}"
 
-    finite = " and ".join(f"isfinite(coalesce(sum({column}), 0))" for column in own)
-    [(is_finite,)] = source.query(f"select {finite} from ({view.format(scan(table.paths[0]))})")
     [(untidy_ids,)] = source.query(
         f"select count(*) from (select distinct {table.column(unit)} from {stored.format(scan(table.paths[0]))}) "
         f"where not coalesce({cells.identifier(table, unit)} = {values['unit_id']}, false)"
     )
-    return view if is_finite and not untidy_ids else None
+    if untidy_ids:
+        return None
+    ends = extremes(source, f"({view.format(scan(table.paths[0]))})", layout)
+    return view if all(math.isfinite(end) for pair in ends.values() for end in pair) else None
+
+
+def _days(survey: Survey, layout: Layout) -> str | None:
+    """As `dates.days` gives them, but for any connection: without intake's macros, or its time zone."""
+    table = survey.source.tables[0]
+    name = survey.name_in(table, layout.time_column) or ""
+    is_zoned = "ZONE" in table.types[table.position(name)]
+    if table.storage(name) != "date" or layout.time_of_day_column or (survey.source.options.timezone and not is_zoned):
+        return None
+    moment = table.column(name) if is_zoned else f"{table.column(name)}::timestamp"
+    return f"if(isfinite({moment}), epoch_us({moment}) / 86400e6, null)"
