@@ -160,7 +160,9 @@ def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(pl
 def test_each_check_of_the_command_is_a_test_of_the_package(plant):
     suites = [json.loads(path.read_text()) for path in (PROJECT / "expectations").glob("*.json")]
     checks = {f"fleetlife.{check['meta']['name']}" for suite in suites for check in suite["expectations"]}
-    assert {name for name, status in plant.ran.items() if status == "pass"} == checks
+    assert {name for name, status in plant.ran.items() if status == "pass"} == checks | {
+        "fleetlife.one_forecast_for_each_part"
+    }
 
 
 @pytest.mark.parametrize(
@@ -181,6 +183,7 @@ def test_each_check_of_the_command_is_a_test_of_the_package(plant):
         ("one_forecast_for_each_unit", "rul_forecasts", "replace ('nan'::double as rul_mean)"),
         ("one_forecast_for_each_unit", "rul_forecasts", "replace (unit_id || '?' as unit_id)"),
         ("one_forecast_for_each_unit", "rul_forecasts", ", unnest([1, 2])"),
+        ("one_forecast_for_each_part", "lives", "replace ('seal' as part)"),
     ],
 )
 def test_an_invariant_finds_its_fault(plant, invariant, model, damage):

@@ -121,8 +121,10 @@ def test_a_score_needs_a_whole_fit_with_the_same_roles(session, monkeypatch):
     with pytest.raises(InputError, match="no model to score with"):
         take_in(session, readings=PUMPS, **ROLES)
     session.execute("insert into fit_2 select run_id from fit_1")
-    with pytest.raises(InputError, match="fitted with another fleetlife__threshold"):
+    with pytest.raises(InputError, match="fleetlife__threshold has changed"):
         take_in(session, readings=PUMPS, threshold="sensor_1>9000", **ROLES)
+    with pytest.raises(InputError, match="may know what came after fleetlife__as_of"):
+        take_in(session, readings=PUMPS, as_of=10, **ROLES)
 
     taken = take_in(session, readings=PUMPS.select(reversed(PUMPS.columns)), **ROLES)
     assert taken("signals")["signal"].to_list() == ["sensor_1", "sensor_2", "sensor_3"]

@@ -126,7 +126,9 @@ def _to_fit(run: Run) -> tuple[Recipe, Records | None, Taken]:
 
 def _to_score(run: Run, recipe: Recipe) -> tuple[Recipe, Records | None, Taken]:
     for name in recipes.conflicting_roles(run.config, recipe.layout) + recipes.conflicting_choices(run.config, recipe):
-        raise InputError(f"The model was fitted with another {flag_of(name)}. Build tag:fit too.")
+        raise InputError(f"{flag_of(name)} has changed since the model was fitted. Build tag:fit too.")
+    if run.config.as_of is not None:
+        raise InputError("The last fit may know what came after --as-of. Build tag:fit too.")
     return recipe, None, take(run, "fleet", recipe.layout)
 
 
