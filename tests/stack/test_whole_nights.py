@@ -1,0 +1,82 @@
+"""Whole commands, from PostgreSQL and S3 to PostgreSQL."""
+
+import duckdb
+import polars as pl
+import pytest
+
+import fleetlife as api
+from fleetlife.catalogue import published_tables
+from fleetlife.warehouse.keys import KEYS
+from fleetlife.warehouse.postgres.tables import Copy
+from jobs import FLEET, assert_same_rows, fleetlife, manifest, table
+from servers import PASSWORD, Database, deaf_port
+
+HELD = "select distinct publication from fleetlife.fleetlife_publication"
+
+
+def test_publish_copies_every_table_with_its_rows_comments_and_key(database, warehouse):
+    fleetlife("publish", out=warehouse, publish_to=database.address("plant"))
+    with duckdb.connect(warehouse / "current" / "fleet.duckdb", read_only=True) as local, database.session() as sql:
+        for name, described in published_tables().items():
+            copied, expected = sql(f"select * from plant.{name}"), local.table(name).fetchall()
+            assert sorted(map(repr, copied)) == sorted(map(repr, expected)), name
+            own = f"'plant.{name}'::regclass"
+            assert sql(f"select obj_description({own})") == [(described.description,)]
+            assert sql(
+                f"select attname::text, col_description(attrelid, attnum) from pg_attribute "
+                f"where attrelid = {own} and attnum > 0 order by attnum"
+            ) == [(column.name, f"{column.description} [{column.unit}]") for column in described.columns]
+            keys = sql(
+                f"select cardinality(conkey) from pg_constraint where conrelid = {own} and contype in ('p', 'u')"
+            )
+            assert keys == ([(len(KEYS[name]),)] if KEYS[name] else []), name
+        counts = sql("select table_name, row_count from plant.fleetlife_publication")
+    assert dict(counts) == manifest(warehouse)["tables"]
+
+
+def test_a_server_that_is_down_or_an_interruption_says_what_is_where(database, warehouse, monkeypatch):
+    with deaf_port() as port:
+        down = fleetlife("publish", out=warehouse, publish_to=Database(port, "plant").address(), exits=5).err
+    assert "cannot be reached" in down
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Copy, "_comments", interrupt)
+    assert "but not in the schema" in fleetlife("publish", out=warehouse, publish_to=database.address(), exits=5).err
+    assert database("select to_regnamespace('fleetlife') is null") == [(True,)]
+
+
+def test_a_night_whose_copy_failed_is_mended_by_repeating_it(database, bucket, warehouse, simulated, monkeypatch):
+    monkeypatch.delenv("PGPASSWORD")
+    address = database.address(login=f"admin:{PASSWORD}")
+    last = FLEET.readings.filter(pl.col("cycle") == pl.col("cycle").max().over("unit"))
+    database.load("tonight", last.with_columns(pl.col("cycle") + 1))
+    units = bucket.put("units.csv", last.select("unit", site=pl.lit("north")).write_csv())
+    options = {"fleet": f"{address}::tonight", "units": units, "append": True, "publish_to": address, "out": warehouse}
+    fleetlife("publish", out=warehouse, publish_to=address)
+    before = manifest(warehouse)["publication"]
+
+    database("alter table fleetlife.units add constraint full_up check (false) not valid")
+    printed = fleetlife("run", exits=5, **options)
+    tonight, forecasts = manifest(warehouse)["publication"], table(warehouse, "rul_forecasts")
+    said = f"{tonight} is published in {warehouse}/current, but not in the schema fleetlife of {database.address()}."
+    assert said in printed.err and "full_up" in printed.err
+    assert database(HELD) == [(before,)] != [(tonight,)]
+    ages = table(simulated / "warehouse", "rul_forecasts").select("unit_id", pl.col("age") + 1)
+    assert_same_rows(forecasts.select("unit_id", "age"), ages)
+
+    database("alter table fleetlife.units drop constraint full_up")
+    mended = api.run(**options, quiet=True)
+    assert mended == manifest(warehouse)
+    assert database(HELD) == [(mended["publication"],)]
+    assert_same_rows(table(warehouse, "rul_forecasts"), forecasts)
+    copied = database("select unit_id, rul_p50 from fleetlife.rul_forecasts join fleetlife.units using (unit_id)")
+    assert dict(copied) == pytest.approx(dict(forecasts.select("unit_id", "rul_p50").rows()))
+    assert [mended["inputs"][role][0]["path"] for role in ("fleet", "units")] == [database.address("tonight"), units]
+
+    assert PASSWORD not in printed.out + printed.err
+    for file in filter(lambda path: path.is_file(), warehouse.rglob("*")):
+        assert PASSWORD.encode() not in file.read_bytes(), file
+        if file.suffix == ".parquet":
+            assert PASSWORD not in str(pl.read_parquet(file, glob=False).select(pl.selectors.string()).unique().rows())
