@@ -48,6 +48,11 @@ def query(project, sql):
         return None if rows is None else rows.pl()
 
 
+def deliver(project, sql):
+    """From now on the historian gives these rows."""
+    (project / "models" / "historian.py").write_text(f"def model(dbt, session):\n    return session.sql({sql!r})\n")
+
+
 def assert_equal_to_the_commands(project, warehouse, names):
     for name in names:
         frames = query(project, f"from main_fleetlife.{name}"), table(warehouse, name)
@@ -135,18 +140,16 @@ def test_a_fit_lies_between_its_two_marks_and_a_score_needs_only_its_tables(plan
 def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(plant, project, tmp_path):
     before = query(project, "from main_fleetlife.rul_forecasts")
     query(project, "create table whole as from historian")
-    query(project, "update historian set vibration = null, pressure = null where machine_id > 'pump-0002'")
-    ran = dbt(project, "build", "--exclude", "historian", succeeds=False)
+    dead = "if(machine_id < 'pump-0003', 1, null)"
+    deliver(project, f"select * replace ({dead} * vibration as vibration, {dead} * pressure as pressure) from whole")
+    ran = dbt(project, "build", succeeds=False)
     assert [name for name, status in ran.items() if status in ("fail", "error")] == ["fleetlife.share_missing"]
     assert ran["fleetlife.time_scale"] == ran["fleetlife.rul_forecasts"] == ran["plant.pumps_to_watch"] == "skipped"
     assert_frame_equal(query(project, "from main_fleetlife.rul_forecasts"), before)
 
-    query(
-        project,
-        "create or replace table historian as from whole where timestamp < '2025-06-25' and machine_id > 'pump-0004'",
-    )
-    ran = dbt(project, "build", "--exclude", "historian", "tag:fit")
-    assert not {"fleetlife.time_scale", "fleetlife.markov_chain", "fleetlife.backtest_forecasts"} & set(ran)
+    deliver(project, "from whole where timestamp < '2025-06-25' and machine_id > 'pump-0004'")
+    ran = dbt(project, "build", "--selector", "score")
+    assert not {key.removeprefix("model.") for key in tagged(plant.manifest, "fit")} & set(ran)
     assert ran["plant.pumps_to_watch"] == "success"
     warehouse = shutil.copytree(plant.warehouse, tmp_path / "warehouse", symlinks=True)
     query(project, "from pump_readings").write_parquet(tmp_path / "earlier.parquet")
@@ -198,5 +201,6 @@ def test_an_invariant_finds_its_fault(plant, invariant, model, damage):
 def test_the_manual_shows_the_project_that_is_tested_and_names_only_real_vars(examples):
     shown = {block.split()[1]: yaml.safe_load(block) for block in reversed(examples("dbt", "yaml"))}
     assert shown["dbt_project.yml"]["vars"].items() <= read_yaml(EXAMPLE / "dbt_project.yml")["vars"].items()
-    assert shown["profiles.yml"] == read_yaml(EXAMPLE / "profiles.yml")
+    for name in ("profiles.yml", "selectors.yml"):
+        assert shown[name] == read_yaml(EXAMPLE / name)
     assert set(re.findall(rf"{PREFIX}(\w+)", (PROJECT / "docs" / "dbt.md").read_text())) <= NAMES

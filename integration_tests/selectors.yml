@@ -1,0 +1,7 @@
+selectors:
+  - name: score
+    definition:
+      union:
+        - fqn:*
+        - exclude:
+            - intersection: ["package:fleetlife", "tag:fit"]
