@@ -25,13 +25,18 @@ class Departure:
     since: datetime
 
 
-def expected_and_seen(quantiles: Floats, elapsed: Floats, has_failed: Flags) -> tuple[float, int]:
+def expected_and_seen(quantiles: Floats, elapsed: Floats, has_failed: Flags, interval: float = 0) -> tuple[float, int]:
     """Each life's cumulative hazard up to its failure or the present, and the failures. Right forecasts match them.
 
-    A life is followed only to its 0.95 quantile, so that no single one outweighs the rest.
+    A life is followed only to its 0.95 quantile, so that no single one outweighs the rest. Failures are often dated at
+    the reading that found them, so the last `interval` counts whole, by its chance (a discrete hazard).
+    Otherwise a sure warning for tomorrow, come true, would count as several failures that did not come.
     """
-    chance = np.where(elapsed > 0, probability_by(quantiles, elapsed), 0)
-    return float(-np.log1p(-np.minimum(chance, 1 - TAIL)).sum()), int((has_failed & (chance <= 1 - TAIL)).sum())
+    until = np.where(has_failed, np.ceil(elapsed / interval - 1e-6) * interval, elapsed) if interval else elapsed
+    start, end = (np.where(time > 0, probability_by(quantiles, time), 0) for time in (until - interval, until))
+    is_followed = start <= 1 - TAIL
+    last = (end - start)[is_followed] / (1 - start[is_followed])
+    return float(last.sum() - np.log1p(-np.minimum(start, 1 - TAIL)).sum()), int((has_failed & is_followed).sum())
 
 
 def in_counts(nights: pl.DataFrame, *, sees_every_failure: bool) -> Departure | None:

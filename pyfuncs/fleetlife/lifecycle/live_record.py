@@ -59,10 +59,13 @@ def _tonight(run: Run, model: StoredModel, lives: pl.DataFrame) -> pl.DataFrame:
 
     expected, seen = _by_age_alone(model, lives.join(before, on="unit_id", how="anti"))
     if len(moved):
+        interval = (model.recipe.layout.cadence or 0) * model.read("clock")["age_rate"].item()
         ensemble = part_distributions(last / "state").select(*PART, "quantiles").drop_nulls("quantiles")
         for rows in moved.join(ensemble, on=PART, nulls_equal=True).iter_slices(100_000):
             has_failed = rows.select(HAS_FAILED).to_series().to_numpy()
-            more = expected_and_seen(quantile_matrix(rows["quantiles"]), rows["elapsed"].to_numpy(), has_failed)
+            more = expected_and_seen(
+                quantile_matrix(rows["quantiles"]), rows["elapsed"].to_numpy(), has_failed, interval
+            )
             expected, seen = expected + more[0], seen + more[1]
     row = {"run_id": run.id, "run_at": run.moment, "model_version": model.version, "units": moved.n_unique("unit_id")}
     return pl.DataFrame([row | {"expected_failures": expected, "failures": seen}] if len(moved) or seen else [])
