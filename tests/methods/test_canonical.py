@@ -19,7 +19,7 @@ class TestPromises(PathPromises):
 
 
 def extrapolate(observed, future, readings, degree, error=0.0):
-    expansion = expand(observed, future, degree, np.full(observed.shape[1], error), np.ones(len(observed)))
+    expansion = expand(observed, future, 3, np.full(observed.shape[1], error), np.ones(len(observed)))[degree]
     intercept, gain = extrapolator(expansion, degree * observed.shape[1])
     return intercept + powers(readings, degree) @ gain, expansion
 

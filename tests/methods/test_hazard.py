@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -116,8 +118,11 @@ def test_a_dead_sensor_is_inferred_from_the_others_and_not_held_at_its_last_leve
 
 @pytest.mark.parametrize(("make", "status"), [("z", "unseen_attribute"), (None, "ok")])
 def test_an_unseen_or_missing_value_counts_as_the_fleets_average(model, make, status):
-    assert hazard.forecast(model, units([0], make)).status.tolist() == [status]
-    assert risk(model, units([0], make), 0.5) == pytest.approx(-np.expm1(-0.5), rel=0.1)
+    """The forest's noise moves one unit's risk by 7% or so, and so the risks of many are averaged."""
+    levels = np.linspace(-1, 1, 41)
+    assert set(hazard.forecast(model, units(levels, make)).status) == {status}
+    expected = -np.expm1(-0.5 * np.exp(levels)).mean()
+    assert risk(model, units(levels, make), 0.5).mean() == pytest.approx(expected, rel=0.05)
 
 
 def test_an_attributes_pull_counts_only_the_weight_that_the_linear_learners_keep_for_a_new_kind(model):
@@ -184,10 +189,45 @@ def test_a_bin_counts_a_life_only_as_far_as_it_was_seen():
 def test_the_stored_trees_lead_each_row_to_the_leaf_that_scikit_learn_does():
     examples, _ = history(600)
     cut, columns = bins.Bins.of(examples), examples.landmarks.means[:, 0].astype(np.float32)
-    stored = forest.prepare(forest.fit(columns, np.ones(cut.events.shape), cut, lives=600, failures=10, caution=1), 3)
-    grown = forest._grow(columns, cut, forest.LEAF_ROWS, splits=2, stride=1)
-    expected = np.column_stack([tree.apply(columns) for tree in grown]) + stored["trees"].roots
-    np.testing.assert_array_equal(stored["trees"].leaves(columns), expected)
+    columns = np.hstack([np.random.default_rng(0).standard_normal((600, 60)), columns])
+    trees, leaves = forest._grow(columns, cut, count=12, leaf=5, split_share=1, stride=1)
+    np.testing.assert_array_equal(trees.leaves(columns), leaves)
+
+
+def test_later_trees_read_the_columns_that_the_first_found_telling():
+    examples, _ = history(2000)
+    columns = np.hstack([np.random.default_rng(0).standard_normal((2000, 300)), examples.landmarks.means[:, 0, :2]])
+    trees, _ = forest._grow(columns, bins.Bins.of(examples), count=16, leaf=50, split_share=1, stride=1)
+    # Drawn blindly, four trees in five would have neither of the two.
+    ends = [*trees.roots[forest.SCOUTS :], len(trees.column)]
+    assert all(trees.column[start:end].max() >= 300 for start, end in pairwise(ends))
+
+
+def test_the_stages_keep_a_signals_whole_slope_where_the_kind_explains_life_as_well():
+    random = np.random.default_rng(0)
+    make = np.repeat(np.array(["a", "b"], dtype=object), 200)
+    wear = (make == "a") + 0.3 * random.standard_normal(400)
+    left, moments = np.exp(-wear), landmarks(wear[:, None] + random.normal(0, 0.3, (400, 1)), attributes=(make,))
+    examples = hazard.Examples(moments, np.arange(400), left, np.ones(400, bool), np.ones(400))
+    slopes = hazard.fit(examples, hazard.Lifetimes(moments.age, moments.age + left, examples.failed, (make,)))["stages"]
+    assert not np.array(slopes["slopes"])[:, -2:].any() and np.array(slopes["slopes"])[:, 2:].any()
+
+
+def test_the_kinds_that_are_held_out_are_those_of_the_text_that_matters_most():
+    lives = weibull_lives(1000)
+    colour = np.resize(np.array(["red", "green", "blue"], dtype=object), len(lives.failed))
+    assert hazard.halves(replace(lives, attributes=(colour, *lives.attributes[::-1]))) == (2, ["a"])
+    assert hazard.halves(replace(lives, attributes=(np.full(len(colour), "red", object), lives.attributes[1]))) is None
+
+
+@pytest.mark.parametrize(("knowing", "share"), [("stages", 5 / 6), ("forest", 1 / 6)])
+def test_a_new_kind_is_given_to_the_learner_that_did_best_on_kinds_held_out(model, knowing, share):
+    fails = np.arange(100)[:, None] % 2 == 0
+    risks = np.full((100, len(hazard.LEARNERS), 1), 0.5)
+    risks[:, list(hazard.LEARNERS).index(knowing)] = np.where(fails, 0.8, 0.2)
+    verdicts = Verdicts(np.ones(1), np.arange(100), fails, np.ones((100, 1)))
+    assert hazard.with_unseen_share(model, risks, verdicts)["unseen_share"] == pytest.approx(share)
+    assert "unseen_share" not in hazard.with_unseen_share(model, np.nan * risks, verdicts)
 
 
 def test_the_cautious_hazard_lets_no_signal_speak_against_its_direction():

@@ -14,6 +14,8 @@ from fleetlife.methods import hazard
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Floats
 
+ATTRIBUTES = pl.selectors.starts_with("attribute_")
+
 
 def fit(
     signals: DuckDBPyRelation, spans: DuckDBPyRelation, fold_lives: DuckDBPyRelation, landmarks: DuckDBPyRelation
@@ -29,23 +31,29 @@ def fit(
     cases = thinned(picks)
     verdicts, held_out_in = verdicts_of(cases, fold_lives), cases["own_fold"].to_numpy()
     folds = {lives["fold"][0]: lives for lives in fold_lives.pl().sort("fold", "life_id").partition_by("fold")}
-    lessons = (
-        (
-            _examples(picks.filter(pl.col("own_fold") != fold), *shape),
-            _lifetimes(lives),
-            landmarks_of(cases.filter(own_fold=fold), *shape),
+
+    def cross_fit(splits: list[tuple[pl.Expr, pl.DataFrame]]) -> tuple[list[Model | CannotServeError], Floats]:
+        """For each split into the landmarks held out and the lives left, the learners. And the held-out risks."""
+        lessons = (
+            (_examples(picks.remove(held), *shape), _lifetimes(lives), landmarks_of(cases.filter(held), *shape))
+            for held, lives in splits
         )
-        for fold, lives in folds.items()
-    )
-    learned, risks = {}, np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
-    for fold, found in zip(folds, on_workers(partial(_learn, verdicts.horizons), lessons, in_threads), strict=True):
-        learned[fold], risks[held_out_in == fold] = found
+        found = list(on_workers(partial(_learn, verdicts.horizons), lessons, in_threads))
+        risks = np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
+        for (held, _), (_, held_risks) in zip(splits, found, strict=True):
+            risks[cases.select(held).to_series().to_numpy()] = held_risks
+        return [model for model, _ in found], risks
+
+    models, risks = cross_fit([(pl.col("own_fold") == fold, lives) for fold, lives in folds.items()])
+    _, new_kind_risks = cross_fit([(half, folds[0].remove(half)) for half in _halves(folds[0])])
+    learned = dict(zip(folds, models, strict=True))
 
     def pool(row: pl.DataFrame) -> Model:
         model, others = learned[row.item()], held_out_in != row.item()
         if isinstance(model, CannotServeError):
             raise model
-        return hazard.with_pool(model, risks[others], verdicts[others])
+        pooled = hazard.with_pool(model, risks[others], verdicts[others])
+        return pooled if row.item() else hazard.with_unseen_share(pooled, new_kind_risks, verdicts)
 
     return fit_by_fold(pl.DataFrame({"fold": list(learned)}), pool)
 
@@ -62,13 +70,23 @@ def forecast(
     return forecast_by_fold(models.pl(), snapshots, forecast_fold, {"pulls": pl.List(pl.Float64)}, hazard.prepare)
 
 
+def _halves(lives: pl.DataFrame) -> list[pl.Expr]:
+    """Two sets of units that have no kind in common, or none if the lives are of one kind."""
+    found = hazard.halves(_lifetimes(lives))
+    if not found:
+        return []
+    place, values = found
+    is_in = pl.col(lives.select(ATTRIBUTES).columns[place]).is_in(values).fill_null(False)
+    return [is_in, ~is_in]
+
+
 def _learn(
     horizons: Floats, lesson: tuple[hazard.Examples, hazard.Lifetimes, hazard.Landmarks]
 ) -> tuple[Model | CannotServeError, Floats | float]:
     """A fold's learners, and the risks that they give the landmarks which it holds out."""
     examples, lives, held_out = lesson
     try:
-        model = hazard.fit(examples, lives)
+        model = hazard.fit(examples, lives, is_published=not len(held_out.age))
     except CannotServeError as refusal:
         return refusal, np.nan
     return model, hazard.risks_by(hazard.prepare(model), held_out, horizons)
@@ -101,4 +119,4 @@ def landmarks_of(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Landmar
 
 
 def _attributes(rows: pl.DataFrame) -> hazard.Attributes:
-    return tuple(column.to_numpy() for column in rows.select(pl.selectors.starts_with("attribute_")))
+    return tuple(column.to_numpy() for column in rows.select(ATTRIBUTES))

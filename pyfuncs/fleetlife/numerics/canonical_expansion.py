@@ -1,6 +1,7 @@
 """Pugachev's canonical expansion of a random sequence, in the polynomial form of Atamanyuk and Kondratenko."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -22,12 +23,12 @@ class Expansion:
 
 def powers(readings: Floats, degree: int) -> Floats:
     """The powers 1 to `degree` of each column, ordered by column and then by power."""
-    stacked = np.cumprod(np.repeat(readings[..., None], degree, axis=-1), axis=-1, dtype=np.float64)
+    stacked = np.stack(list(accumulate([readings] * degree, np.multiply)), axis=-1)
     return stacked.reshape(*readings.shape[:-1], readings.shape[-1] * degree)
 
 
-def expand(observed: Floats, future: Floats, degree: int, error: Floats, weights: Floats) -> Expansion:
-    """Expand {powers of Z = observed + Y, future} from weighted samples, one to a row.
+def expand(observed: Floats, future: Floats, degree: int, error: Floats, weights: Floats) -> dict[int, Expansion]:
+    """Expand {powers of Z = observed + Y, future} from weighted samples, one to a row, for each degree up to `degree`.
 
     Y is an independent normal measurement error, whose standard deviation in each observed column is `error`.
     """
@@ -45,18 +46,18 @@ def expand(observed: Floats, future: Floats, degree: int, error: Floats, weights
     same_reading = np.kron(np.eye(observed.shape[1]), np.ones((degree, degree)))
     count = len(same_reading)
     covariance[:count, :count] += same_reading * (scatter.T * np.outer(node_weights, weights).ravel() @ scatter)
-    return Expansion(mean, *orthogonalise(covariance))
+    power = np.r_[np.tile(np.arange(1, degree + 1), observed.shape[1]), np.zeros(future.shape[1])]
+    kept = {highest: power <= highest for highest in range(1, degree + 1)}
+    return {highest: Expansion(mean[own], *orthogonalise(covariance[own][:, own])) for highest, own in kept.items()}
 
 
 def orthogonalise(covariance: Floats) -> tuple[Floats, Floats]:
     """Gram–Schmidt in the given order (LDLᵀ): the coordinate functions as columns, and the coefficients' variances."""
-    rest = covariance.copy()
-    functions, variances = np.eye(len(rest)), np.zeros(len(rest))
-    for term in range(len(rest)):
-        if rest[term, term] > NEGLIGIBLE_VARIANCE * max(covariance[term, term], NEGLIGIBLE_VARIANCE):
-            variances[term] = rest[term, term]
-            functions[term:, term] = rest[term:, term] / variances[term]
-            rest[term:, term:] -= np.outer(functions[term:, term], rest[term, term:])
+    functions, variances = np.eye(len(covariance)), np.zeros(len(covariance))
+    for term, row in enumerate(covariance):
+        rest = row[term:] - functions[term:] @ (variances * functions[term])
+        if rest[0] > NEGLIGIBLE_VARIANCE * max(row[term], NEGLIGIBLE_VARIANCE):
+            variances[term], functions[term:, term] = rest[0], rest / rest[0]
     return functions, variances
 
 

@@ -1,4 +1,4 @@
-"""Keeps a large table in a model's JSON, to three significant figures. As lists it would be slow to write and read."""
+"""Keeps a large table in a model's JSON. As lists it would be slow to write and read."""
 
 import base64
 import zlib
@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Floats
-
-HALF_PRECISION = "<f2"
-
-
-def pack(table: Floats) -> dict[str, Any]:
-    """Its values as little-endian half-precision floats (so under 65,504), deflated and in base 64."""
-    deflated = zlib.compress(table.astype(HALF_PRECISION).tobytes(), level=1)
-    return {"shape": list(table.shape), "values": base64.b64encode(deflated).decode()}
+# Little-endian. Half precision holds three significant figures, of values under 65,504.
+HALF, SINGLE, WHOLE = "<f2", "<f4", "<i4"
 
 
-def unpack(packed: dict[str, Any]) -> Floats:
-    values = np.frombuffer(zlib.decompress(base64.b64decode(packed["values"])), HALF_PRECISION)
-    return values.reshape(packed["shape"]).astype(np.float64)
+def pack(table: np.ndarray, kind: str = HALF) -> dict[str, Any]:
+    """Its values as numbers of this `kind`, deflated and in base 64."""
+    deflated = zlib.compress(table.astype(kind).tobytes(), level=1)
+    return {"shape": list(table.shape), "kind": kind, "values": base64.b64encode(deflated).decode()}
+
+
+def unpack(packed: dict[str, Any] | list) -> np.ndarray:
+    """The table in 64 bits. Earlier models hold some tables as lists, and name no kind."""
+    if isinstance(packed, list):
+        return np.array(packed)
+    kind = packed.get("kind", HALF)
+    values = np.frombuffer(zlib.decompress(base64.b64decode(packed["values"])), kind)
+    return values.reshape(packed["shape"]).astype(np.int64 if kind == WHOLE else np.float64)

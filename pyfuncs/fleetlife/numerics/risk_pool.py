@@ -23,7 +23,7 @@ LEAST_CHANCE = 1e-9
 LEAST_SHARE = 0.005
 # How hard the floor's log-odds, the log slope and the shift are pulled to their start. A pull is divided by the number
 # of failed lives, and acts against the loss as a share of its value at the start.
-PULLS = (0.3, 3.0, 3.0)
+PULLS = (0.3, 3.0, 10.0)
 # As a share of the mean loss: keeps a horizon that is all but certain from deciding everything.
 LEAST_LOSS = 0.2
 

@@ -1,5 +1,6 @@
 """Walks decision trees that are held as arrays. The libraries that grow them take a second to import."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ class Trees:
     threshold: Floats
 
     @classmethod
-    def of(cls, left: list, right: list, column: list, threshold: list) -> "Trees":
+    def of(cls, left: Sequence, right: Sequence, column: Sequence, threshold: Sequence) -> "Trees":
         """From an array for each tree, which numbers its nodes from 0 and gives a leaf negative children."""
         sizes = [len(nodes) for nodes in left]
         roots = np.cumsum(sizes) - sizes

@@ -27,9 +27,8 @@ def fit_stages(observed: Floats, future: Floats, weights: Floats, degrees: tuple
     spread = np.maximum(observed.std(axis=0), LEAST_SPREAD * np.abs(centre) + np.finfo(float).eps)
     scores = (observed - centre) / spread
     error = np.full(len(centre), ADDED_ERROR)
-    fits = {
-        degree: extrapolator(expand(scores, future, degree, error, weights), degree * len(centre)) for degree in degrees
-    }
+    expansions = expand(scores, future, max(degrees), error, weights)
+    fits = {degree: extrapolator(expansions[degree], degree * len(centre)) for degree in degrees}
     shared = {
         "centre": centre.tolist(),
         "spread": spread.tolist(),

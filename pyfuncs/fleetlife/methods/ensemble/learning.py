@@ -8,6 +8,7 @@ from fleetlife.methods.contract import Model
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import probabilities_by
+from fleetlife.numerics.path_evidence import FEW_FAILURES, MIN_FAILURES
 from fleetlife.numerics.risk_pool import Verdicts
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
@@ -18,6 +19,9 @@ FAVOURED = 5.0
 UNTRIED = 0.2
 # A method may suit a fleet not at all, so the weights are held only loosely to their start.
 PULL = 0.03
+# Over the failures, a spread added to the logarithm of remaining life. It fades faster once they are no longer few,
+# since the held-out forecasts then show how wrong the methods are.
+DOUBT = 0.75
 # To beat age alone, a forecast must save this share of its loss, by more than the standard error over lives.
 LEAST_SKILL = 0.01
 
@@ -27,7 +31,9 @@ def fit(opinions: dict[str, Floats], verdicts: Verdicts, failure_count: int, fav
     starts = PRIOR_WEIGHTS | dict.fromkeys(favoured, FAVOURED)
     prior = {name: starts.get(name, 1.0) * (UNTRIED if np.isnan(rows).all() else 1) for name, rows in opinions.items()}
     risks = np.stack([_risks(quantiles, verdicts) for quantiles in opinions.values()], axis=1)
-    return risk_pool.learn(risks, verdicts, prior, PULL, failure_count) | {"doubt": 0.75 / max(failure_count, 3)}
+    failures = max(failure_count, MIN_FAILURES)
+    doubt = DOUBT / failures * min(FEW_FAILURES / failures, 1)
+    return risk_pool.learn(risks, verdicts, prior, PULL, failure_count) | {"doubt": doubt}
 
 
 def skill(quantiles: Floats, by_age: Floats, verdicts: Verdicts) -> tuple[float | None, bool | None]:

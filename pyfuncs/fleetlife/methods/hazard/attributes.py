@@ -35,6 +35,11 @@ def owners(coding: list[Model]) -> Integers:
     return np.repeat(np.arange(len(coding)), [len(code.get("values", [None])) for code in coding])
 
 
+def is_text(coding: list[Model]) -> Flags:
+    """Which columns stand for a value of a text."""
+    return np.array(["values" in code for code in coding], dtype=bool)[owners(coding)]
+
+
 def is_unseen(coding: list[Model], attributes: Attributes, count: int) -> Flags:
     """Which units have a text that no past life had, or a number that lies far beyond theirs."""
     unseen = np.zeros(count, dtype=bool)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.inputs import YOUNG, Examples, Landmarks
-from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.arrays import Flags, Floats, Integers, in_rows
 
 # More signals cost time in proportion, and mostly repeat these.
 MOST_SIGNALS = 16
@@ -140,8 +140,8 @@ def _derive(model: Model, present: Present) -> tuple[Floats, Integers, Flags]:
 
 
 def _fit_scaling(columns: Floats, is_squashed: Flags) -> Model:
-    centre = np.nanmedian(columns, axis=0)
-    knee = np.maximum(KNEE * np.nanmedian(np.abs(columns - centre), axis=0), SPARSE_KNEE * np.nanstd(columns, axis=0))
+    centre = _medians(columns)
+    knee = np.maximum(KNEE * _medians(np.abs(columns - centre)), SPARSE_KNEE * np.nanstd(columns, axis=0))
     lowest, highest = np.nanmin(columns, axis=0), np.nanmax(columns, axis=0)
     varies = highest - lowest > 10.0**-DECIMALS
     knee = np.where(varies, np.where(is_squashed, knee, highest - lowest), 1)
@@ -149,6 +149,12 @@ def _fit_scaling(columns: Floats, is_squashed: Flags) -> Model:
     gain = np.divide(1, np.nanstd(squashed, axis=0), out=np.zeros(len(knee)), where=varies)
     parts = {"centre": centre, "knee": knee, "lowest": lowest, "highest": highest, "gain": gain}
     return {name: np.nan_to_num(part).tolist() for name, part in (parts | {"mean": np.nanmean(squashed, 0)}).items()}
+
+
+def _medians(columns: Floats) -> Floats:
+    """As `np.nanmedian` of each column, in a fraction of the time."""
+    ordered, counts = np.sort(columns.T.copy()), (~np.isnan(columns)).sum(axis=0)
+    return in_rows(ordered, np.column_stack([np.maximum(counts - 1, 0) // 2, counts // 2])).mean(axis=1)
 
 
 def _standardise(scaling: Model, columns: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
-from fleetlife.methods.hazard import attributes, features, forest, lifetimes, linear, network, stages
+from fleetlife.methods.hazard import attributes, features, forest, kinds, lifetimes, linear, network, stages
 from fleetlife.methods.hazard.bins import Bins, cumulative
 from fleetlife.methods.hazard.features import AGE, Present
 from fleetlife.methods.hazard.inputs import Examples, Landmarks, Lifetimes
@@ -23,18 +23,15 @@ FEWEST_FAILURES = 3
 # The linear hazard comes twice. The cautious one lets no signal speak against the way that it moves before failure,
 # which is hard to beat where failures are few and signals weak.
 CAUTIOUS_PENALTY, FREE_PENALTY = 5.0, 0.2
-# Where no column correlates with failing as well as this, effects are small beside the noise. Every penalty then grows
-# by the square of the shortfall, up to this factor, and falls again in proportion once the failures are many.
+# Where no column correlates with failing as well as this, effects are small beside the noise. The forest's leaves then
+# grow by the shortfall, and every penalty by its square, up to this factor. Penalties fall again with many failures.
 TELLING_CORRELATION, MOST_CAUTION, MANY_FAILURES = 0.6, 8.0, 60
 # As a share of the median time to failure. The log-logistic learners err in proportion to remaining life plus this.
 OFFSET_SHARE = 0.1
 # Their weights at the start.
 LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0, "stages": 0.3}
-# The weights were learned on familiar kinds of unit. With a whole kind held out the simplest learner most often does
-# best, so for a new kind this share of the weight moves to it.
-UNSEEN_SHARE = 0.5
-# The learners are all sound, so it takes much evidence to drop one.
-PULL = 0.3
+# The learners are all sound, so it takes more evidence to drop one than to drop a method.
+PULL = 0.1
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,7 @@ class Inputs:
         return cls(present, columns, np.clip(-np.expm1(-hazards), 1e-12, 1 - 1e-6), clustering)
 
 
-def fit(examples: Examples, lives: Lifetimes) -> Model:
+def fit(examples: Examples, lives: Lifetimes, *, is_published: bool = True) -> Model:
     """The learners, not yet pooled. `lives` are all that the `examples` were sampled from."""
     if examples.failures < FEWEST_FAILURES:
         raise CannotServeError("too_few_failures" if lives.failed.any() else "no_failures")
@@ -74,15 +71,20 @@ def fit(examples: Examples, lives: Lifetimes) -> Model:
     inputs = Inputs.of(model, examples.landmarks, present)
     is_signal = np.zeros(inputs.columns.shape[1], dtype=bool)
     is_signal[: len(model["features"]["owner"])] = np.array(model["features"]["owner"]) != AGE
-    shortfall = TELLING_CORRELATION / max(model["features"]["strength"], 0.01)
-    caution = float(np.clip(shortfall**2 * min(MANY_FAILURES / examples.failures, 1), 1, MOST_CAUTION))
-    life_count, target = len(np.unique(examples.life)), to_target(examples.time_left, offset).round(4)
+    noise = float(np.clip(TELLING_CORRELATION / max(model["features"]["strength"], 0.01), 1, MOST_CAUTION))
+    caution = float(np.clip(noise**2 * min(MANY_FAILURES / examples.failures, 1), 1, MOST_CAUTION))
+    # The stages must serve a new kind. Had they learned the known ones, a signal would have lost its slope to them.
+    is_kind = np.r_[np.zeros(len(model["features"]["owner"]), bool), attributes.is_text(model["lifetimes"]["coding"])]
+    target = to_target(examples.time_left, offset).round(4)
+    trees = forest.TREES if is_published else forest.HELD_OUT_TREES
     return model | {
         "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY * caution, is_signal),
         "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY * caution, np.zeros_like(is_signal)),
-        "forest": forest.fit(inputs.columns, inputs.clustering, bins, life_count, examples.failures, caution),
+        "forest": forest.fit(
+            inputs.columns, inputs.clustering, bins, examples, noise=noise, caution=caution, count=trees
+        ),
         "network": network.fit(inputs.columns, target, examples, bins.weight.sum() / caution),
-        "stages": stages.fit(inputs.columns, present.age, target, examples),
+        "stages": stages.fit(inputs.columns * ~is_kind, present.age, target, examples),
     }
 
 
@@ -114,7 +116,7 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     opinions, pulls = _opinions(model, inputs)
     is_unseen = attributes.is_unseen(model["lifetimes"]["coding"], landmarks.attributes, len(landmarks.age))
     is_unread = ~present.is_read & bool(model["features"]["signals"])
-    weights = _weights(model["pool"], is_unseen)
+    weights = kinds.weights(model["pool"], is_unseen * model.get("unseen_share", kinds.USUAL_SHARE))
     risks = np.where(is_unread[:, None], cumulative(inputs.start), risk_pool.pooled(model["pool"], weights, opinions))
     silence = landmarks.age - present.age
     quantiles = after_silence(_quantiles(model, landmarks, present.age, risks), silence)
@@ -128,12 +130,6 @@ def forecast(model: Model, landmarks: Landmarks) -> Forecast:
     usual = "few_failures" if model["failures"] < FEW_FAILURES else "ok"
     status = np.select(list(weaknesses.values()), list(weaknesses), usual).astype(object)
     return Forecast(quantiles, status, {"pulls": _driver_pulls(model, landmarks, weights, pulls, is_unread)})
-
-
-def _weights(pool: Model, is_unseen: Flags) -> Floats:
-    """Rows × learners."""
-    usual = np.array([pool["weights"][name] for name in LEARNERS])
-    return usual + UNSEEN_SHARE * is_unseen[:, None] * (np.equal(list(LEARNERS), "stages") - usual)
 
 
 def _driver_pulls(model: Model, landmarks: Landmarks, weights: Floats, pulls: Floats, is_unread: Flags) -> Floats:

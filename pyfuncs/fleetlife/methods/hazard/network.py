@@ -14,7 +14,7 @@ from fleetlife.numerics.log_logistic import risks_by, softplus
 from fleetlife.numerics.sampling import dealt
 
 MEMBERS, WIDTH = 5, 32
-STEPS, BATCH, LEARNING_RATE = 500, 128, 0.02
+STEPS, BATCH, LEARNING_RATE = 250, 128, 0.03
 # The weight penalty is this, times the root of the number of columns, over the number of lives.
 PENALTY = 0.6
 LOG_SPREADS = (-4.5, 1.0)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.methods.contract import PATH_STEP
-from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.arrays import Flags, Floats, Integers, in_rows
 from fleetlife.numerics.padded_rows import first_ages, interpolate_rows
 
 NEIGHBOURS = 50
@@ -76,7 +76,7 @@ class Library:
             penalty = OUTLIVED_PENALTY * ~self.is_running[stage]
             distances = terms[rows] @ np.column_stack([curves**2, curves, np.ones(len(curves)), penalty]).T
             life[rows] = chosen = np.argpartition(distances, kept - 1, axis=1)[:, :kept]
-            distance[rows] = np.take_along_axis(distances, chosen, 1) - penalty[chosen]
+            distance[rows] = in_rows(distances, chosen) - penalty[chosen]
 
         lives = self.remaining.shape[1]
         lower = np.minimum(position.astype(np.int64), STAGES - 2)[:, None]

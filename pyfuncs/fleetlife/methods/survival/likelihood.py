@@ -26,7 +26,7 @@ LARGEST_ENTRY_HAZARD = 100.0
 IMPOSSIBLE = 1e300
 # The simplex search: its first step in location and log scale, and when it stops.
 FIRST_STEP = 0.3
-TOLERANCES = {"xatol": 1e-9, "fatol": 1e-9, "maxfev": 1000}
+TOLERANCES = {"xatol": 1e-6, "fatol": 1e-9, "maxfev": 1000}
 
 
 @dataclass(frozen=True)
