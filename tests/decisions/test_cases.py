@@ -53,12 +53,19 @@ def test_a_case_closes_on_lasting_recovery_and_a_relapse_is_another_case(night):
             "repaired",
         ),
         ({"life": SOUND, "age": 1}, "repaired"),
+        ({"life": SOUND, "age": 6, "ended": [("a", None, "failed", 0, 95), ("a", None, "running", 96, 101)]}, "failed"),
         ({"life": WORN, "ended": [("a", None, "failed", -90, -1), ("a", None, "running", 0, 101)]}, None),
     ],
 )
 def test_a_case_closes_when_its_own_life_ends(night, tonight, outcome):
-    night(0, WORN)
+    night(0, WORN, ended=[("a", None, "running", 0, 100)])
     assert by_case(night(1, **tonight), "outcome") == {"a-1": outcome}
+
+
+def test_the_case_of_a_part_fitted_tonight_is_not_closed_by_the_failure_of_the_one_before(night):
+    failure = ("a", None, "failed", 0, 100)
+    night(0, WORN, age=0, ended=[failure, ("a", None, "running", 100, 100)])
+    assert by_case(night(1, WORN, age=1, ended=[failure, ("a", None, "running", 101, 101)]), "outcome") == {"a-1": None}
 
 
 def test_a_unit_that_misses_a_night_keeps_its_case_and_one_that_stays_away_does_not(night):

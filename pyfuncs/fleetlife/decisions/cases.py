@@ -1,5 +1,6 @@
 """A case is one part's need of one job, from the night that it arises until the part is renewed or recovers."""
 
+import math
 from datetime import datetime
 
 import polars as pl
@@ -15,7 +16,7 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("case_id", *KEY, "site", "outcome", "reason", "opened_run_id", "changed_run_id"), pl.String),
         **dict.fromkeys(("opened_at", "changed_at"), pl.Datetime("us")),
         **dict.fromkeys(("revision", "missed_runs"), pl.Int64),
-        **dict.fromkeys(("age", "now"), pl.Float64),
+        **dict.fromkeys(("age", "now", "began_after"), pl.Float64),
         **_MEMORY,
         **{f"earlier_{name}": kind for name, kind in _MEMORY.items()},
     }
@@ -47,11 +48,11 @@ class Book:
         """`in_service` has each part's `age` and `last_reading_time` tonight, and `lives` are as in `fleet_lives`."""
         seen, tonight = pl.col("last_reading_time"), pl.col("last_reading_time_tonight")
         ends = (
-            self._open.select("case_id", *KEY, seen)
-            .join(lives, on=KEY, nulls_equal=True)
-            .filter(pl.coalesce("start_time", "end_time") <= seen)
+            self._open.select("case_id", *KEY, "began_after")
+            .join(lives.remove(outcome="running"), on=KEY, nulls_equal=True)
+            .filter(pl.col("end_time") > pl.col("began_after").fill_null(-math.inf))
             .group_by("case_id")
-            .agg(ending=pl.col("outcome").sort_by("end_time").last())
+            .agg(ending=pl.col("outcome").sort_by("end_time").first())
         )
         cases = self._open.join(ends, on="case_id", how="left").join(
             in_service.select(*KEY, "age", seen), on=KEY, how="left", nulls_equal=True, suffix="_tonight"
@@ -138,6 +139,14 @@ class Book:
 
 
 _STEM = pl.concat_str(KEY, separator="-", ignore_nulls=True)
+
+
+def with_beginnings(parts: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+    """Adds `began_after`. Any end after it is of the part's present life, however late it is reported."""
+    last_end = pl.when(pl.col("outcome") != "running").then("end_time").max()
+    # A life of one reading ends when it starts.
+    beginnings = lives.group_by(KEY).agg(began_after=pl.coalesce(last_end, pl.col("start_time").min() - 1e-6))
+    return parts.join(beginnings, on=KEY, how="left", nulls_equal=True, maintain_order="left")
 
 
 def _as_cases(rows: pl.DataFrame) -> pl.DataFrame:

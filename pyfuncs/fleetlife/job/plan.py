@@ -29,12 +29,13 @@ def publish_plan(run: Run) -> None:
     """Call it once a night, after the forecasts and `units` are final."""
     model = run.needed_model()
     calendar, in_service = plan_parts.calendar_of(run, model), plan_parts.parts_in_service(run, model)
-    book = _open_book(run, in_service)
+    recorded = run.read("fleet_lives")
+    book = _open_book(run, in_service, recorded)
     parts = plan_parts.on_calendar(run, model, in_service, calendar)
     parts = parts.filter(pl.col("quantiles").is_not_null(), pl.col("status") != "stale")
     quantiles, lives = quantile_matrix(parts.drop_in_place("quantiles")), plan_parts.new_lives(model, parts)
     parts, workshops = with_workshops(run, plan_parts.with_terms(run, parts, calendar, lives), calendar)
-    parts = book.remembered(parts)
+    parts = book.remembered(cases.with_beginnings(parts, recorded))
 
     plan = plan_work(parts, quantiles, calendar, workshops.slots, model.typical_life)
     jobs = book.record(parts, plan.jobs.with_columns(reason=reason(calendar)))
@@ -52,12 +53,13 @@ def publish_plan(run: Run) -> None:
     _publish_failure_counts(run, model, in_service, calendar)
 
 
-def _open_book(run: Run, in_service: pl.DataFrame) -> cases.Book:
+def _open_book(run: Run, in_service: pl.DataFrame, lives: pl.DataFrame) -> cases.Book:
     """The cases as the last run left them, less those that tonight's readings and events have closed."""
     path = run.state / "cases.parquet"
-    book = cases.Book(read_frame(path) if path.exists() else cases.SCHEMA.to_frame(), run.id, run.moment)
+    stored = [read_frame(path)] if path.exists() else []
+    book = cases.Book(pl.concat([cases.SCHEMA.to_frame(), *stored], how="diagonal"), run.id, run.moment)
     book.withdraw(pl.col("opened_run_id") < fleet_since(run))
-    book.close_ended(in_service, plan_parts.with_part(run.read("fleet_lives")))
+    book.close_ended(in_service, lives)
     return book
 
 

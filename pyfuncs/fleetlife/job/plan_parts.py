@@ -27,13 +27,10 @@ def calendar_of(run: Run, model: StoredModel) -> Calendar:
 
 def parts_in_service(run: Run, model: StoredModel) -> pl.DataFrame:
     """Each part's forecast and `last_reading_time`, in order of unit and part."""
-    forecasts = run.read("part_forecasts" if model.recipe.layout.by_part else "rul_forecasts")
-    readings = with_part(forecasts).select(*KEY, "last_reading_time")
+    by_part = model.recipe.layout.by_part
+    table, part = ("part_forecasts", pl.col("part")) if by_part else ("rul_forecasts", pl.lit(None, pl.String))
+    readings = run.read(table).select("unit_id", "last_reading_time", part=part)
     return with_attributes(run, part_distributions(run.state).join(readings, on=KEY, nulls_equal=True).sort(KEY))
-
-
-def with_part(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows if "part" in rows.columns else rows.with_columns(part=pl.lit(None, pl.String))
 
 
 def new_lives(model: StoredModel, parts: pl.DataFrame) -> NewLives:
