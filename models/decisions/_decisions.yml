@@ -18,7 +18,7 @@ models:
     description: One row for each state of the model's own chain, with its row of the matrix and its share of new units.
 
   - name: decision_cases
-    description: One row for each unit in service, with its published forecast and its belief over the chain's states.
+    description: One row for each unit in service and each of its parts, with its forecast and its belief over states.
 
   - name: unit_decisions
     description: One row for each unit in service, with its action and the figures behind it.

@@ -15,6 +15,8 @@ with given as (
         -- With few readings to a life, a narrower margin could pass between two of them.
         greatest(defaults.schedule_margin_share, 2 * scale.chain_step) * scale.typical_life as schedule_margin,
         list_contains(run.methods, 'markov') and scale.failure_count > 0 as uses_chain,
+        -- Without sensors the median falls slowly and tells little of the risk, so no one margin suits every fleet.
+        options.schedule_within is null and not run.has_signals as seeks_threshold,
         coalesce(options.planned_cost, defaults.planned_cost) as planned_cost,
         coalesce(options.inspection_risk, defaults.inspection_risk) as inspection_risk,
         coalesce(options.discount_rate, defaults.discount_rate) as discount_rate,

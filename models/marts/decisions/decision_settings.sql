@@ -8,10 +8,11 @@ select
     terms.stop_cost,
     terms.failure_cost,
     terms.lead_time,
-    terms.schedule_within,
+    coalesce(accounts.schedule_within, terms.schedule_within) as schedule_within,
     terms.stop_within,
     terms.inspection_risk,
     terms.discount_rate,
     terms.outlook_period
 from {{ ref('decision_terms') }} as terms
 left join {{ ref('policy_costs') }} as costs on costs.is_default
+left join {{ ref('policy_accounts') }} as accounts on accounts.policy = 'thresholds'

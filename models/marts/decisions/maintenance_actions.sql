@@ -12,7 +12,8 @@ with terms as (
 worded as (
     select
         decisions.*,
-        'Median remaining life is ' || {{ time_in_words('decisions.rul_p50', in_days) }} as remaining_life,
+        'Median remaining life' || coalesce(' of ' || decisions.part, '') || ' is '
+        || {{ time_in_words('decisions.rul_p50', in_days) }} as remaining_life,
         case concat_ws(' ', decisions.policy, decisions.action)
             when 'thresholds continue' then ', above the ' || terms.schedule_within || ' at which to schedule.'
             when 'thresholds schedule_maintenance'
@@ -30,6 +31,7 @@ worded as (
         case decisions.status
             when 'no_readings' then 'it has no reading in this life'
             when 'unknown_age' then 'its age is not known'
+            when 'failed_part' then 'a part has failed and is not yet replaced'
             when 'frozen_sensor' then 'a sensor is frozen at one value'
             when 'unknown_regime' then 'it runs in conditions that the history does not hold'
             when 'implausible_readings' then 'its latest readings are implausible'

@@ -1,6 +1,6 @@
 """The bodies of the decisions' Python models."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,8 @@ from fleetlife.decisions.terms import ACTIONS, STOP, Terms
 from fleetlife.numerics.arrays import Flags, Integers
 from fleetlife.numerics.distribution import MEDIAN, probability_by, quantile_at
 
+# Where the back-test chooses T1, it tries those that would book these shares of its cases.
+THRESHOLD_SHARES = np.linspace(0.025, 0.975, 39)
 COSTS = {
     "policy": pl.String,
     "cost_rate": pl.Float64,
@@ -23,9 +25,11 @@ COSTS = {
     "running_time": pl.Float64,
     "unfinished_share": pl.Float64,
     "replacement_age": pl.Float64,
+    "schedule_within": pl.Float64,
 }
 DECISIONS = {
     "unit_id": pl.String,
+    "part": pl.String,
     "status": pl.String,
     "action": pl.String,
     "policy": pl.String,
@@ -52,10 +56,18 @@ def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFr
         whole["sample_weight"].to_numpy() if "sample_weight" in whole.columns else 1.0,
     )
 
+    life = cases["life_id"].rle_id().to_numpy().astype(np.int64)
+
     def followed(actions: Integers) -> backtest.Lives:
-        life = cases["life_id"].rle_id().to_numpy().astype(np.int64)
         return backtest.followed(lives, life, cases["age"].to_numpy(), actions, terms.lead_time)
 
+    if settings["seeks_threshold"].item():
+        quantiles = quantile_matrix(cases["quantiles"])
+        limits = np.unique([0, *np.nanquantile(quantiles[:, MEDIAN], THRESHOLD_SHARES)]).clip(terms.stop_within)
+        terms = min(
+            (replace(terms, schedule_within=float(limit)) for limit in limits),
+            key=lambda tried: backtest.account(followed(policies.by_thresholds(quantiles, tried)), tried).cost_rate,
+        )
     age = backtest.best_age(lives, terms)
     endings = {
         "run_to_failure": lives,
@@ -73,36 +85,52 @@ def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFr
     for policy, ended in endings.items():
         account, counts = backtest.account(ended, terms), np.bincount(ended.ending, minlength=backtest.CENSORED + 1)
         replacement_age = age if policy == "fixed_age" and np.isfinite(age) else None
-        costs.append(
-            (policy, account.cost_rate, *counts, account.running_time, account.unfinished_share, replacement_age)
-        )
+        times = account.running_time, account.unfinished_share, replacement_age, terms.schedule_within
+        costs.append((policy, account.cost_rate, *counts, *times))
     return pl.DataFrame(costs, schema=COSTS, orient="row")
 
 
-def decide_units(settings: pl.DataFrame, policy: str, chain: pl.DataFrame, units: DuckDBPyRelation) -> pl.DataFrame:
+def decide_units(
+    given: pl.DataFrame, settings: pl.DataFrame, chain: pl.DataFrame, units: DuckDBPyRelation
+) -> pl.DataFrame:
     """One row for each unit in service. A unit without a forecast is left running, to be inspected at once."""
-    terms, risk = _terms(settings), settings["inspection_risk"].item()
-    plan = _plan(chain, terms) if policy == "optimal" else None
+    terms, risk = _terms(given.with_columns(settings["schedule_within"])), settings["inspection_risk"].item()
+    plan = _plan(chain, terms) if settings["policy"].item() == "optimal" else None
 
     def decide(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
         if key == (False,):
             blind = {"action": pl.lit("continue"), "policy": pl.lit("thresholds"), "next_inspection_in": pl.lit(0.0)}
-            return rows.select("unit_id", "status", **blind)
+            return rows.select("unit_id", "part", "status", **blind)
         quantiles = quantile_matrix(rows["quantiles"])
         actions, is_planned = _decide(rows, plan, terms)
         lead_time_risk = probability_by(quantiles, np.full(len(rows), terms.lead_time))
         return rows.select(
             "unit_id",
+            "part",
             "status",
             action=pl.Series(ACTIONS).gather(actions),
             policy=pl.when(pl.Series(is_planned)).then(pl.lit("optimal")).otherwise(pl.lit("thresholds")),
             rul_p50=quantiles[:, MEDIAN],
             lead_time_risk=lead_time_risk,
             expected_cost=policies.expected_cost(actions, lead_time_risk, terms),
-            next_inspection_in=np.where(actions == STOP, 0, quantile_at(quantiles, np.full(len(rows), risk))),
+            next_inspection_in=quantile_at(quantiles, np.full(len(rows), risk)),
         )
 
-    return map_batches(units, ["has_forecast"], decide, DECISIONS)
+    decisions = _by_machine(map_batches(units, ["has_forecast"], decide, DECISIONS))
+    inspection = pl.when(action=ACTIONS[STOP]).then(0).otherwise("next_inspection_in")
+    return decisions.with_columns(next_inspection_in=inspection)
+
+
+def _by_machine(decisions: pl.DataFrame) -> pl.DataFrame:
+    """A job renews one part, so a machine's action is that of its most urgent part. Its risks remain its own."""
+    machines = decisions.filter(pl.col("part").is_null())
+    parts = decisions.drop_nulls(["part", "rul_p50"]).join(machines.drop_nulls("rul_p50"), on="unit_id", how="semi")
+    most_urgent = (
+        parts.sort(pl.col("action").cast(pl.Enum(ACTIONS)), "lead_time_risk", "part")
+        .group_by("unit_id")
+        .agg(pl.col("part", "action", "policy", "rul_p50").last(), pl.col("expected_cost").sum())
+    )
+    return machines.update(most_urgent, on="unit_id")
 
 
 def _terms(settings: pl.DataFrame) -> Terms:
