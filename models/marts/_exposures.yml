@@ -36,6 +36,15 @@ exposures:
       - source('job', 'rejected_rows')
       - source('job', 'rul_history')
       - source('job', 'units')
+      - ref('mode_risk')
+      - ref('part_forecasts')
+      - ref('unit_usage')
+      - source('backtest_job', 'part_metrics')
+      - source('plan_job', 'maintenance_cases')
+      - source('plan_job', 'spares_outlook')
+      - source('plan_job', 'stop_risks')
+      - source('plan_job', 'work_periods')
+      - source('plan_job', 'work_plan')
 
   - name: fleet_database
     label: SQL and BI tools

@@ -9,7 +9,7 @@ from fleetlife.cli import summaries
 from fleetlife.config import Config
 from fleetlife.database import literal
 from fleetlife.project import PROJECT, read_yaml
-from fleetlife.report import units, write_report
+from fleetlife.report import units, work, write_report
 from jobs import manifest, table
 
 URGENCY = {"stop_now": 0, "schedule_maintenance": 1, "continue": 2}
@@ -46,7 +46,7 @@ def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(s
     warehouse = simulated / "warehouse"
     page, fleet = visit(warehouse), by_urgency(warehouse)
     sections = page.locator("section:has(h2)").evaluate_all("all => all.map(section => section.id)")
-    assert sections == ["attention", "outlook", "unit", "trust", "model"]
+    assert sections == ["work", "supply", "attention", "outlook", "unit", "trust", "model"]
     assert "simulated" not in page.inner_text("#summary")
     counts = [str((fleet["action"] == action).sum()) for action in URGENCY]
     assert page.locator(".figure b").all_inner_texts() == [*counts, "40"]
@@ -234,6 +234,7 @@ def test_the_pareto_front_marks_the_chosen_candidate(draft, visit):
 def test_users_text_is_shown_as_text_everywhere(draft, visit):
     text = literal(MARKUP)
     columns = [(name, "unit_id") for name in (*LISTED_TABLES, *DETAIL_TABLES, "past_health", "history_lives")]
+    columns += [("work_plan", "unit_id"), ("work_plan", "reason")]
     columns += [("similar_units", "similar_unit_id"), ("maintenance_actions", "reason"), ("regimes", "centre")]
     columns += [(name, "signal") for name in ("forecast_drivers", "signal_ranking", "drift_checks")]
     columns += [("drift_checks", "detail"), ("model_versions", "reason"), ("check_results", "description")]
@@ -243,10 +244,20 @@ def test_users_text_is_shown_as_text_everywhere(draft, visit):
         f'alter table units add "<i>site</i>" varchar default {text}',
         f"insert into rejected_rows values ('fleet', {text}, 2, {text}, {text})",
     ]
-    page = visit(draft.change(";".join(statements), time_unit="<u>h</u>", notes=[MARKUP]))
+    page = visit(draft.change(";".join(statements), time_unit="<u>h</u>", site_column="<i>site</i>", notes=[MARKUP]))
     assert page.title() == "Fleet report"
     assert page.locator("main img, main u, main script").count() == 0
-    for place in ("#list .id a", "#list .id small", ".driver", "td.reason", ".heading", ".similar", ".drifted"):
+    for place in (
+        "#jobs .id a",
+        "#jobs td.reason",
+        "#list .id a",
+        "#list .id small",
+        ".driver",
+        "#list td.reason",
+        ".heading",
+        ".similar",
+        ".drifted",
+    ):
         assert MARKUP in page.locator(place).first.text_content(), place
     for chart in ("Health history and forecast", "Drift", "Signal ranking"):
         assert page.locator(f"[aria-label='{chart}'] title").first.text_content().startswith(MARKUP)
@@ -298,7 +309,11 @@ def test_a_fleet_of_100_000_gives_a_small_page_that_says_what_it_leaves_out(draf
         + (f" where unit_id = '{most_urgent}'" if name in DETAIL_TABLES else "")
         for name in (*LISTED_TABLES, *DETAIL_TABLES)
     ]
+    statements.append(f"create or replace table work_plan as {copies} from work_plan, range(2500)")
     page = visit(draft.change(";".join(statements)))
+    assert f"{work.LISTED_JOBS} of " in page.inner_text(
+        "#work"
+    ) and "All are in the table work_plan" in page.inner_text("#work")
     assert (warehouse / "current" / "report.html").stat().st_size < 4_000_000
     assert page.locator("*").count() < 3000
     assert page.inner_text(".figure.all b") == "100,000"
@@ -313,10 +328,12 @@ def test_a_fleet_of_100_000_gives_a_small_page_that_says_what_it_leaves_out(draf
 
 def test_print_lists_every_unit_that_needs_an_action_and_the_screen_is_as_it_was(draft, visit):
     page = visit(draft.change("update maintenance_actions set action = 'stop_now' where unit_id < 'pump-0126'"))
-    page.evaluate("addEventListener('beforeprint', () => { self.printed = document.querySelectorAll('td.id').length })")
+    page.evaluate(
+        "addEventListener('beforeprint', () => { self.printed = document.querySelectorAll('#list td.id').length })"
+    )
     printed = page.pdf(format="A4")
     assert page.evaluate("printed") == draft.sql("from maintenance_actions where action != 'continue'").shape[0] >= 25
-    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 6
+    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 7
     assert len(listed(page)) == 10
 
 

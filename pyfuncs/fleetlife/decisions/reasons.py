@@ -11,7 +11,7 @@ from fleetlife.decisions.planning import KEEPS_DATE
 def reason(calendar: Calendar) -> pl.Expr:
     """For the rows of a `WorkPlan`."""
     if calendar.today is None:
-        by_then = f"within the plan's {PERIODS} periods"
+        by_then = f"within {PERIODS} periods"
     else:
         by_then = f"by {datetime(1970, 1, 1) + timedelta(min(calendar.today + calendar.horizon, LAST_DAY)):%Y-%m-%d}"
     period, wanted, advice = pl.col("period"), pl.col("wanted_period"), pl.col("advice")

@@ -31,7 +31,9 @@ def with_workshops(run: Run, parts: pl.DataFrame, calendar: Calendar) -> tuple[p
         raise InputError(f"{run.config.capacity} can go by one column of --units only, such as site. Drop the others.")
     usual = (find_name(ATTRIBUTE + name, parts.columns) for name in SITE_NAMES)
     nowhere = pl.lit(None, pl.String)
-    parts = parts.with_columns(site=next((pl.col(name) for name in (*keys, *usual) if name), nowhere))
+    column = next(filter(None, (*keys, *usual)), None)
+    run.manifest["site_column"] = column and column.removeprefix(ATTRIBUTE)
+    parts = parts.with_columns(site=column or nowhere)
     served = pl.col("site") if keys else nowhere
     sites = parts.select(site=served).unique().sort("site")
     cells = sites.join(pl.DataFrame({"period": np.arange(1, PERIODS + 1)}), how="cross", maintain_order="left_right")

@@ -12,7 +12,10 @@ LIBRARIES = ("d3.min.js", "plot.min.js")
 SCRIPTS = (
     "text.js",
     "parts.js",
+    "filters.js",
     "summary.js",
+    "work.js",
+    "supply.js",
     "attention.js",
     "outlook.js",
     "unit.js",

@@ -32,6 +32,7 @@ _QUERIES = {
         order by basis, method, life_seen
     """,
     "risks": "from risk_metrics where basis = 'backtest' and method = 'ensemble' order by horizon",
+    "part_risks": f"from part_metrics where basis = 'backtest' order by horizon, part limit {2 * SHOWN}",
     "calibration": """
         from risk_calibration where basis = 'backtest' and method in ('ensemble', 'survival') order by all
     """,
@@ -104,10 +105,6 @@ _LIVE = """
         arg_max_null(departure, run_at) as departure
     from live_record
 """
-_ACTIONS = """
-    select action, count(*) as units
-    from maintenance_actions anti join (from rul_forecasts where status = 'stale') using (unit_id) group by 1 order by 1
-"""
 _OUTCOMES = """
     select
         count(distinct unit_id) as units, count(*) as forecasts, avg(abs(error)) as raw_mae,
@@ -117,13 +114,12 @@ _OUTCOMES = """
 
 
 def describe_fleet(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
-    actions = tables.rows(_ACTIONS)
     return {name: tables.rows(query) for name, query in _QUERIES.items()} | {
         "run": {name: manifest.get(name) for name in _FACTS}
+        | {"has_own_costs": "costs" in manifest.get("inputs", {})}
         | {"published_at": f"{datetime.fromisoformat(manifest['finished_at']):%Y-%m-%d %H:%M}"},
         "fleet": tables.row(_FLEET),
         "totals": tables.row(_TOTALS),
         "live": tables.row(_LIVE),
         "outcomes": tables.row(_OUTCOMES),
-        "actions": {row["action"]: row["units"] for row in actions},
     }

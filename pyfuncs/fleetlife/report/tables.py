@@ -1,12 +1,14 @@
 """Queries a publication's files, and gives rows that are ready for JSON."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
@@ -19,18 +21,35 @@ DIGITS = 7
 
 
 class Tables:
-    def __init__(self, connection: DuckDBPyConnection, has_distributions: bool) -> None:
-        self.connection = connection
-        self.has_distributions = has_distributions
+    """A published table is opened when a query first names it."""
+
+    def __init__(self, connection: DuckDBPyConnection, files: dict[str, list[Path]]) -> None:
+        self._connection, self._unopened = connection, files
+        self.has_distributions = "unit_distributions" in files
+
+    def execute(self, query: str) -> DuckDBPyConnection:
+        return self._ready_for(query).execute(query)
+
+    def frame(self, query: str) -> pl.DataFrame:
+        return self._ready_for(query).sql(query).pl()
+
+    def columns(self, table: str) -> list[str]:
+        return [column[0] for column in self.execute(f"from {table} limit 0").description]
 
     def rows(self, query: str) -> list[Row]:
-        result = self.connection.execute(query)
+        result = self.execute(query)
         names = [column[0] for column in result.description]
         return [dict(zip(names, map(plain, row), strict=True)) for row in result.fetchall()]
 
     def row(self, query: str) -> Row:
         [row] = self.rows(query)
         return row
+
+    def _ready_for(self, query: str) -> DuckDBPyConnection:
+        for name in self._unopened.keys() & set(re.findall(r"(?:from|join) (\w+)", query)):
+            rows = f"from {parquet(*self._unopened.pop(name))}"
+            self._connection.execute(f"create view {name} as {rows}{_columns_added_since(name)}")
+        return self._connection
 
 
 @contextmanager
@@ -40,14 +59,13 @@ def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
     if distributions := distribution_files(state):
         files["unit_distributions"] = distributions
     with connect() as connection:
-        for name, paths in files.items():
-            connection.execute(f"create view {name} as from {parquet(*paths)}{_columns_added_since(name)}")
-        connection.execute("""
+        source = Tables(connection, files)
+        source.execute("""
             create table runs as
             select run_id, max(run_at) as run_at, run_id = (select run_id from rul_forecasts limit 1) as is_current
             from rul_history group by run_id
         """)
-        yield Tables(connection, bool(distributions))
+        yield source
 
 
 def _columns_added_since(table: str) -> str:

@@ -17,32 +17,38 @@ _URGENCY = "urgency nulls first, near_risk desc nulls last, rul_p50 nulls first,
 
 
 def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
-    tables.connection.execute(f"""
+    """The units of this week's jobs are kept first. Where each has parts to list too, fewer are."""
+    most = LISTED // 3 if tables.rows("select 1 from part_forecasts limit 1") else LISTED
+    tables.execute(f"""
         create table listed as
         with ranked as (
             select
                 unit_id, action, reason, next_inspection_in, age, life_number, status, rul_p05, rul_p50, rul_p95,
-                last_reading_at, expected_failure_at, round(lead_time_risk, 3) as near_risk,
-                list_position(['stop_now', 'schedule_maintenance', 'continue'], action) as urgency
+                likeliest_part as part, last_reading_at, expected_failure_at, round(lead_time_risk, 3) as near_risk,
+                list_position(['stop_now', 'schedule_maintenance', 'continue'], action) as urgency,
+                unit_id in (select unit_id from listed_jobs where tab = 'soon') as has_job_soon
             from rul_forecasts left join maintenance_actions using (unit_id)
-            where status != 'stale' order by {_URGENCY} limit {LISTED}
+            where status != 'stale' order by has_job_soon desc, {_URGENCY} limit {most}
         )
-        select * exclude (urgency, near_risk), row_number() over (order by {_URGENCY}) as place
-        from ranked;
-        create table detailed as select unit_id from listed where place <= {DETAILED}
+        select
+            * exclude (urgency, near_risk, has_job_soon),
+            row_number() over (order by {_URGENCY}) as place,
+            row_number() over (order by has_job_soon desc, {_URGENCY}) <= {DETAILED} as has_detail
+        from ranked left join sites using (unit_id) left join (select unit_id, usage from unit_usage) using (unit_id);
+        create table detailed as select unit_id from listed where has_detail
     """)
-    attributes = tables.connection.table("units").columns[1 : 1 + ATTRIBUTES]
+    attributes = tables.columns("units")[1 : 1 + ATTRIBUTES]
     units = {unit["unit_id"]: unit for unit in tables.rows(_listing(attributes))}
     # After a fit alone, the published past lives are not those among which the matches were found.
     scored_with = tables.row("select max(model_version) as version from rul_forecasts")["version"]
     has_matches = scored_with == manifest.get("model_version")
-    details = [_HEALTH, _OPINIONS, _RISKS]
+    details = [_HEALTH, _OPINIONS, _RISKS, _PARTS, _MODES]
     details += [_SIMILAR] if has_matches else []
     for query in details:
         for row in tables.rows(query):
             units[row["unit_id"]] |= row
     if tables.has_distributions:
-        stored = tables.connection.sql(_QUANTILES).pl()
+        stored = tables.frame(_QUANTILES)
         for unit_id, quantiles in zip(stored["unit_id"], quantile_matrix(stored["quantiles"]), strict=True):
             units[unit_id]["quantiles"] = plain(quantiles[IS_DRAWN].tolist())
     return {
@@ -112,25 +118,45 @@ _RISKS = """
     select unit_id, list([horizon, failure_probability] order by horizon) as risks
     from failure_risk semi join detailed using (unit_id) group by unit_id
 """
+_PARTS = """
+    select unit_id, list({
+        part: part, age: age, status: status, rul_p05: rul_p05, rul_p50: rul_p50, rul_p95: rul_p95,
+        first_to_fail: round(first_to_fail, 3), last_reading_at: last_reading_at, usage: usage,
+        advice: advice, due_in: due_in, due_at: due_at
+    } order by part) as parts
+    from part_forecasts join (select unit_id, usage from listed) using (unit_id)
+    left join work_plan using (unit_id, part)
+    group by unit_id
+"""
+_MODES = """
+    select unit_id, list({mode: mode, share: share} order by share desc, mode)[:6] as modes
+    from (select distinct unit_id, mode, eventual_share as share from mode_risk semi join detailed using (unit_id))
+    group by unit_id
+"""
 _SIMILAR = """
     select matches.unit_id, list({
-        unit_id: past.unit_id, life_number: life_number, remaining_life: remaining_life, has_failed: outcome = 'failed'
+        unit_id: past.unit_id, part: past.part, life_number: life_number, remaining_life: remaining_life,
+        has_failed: outcome = 'failed'
     } order by similarity_rank) as similar_lives
     from (from similar_units semi join detailed using (unit_id)) as matches
     join history_lives as past on similar_unit_id = past.unit_id and similar_life_number = past.life_number
+        and similar_part is not distinct from past.part
     group by matches.unit_id
 """
 _QUANTILES = """
     select unit_id, quantiles from unit_distributions semi join detailed using (unit_id)
     where method = 'ensemble' and quantiles is not null
 """
+_SAME_LIFE = (
+    "own.unit_id = other.unit_id and own.life_number = other.life_number and own.part is not distinct from other.part"
+)
 _PAST_LIVES = f"""
     with matches as (
-        select similar_unit_id as unit_id, similar_life_number as life_number
+        select similar_unit_id as unit_id, similar_part as part, similar_life_number as life_number
         from similar_units semi join detailed using (unit_id)
     ),
-    matched as (from past_health semi join matches using (unit_id, life_number)),
-    curves as ({_curves("matched", "unit_id, life_number", PAST_CURVE_POINTS)})
-    select curves.*, end_age from curves join history_lives using (unit_id, life_number)
-    where outcome = 'failed' order by unit_id, life_number
+    matched as (from past_health as own semi join matches as other on {_SAME_LIFE}),
+    curves as ({_curves("matched", "unit_id, part, life_number", PAST_CURVE_POINTS)})
+    select own.*, end_age from curves as own join history_lives as other on {_SAME_LIFE}
+    where outcome = 'failed' order by own.unit_id, own.part, own.life_number
 """

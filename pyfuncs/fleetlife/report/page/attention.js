@@ -3,7 +3,8 @@
 const PAGE_ROWS = 10;
 const PRINTED_ROWS = 200;
 
-const listing = { rows: [], search: "", sortedBy: "Action", isDescending: false, page: 0, isPrinting: false };
+const listing = { rows: [], search: "", sortedBy: "Action", isDescending: false, page: 0 };
+const unitsById = new Map(data.units.map((unit) => [unit.unit_id, unit]));
 const collator = new Intl.Collator("en", { numeric: true });
 
 function rangeBar(unit, longest) {
@@ -16,7 +17,7 @@ function rangeBar(unit, longest) {
 }
 
 function changeCell(unit) {
-  if (!data.fleet.previous_run_at) return NONE;
+  if (!data.fleet.previous_run_at || view.part) return NONE;
   if (unit.novelty) return element("small", unit.novelty);
   return [signedTime(unit.change), element("small", `ran ${time(unit.aged_by)}`)];
 }
@@ -31,16 +32,23 @@ function driversCell(unit) {
     ];
     const state = change == null ? [": ", name(value ?? "unknown")] : change > 0 ? " ↑" : change < 0 && " ↓";
     const content = [name(signal), state, effect < 0 && " (safer)"];
-    return element(effect < 0 ? "span.driver.safer" : "span.driver", { title: title.filter(Boolean).join(" ") }, content);
+    return element(
+      effect < 0 ? "span.driver.safer" : "span.driver",
+      { title: title.filter(Boolean).join(" ") },
+      content,
+    );
   };
   return (unit.drivers ?? []).map(driver);
 }
 
-function unitCell(unit) {
-  const open = () => showUnit(unit);
-  const attributes = (unit.attributes ?? []).filter((value) => value != null);
+function unitCell({ unit_id, site }) {
+  const unit = unitsById.get(unit_id);
+  // A number says nothing without its name.
+  const named = (value, index) =>
+    value !== site && /^[-\d.]+$/.test(value) ? `${data.attributes[index]} ${value}` : value;
+  const attributes = [...new Set([site, ...(unit?.attributes ?? []).map(named)])].filter((value) => value != null);
   return [
-    element("a", { href: "#unit", onclick: open }, name(unit.unit_id)),
+    unit ? element("a", { href: "#unit", onclick: () => showUnit(unit) }, name(unit_id)) : name(unit_id),
     attributes.length > 0 && element("small", attributes.join(" · ")),
   ];
 }
@@ -48,10 +56,17 @@ function unitCell(unit) {
 // Each is [heading, cell, class, what it sorts by].
 function listColumns(longest) {
   const weakness = (unit) => unit.status !== "ok" && element("small.weaker", words(unit.status));
+  const life = (unit) => [
+    element("strong", time(unit.rul_p50)),
+    hasDates(unit) && element("small", dateAfter(unit, unit.rul_p50)),
+  ];
   return [
     ["Unit", unitCell, "id", (unit) => unit.unit_id],
+    ...(BY_PART
+      ? [[view.part ? "Part" : "Likeliest part", (unit) => name(unit.part ?? NONE), "", (unit) => unit.part]]
+      : []),
     ["Action", (unit) => [badge(unit.action), weakness(unit)], "action", (unit) => unit.place],
-    ["Remaining life", (unit) => element("strong", time(unit.rul_p50)), "number", (unit) => unit.rul_p50],
+    ["Remaining life", life, "number", (unit) => unit.rul_p50],
     ["90% interval", (unit) => [interval(unit), rangeBar(unit, longest)], "interval", (unit) => unit.rul_p05],
     ["Change", changeCell, "number", (unit) => unit.change],
     // Rounded up, it would pass the accepted risk.
@@ -61,12 +76,33 @@ function listColumns(longest) {
   ];
 }
 
+// With a part chosen, each row is of that part. What is known only of the machine's likeliest is left out of the others.
+function chosenUnits() {
+  const units = data.units.filter((unit) => isChosen({ site: unit.site, part: view.part }));
+  if (!view.part) return units;
+  const own = (unit, part) => {
+    const { unit_id, site, searched } = unit;
+    const drivers = part.part === unit.part ? unit.drivers : null;
+    return { unit_id, site, searched, drivers, ...part, action: part.advice ?? "continue" };
+  };
+  const parts = units.flatMap((unit) =>
+    (unit.parts ?? []).filter((part) => part.part === view.part).map((part) => own(unit, part)),
+  );
+  return d3
+    .sort(
+      parts,
+      (part) => part.due_in ?? Infinity,
+      (part) => part.rul_p50,
+    )
+    .map((part, place) => ({ ...part, place }));
+}
+
 function selectRows() {
   const key = listColumns().find(([heading]) => heading === listing.sortedBy)[3];
   const compare = (a, b) => (typeof a === "string" ? collator.compare(a, b) : a - b) * (listing.isDescending ? -1 : 1);
   const terms = listing.search.toLowerCase().split(/\s+/);
   listing.page = 0;
-  listing.rows = data.units
+  listing.rows = chosenUnits()
     .filter((unit) => terms.every((term) => unit.searched.includes(term)))
     .sort((a, b) => (key(a) == null) - (key(b) == null) || (key(a) == null ? 0 : compare(key(a), key(b))));
   drawList();
@@ -74,7 +110,7 @@ function selectRows() {
 
 // Paper cannot turn pages, so it gets every unit that needs an action, within reason.
 function visibleRange() {
-  if (!listing.isPrinting) return [listing.page * PAGE_ROWS, (listing.page + 1) * PAGE_ROWS];
+  if (!view.isPrinting) return [listing.page * PAGE_ROWS, (listing.page + 1) * PAGE_ROWS];
   const needed = listing.rows.findLastIndex((unit) => unit.action !== "continue") + 1;
   return [0, Math.min(Math.max(needed, PAGE_ROWS), PRINTED_ROWS)];
 }
@@ -128,26 +164,54 @@ function staleUnits() {
   );
 }
 
+function actionFigures() {
+  const units = (rows) =>
+    d3.sum(
+      rows.filter((each) => isChosen({ site: each.site, part: view.part })),
+      (each) => each.units,
+    );
+  const hasActions = data.actions.some((each) => each.action);
+  const figure = (kind, value, label) => element(`div.figure.${kind}`, element("b", count(value)), label);
+  return element(
+    "div.figures",
+    Object.entries(ACTIONS).map(([action, label]) =>
+      figure(action, hasActions ? units(data.actions.filter((each) => each.action === action)) : null, label),
+    ),
+    figure("all", units(data.actions), "Units in service"),
+  );
+}
+
 function showAttention() {
   const { fleet, units } = data;
   if (!units.length)
-    return fill("attention", staleUnits() || remark("No unit has a forecast. Run fleetlife score on the units in service."));
+    return fill(
+      "attention",
+      staleUnits() || remark("No unit has a forecast. Run fleetlife score on the units in service."),
+    );
   units.forEach((unit, place) => {
     const signals = (unit.drivers ?? []).map((driver) => driver.signal);
-    const text = [unit.unit_id, ACTIONS[unit.action], words(unit.status), ...(unit.attributes ?? []), ...signals];
+    const text = [
+      unit.unit_id,
+      unit.part,
+      ACTIONS[unit.action],
+      words(unit.status),
+      ...(unit.attributes ?? []),
+      ...signals,
+    ];
     Object.assign(unit, { place, searched: text.join("\n").toLowerCase() });
   });
   const oninput = (event) => {
     listing.search = event.target.value;
     selectRows();
   };
-  const turn = (step) => () => {
+  const turn = (step) => {
     listing.page += step;
     drawList();
   };
   const placeholder = `Search by ${["unit", ...data.attributes, "action"].join(", ")} or signal`;
   fill(
     "attention",
+    !view.part && actionFigures(),
     units.length < fleet.units - fleet.stale &&
       element(
         "p.notice",
@@ -155,13 +219,14 @@ function showAttention() {
       ),
     element(
       "div.controls",
-      element("input", { type: "search", placeholder, ariaLabel: placeholder, oninput }),
-      element("span", { id: "place", role: "status" }),
-      element("button", { id: "previous", onclick: turn(-1) }, "Previous"),
-      element("button", { id: "next", onclick: turn(1) }, "Next"),
+      element("input", { type: "search", value: listing.search, placeholder, ariaLabel: placeholder, oninput }),
+      pager({ place: "place", previous: "previous", next: "next" }, turn),
     ),
     element("div", { id: "list" }),
     remark(
+      view.part
+        ? "The action is the plan's for this part. "
+        : "Each action judges the unit alone on tonight's forecast, with no limit on work; the plan above is what to book. ",
       "Remaining life is the median time to failure, counted from the unit's last reading. ",
       fleet.previous_run_at
         ? `Change is since the run of ${fleet.previous_run_at} UTC. A unit that wears as forecast loses as much as it ran.`
@@ -169,14 +234,5 @@ function showAttention() {
     ),
     staleUnits(),
   );
-  for (const [event, isPrinting] of [
-    ["beforeprint", true],
-    ["afterprint", false],
-  ]) {
-    addEventListener(event, () => {
-      listing.isPrinting = isPrinting;
-      drawList();
-    });
-  }
   selectRows();
 }

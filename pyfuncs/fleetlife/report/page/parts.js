@@ -26,10 +26,10 @@ const remark = (...text) => element("p.remark", ...text);
 const modelLacks = (text) => remark(data.run.model_version ? text : "No model has been fitted.");
 const row = (layout, ...panels) => element(`div.row.${layout}`, ...panels);
 const panel = (title, ...content) => element("div.panel", element("h3", title), ...content);
-const badge = (action) => action && element(`span.badge.${action}`, ACTIONS[action] ?? words(action));
+const badge = (action) => action && element(`span.badge.${action}`, ACTIONS[action] ?? ADVICE[action] ?? words(action));
 
 function fill(section, ...content) {
-  document.querySelector(`#${section} > div`).replaceChildren(element("div", ...content));
+  document.querySelector(`#${section} > div:last-child`).replaceChildren(element("div", ...content));
 }
 
 // A column is [heading, cell of a row, optional class].
@@ -61,6 +61,15 @@ function barCell(share, text, isMarked) {
   const bar = element(isMarked ? "i.marked" : "i");
   bar.style.width = `${56 * share}%`;
   return element("span.bar", bar, text);
+}
+
+// Previous and Next, around the place in a list. `turn` is given the pages to move by.
+function pager(ids, turn) {
+  return [
+    element("span.place", { id: ids.place, role: "status" }),
+    element("button", { id: ids.previous, onclick: () => turn(-1) }, "Previous"),
+    element("button", { id: ids.next, onclick: () => turn(1) }, "Next"),
+  ];
 }
 
 function leftOut(shown, total, tableName) {

@@ -1,4 +1,4 @@
-// The top of the page: which run this is, what a reader must know first, and the fleet in four figures.
+// The top of the page: which run this is, and what a reader must know first.
 
 // With a few dozen lives, honest 90% intervals can fall this low by chance, but hardly lower.
 const LEAST_COVERAGE = 0.75;
@@ -59,20 +59,11 @@ function showSummary() {
     run.time_unit && `Times are in: ${run.time_unit}`,
     run.typical_life && `A typical life is ${time(run.typical_life)}`,
   ];
-  const figure = (kind, value, label) => element(`div.figure.${kind}`, element("b", count(value)), label);
-  const hasActions = Object.keys(data.actions).length > 0;
-  const figures = [
-    ...Object.entries(ACTIONS).map(([action, label]) =>
-      figure(action, data.actions[action] ?? (hasActions ? 0 : null), label),
-    ),
-    figure("all", fleet.units - fleet.stale, "Units in service"),
-  ];
   document
     .getElementById("summary")
     .append(
       element("p.facts", facts.filter(Boolean).join(" · ")),
       ...notices().map((text) => element("p.notice", text)),
-      fleet.units > 0 ? element("div.figures", figures) : "",
     );
   const origin = [
     `Run ${run.run_id}`,

@@ -5,6 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 
 const NONE = "–";
 const ACTIONS = { stop_now: "Stop now", schedule_maintenance: "Schedule maintenance", continue: "Continue" };
+const ADVICE = { expedite: "Urgent", no_room: "No room", too_late: "Too late to book" };
 
 const words = (code) => code.replaceAll("_", " ");
 const count = (value) => value?.toLocaleString("en") ?? NONE;
@@ -36,11 +37,33 @@ const signedTime = (value) => (value > 0 && time(value) !== time(0) ? "+" : "") 
 const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul_p05)}–${time(rul_p95)}`);
 const percent = (share) => (share == null ? NONE : share > 0.99 && share < 1 ? ">99%" : `${Math.round(100 * share)}%`);
 
-const share = (value) => (value == null ? NONE : `${number(100 * value, 2)}%`);
-const span = (value) => `${number(value)} ${data.run.time_unit === "days" ? "days" : `(${clipped(data.run.time_unit ?? "time", 24)})`}`;
+const share = (value, digits = 2) => (value == null ? NONE : `${number(100 * value, digits)}%`);
+const span = (value) =>
+  `${number(value)} ${data.run.time_unit === "days" ? "days" : `(${clipped(data.run.time_unit ?? "time", 24)})`}`;
 
 // A forecast is never certain, so rounding must not make it look so.
 const chance = (probability) => (probability < 1e-4 ? "<0.01%" : probability > 0.99 ? ">99%" : share(probability));
+
+// Timestamps are text in UTC, such as "2025-03-01 06:00".
+const DAY = 86_400_000;
+const moment = (stamp) => new Date(`${stamp.replace(" ", "T")}Z`);
+const TODAY = data.periods[0]?.period_starts_at ?? data.fleet.last_reading_at;
+
+// The year is given where it is not this one, and the hour where a period is under a day.
+function day(date, { hasWeekday = false } = {}) {
+  if (!(date.getUTCFullYear() < 9000)) return "never";
+  const [weekday, dayOfMonth, month, year, clock] = date.toUTCString().replace(",", "").split(" ");
+  const [first] = data.periods;
+  const isBrief = first?.period_ends_at != null && moment(first.period_ends_at) - moment(TODAY) < DAY;
+  const isThisYear = TODAY.startsWith(year);
+  return [hasWeekday && weekday, +dayOfMonth, month, !isThisYear && year, isBrief && clock.slice(0, 5)]
+    .filter(Boolean)
+    .join(" ");
+}
+
+// The date on which a unit or a part, used as of late, has run for so long since its last reading.
+const dateAfter = (forecast, life) => day(new Date(+moment(forecast.last_reading_at) + (DAY * life) / forecast.usage));
+const hasDates = (forecast) => forecast.last_reading_at != null && forecast.usage != null && forecast.rul_p50 != null;
 
 // Older warehouses do not say, and all of them have sensors.
 const HAS_SIGNALS = data.run.has_signals !== false;

@@ -90,6 +90,18 @@ function errorTable() {
   ];
 }
 
+function partRisksPanel() {
+  const columns = [
+    ["Part", (each) => name(each.part)],
+    [timeLabel("Within"), (each) => number(each.horizon), "number"],
+    ["Failures", (each) => count(each.failures), "number"],
+    ["Expected", (each) => share(each.expected_share), "number"],
+    ["Seen", (each) => share(each.seen_share), "number"],
+    ["AUC", (each) => each.auc?.toFixed(2) ?? NONE, "number"],
+  ];
+  return data.part_risks.length > 0 && panel("The same for each part", table(columns, data.part_risks));
+}
+
 function policyTable() {
   if (!data.policies.length) return modelLacks(NO_BACKTEST);
   const [settings] = data.settings;
@@ -198,7 +210,7 @@ function rejectedPanel() {
 }
 
 function showTrust() {
-  const hasDates = data.rolling.length > 0 || (data.fleet.last_reading_at != null && HAS_SIGNALS);
+  const couldRoll = data.rolling.length > 0 || (data.fleet.last_reading_at != null && HAS_SIGNALS);
   fill(
     "trust",
     ageAloneNotice() && element("p.notice", ageAloneNotice()),
@@ -209,12 +221,13 @@ function showTrust() {
       element(
         "div",
         panel("Did the risks come true?", risksTable()),
+        partRisksPanel(),
         panel("What inspections would have found", inspectionsTable()),
       ),
       element(
         "div",
         panel("Can a risk be taken at its word?", calibrationChart()),
-        hasDates && panel("Would it have warned you?", rollingTable()),
+        couldRoll && panel("Would it have warned you?", rollingTable()),
         panel(timeLabel("Error of remaining life"), verdicts(), errorTable()),
       ),
     ),

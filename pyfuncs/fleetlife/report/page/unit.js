@@ -4,7 +4,7 @@ const DENSITY_BINS = 30;
 
 const quantile = (unit, level) => unit.quantiles[data.levels.indexOf(level)];
 const pastLife = (match) =>
-  data.past_lives.find((life) => life.unit_id === match.unit_id && life.life_number === match.life_number);
+  data.past_lives.find((life) => ["unit_id", "part", "life_number"].every((key) => life[key] === match[key]));
 
 function fan(unit, health) {
   if (unit.rul_p50 == null) return [];
@@ -25,8 +25,11 @@ function fan(unit, health) {
   ];
 }
 
-function healthChart(unit) {
-  if (!unit.health) return remark("This unit's readings give no health index.");
+function healthChart(machine) {
+  if (!machine.health) return remark("This unit's readings give no health index.");
+  // The health is that of the machine's likeliest part, so the age and the fan must be too.
+  const part = machine.parts?.find((each) => each.part === machine.part);
+  const unit = part ? { ...machine, ...part, quantiles: null } : machine;
   const now = unit.health.at(-1)[1];
   // A past life is shifted so that the point at which it matches falls on this unit's present age.
   const past = (unit.similar_lives ?? []).flatMap((match) => {
@@ -57,7 +60,7 @@ function healthChart(unit) {
       ],
     }),
     remark(
-      "The fan points to the ages at which the unit fails with 50% and 90% probability; the path there is not forecast. ",
+      `The fan points to the ages at which the unit fails with ${unit.quantiles ? "50% and " : ""}90% probability; the path there is not forecast. `,
       past.length > 0 && "Grey lines are similar past lives that failed, lined up with the present.",
     ),
   ];
@@ -127,13 +130,31 @@ function riskTable(unit) {
   return table([[timeLabel("Within"), () => "Chance of failure"], ...columns], [unit]);
 }
 
+function partsTable(unit) {
+  const longest = d3.max(unit.parts, (part) => part.rul_p95) || 1;
+  const columns = [
+    ["Part", (part) => element(part.part === unit.part ? "strong" : "span", name(part.part))],
+    ["Age", (part) => time(part.age), "number"],
+    ["Remaining life", (part) => time(part.rul_p50), "number"],
+    ["90% interval", (part) => [interval(part), rangeBar(part, longest)], "interval"],
+    ["Fails first", (part) => percent(part.first_to_fail), "number"],
+    ["Job", (part) => (part.advice ? [badge(part.advice), " ", part.due_in > 0 && due(part)] : "None needed")],
+  ];
+  return panel("Its parts", table(columns, unit.parts));
+}
+
+function modesSentence(unit) {
+  const modes = unit.modes?.map(({ mode, share }, index) => [index ? ", " : "", name(mode), ` ${percent(share)}`]);
+  return modes && element("p.modes", "How it is likely to fail: ", modes, ".");
+}
+
 function showUnit(unit) {
   if (!unit) return fill("unit", remark("No unit has a forecast."));
   const facts = [
-    `Age ${time(unit.age)}`,
-    `Remaining life ${time(unit.rul_p50)} (${interval(unit)})`,
+    !unit.parts && `Age ${time(unit.age)}`,
+    `${unit.parts ? "Time to its first failure" : "Remaining life"} ${time(unit.rul_p50)} (${interval(unit)})`,
     unit.last_reading_at && `Last read ${unit.last_reading_at} UTC`,
-    unit.expected_failure_at && `Failure expected ${unit.expected_failure_at.slice(0, 10)}`,
+    unit.expected_failure_at && `Failure expected ${day(moment(unit.expected_failure_at))}`,
     unit.status !== "ok" && `Weaker forecast: ${words(unit.status)}`,
   ];
   const heading = [
@@ -141,11 +162,13 @@ function showUnit(unit) {
       "p.heading",
       element("strong", name(unit.unit_id)),
       badge(unit.action),
-      element("span.hint", "Choose another in the table above."),
+      element("span.hint", "Choose another in the tables above."),
     ),
     element("p.facts", facts.filter(Boolean).join(" · ")),
+    modesSentence(unit),
+    unit.parts && partsTable(unit),
   ];
-  if (unit.place >= data.detailed) {
+  if (!unit.has_detail) {
     const where = "This unit's is in the tables health_history, rul_by_method and failure_risk.";
     return fill(
       "unit",
@@ -159,7 +182,12 @@ function showUnit(unit) {
     row(
       "uneven",
       HAS_SIGNALS
-        ? panel("Health and forecast", healthChart(unit), similarLives(unit), unit.risks && riskTable(unit))
+        ? panel(
+            unit.part ? ["Health and forecast of ", name(unit.part)] : "Health and forecast",
+            healthChart(unit),
+            similarLives(unit),
+            unit.risks && riskTable(unit),
+          )
         : panel("Chance of failure", unit.risks && riskTable(unit)),
       element(
         "div",
