@@ -15,6 +15,12 @@ from machines import day, machines
 PUMPS, TODAY, LATER = machines(), 150, 158
 PART = ["unit_id", "part"]
 OPTIONS = {"risk_horizons": "3,10", "shard_rows": 1000}
+# Of pumps that have no other event on the later days.
+SURPRISES = f"""pump,time,kind,part
+P00,{day(LATER)},failure,casing
+P01,{day(LATER - 3)},failure,belt
+P02,{day(LATER - 2)},replacement,
+"""
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +39,10 @@ def later(shared, fitted):
 
     def build(folder):
         appended, whole = (shutil.copytree(fitted, folder / name, symlinks=True) for name in ("appended", "whole"))
-        fleetlife("score", append=True, out=appended, **PUMPS.files(folder / "new", TODAY + 1, LATER), **OPTIONS)
-        fleetlife("score", out=whole, risk_horizons="3,10", **PUMPS.files(folder / "all", -99, LATER))
+        (events := folder / "events.csv").write_text(SURPRISES)
+        new, every = PUMPS.files(folder / "new", TODAY + 1, LATER), PUMPS.files(folder / "all", -99, LATER)
+        fleetlife("score", append=True, out=appended, events=events, **new, **OPTIONS)
+        fleetlife("score", out=whole, events=events, risk_horizons="3,10", **every)
 
     return shared("parts-later", build)
 
@@ -56,6 +64,9 @@ def test_a_part_with_few_failures_borrows_but_is_not_taken_for_the_others(fitted
     casings = table(fitted, "part_forecasts").filter(pl.col("age") > 0, part="casing")
     assert set(casings["status"]) <= {"few_failures", "beyond_experience"}
     assert table(fitted, "part_risk").filter(part="casing", horizon=10)["failure_probability"].mean() < 0.05
+
+    truth = casings.join(PUMPS.truth(TODAY), on=PART)
+    assert truth.select(pl.col("rul").is_between("rul_p05", "rul_p95").mean()).item() > 0.75
 
     new = new_part_lives(StoredModel.open((fitted / "current").resolve().parent / "state" / "models" / "1"))
     medians = dict(zip(new["part"], quantile_matrix(new["quantiles"])[:, MEDIAN], strict=True))
@@ -92,14 +103,24 @@ def test_appended_nights_in_shards_give_the_forecasts_of_a_snapshot(later):
     assert manifest(whole)["counts"]["scored"]["shards"] == 1
     for name, keys in {"part_forecasts": PART, "rul_forecasts": PART[:1], "part_risk": [*PART, "horizon"]}.items():
         assert_same_rows(table(appended, name), table(whole, name), keys, tolerance=1e-3)
-    parts = table(appended, "part_forecasts").join(PUMPS.truth(LATER), on=PART)
+    parts = table(appended, "part_forecasts").remove(unit_id="P02").join(PUMPS.truth(LATER), on=PART)
     assert parts["age"].to_list() == pytest.approx(parts["true_age"].to_list())
 
 
+def test_a_part_that_is_down_a_part_that_is_new_and_an_overhaul(later):
+    parts, units = (table(later / "appended", name) for name in ("part_forecasts", "rul_forecasts"))
+    assert sorted(parts.filter(unit_id="P00")["part"]) == ["bearing", "seal"]
+    assert units.filter(status="failed_part")["unit_id"].to_list() == ["P00"]
+    assert parts.filter(part="belt").select("unit_id", "age", "status").rows() == [("P01", 3, "few_failures")]
+    assert parts.filter(unit_id="P02")["age"].to_list() == [2, 2, 2]
+
+
 def test_failures_are_held_against_their_own_parts_forecasts(later, fitted):
-    due = PUMPS.truth(TODAY).filter(pl.col("rul") <= LATER - TODAY)
+    due = PUMPS.truth(TODAY).filter(pl.col("rul") <= LATER - TODAY).select("unit_id", "rul")
+    due = pl.concat([due, pl.DataFrame({"unit_id": ["P00", "P01"], "rul": [8, 5]})])
     night = table(later / "appended", "live_record").row(-1, named=True)
-    assert night["failures"] == len(due)
+    # The belt had no forecast.
+    assert night["failures"] == len(due) - 1
     assert night["expected_failures"] == pytest.approx(len(due), abs=2 * len(due) ** 0.5)
     firsts = due.join(table(fitted, "rul_forecasts").filter(pl.col("age") > 0), on="unit_id", how="semi")
     outcomes = table(later / "appended", "forecast_outcomes").select("unit_id", "true_rul")

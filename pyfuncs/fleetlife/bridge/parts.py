@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, quantile_matrix
 from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.credibility import blend, credibility
+from fleetlife.numerics.credibility import blend, credibility, unlikeness
 from fleetlife.numerics.first_failure import first_failure
 
 Body = Callable[..., pl.DataFrame]
@@ -87,6 +87,28 @@ def forecast_by_part(
     return pl.concat([*blended, shared]).unique("snapshot_id", keep="first")
 
 
+def tempered(
+    forecasts: pl.DataFrame, by_age: DuckDBPyRelation, snapshots: DuckDBPyRelation, known_parts: DuckDBPyRelation
+) -> pl.DataFrame:
+    """A part that seldom fails would borrow the others' wearing out, so its own life distribution is mixed in.
+
+    `snapshots` has the `part` of each.
+    """
+    failures = dict(known_parts.select("part, failure_count").fetchall())
+    shares = {part: unlikeness(count, sum(failures.values()) / len(failures)) for part, count in failures.items()}
+    if not any(shares.values()):
+        return forecasts
+    own = by_age.join(snapshots, "snapshot_id").select("snapshot_id, part, quantiles as by_age").pl()
+    pieces = [forecasts.clear()]
+    for (part,), rows in forecasts.join(own, on="snapshot_id").group_by("part"):
+        if share := shares.get(part):
+            borrowed = quantile_matrix(rows["quantiles"])
+            mixed = blend(quantile_matrix(rows["by_age"]), borrowed, share)
+            rows = rows.with_columns(quantiles=as_lists(np.where(np.isnan(borrowed), np.nan, mixed)))
+        pieces.append(rows.drop("part", "by_age"))
+    return pl.concat(pieces)
+
+
 def first_failures(distributions: DuckDBPyRelation) -> pl.DataFrame:
     """A row for each machine and method. A method that cannot serve one of the parts cannot serve the machine."""
 
@@ -94,7 +116,7 @@ def first_failures(distributions: DuckDBPyRelation) -> pl.DataFrame:
         quantiles: Floats = quantile_matrix(rows["quantiles"].explode()).reshape(len(rows), key[0], -1)
         is_unserved = np.isnan(quantiles[:, :, 0])
         served = is_unserved.sum(axis=1) == 0
-        first, chances = np.full(quantiles[:, 0].shape, np.nan), is_unserved.astype(float)
+        first, chances = np.full(quantiles[:, 0].shape, np.nan), np.where(is_unserved, 1.0, 0.0)
         if served.any():
             first[served], chances[served] = first_failure(quantiles[served])
         place = pl.Series(chances.round(9).argmax(axis=1))

@@ -14,6 +14,11 @@ def credibility(failures: float) -> float:
     return min(failures / ENOUGH_FAILURES, 1.0) ** 0.5
 
 
+def unlikeness(failures: float, usual_failures: float) -> float:
+    """The share of what a part would borrow that gives way to its own life distribution, as it fails so much less."""
+    return (1 - credibility(failures)) * (1 - min((failures + 1) / (usual_failures + 1), 1.0) ** 0.5)
+
+
 def blend(own: Floats, shared: Floats, share: float) -> Floats:
     """The mixture of two forecasts, row by row. Where one of them is missing, the other stands."""
     blended = np.where(np.isnan(own), shared, own)
