@@ -71,6 +71,8 @@ def plant(shared):
         packages = project / "packages.yml"
         packages.write_text(packages.read_text().replace("..", json.dumps(str(PROJECT))))
         dbt(project, "deps")
+        # As a CI does, on a database that has no table yet.
+        dbt(project, "compile")
         (folder / "ran.json").write_text(json.dumps(dbt(project, "build")))
         query(project, "from pump_readings").write_parquet(folder / "pumps.parquet")
         roles = {"unit_column": "machine_id", "time_column": "timestamp", "failure_column": "failed"}
