@@ -33,11 +33,11 @@ models:
         +enabled: "{{ (target.profile_name == 'fleetlife' and target.name == 'checkout') | as_bool }}"
     # No table of the last model is replaced until the readings have passed their tests.
     lives:
-      clock:
+      clock: &first_of_a_fit
         +pre-hook: "{{ wait_for('started_fit') }}"
+      known_parts: *first_of_a_fit
     markov:
-      markov_candidates:
-        +pre-hook: "{{ wait_for('started_fit') }}"
+      markov_candidates: *first_of_a_fit
     # With plain dbt, `--exclude tag:fit` is all that a score takes. The job also back-tests without fitting.
     evaluation:
       +tags: ["{{ 'backtest' if target.profile_name == 'fleetlife' and target.name == 'job' else 'fit' }}"]

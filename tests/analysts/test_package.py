@@ -132,11 +132,12 @@ def test_a_fit_lies_between_its_two_marks_and_a_score_needs_only_its_tables(plan
     assert {manifest["nodes"][key]["config"]["materialized"] for key in stored} == {"table"}
     assert tagged(manifest, "backtest") <= tagged(manifest, "fit")
     fitted = stored & tagged(manifest, "fit")
-    assert fitted <= nx.descendants(graph, "model.fleetlife.started_fit")
+    too_early = fitted - nx.descendants(graph, "model.fleetlife.started_fit")
+    assert not too_early, "Give these *first_of_a_fit in dbt_project.yml."
     for mart in ("rul_forecasts", "failure_risk", "maintenance_actions"):
         assert nx.has_path(graph, "model.fleetlife.finished_fit", f"model.fleetlife.{mart}")
         needed = fitted & nx.ancestors(graph, f"model.fleetlife.{mart}")
-        assert needed <= nx.ancestors(graph, "model.fleetlife.finished_fit")
+        assert not needed - nx.ancestors(graph, "model.fleetlife.finished_fit"), "Name these in finished_fit.sql."
 
 
 def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(plant, project, tmp_path):
