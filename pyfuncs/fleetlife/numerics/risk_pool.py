@@ -85,9 +85,9 @@ def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: floa
     if verdicts.failed_lives:
         pulls = np.append(np.full(len(prior), pull), PULLS) / verdicts.failed_lives
         # With the rows innermost, each operation is a few long loops and not thousands of short ones.
-        risks, fails, weight = (np.asfortranarray(each) for each in (risks, verdicts.fails, verdicts.weight))
+        risks = np.asfortranarray(risks)
         serves, risks = ~np.isnan(risks[:, :, 0]), np.nan_to_num(risks)
-        verdicts = replace(verdicts, fails=fails, weight=weight)
+        verdicts = replace(verdicts, fails=np.asfortranarray(verdicts.fails), weight=np.asfortranarray(verdicts.weight))
         emphasis = verdicts.emphasis(pooled(_pool(start), _normalised(serves * np.exp(start[:-3])), risks))
 
         def objective(parameters: Floats) -> tuple[float, Floats]:

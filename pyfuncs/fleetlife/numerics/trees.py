@@ -26,7 +26,7 @@ class Trees:
     def of(cls, left: Sequence, right: Sequence, column: Sequence, threshold: Sequence) -> "Trees":
         """From an array for each tree, which numbers its nodes from 0 and gives a leaf negative children."""
         sizes = [len(nodes) for nodes in left]
-        roots = np.cumsum(sizes) - sizes
+        roots = np.cumsum([0, *sizes[:-1]], dtype=np.int64)
         children = np.column_stack([np.concatenate(left), np.concatenate(right)])
         own, first = np.arange(len(children))[:, None], np.repeat(roots, sizes)[:, None]
         children = np.where(children < 0, own, children + first)
