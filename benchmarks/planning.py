@@ -174,7 +174,7 @@ def speed(data: Path, work: Path) -> None:
                 slots.write_csv(given["capacity"])
             planner.forget_cases()
             for night in (100.0, 101.0):
-                planner.receive(fleet.with_columns(age=night, last_reading_time=night), **given)
+                planner.receive(fleet.with_columns(age=night + place % 200, last_reading_time=night), **given)
                 start = time.process_time()
                 publish_plan(planner.run)
             seconds, plan = time.process_time() - start, planner.run.read("work_plan")

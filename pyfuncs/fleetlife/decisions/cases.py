@@ -120,13 +120,11 @@ class Book:
 
     def _named(self, jobs: pl.DataFrame) -> pl.DataFrame:
         """A new case is called after its unit and part, and numbered after their earlier ones."""
-        counts = self.cases.group_by(stem=_STEM).len("taken")
-        number = pl.col("taken").fill_null(0) + pl.col("case_id").is_null().cum_sum().over("stem")
-        return (
-            jobs.with_columns(stem=_STEM)
-            .join(counts, on="stem", how="left", maintain_order="left")
-            .with_columns(case_id=pl.coalesce("case_id", pl.format("{}-{}", "stem", number)))
-        )
+        new = jobs.with_row_index("place").filter(pl.col("case_id").is_null()).select("place", stem=_STEM)
+        taken = self.cases.select(stem=_STEM).join(new, on="stem", how="semi").group_by("stem").len()
+        number = pl.col("len").fill_null(0) + pl.col("place").rank().over("stem").cast(int)
+        new = new.join(taken, on="stem", how="left").with_columns(case_id=pl.format("{}-{}", "stem", number))
+        return jobs.with_columns(jobs["case_id"].clone().scatter(new["place"], new["case_id"]))
 
     def _close(self, cases: pl.DataFrame) -> None:
         """`cases` are the open ones, some of which now have an outcome."""

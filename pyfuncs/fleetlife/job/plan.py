@@ -5,7 +5,6 @@ import json
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.database import read_frame
 from fleetlife.decisions import cases, spares
 from fleetlife.decisions.calendar import Calendar
@@ -28,12 +27,12 @@ VERDICTS = {"will_not_last": 0.5, "at_risk": 0.1, "will_last": 0.0}
 def publish_plan(run: Run) -> None:
     """Call it once a night, after the forecasts and `units` are final."""
     model = run.needed_model()
-    calendar, in_service = plan_parts.calendar_of(run, model), plan_parts.parts_in_service(run, model)
-    recorded = run.read("fleet_lives")
+    calendar, recorded = plan_parts.calendar_of(run, model), run.read("fleet_lives")
+    in_service, quantiles = plan_parts.parts_in_service(run, model)
     book = _open_book(run, in_service, recorded)
     parts = plan_parts.on_calendar(run, model, in_service, calendar)
-    parts = parts.filter(pl.col("quantiles").is_not_null(), pl.col("status") != "stale")
-    quantiles, lives = quantile_matrix(parts.drop_in_place("quantiles")), plan_parts.new_lives(model, parts)
+    parts = parts.filter(pl.col("forecast").is_not_null(), pl.col("status") != "stale")
+    quantiles, lives = quantiles[parts["forecast"].to_numpy()], plan_parts.new_lives(model, parts)
     parts, workshops = with_workshops(run, plan_parts.with_terms(run, parts, calendar, lives), calendar)
     parts = book.remembered(cases.with_beginnings(parts, recorded))
 

@@ -25,12 +25,15 @@ def calendar_of(run: Run, model: StoredModel) -> Calendar:
     return Calendar(run.read("decision_settings")["outlook_period"].item() / age_rate, age_rate, today)
 
 
-def parts_in_service(run: Run, model: StoredModel) -> pl.DataFrame:
-    """Each part's forecast and `last_reading_time`, in order of unit and part."""
+def parts_in_service(run: Run, model: StoredModel) -> tuple[pl.DataFrame, Floats]:
+    """Each part's `age`, `status` and `last_reading_time`, in order of unit and part; and quantiles, by `forecast`."""
     by_part = model.recipe.layout.by_part
     table, part = ("part_forecasts", pl.col("part")) if by_part else ("rul_forecasts", pl.lit(None, pl.String))
     readings = run.read(table).select("unit_id", "last_reading_time", part=part)
-    return with_attributes(run, part_distributions(run.state).join(readings, on=KEY, nulls_equal=True).sort(KEY))
+    parts = part_distributions(run.state).with_row_index("forecast")
+    quantiles = parts.drop_in_place("quantiles")
+    parts = parts.with_columns(pl.when(quantiles.is_not_null()).then("forecast"))
+    return with_attributes(run, parts.join(readings, on=KEY, nulls_equal=True).sort(KEY)), quantile_matrix(quantiles)
 
 
 def new_lives(model: StoredModel, parts: pl.DataFrame) -> NewLives:
