@@ -152,7 +152,7 @@ def _measured(told: pl.DataFrame, failures: pl.DataFrame, period: float) -> dict
 
 
 def speed(data: Path, work: Path) -> None:
-    """FD002's forecasts, each stretched at random. It times the second night, which has the first's cases to carry."""
+    """FD002's forecasts, each stretched at random."""
     warehouse, rows = _fd002(data, work), []
     quantiles, random = (
         np.array(forecasts_of(warehouse).sort("unit_id")["quantiles"].to_list()),
@@ -173,15 +173,17 @@ def speed(data: Path, work: Path) -> None:
                 slots = pl.DataFrame({"site": range(sites), "capacity": round(share * len(place) / sites)})
                 slots.write_csv(given["capacity"])
             planner.forget_cases()
+            seconds = []
             for night in (100.0, 101.0):
                 planner.receive(fleet.with_columns(age=night + place % 200, last_reading_time=night), **given)
                 start = time.process_time()
                 publish_plan(planner.run)
-            seconds, plan = time.process_time() - start, planner.run.read("work_plan")
+                seconds.append(f"{time.process_time() - start:.1f}")
+            plan = planner.run.read("work_plan")
             sizes = units, parts, sites, len(plan), plan["period"].null_count()
-            rows.append([*(f"{size:,}" for size in sizes), f"{seconds:.1f}"])
+            rows.append([*(f"{size:,}" for size in sizes), *seconds])
             print(rows[-1], flush=True)
-    header = ["units", "parts to a unit", "sites", "cases", "without room", "processor seconds"]
+    header = ["units", "parts to a unit", "sites", "cases", "without room", "first night", "second night"]
     fill(PAGE, "speed", f"{markdown_table(header, rows)}\n\nMeasured on {machine()}.")
 
 

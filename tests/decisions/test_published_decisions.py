@@ -96,6 +96,8 @@ def test_the_thresholds_decide_where_the_chain_is_not_used(simulated, warehouse)
         ({"planned_cost": "nan"}, "--planned-cost"),
         ({"lead_time": -1}, "--lead-time"),
         ({"capacity": -1}, "--capacity"),
+        ({"capacity": 6.5}, "whole number of jobs"),
+        ({"planned_stops": "nowhere.csv"}, "--planned-stops: nowhere.csv does not exist"),
         ({"service_level": 95}, "--service-level"),
         ({"inspection_risk": 5}, "--inspection-risk"),
         ({"schedule_within": 5, "stop_within": 10}, "--stop-within"),

@@ -98,6 +98,7 @@ def _in_danger(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, typical_
     lead_time_risk, risk_if_left, near_risk = map(pl.Series, risks.T)
     danger, planned = near_risk * pl.col("failure_cost"), pl.col("planned_cost")
     return parts.with_columns(
+        lead_time_risk=lead_time_risk,
         risk_if_left=risk_if_left,
         is_failing=(lead_time_risk >= 0.5) & (planned < pl.col("failure_cost")),
         is_in_danger=danger >= planned,

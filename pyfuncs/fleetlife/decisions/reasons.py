@@ -16,8 +16,13 @@ def reason(calendar: Calendar) -> pl.Expr:
         by_then = f"by {datetime(1970, 1, 1) + timedelta(min(calendar.today + calendar.horizon, LAST_DAY)):%Y-%m-%d}"
     period, wanted, advice = pl.col("period"), pl.col("wanted_period"), pl.col("advice")
     companions = pl.len().over("unit_id", "period") - 1
+    hurry = (
+        pl.when(KEEPS_DATE)
+        .then(pl.lit("It is still to be stopped."))
+        .otherwise(pl.format("Its chance of failing before a booking could be kept is {}.", _chance("lead_time_risk")))
+    )
     sentences = [
-        (advice == "stop_now", pl.lit("It is too likely to fail before a booking could be kept.")),
+        (advice == "stop_now", hurry),
         (advice == "expedite", pl.lit("It falls within the lead time, so it is costed as an emergency.")),
         (advice == "too_late", pl.lit("It will probably fail within the lead time, and a stop costs no less.")),
         (advice == "no_room", pl.format("There is no room in period {}, or in another that would help.", wanted)),

@@ -1,11 +1,15 @@
 """Applies the planner's own tables of costs, usage and stops to the parts in service."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import polars as pl
 
 from fleetlife.address import Place
+from fleetlife.config import Config
+from fleetlife.configuration import flag_of
 from fleetlife.errors import InputError
+from fleetlife.intake.files import find_files, split_part
 from fleetlife.intake.names import listing
 from fleetlife.intake.side_tables.planning import ATTRIBUTE, PlanningTable, read_planning_table
 from fleetlife.job.inputs import record_input
@@ -13,6 +17,17 @@ from fleetlife.warehouse.run import Run
 
 TERMS = ("planned_cost", "stop_cost", "failure_cost", "visit_cost", "lead_time", "criticality")
 MAY_BE_ZERO = ("visit_cost", "lead_time", "usage", "capacity")
+
+
+def check_tables_exist(config: Config) -> None:
+    """They are read after the forecasts are made, which is late to hear of a slip in a path."""
+    for option in ("capacity", "costs", "planned_stops", "usage"):
+        if isinstance(path := getattr(config, option), Path):
+            try:
+                find_files(split_part(path)[0])
+            except InputError as error:
+                or_else = " Or give a whole number of jobs." if option == "capacity" else ""
+                raise InputError(f"{flag_of(option)}: {error}{or_else}") from None
 
 
 def with_attributes(run: Run, parts: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from fleetlife.checks.suites import load_suites
 from fleetlife.config import Config
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
+from fleetlife.job.plan_tables import check_tables_exist
 from fleetlife.progress import Progress
 from fleetlife.report import write_report
 from fleetlife.warehouse.folder import Warehouse, read_json
@@ -23,8 +24,10 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
     """Hold the warehouse for a run, and publish it if the block ends without an error."""
     warehouse = Warehouse(config.out)
     with warehouse.held(), keeping_copies(warehouse.work):
-        # A broken suite or a missing driver should stop the run before its work, not after.
+        # A broken suite, or a missing table or driver, should stop the run before its work, not after.
         load_suites(config)
+        if command in ("run", "score"):
+            check_tables_exist(config)
         if config.publish_to:
             postgres.driver(config.publish_to)
         run = Run(config, command, warehouse)
