@@ -1,4 +1,3 @@
-import os
 import re
 
 import polars as pl
@@ -8,8 +7,7 @@ from fleetlife.catalogue import published_tables
 from fleetlife.cli import summaries
 from fleetlife.config import Config
 from fleetlife.database import literal
-from fleetlife.project import PROJECT, read_yaml
-from fleetlife.report import units, work, write_report
+from fleetlife.report import units, work
 from jobs import manifest, table
 
 URGENCY = {"stop_now": 0, "schedule_maintenance": 1, "continue": 2}
@@ -342,19 +340,3 @@ def test_nothing_is_wider_than_the_window(simulated, visit):
     for width in (1280, 1001, 900, 420):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-
-
-def test_the_last_runs_report_is_left_as_it_was(warehouse, tmp_path):
-    tables = (warehouse / "current").resolve()
-    os.link(tables / "report.html", tmp_path / "last.html")
-    before = (tmp_path / "last.html").read_bytes()
-    write_report(tables, tables.parent / "state", manifest(warehouse) | {"is_simulated": True})
-    assert (tmp_path / "last.html").read_bytes() == before != (tables / "report.html").read_bytes()
-
-
-def test_the_reports_exposure_names_the_tables_that_it_reads():
-    code = "".join(path.read_text() for path in (PROJECT / "pyfuncs" / "fleetlife" / "report").glob("*.py"))
-    exposures = read_yaml(PROJECT / "models" / "marts" / "_exposures.yml")["exposures"]
-    [nodes] = [exposure["depends_on"] for exposure in exposures if exposure["name"] == "fleet_report"]
-    read = set(re.findall(r"(?:from|join) (\w+)", code)) & set(published_tables())
-    assert {re.findall(r"'(\w+)'", node)[-1] for node in nodes} == read

@@ -12,14 +12,14 @@ KEY = ["unit_id", "part"]
 # What one night hands to the next. A run on the same night starts again from what that night was handed.
 _MEMORY = pl.Schema({"advice": str, "due_time": float, "calm_readings": int, "last_reading_time": float})
 SCHEMA = pl.Schema(
-    {
-        **dict.fromkeys(("case_id", *KEY, "site", "outcome", "reason", "opened_run_id", "changed_run_id"), pl.String),
-        **dict.fromkeys(("opened_at", "changed_at"), pl.Datetime("us")),
-        **dict.fromkeys(("revision", "missed_runs"), pl.Int64),
-        **dict.fromkeys(("age", "now", "began_after"), pl.Float64),
-        **_MEMORY,
-        **{f"earlier_{name}": kind for name, kind in _MEMORY.items()},
-    }
+    [
+        *((name, pl.String()) for name in ("case_id", *KEY, "site", "outcome", "reason")),
+        *((name, pl.String()) for name in ("opened_run_id", "changed_run_id")),
+        *((name, pl.Datetime("us")) for name in ("opened_at", "changed_at")),
+        *((name, pl.Int64()) for name in ("revision", "missed_runs")),
+        *((name, pl.Float64()) for name in ("age", "now", "began_after")),
+        *((prefix + name, kind) for prefix in ("", "earlier_") for name, kind in _MEMORY.items()),
+    ]
 )
 IS_OPEN = pl.col("outcome").is_null()
 _CLOSING_WORDS = {
