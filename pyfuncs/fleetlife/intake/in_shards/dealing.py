@@ -74,7 +74,7 @@ def _deal(groups: list[RowGroup], shards: NDArray[np.int64], first: int, schema:
     np.save(positions, first + order)
     texts = [field.name for field in schema if not pa.types.is_primitive(field.type)]
     pieces, start = list[Piece](), 0
-    with pq.ParquetWriter(path, schema, use_dictionary=texts, write_statistics=texts, compression="lz4") as writer:
+    with pq.ParquetWriter(path, schema, use_dictionary=texts, compression="lz4") as writer:
         for shard, count in zip(*np.unique(shards, return_counts=True), strict=True):
             for own in np.array_split(order[start : start + count], -(-count // 122_880)):
                 writer.write_table(rows.take(own), row_group_size=own.size)

@@ -13,7 +13,7 @@ from fleetlife.intake.layout import Layout, numeric_columns, signal_columns
 from fleetlife.intake.roles.leaks import Floats
 from fleetlife.intake.rows.walking import Batch, Previous, Rows, walk
 
-_SCHEMA = pl.Schema({"name": pl.String, "low": pl.Float64, "high": pl.Float64, "still_units": pl.List(pl.String)})
+_SCHEMA = pl.Schema({"name": pl.String(), "low": pl.Float64(), "high": pl.Float64(), "still_units": pl.List(pl.String)})
 
 
 def extremes(source: Source, readings: str, layout: Layout) -> dict[str, tuple[float, float]]:
@@ -53,8 +53,11 @@ def _look(columns: list[str], lengths: dict[str, int], batches: Iterator[Batch])
             if (empty := batch.empty_cells(column)) == batch.rows.units.size:
                 continue
             values = batch.values(column)
-            lows[column].append(np.fmin.reduce(values))
-            highs[column].append(np.nan if np.count_nonzero(np.isnan(values)) > empty else np.fmax.reduce(values))
+            low, high = np.fmin.reduce(values), values.max()
+            if empty and np.count_nonzero(np.isnan(values)) == empty:
+                high = np.fmax.reduce(values)
+            lows[column].append(low)
+            highs[column].append(high)
             if column in stills:
                 stills[column].watch(batch.rows, values)
     named = {column: [unit_ids[unit] for unit in still.units] for column, still in stills.items()}
@@ -64,7 +67,7 @@ def _look(columns: list[str], lengths: dict[str, int], batches: Iterator[Batch])
 
 @dataclass
 class _Stillness:
-    """Finds the units on which a signal has `length` equal values in a row, not counting zeros and gaps."""
+    """Finds the units on which a signal has `length` equal values in a row. Zeros and gaps are passed over."""
 
     length: int
     units: set[int] = field(default_factory=set)
@@ -72,7 +75,7 @@ class _Stillness:
     _repeats: Previous = field(default_factory=Previous)
 
     def watch(self, rows: Rows, values: Floats) -> None:
-        if not (counts := (values > 0) | (values < 0)).all():
+        if not values.min() > 0 and not (counts := (values > 0) | (values < 0)).all():
             rows, values = Rows(rows.units[counts]), values[counts]
         # Repeats are rare, so only they are worked on.
         places = np.flatnonzero(values == self._values.of(rows, values))
