@@ -1,54 +1,134 @@
-"""Simulated Parquet fleets of any size, written a piece at a time."""
+"""The simulated Parquet files that `benchmarks.speed` times. Each is made once, and kept in a folder.
 
+A large fleet is a smaller one many times over, under other ids. Nothing in the job can gain from that.
+"""
+
+import io
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pyarrow.parquet as pq
 
+from benchmarks.simulators import drives
 from fleetlife.simulator import simulate
+from fleetlife.splicing import row_groups, splice
 
-SIGNALS, REGIMES = 21, 6
-PIECE_UNITS = 7_500
-# Measured from the simulator: the mean length of a whole life, and of one in service.
-ROWS_PER_LIFE, ROWS_PER_UNIT = 205, 132
-
-
-def history(folder: Path, rows: int) -> Path:
-    """Whole lives with about `rows` readings."""
-    path = folder / f"history_{rows}.parquet"
-    if not path.exists():
-        _write({path: lambda readings: readings}, rows // ROWS_PER_LIFE, in_service=False)
-    return path
+WIDE = {"signals": 21, "regimes": 6}
+DENSE = {"signals": 12, "regimes": 3, "typical_life": 16_200}
+TALL = {"signals": 8, "regimes": 1}
+# Measured from the simulator: the mean readings of a unit in service, where a typical life has 200.
+ROWS_PER_UNIT = 132
+PRESENT = datetime(2026, 1, 1)
+PARTS, DAYS = {"seal": 70, "bearing": 110, "motor": 160}, 200
 
 
-def fleet(folder: Path, rows: int) -> tuple[Path, Path]:
-    """Units in service with about `rows` readings, and the next night's rows: 1% more, spread over every unit."""
-    paths = folder / f"fleet_{rows}.parquet", folder / f"night_{rows}.parquet"
-    # Every unit gains one reading, and a third of them gain two.
-    gained = 1 + (pl.col("cycle").max().over("unit") % 3 == 0)
-    is_new = pl.col("cycle") > pl.col("cycle").max().over("unit") - gained
-    if not all(path.exists() for path in paths):
-        parts = (lambda readings: readings.filter(~is_new), lambda readings: readings.filter(is_new))
-        _write(dict(zip(paths, parts, strict=True)), rows // ROWS_PER_UNIT + 1, in_service=True)
-    return paths
+@dataclass(frozen=True)
+class Fleets:
+    folder: Path
 
+    def small(self) -> tuple[Path, Path]:
+        """36 past lives and 30 units."""
+        fleet = simulate(30, seed=1, in_service=True, first_unit=101).readings
+        return self._file("small_history", lambda: simulate(36).readings), self._file("small", lambda: fleet)
 
-def _write(outputs: dict, units: int, *, in_service: bool) -> None:
-    writers: dict[Path, pq.ParquetWriter] = {}
-    for first in range(0, units, PIECE_UNITS):
-        piece = simulate(
-            min(PIECE_UNITS, units - first),
-            seed=2 * first + in_service,
-            in_service=in_service,
-            signals=SIGNALS,
-            regimes=REGIMES,
-            first_unit=first + 1,
+    def wide_history(self) -> Path:
+        return self._file("wide_history", lambda: simulate(200, **WIDE).readings)
+
+    def wide(self, rows: int) -> Path:
+        def some(units: int) -> pl.DataFrame:
+            return simulate(units, seed=1, in_service=True, **WIDE).readings
+
+        return self._repeated(f"wide_{rows}", some, rows // ROWS_PER_UNIT, at_most=7_600)
+
+    def dense_history(self) -> Path:
+        return self._file("dense_history", lambda: _hourly(simulate(30, **DENSE).readings))
+
+    def dense(self, units: int) -> tuple[Path, Path]:
+        """Hourly readings, about 10,000 to a unit, and those of the next day."""
+
+        @cache
+        def some(count: int) -> pl.DataFrame:
+            return _hourly(simulate(count, seed=1, in_service=True, **DENSE).readings)
+
+        def cut(name: str, rows: pl.Expr) -> Path:
+            return self._repeated(f"{name}_{units}", lambda n: some(n).filter(rows), units, at_most=200)
+
+        is_new = pl.col("timestamp") > PRESENT - pl.duration(days=1)
+        return cut("dense", ~is_new), cut("dense_day", is_new)
+
+    def tall_history(self) -> Path:
+        return self._file("tall_history", lambda: _tall(simulate(60, **TALL).readings))
+
+    def tall(self, rows: int) -> Path:
+        """A row for each value."""
+
+        def some(units: int) -> pl.DataFrame:
+            return _tall(simulate(units, seed=1, in_service=True, **TALL).readings)
+
+        units = rows // (ROWS_PER_UNIT * TALL["signals"])
+        return self._repeated(f"tall_{rows}", some, units, at_most=1_000)
+
+    def parts(self, machines: int) -> tuple[Path, Path]:
+        """Daily readings of machines with three parts, and the failures of those."""
+        some = cache(_machines)
+        return (
+            self._repeated(f"parts_{machines}", lambda n: some(n)[0], machines, at_most=1_000),
+            self._repeated(f"parts_failures_{machines}", lambda n: some(n)[1], machines, at_most=1_000),
         )
-        for path, part in outputs.items():
-            table = part(piece.readings).to_arrow()
-            if path not in writers:
-                writers[path] = pq.ParquetWriter(path.with_suffix(".partial"), table.schema)
-            writers[path].write_table(table, row_group_size=122_880)
-    for path, writer in writers.items():
-        writer.close()
-        path.with_suffix(".partial").replace(path)
+
+    def drives(self, units: int) -> Path:
+        """Sixty days of drives, of which 1% fail."""
+        return self._file(f"drives_{units}", lambda: drives(units).history)
+
+    def _file(self, name: str, rows: Callable[[], pl.DataFrame]) -> Path:
+        return self._repeated(name, lambda _: rows(), 1, at_most=1)
+
+    def _repeated(self, name: str, some: Callable[[int], pl.DataFrame], units: int, *, at_most: int) -> Path:
+        """The ids are stored uncompressed, so each copy is the first file with a few bytes changed."""
+        path, copies = self.folder / f"{name}.parquet", -(-units // at_most)
+        if path.exists():
+            return path
+        rows = some(units // copies).with_columns(unit="site000-" + pl.col("unit"))
+        packing = dict.fromkeys(rows.columns, "snappy") | {"unit": "none"}
+        pq.write_table(rows.to_arrow(), first := io.BytesIO(), row_group_size=122_880, compression=packing)
+        with tempfile.TemporaryDirectory(dir=self.folder) as folder:
+            files = [Path(folder, f"site{copy:03}-") for copy in range(copies)]
+            for file in files:
+                file.write_bytes(first.getvalue().replace(b"site000-", file.name.encode()))
+            splice([group for file in files for group in row_groups(file)], path)
+        return path
+
+
+def _hourly(readings: pl.DataFrame) -> pl.DataFrame:
+    before = pl.duration(hours=pl.col("cycle").max().over("unit") - pl.col("cycle"))
+    return readings.with_columns(cycle=PRESENT - before).rename({"cycle": "timestamp"})
+
+
+def _tall(readings: pl.DataFrame) -> pl.DataFrame:
+    tall = readings.unpivot(pl.selectors.starts_with("sensor"), index=["unit", "cycle"], variable_name="tag")
+    return tall.sort("unit", "cycle", maintain_order=True)
+
+
+def _machines(count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each part has a sensor that rises as it wears, and is replaced when it fails."""
+    random = np.random.default_rng(count)
+    machine, day = np.divmod(np.arange(count * DAYS), DAYS)
+    readings = pl.DataFrame({"machine": machine, "day": day}).select(
+        unit=pl.format("press-{}", "machine"), timestamp=PRESENT + pl.duration(days=pl.col("day") - DAYS)
+    )
+    failures = []
+    for part, typical in PARTS.items():
+        lives = np.ceil(typical * random.lognormal(0, 0.2, (count, 8)))
+        ends = lives.cumsum(axis=1)
+        life = machine, (ends[machine] <= day[:, None]).sum(axis=1)
+        left = ends[life] - day - 1
+        failures.append(readings.filter(left == 0).select("unit", "timestamp", part=pl.lit(part)))
+        wear = 6 * (1 - left / lives[life]) ** 4 + random.normal(20, 1, day.size)
+        readings = readings.with_columns(pl.Series(f"{part}_sensor", wear.round(3)))
+    return readings, pl.concat(failures)

@@ -1,163 +1,165 @@
-"""Times fleetlife on large fleets, beside a plain scan and a pandas script, and fills in docs/performance.md.
+"""Times fleetlife on small, large, dense and tall fleets and on a cluster, and fills in docs/performance.md.
 
-    python -m benchmarks.speed [--folder DIR] [--millions 1 10 100]
+    python -m benchmarks.speed [--only small large ...] [--folder DIR]
 
-The full run needs about 40 GB of disk.
+The folder keeps the fleets, the models and the results so far, so the scenarios may be run a few at a time. It needs
+about 25 GB. With --shrink, the fleets are smaller by that factor, and the page is left alone.
 """
 
 import argparse
+import compileall
 import json
-import os
+import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import cached_property
 from pathlib import Path
 
-import duckdb
+import pyarrow.parquet as pq
 
-from benchmarks import fleets
-from benchmarks.pages import fill, machine, markdown_table
+import fleetlife
+from benchmarks import timing
+from benchmarks.fleets import Fleets
+from benchmarks.speed_page import write_page
+from benchmarks.timing import Measured, measure
+from fleetlife.config import Config
+from fleetlife.engine.cluster import installed_versions, open_scorer
 
-PAGE = "performance.md"
-MILLION, GIB = 10**6, 2**30
-# The peer holds the whole fleet in memory, and a fit reads a sample whatever the size.
-LARGEST_PEER = LARGEST_FIT = 10
-STAGES = ("read", "store", "fit", "score", "merge", "check", "publish", "report")
-
-
-@dataclass(frozen=True)
-class Measured:
-    seconds: float
-    peak: float = 0
-    stages: dict[str, float] = field(default_factory=dict)
-    megabytes: float = 0
+MILLION = 10**6
 
 
-def measure(*command: object) -> Measured:
-    """Wall time and peak resident memory in GiB of one process, from its start to its exit."""
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", *map(str, command)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed.")
-    return Measured(time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / GIB)
+class Bench:
+    def __init__(self, folder: Path, shrink: int) -> None:
+        self.folder, self.shrink, self.fleets = folder, shrink, Fleets(folder)
+        self.out, self._file = folder / "warehouse", folder / f"results_{shrink}.json"
+        kept = json.loads(self._file.read_text()) if self._file.exists() else {}
+        self.results = {name: Measured(**values) for name, values in kept.items()}
+        self._scans: dict[Path, float] = {}
+
+    @cached_property
+    def imports(self) -> float:
+        return timing.imports()
+
+    def start_empty(self) -> None:
+        shutil.rmtree(self.out, ignore_errors=True)
+
+    def start_with_model(self, history: Path, *options: object) -> None:
+        """A model is fitted once by each version of the code."""
+        code = re.sub(r"\W", "", installed_versions()["fleetlife"])
+        fitted = self.folder / "models" / code / history.stem
+        if not (fitted / "current").exists():
+            measure("-m", "fleetlife", "fit", "--history", history, *options, "--out", fitted, "--quiet")
+        self.start_empty()
+        shutil.copytree(fitted, self.out, symlinks=True)
+
+    def job(self, name: str, command: str, readings: Path, *options: object) -> None:
+        role = "--history" if command == "fit" else "--fleet"
+        arguments = (command, role, readings, *options, "--out", self.out, "--memory-limit=2GB", "--quiet")
+        # The scan comes first, so that both find the file in the page cache.
+        self._scan(readings)
+        measured = measure("-m", "fleetlife", *arguments)
+        manifest = json.loads((self.out / "current" / "manifest.json").read_text())
+        driver = measured.seconds - manifest.get("seconds_in_shards", 0)
+        self.record(name, readings, replace(measured, stages=manifest["timings"], driver=driver))
+
+    def record(self, name: str, readings: Path, measured: Measured) -> None:
+        rows = pq.read_metadata(readings).num_rows
+        self.results[name] = replace(measured, rows=rows, imports=self.imports, scan=self._scan(readings))
+        print(name, self.results[name], flush=True)
+        self._file.write_text(json.dumps({name: asdict(result) for name, result in self.results.items()}, indent=1))
+
+    def _scan(self, path: Path) -> float:
+        if path not in self._scans:
+            self._scans[path] = timing.scan(path)
+        return self._scans[path]
 
 
-def fleetlife(out: Path, *arguments: object) -> Measured:
-    measured = measure("fleetlife", *arguments, "--out", out, "--memory-limit=2GB", "--quiet")
-    timings = json.loads((out / "current" / "manifest.json").read_text())["timings"]
-    stages = {stage: sum(seconds for name, seconds in timings.items() if name.startswith(stage)) for stage in STAGES}
-    size = sum(path.stat().st_size for path in (out / "current").resolve().parent.rglob("*"))
-    print(*arguments, f"{measured.seconds:.1f} s, {measured.peak:.2f} GiB", timings, flush=True)
-    return Measured(measured.seconds, measured.peak, stages, size / MILLION)
+def small(bench: Bench) -> None:
+    history, fleet = bench.fleets.small()
+    bench.start_empty()
+    bench.job("small run", "run", fleet, "--history", history)
+    bench.job("small score", "score", fleet)
 
 
-def floor(path: Path) -> Measured:
-    """The median of five scans that sum every column (for the ids, their lengths), with the file in the page cache."""
-    times = []
-    for _ in range(5):
-        with duckdb.connect() as connection:
-            connection.execute("set enable_progress_bar = false")
-            started = time.perf_counter()
-            connection.read_parquet(str(path)).aggregate("sum(columns(* exclude unit)), sum(length(unit))").fetchall()
-            times.append(time.perf_counter() - started)
-    return Measured(sorted(times)[2])
+def large(bench: Bench) -> None:
+    for millions in (1, 10):
+        bench.start_with_model(bench.fleets.wide_history())
+        bench.job(f"wide {millions}M", "score", bench.fleets.wide(millions * MILLION // bench.shrink))
 
 
-def run_all(folder: Path, sizes: list[int]) -> dict[tuple[str, int], Measured]:
-    """Every score uses the model that was fitted on the smallest history."""
-    results: dict[tuple[str, int], Measured] = {}
-    fitted, out, peer_model = folder / f"fitted_{sizes[0]}", folder / "warehouse", folder / f"peer_{sizes[0]}.joblib"
-
-    def fresh() -> Path:
-        shutil.rmtree(out, ignore_errors=True)
-        return shutil.copytree(fitted, out, symlinks=True)
-
-    for size in sizes:
-        fleet, night = fleets.fleet(folder, size * MILLION)
-        if size <= LARGEST_FIT:
-            history = fleets.history(folder, size * MILLION)
-            shutil.rmtree(folder / f"fitted_{size}", ignore_errors=True)
-            results["fit", size] = fleetlife(folder / f"fitted_{size}", "fit", "--history", history)
-            results["peer fit", size] = measure("benchmarks.peer", "fit", history, folder / f"peer_{size}.joblib")
-        results["floor", size] = floor(fleet)
-        if size <= LARGEST_PEER:
-            results["peer score", size] = measure(
-                "benchmarks.peer", "score", fleet, peer_model, folder / "peer.parquet"
-            )
-            results["score --methods boosted", size] = fleetlife(
-                fresh(), "score", "--fleet", fleet, "--methods=boosted"
-            )
-        results["score", size] = fleetlife(fresh(), "score", "--fleet", fleet)
-        results["score --append", size] = fleetlife(out, "score", "--fleet", night, "--append")
-    return results
+def peer(bench: Bench) -> None:
+    model = bench.folder / "peer.joblib"
+    measure("-m", "benchmarks.peer", "fit", bench.fleets.wide_history(), model)
+    for millions in (1, 10):
+        fleet = bench.fleets.wide(millions * MILLION // bench.shrink)
+        measured = measure("-m", "benchmarks.peer", "score", fleet, model, bench.folder / "peer.parquet")
+        bench.record(f"peer {millions}M", fleet, measured)
 
 
-def write_page(results: dict[tuple[str, int], Measured]) -> None:
-    def shown(value: float, digits: int = 1) -> str:
-        return f"{value:,.{digits}f}" if value else ""
+def dense(bench: Bench) -> None:
+    fleet, day = bench.fleets.dense(2000 // bench.shrink)
+    bench.start_with_model(bench.fleets.dense_history())
+    bench.job("dense", "score", fleet)
+    bench.job("dense append", "score", day, "--append")
 
-    rows = (
-        [
-            f"{size}M",
-            f"`{name}`" if result.stages else name,
-            shown(result.seconds, 2 if name == "floor" else 1),
-            shown(result.peak, 2),
-            *(shown(result.stages.get(stage, 0)) for stage in STAGES),
-        ]
-        for (name, size), result in results.items()
-    )
-    fill(
-        PAGE,
-        "times",
-        f"Measured on {machine()}.\n\n" + markdown_table(["rows", "what", "seconds", "peak GiB", *STAGES], rows),
-    )
-    if not {1, 10, 100} <= {size for _, size in results}:
-        return
-    score, large, night = results["score", 10], results["score", 100], results["score --append", 100]
-    boosted, peer = results["score --methods boosted", 10], results["peer score", 10]
-    ratios = [
-        ("`score` of 10M rows, over the floor", score.seconds / results["floor", 10].seconds, 100),
-        ("its peak memory, GiB", score.peak, 3),
-        ("`--methods boosted` on 10M rows, over the peer's time", boosted.seconds / peer.seconds, 1),
-        ("its peak memory, over the peer's", boosted.peak / peer.peak, 1 / 3),
-        ("`score` of 100M rows, over that of 10M", large.seconds / score.seconds, 11),
-        ("its peak memory, GiB", large.peak, 4),
-        ("`--append` of 1% on 100M rows, over a whole `score`", night.seconds / large.seconds, 0.5),
-        (
-            "`fit` on 10M rows, over 3 × `fit` on 1M + `score` of 10M",
-            results["fit", 10].seconds / (3 * results["fit", 1].seconds + score.seconds),
-            1,
-        ),
-    ]
-    judged = (
-        [what, f"{value:.2f}", f"{bar:.3g}", "met" if value <= bar else "**missed**"] for what, value, bar in ratios
-    )
-    fill(PAGE, "ratios", markdown_table(["measure", "value", "at most", ""], judged))
 
-    # Ten billion rows are 100 of the largest fleet, and a million units are 1.3 of it.
-    unit_factor = MILLION / (100 * MILLION / fleets.ROWS_PER_UNIT)
-    spread, driver = 100 * large.stages["score"], 100 * (large.stages["read"] + large.stages["store"])
-    merging = unit_factor * sum(large.stages[stage] for stage in ("merge", "check", "publish", "report"))
-    projected = [
-        ["whole `score` on one such machine", f"{(driver + spread + merging) / 3600:.1f} hours"],
-        ["of which reading and sharding, on the driver", f"{driver / 3600:.1f} hours"],
-        ["whole `score` with 20 such machines as workers", f"{(driver + spread / 20 + merging) / 3600:.1f} hours"],
-        ["warehouse", f"{100 * large.megabytes / MILLION:.1f} TB"],
-    ]
-    fill(PAGE, "projection", markdown_table(["a million units, ten billion rows", "at most about"], projected))
+def huge(bench: Bench, name: str = "wide 100M", *options: object) -> None:
+    bench.start_with_model(bench.fleets.wide_history())
+    shard_rows = max(Config().shard_rows // bench.shrink, 1000)
+    bench.job(name, "score", bench.fleets.wide(100 * MILLION // bench.shrink), f"--shard-rows={shard_rows}", *options)
+
+
+def cluster(bench: Bench) -> None:
+    """Two workers on loopback, which are running before the job starts."""
+    with open_scorer(Config(workers=2)) as scorer:
+        huge(bench, "cluster", "--scheduler", scorer.client.scheduler.address)
+
+
+def tall(bench: Bench) -> None:
+    for millions in (2, 20):
+        bench.start_with_model(bench.fleets.tall_history())
+        bench.job(f"tall {millions}M", "score", bench.fleets.tall(millions * MILLION // bench.shrink))
+
+
+def parts(bench: Bench) -> None:
+    history, known_failures = bench.fleets.parts(40)
+    for thousands in (1, 10):
+        fleet, failures = bench.fleets.parts(thousands * 1000 // bench.shrink)
+        bench.start_with_model(history, "--failures", known_failures, "--by-part")
+        bench.job(f"parts {thousands}k", "score", fleet, "--failures", failures, "--by-part")
+
+
+def rare(bench: Bench) -> None:
+    for thousands in (10, 100):
+        bench.start_empty()
+        history = bench.fleets.drives(thousands * 1000 // bench.shrink)
+        bench.job(f"rare {thousands}k", "fit", history, "--age-column=age", "--failure-column=failed")
+
+
+SCENARIOS: dict[str, Callable[[Bench], None]] = {
+    scenario.__name__: scenario for scenario in (small, large, peer, dense, huge, cluster, tall, parts, rare)
+}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--only", nargs="*", choices=SCENARIOS, default=SCENARIOS, help="none just writes the page")
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "fleetlife-speed")
-    parser.add_argument("--millions", type=int, nargs="+", default=[1, 10, 100])
+    parser.add_argument("--shrink", type=int, default=1)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    write_page(run_all(arguments.folder, sorted(arguments.millions)))
+    # As pip leaves an installed package, and has left the libraries that it is measured against.
+    compileall.compile_dir(Path(fleetlife.__file__).parent, quiet=1)
+    bench = Bench(arguments.folder, arguments.shrink)
+    try:
+        for name in arguments.only:
+            SCENARIOS[name](bench)
+    finally:
+        bench.start_empty()
+        if arguments.shrink == 1:
+            write_page(bench.results)
 
 
 if __name__ == "__main__":
