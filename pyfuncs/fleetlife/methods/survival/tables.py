@@ -65,12 +65,13 @@ def failure_count_table(model: Model, ages: Floats, period: float) -> dict[str, 
 
     Its mean is the sum of the units' chances of failing, so a failed unit is not replaced.
     """
-    quantiles = quantiles_at(model, ages[np.isfinite(ages)])
+    distinct, units = np.unique(ages[np.isfinite(ages)], return_counts=True)
+    quantiles = quantiles_at(model, distinct)
     times, hazards = np.pad(quantiles, ((0, 0), (1, 0))), np.append(0.0, LEVEL_HAZARDS)
     step = np.minimum((quantiles < period).sum(axis=1), len(LEVEL_HAZARDS) - 1)
     start, end = (times[np.arange(len(times)), column] for column in (step, step + 1))
     share = (period - start) / np.maximum(end - start, np.finfo(float).eps)
-    expected = float(-np.expm1(-(hazards[step] + share * np.diff(hazards)[step])).sum())
+    expected = float(units @ -np.expm1(-(hazards[step] + share * np.diff(hazards)[step])))
 
     reach = COUNT_SPREAD * (np.sqrt(expected) + 1)
     counts = np.unique(np.linspace(max(expected - reach, 0), expected + reach, MOST_COUNTS).astype(np.int64))
