@@ -1,6 +1,9 @@
+import duckdb
 import numpy as np
+import polars as pl
 import pytest
 
+from fleetlife.bridge.parts import first_failures
 from fleetlife.numerics.credibility import blend, credibility
 from fleetlife.numerics.distribution import LEVELS, probability_by
 from fleetlife.numerics.first_failure import first_failure
@@ -32,6 +35,19 @@ def test_a_machine_of_one_part_is_that_part():
     quantiles, chances = first_failure(HAZARDS[None, None])
     assert quantiles[0] == pytest.approx(HAZARDS)
     assert chances.tolist() == [[1]]
+
+
+def test_a_method_that_cannot_serve_one_part_cannot_serve_its_machine():
+    rows = [
+        ("a", "trend", "belt", "ok", (9 * HAZARDS).tolist()),
+        ("a", "trend", "seal", "late_start", HAZARDS.tolist()),
+        ("b", "trend", "belt", "no_readings", None),
+        ("b", "trend", "seal", "ok", HAZARDS.tolist()),
+    ]
+    parts = pl.DataFrame(rows, ["unit_id", "method", "part", "status", "quantiles"], orient="row")
+    found = first_failures(duckdb.connect().from_arrow(parts.to_arrow())).sort("unit_id")
+    described = found.select("status", "likeliest_part", pl.col("quantiles").is_null())
+    assert described.rows() == [("late_start", "seal", False), ("no_readings", "belt", True)]
 
 
 def test_a_part_with_few_failures_mixes_its_own_forecast_with_the_shared():

@@ -119,7 +119,7 @@ def first_failures(distributions: DuckDBPyRelation) -> pl.DataFrame:
         first, chances = np.full(quantiles[:, 0].shape, np.nan), np.where(is_unserved, 1.0, 0.0)
         if served.any():
             first[served], chances[served] = first_failure(quantiles[served])
-        place = pl.Series(chances.round(9).argmax(axis=1))
+        place = pl.lit(pl.Series(chances.round(9).argmax(axis=1)))
         return rows.with_columns(
             quantiles=as_lists(first),
             chances=as_lists(chances),
