@@ -17,8 +17,15 @@ from (
         {% for span in spans %}
             readings.weight * exp((readings.mean_age - snapshots.scaled_age) / {{ span }}) as fading_{{ loop.index }},
         {% endfor %}
-        {{ numbered('readings.component', component_ids()) }}
+        {% for k in component_ids() %}
+            if(
+                snapshots.scaled_age - readings.scaled_age <= scale.reach,
+                readings.steady_{{ k }},
+                readings.component_{{ k }}
+            ) as component_{{ k }},
+        {% endfor %}
     from {{ readings }} as readings
+    cross join {{ ref('stretch_scale') }} as scale
     inner join {{ snapshots }} as snapshots
         on readings.track_id = snapshots.track_id and readings.{{ position }} <= snapshots.{{ position }}
     where readings.component_1 is not null

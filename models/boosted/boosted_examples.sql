@@ -4,6 +4,9 @@ with synthetic_readings as (
     select
         *,
         rowid as snapshot_id,
+        {% for k in component_ids() %}
+            component_{{ k }} as steady_{{ k }},
+        {% endfor %}
         1 as weight,
         scaled_age as first_age,
         scaled_age as mean_age

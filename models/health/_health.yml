@@ -47,6 +47,8 @@ unit_tests:
     overrides:
       macros: {component_ids: [1]}
     given:
+      - input: ref('stretch_scale')
+        rows: [{averages: true}]
       - input: ref('projected_readings')
         format: csv
         rows: |
@@ -61,11 +63,11 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        reading_number,component_1,is_implausible
-        1,0,false
-        2,1,false
-        3,1,true
-        4,1,false
-        5,1,false
-        6,1,true
-        7,30,false
+        reading_number,component_1,steady_1,is_implausible
+        1,0,0,false
+        2,1,1,false
+        3,50,1,true
+        4,1,1,false
+        5,1,1,false
+        6,30,1,true
+        7,30,30,false

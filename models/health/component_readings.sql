@@ -52,10 +52,13 @@ select
     regime,
     coverage,
     {% for k in components %}
-        if(is_spike, last_{{ k }}, component_{{ k }}) as component_{{ k }},
+        if(is_spike, last_{{ k }}, judged.component_{{ k }}) as steady_{{ k }},
+        -- The mean of a stretch holds its spikes. Baselines and long means keep them too, so past lives look the same.
+        if(scale.averages, judged.component_{{ k }}, steady_{{ k }}) as component_{{ k }},
     {% endfor %}
     is_implausible or is_spike as is_implausible,
     coalesce(reading_time = last_time, false) as repeats_time,
     coalesce(scaled_age < last_age, false) as goes_back,
     coalesce({{ path_step_of('scaled_age') }} != {{ path_step_of('last_age') }}, true) as opens_path_step
 from judged
+cross join {{ ref('stretch_scale') }} as scale

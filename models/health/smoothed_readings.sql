@@ -8,7 +8,7 @@ with weighted as (
     select
         readings.*,
         round(greatest(warning.warning_time / 6, 0.005), 6) as span,
-        if(component_1 is null, 0, weight) as usable,
+        if(steady_1 is null, 0, weight) as usable,
         usable * exp(600 + greatest((mean_age - scaled_end_age) / span, -1300)) as fading,
         if({{ is_early('scaled_age') }}, usable, 0) as early
     from {{ ref('component_readings') }} as readings
@@ -19,7 +19,7 @@ with weighted as (
 select
     *,
     {% for k in components %}
-        sum(fading * component_{{ k }}) over so_far / nullif(sum(fading) over so_far, 0) as level_{{ k }},
+        sum(fading * steady_{{ k }}) over so_far / nullif(sum(fading) over so_far, 0) as level_{{ k }},
         level_{{ k }} - sum(early * component_{{ k }}) over so_far / greatest(sum(early) over so_far, 1)
             as change_{{ k }},
     {% endfor %}

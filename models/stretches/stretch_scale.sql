@@ -3,6 +3,7 @@
 -- About forty stretches to a usual record, and a whole number of them to a step of a health path.
 select
     cadence,
+    true as averages,
     {{ path_step() }} / greatest(round({{ path_step() }} / (record_length / 40)), 1) as width,
     -- Readings this near the present are kept singly, since spikes, statuses and the chain's filter count them.
     greatest(width, 7 * cadence) as reach

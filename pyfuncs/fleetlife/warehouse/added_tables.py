@@ -9,7 +9,7 @@ ADDED_TABLES = {
     "warning_time": "select 0.3::double as warning_time",
     "hazard_spans": "select 0 as span_id, 1::double as span where false",
     "hazard_model": "select 0 as fold, '' as status, '' as model where false",
-    "stretch_scale": "select 0::double as cadence, 1e-9::double as width, 0.1::double as reach",
+    "stretch_scale": "select false as averages, 0::double as cadence, 1e-9::double as width, 0.1::double as reach",
     "known_parts": "select '' as part, 0::bigint as failure_count where false",
     "mode_model": "select 0 as fold, '' as status, '' as model where false",
     "signal_skill": "select null::bool as beats_age_alone",
