@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.config import Config
-from fleetlife.configuration import configure
+from fleetlife.config.loading import configure
 from fleetlife.job.plan import publish_plan
 from fleetlife.warehouse.folder import Warehouse
 from fleetlife.warehouse.run import Run

@@ -1,4 +1,3 @@
-{# A reading's age in the user's unit. `life` is a row of life_spans, lives or tracks. #}
 {% macro age_at(reading, life) -%}
     {{ life }}.entry_age + case
         when {{ life }}.uses_meter then coalesce({{ reading }}.meter - {{ life }}.first_meter, 0)
@@ -13,17 +12,14 @@
     and {{ reading }}.reading_time <= {{ life }}.ends_at
 {%- endmacro %}
 
-{# An age in typical lives. Rounding makes it the same whatever the unit of time; `round(x, 9)` would call pow for each row. #}
 {% macro scaled(age, typical_life) -%}
     (round(({{ age }}) / {{ typical_life }} * 1e9) / 1e9)
 {%- endmacro %}
 
-{# The interval of `width` that holds an age. The margin keeps an age on a boundary on one side despite rounding. #}
 {% macro interval_of(scaled_age, width) -%}
     ceil({{ scaled_age }} / {{ width }} - 1e-6)
 {%- endmacro %}
 
-{# In typical lives: the methods read a life's health at most this often. #}
 {% macro path_step() -%}
     0.025
 {%- endmacro %}
@@ -32,22 +28,18 @@
     {{ interval_of(scaled_age, path_step()) }}
 {%- endmacro %}
 
-{# The first eighth of a typical life shows a unit's own level before wear: about 25 readings in 200. #}
 {% macro is_early(scaled_age) -%}
     {{ scaled_age }} <= 0.125
 {%- endmacro %}
 
-{# The shares of life at which the back-test reports its error. #}
 {% macro life_shares() %}
     {{ return([0.5, 0.7, 0.9]) }}
 {% endmacro %}
 
-{# Stops the build. The job shows the message as bad input. #}
 {% macro refuse(message) -%}
     error('Bad input: {{ message }}')
 {%- endmacro %}
 
-{# A time as a timestamp in UTC where the readings have dates, and otherwise null. #}
 {% macro timestamp_of(days) -%}
     {% if is_on('time_is_date') -%}
         make_timestamp(round(least({{ days }}, 2900000) * 86400)::bigint * 1000000)
@@ -56,12 +48,10 @@
     {%- endif %}
 {%- endmacro %}
 
-{# Back to the user's unit, without the digits that scaling rounded: cycle 31 is 31 again. #}
 {% macro unscaled(scaled_age, typical_life) -%}
     round(({{ scaled_age }}) * {{ typical_life }}, 7 - ceil(log10({{ typical_life }}))::int)
 {%- endmacro %}
 
-{# `readings` with a missing age carried forward from the reading before. #}
 {% macro metered(readings) -%}
     {% if is_on('has_age_gaps') -%}
         (

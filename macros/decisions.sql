@@ -1,4 +1,3 @@
-{# The model's own chain in the folds that `where` picks, with each state's share of new units. #}
 {% macro chains_with_renewal(where) %}
 select
     chain.fold as held_out_in,
@@ -13,7 +12,6 @@ left join {{ ref('renewal_states') }} as starts on chain.fold = starts.fold and 
 where chain.candidate_id = 0 and {{ where }}
 {% endmacro %}
 
-{# A time as a planner would write it: three figures, no exponent, and "days" where that is known to be its unit. #}
 {% macro time_in_words(time, is_in_days) -%}
     case
         when {{ time }} >= 100 then format('{:,}', round({{ time }})::hugeint)

@@ -1,7 +1,3 @@
-{#
-  k-means for every k up to `most_clusters` at once, as a query of (k, centres).
-  `points` has (point_id, position), where position is a list with one entry for each of `dimensions`.
-#}
 {% macro kmeans(points, dimensions, most_clusters, most_iterations=50) %}
 with recursive
 
@@ -56,7 +52,7 @@ group by k
 {% endmacro %}
 
 {% macro distances(position, centres) -%}
-    list_transform({{ centres }}, lambda candidate: list_distance(candidate, {{ position }}))
+    list_transform({{ centres }}, lambda one: list_distance(one, {{ position }}))
 {%- endmacro %}
 
 {% macro nearest(position, centres) -%}

@@ -1,4 +1,3 @@
-{# The published description of the lives of the history or of the fleet. #}
 {% macro lives_of(is_history) %}
 select
     lives.unit_id,

@@ -25,7 +25,6 @@
     {{ return({'relations': [this.incorporate(type='view')]}) }}
 {% endmaterialization %}
 
-{# A contract gives the columns their order and types. Plain dbt also checks it, which takes two more queries. #}
 {% macro create_in_job(kind) %}
     {% set statement_text %}
         create or replace {{ kind }} {{ this }} as

@@ -1,4 +1,3 @@
-{# Which of `bins` equal-share bins holds `value` (from 0), by the quantiles of its own trailing `window`. #}
 {% macro windowed_quantile_bin(value, bins, window) -%}
     {{ bin_of(value, 'quantile_cont(' ~ value ~ ', ' ~ inner_levels(bins) ~ ') over ' ~ window) }}
 {%- endmacro %}
@@ -11,14 +10,12 @@
     len(list_filter({{ cuts }}, lambda cut: cut < {{ value }}))
 {%- endmacro %}
 
-{# The mean of `<prefix>_<i> * <prefix>_<j>` for all i and j, row by row in one list. #}
 {% macro product_means(ids, prefix) -%}
     [{% for i in ids %}{% for j in ids -%}
         avg({{ prefix }}_{{ [i, j] | min }} * {{ prefix }}_{{ [i, j] | max }}){{ ', ' if not loop.last }}
     {%- endfor %}{{ ', ' if not loop.last }}{% endfor %}]
 {%- endmacro %}
 
-{# The value at a fractional `position` (from 0) of an ordered list, as quantile_cont interpolates it. #}
 {% macro interpolated(ordered, position) -%}
     {%- set below = ordered ~ '[floor(' ~ position ~ ')::int + 1]' -%}
     {%- set above = ordered ~ '[floor(' ~ position ~ ')::int + 2]' -%}

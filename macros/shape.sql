@@ -3,7 +3,6 @@
   stay in tables, so they can never become code. Each macro has a stand-in value for parsing and linting.
 #}
 
-{# Whether macros can ask for the fleet's shape. `dbt compile` and `dbt docs generate` may come before any build. #}
 {% macro can_query() %}
     {% if not execute or flags.WHICH not in ['compile', 'generate'] %}{{ return(execute) }}{% endif %}
     {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
@@ -42,7 +41,6 @@
     {{ return(signal_ids('coalesce(lower_limit, upper_limit) is not null')) }}
 {% endmacro %}
 
-{# A fleet without settings has one that is always zero, and so a single regime. #}
 {% macro setting_ids() %}
     {{ return(integers('select setting_id from ' ~ ref('intake_settings') ~ ' order by 1', [1, 2]) or [1]) }}
 {% endmacro %}
@@ -52,33 +50,15 @@
 {% endmacro %}
 
 {% macro component_ids() %}
-    {{ return([1, 2, 3, 4]) }}
+    {{ return(integers('select unnest(range(component_count)) + 1 from ' ~ ref('intake_options'), [1, 2])) }}
 {% endmacro %}
 
-{# The columns `<name>_<id>`, with commas between. #}
 {% macro numbered(name, ids) -%}
     {%- for id in ids -%}
         {{ name }}_{{ id }}{{ ', ' if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}
 
-{# `pattern` once for each id, with the id in place of `#` and its position in place of `@`. #}
-{% macro each(ids, pattern, separator=', ') -%}
-    {%- for id in ids -%}
-        {{ pattern | replace('#', id | string) | replace('@', loop.index | string) }}{{ separator if not loop.last }}
-    {%- endfor -%}
-{%- endmacro %}
-
-{# Aggregates that turn a row for each signal into the columns `<column>_<signal id>`, to join onto wide readings. #}
-{% macro by_signal(ids, columns, otherwise='null') -%}
-    {%- for column in columns -%}
-        {%- set value = 'max(' ~ column ~ ') filter (where signal_id = #)' -%}
-        {{ each(ids, 'coalesce(' ~ value ~ ', ' ~ otherwise ~ ') as ' ~ column ~ '_#') }}
-        {{- ', ' if not loop.last }}
-    {%- endfor -%}
-{%- endmacro %}
-
-{# `true` or `false` in SQL: whether this run uses any of the named methods. #}
 {% macro uses() -%}
     {{ 'true' if is_on('list_has_any(methods, ' ~ varargs | list ~ ')') else 'false' }}
 {%- endmacro %}

@@ -63,7 +63,7 @@ def learned(warehouse):
 
 
 def install(monkeypatch):
-    """Returns the gate, which rejects a candidate that has learned one of its `bad` machines."""
+    """Returns the gate, which rejects a challenger that has learned one of its `bad` machines."""
     gate = SimpleNamespace(bad=set(), bad_methods=None)
 
     def list_lives(night, model, evidence):
@@ -91,11 +91,11 @@ def install(monkeypatch):
             first_version=active.first_version,
         )
 
-    def judge(night, active, candidate, *_, **__):
-        before, after = (set(model.read("history_lives")["unit_id"].cast(int)) for model in (active, candidate))
-        is_bad = gate.bad & (after - before) or candidate.recipe.methods == gate.bad_methods
+    def judge(night, active, challenger, *_, **__):
+        before, after = (set(model.read("history_lives")["unit_id"].cast(int)) for model in (active, challenger))
+        is_bad = gate.bad & (after - before) or challenger.recipe.methods == gate.bad_methods
         return Verdict(
-            pl.DataFrame({"active": [1.0] * 5, "candidate": 2.0 if is_bad else 1.0, "weight": 1.0, "is_failed": True})
+            pl.DataFrame({"active": [1.0] * 5, "challenger": 2.0 if is_bad else 1.0, "weight": 1.0, "is_failed": True})
         )
 
     def score(night, model, fleet, scorer):
@@ -109,8 +109,8 @@ def install(monkeypatch):
         pass
 
     for name, stand_in in {
-        "fit_candidate": fit,
-        "count_candidate": count,
+        "fit_challenger": fit,
+        "count_challenger": count,
         "judge_refit": judge,
         "judge_counts": judge,
     }.items():

@@ -6,7 +6,7 @@ import shlex
 import polars as pl
 import pytest
 
-from fleetlife.option_reference import option_table
+from fleetlife.config.reference import option_table
 from fleetlife.simulator import simulate
 from jobs import FLEET, HISTORY, fleetlife, manifest, saved, table
 from public_data import ROOT
@@ -69,5 +69,5 @@ def test_the_links_of_a_page_lead_to_a_heading_or_a_file(page):
 
 def test_the_table_of_options_is_current():
     assert option_table() in (ROOT / "docs" / "configuration.md").read_text(), (
-        "paste in `python -m fleetlife.option_reference`"
+        "paste in `python -m fleetlife.config.reference`"
     )

@@ -4,7 +4,6 @@
     {{ return(target.profile_name == 'fleetlife' and target.name == name) }}
 {% endmacro %}
 
-{# The relation in a var. Our own checkout has a `simulated` one, until it is given readings. #}
 {% macro given_table(name, simulated=none) %}
     {% set relation = var('fleetlife__' ~ name, none) %}
     {% if relation %}
@@ -16,7 +15,6 @@
     {% endif %}
 {% endmacro %}
 
-{# Every such var, as a SQL string of JSON. They are listed and not asked for, so that a misspelt one is an error. #}
 {% macro given_vars() %}
     {% set project = adapter.config.vars.to_dict() %}
     {% set given = {} %}
@@ -29,12 +27,10 @@
     {{ return("'" ~ tojson(given) | replace("'", "''") ~ "'") }}
 {% endmacro %}
 
-{# The name of a model's table, with no edge in the graph. #}
 {% macro relation_of(name) %}
     {{ return(graph.nodes['model.fleetlife.' ~ name].relation_name | replace("'", "''") if execute else '') }}
 {% endmacro %}
 
-{# A hook that runs nothing, but puts its model after another, and so after that one's tests. #}
 {% macro wait_for(name) %}
     {% if not is_own_target('job') %}{% do ref(name) %}{% endif %}
 {% endmacro %}

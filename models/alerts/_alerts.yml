@@ -1,5 +1,5 @@
 models:
-  - name: alert_thresholds
+  - name: alert_levels
     description: One row for each unit in service and varying signal, with the quantiles of its window.
 
   - name: alert_windows

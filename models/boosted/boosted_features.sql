@@ -7,7 +7,7 @@ with snapshots as (
 ),
 
 means as (
-    {{ boosted_means('snapshots', ref('component_readings'), 'reading_number') }}
+    {{ boosted_means('snapshots', ref('component_stretches'), 'reading_number') }}
 )
 
 select

@@ -3,4 +3,4 @@ from fleetlife.bridge.boosted import synthesise
 
 def model(dbt, session):
     dbt.config(tags=["fit"])
-    return synthesise(dbt.ref("intake_options"), dbt.ref("learning_lives"), dbt.ref("component_readings"))
+    return synthesise(dbt.ref("intake_options"), dbt.ref("learning_lives"), dbt.ref("component_stretches"))

@@ -2,8 +2,8 @@ models:
   - name: carried_limits
     description: One row for each of the fleet's limit_readings.
 
-  - name: carried_runs
-    description: One row for each of the fleet's reading_runs.
+  - name: carried_blocks
+    description: One row for each of the fleet's reading_blocks.
 
   - name: carried_stretches
     description: One row for each settled stretch.

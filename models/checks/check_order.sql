@@ -4,7 +4,7 @@ with found as (
         count(*) filter (where repeats_time) as repeated_keys,
         count(*) filter (where goes_back) as backward_steps,
         max(reading_number) as reading_count
-    from {{ ref('component_readings') }}
+    from {{ ref('component_stretches') }}
     group by track_id
 )
 

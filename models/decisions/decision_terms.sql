@@ -14,9 +14,9 @@ with given as (
         defaults.stop_margin_share * scale.typical_life as stop_margin,
         -- With few readings to a life, a narrower margin could pass between two of them.
         greatest(defaults.schedule_margin_share, 2 * scale.chain_step) * scale.typical_life as schedule_margin,
-        list_contains(run.methods, 'markov') and scale.failure_count > 0 as uses_chain,
+        list_contains(general.methods, 'markov') and scale.failure_count > 0 as uses_chain,
         -- Without sensors the median falls slowly and tells little of the risk, so no one margin suits every fleet.
-        options.schedule_within is null and not run.has_signals as seeks_threshold,
+        options.schedule_within is null and not general.has_signals as seeks_threshold,
         coalesce(options.planned_cost, defaults.planned_cost) as planned_cost,
         coalesce(options.inspection_risk, defaults.inspection_risk) as inspection_risk,
         coalesce(options.discount_rate, defaults.discount_rate) as discount_rate,
@@ -27,7 +27,7 @@ with given as (
     from {{ ref('intake_decision_options') }} as options
     cross join {{ ref('decision_defaults') }} as defaults
     cross join {{ ref('time_scale') }} as scale
-    cross join {{ ref('intake_options') }} as run
+    cross join {{ ref('intake_options') }} as general
 )
 
 -- The thresholds follow the lead time: a unit is stopped when it may well not last that long, and booked before that.

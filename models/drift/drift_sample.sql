@@ -11,4 +11,4 @@ select
 from {{ ref('units_in_service') }} as units
 inner join {{ ref('latest_readings') }} as latest on units.track_id = latest.track_id
 order by unit_hash
-limit 5000
+limit (select options.drift_sample from {{ ref('intake_options') }} as options)

@@ -13,6 +13,8 @@ models:
 
   - name: ensemble_forecasts
     description: One row for each snapshot, with its quantiles in typical lives.
+    data_tests:
+      - unique: {arguments: {column_name: "(snapshot_id)"}}
 
   - name: ensemble_skill
     description: One row, with the held-out ensemble's skill over age alone.

@@ -10,7 +10,9 @@ select
     tracks.scaled_end_age - snapshots.scaled_age as time_left,
     tracks.sample_weight as weight,
     snapshots.scaled_age,
-    {{ each(var('fleetlife__registered_methods'), '#_forecasts.status as #_status') }},
+    {% for method in var('fleetlife__registered_methods') %}
+        {{ method }}_forecasts.status as {{ method }}_status,
+    {% endfor %}
     {% for method in var('fleetlife__registered_methods') if method != 'survival' %}
         {{ method }}_forecasts.quantiles as {{ method }}_quantiles,
     {% endfor %}

@@ -1,6 +1,6 @@
 {{ config(tags=['score']) }}
 
-{% set enough_readings, enough_failures = 5, 10 %}
+{% set enough_readings = 5 %}
 
 with tracks as (
     select * from {{ ref('tracks') }}
@@ -14,7 +14,7 @@ recent as (
         avg(readings.is_implausible::int) as implausible_share,
         bool_or(readings.is_implausible and readings.next_scaled_age is null) as ends_implausible,
         avg(readings.coverage) as coverage
-    from {{ ref('health_readings') }} as readings
+    from {{ ref('health_stretches') }} as readings
     inner join tracks on readings.track_id = tracks.track_id
     where readings.reading_number > tracks.reading_count - {{ recent_readings() }}
     group by readings.track_id
@@ -48,7 +48,7 @@ select
         when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
         when scale.failure_count = 0 then 'no_failures'
         when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
-        when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < {{ enough_failures }}
+        when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < options.few_failures
             then 'few_failures'
         when not options.has_signals and not options.by_part and {{ 'false' if attribute_ids() else 'true' }}
             then 'age_only'

@@ -7,14 +7,14 @@ with moments as (
         track_id,
         reading_time,
         scaled_age
-    from {{ ref('health_readings') }}
+    from {{ ref('health_stretches') }}
     where {{ 'true' if is_on('has_signals') else 'false' }}
     union all by name
     select * exclude (next_scaled_age) from {{ ref('unread_moments') }}
 ),
 
 -- A life's last moment is none to learn from: it may be on record only because the unit failed.
-candidates as (
+eligible as (
     select
         moments.*,
         tracks.life_id,
@@ -29,16 +29,16 @@ candidates as (
 
 thinning as (
     select least({{ most_landmarks }}, {{ most_in_a_life }} * count(distinct track_id)) / count(*) as usual_chance
-    from candidates
+    from eligible
 ),
 
 -- The last few readings before a failure are all taken, and earlier ones ever more thinly.
 chances as (
     select
-        candidates.*,
-        if(candidates.is_failed, {{ last_readings }} * records.cadence / candidates.time_left, 0) as nearness,
+        eligible.*,
+        if(eligible.is_failed, {{ last_readings }} * records.cadence / eligible.time_left, 0) as nearness,
         least(greatest(thinning.usual_chance, nearness), 1) as chance
-    from candidates
+    from eligible
     cross join thinning
     cross join {{ ref('record_scale') }} as records
 )

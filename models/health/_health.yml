@@ -1,5 +1,5 @@
 models:
-  - name: component_readings
+  - name: component_stretches
     description: >-
       One row for each track and stretch, in order and with spikes removed. `reading_number` is that of its last
       reading.
@@ -16,8 +16,10 @@ models:
   - name: fold_weights
     description: One row for each fold, with component_weights side by side.
 
-  - name: health_readings
+  - name: health_stretches
     description: One row for each track and stretch, with the health index, which is 1 less the wear index.
+    data_tests:
+      - unique: {arguments: {column_name: "(track_id, reading_number)"}}
 
   - name: health_tracks
     description: One row for each track whose health is worked out.
@@ -25,13 +27,13 @@ models:
   - name: learning_readings
     description: One row for each fold and each normalised reading that it learns from.
 
-  - name: projected_readings
+  - name: projected_stretches
     description: One row for each track and stretch, with its four components.
 
   - name: signal_scores
     description: One row for each fold and signal, with how well it shows wear.
 
-  - name: smoothed_readings
+  - name: smoothed_stretches
     description: >-
       One row for each track and stretch, with each component's exponential mean and its change from the baseline.
 
@@ -43,13 +45,13 @@ models:
 
 unit_tests:
   - name: a_lone_spike_is_replaced_and_a_jump_is_believed_on_its_second_reading
-    model: component_readings
+    model: component_stretches
     overrides:
       macros: {component_ids: [1]}
     given:
       - input: ref('stretch_scale')
         rows: [{averages: true}]
-      - input: ref('projected_readings')
+      - input: ref('projected_stretches')
         format: csv
         rows: |
           track_id,reading_time,scaled_age,reading_count,counted_total,is_implausible,component_1

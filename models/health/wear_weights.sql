@@ -1,7 +1,6 @@
 {{ config(tags=['fit', 'stored']) }}
 
-{% set terms = wear_terms() %}
-{% set ids = range(1, terms | length + 1) | list %}
+{% set ids = range(1, 3 * component_ids() | length + 3) | list %}
 {% set limited = limited_signal_ids() or [1] %}
 
 with limited_readings as (
@@ -39,8 +38,8 @@ examples as (
     select
         tracks.fold,
         tracks.part,
-        {% for term in terms %}
-            {{ term }} as term_{{ loop.index }},
+        {% for i in ids %}
+            readings.terms[{{ i }}] as term_{{ i }},
         {% endfor %}
         case
             when limit_usage.usage is not null then limit_usage.usage
@@ -48,14 +47,14 @@ examples as (
                 then case when tracks.is_failed then readings.scaled_age / nullif(tracks.scaled_end_age, 0) end
             else {{ nearness_to_failure('readings', 'tracks', 'warning.warning_time') }}
         end as wear
-    from {{ ref('smoothed_readings') }} as readings
+    from {{ ref('smoothed_stretches') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('intake_options') }} as options
     cross join {{ ref('time_scale') }} as scale
     cross join {{ ref('warning_time') }} as warning
     left join limit_usage
         on tracks.life_id = limit_usage.life_id and readings.reading_time = limit_usage.reading_time
-    where tracks.is_learning and readings.level_1 is not null
+    where tracks.is_learning and readings.terms is not null
 )
 
 -- The parts of a machine read the same signals, and each has its own weights to tell its wear from the others'.

@@ -6,9 +6,13 @@ models:
 
   - name: rejected_rows
     description: One row for each given row that could not be used, with the reason.
+    data_tests:
+      - unique: {arguments: {column_name: "(origin, file, line)"}}
 
   - name: data_quality
     description: One row for each unit and signal, with the faults that were found in its values.
+    data_tests:
+      - unique: {arguments: {column_name: "(origin, unit_id, signal)"}}
 
   - name: intake_readings
     description: >-

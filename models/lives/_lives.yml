@@ -2,8 +2,8 @@ models:
   - name: new_readings
     description: One row for each reading that no earlier run counted, with only what decides where lives begin and end.
 
-  - name: reading_runs
-    description: One row for each run of a unit's readings that have one flag, and no failure or event between them.
+  - name: reading_blocks
+    description: One row for each block of a unit's readings that have one flag, and no failure or event between them.
 
   - name: known_parts
     description: One row for each part that the history's events name, with its failures. Empty without --by-part.
@@ -35,6 +35,8 @@ models:
 
   - name: lives
     description: One row for each life, with its outcome and its age at the end.
+    data_tests:
+      - unique: {arguments: {column_name: "(life_id)"}}
 
   - name: time_scale
     description: One row, with the typical life that every window and grid is a share of.
@@ -44,6 +46,8 @@ models:
       One row for each life and fold that it takes part in. Fold 0 is the model itself: it trains on the whole history
       and forecasts the fleet. Every other fold holds out a share of the sampled units. `is_learning` marks the training
       tracks of the sample, which is all that the costly learners read.
+    data_tests:
+      - unique: {arguments: {column_name: "(track_id)"}}
 
   - name: life_readings
     description: One row for each reading of a life, with its age in typical lives (`scaled_age`).

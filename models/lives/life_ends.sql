@@ -6,7 +6,7 @@ with flags as (
         is_flagged_failed,
         bool_and(is_flagged_failed) over (partition by is_history, unit_id) as is_always_flagged,
         count_if(not is_flagged_failed) over (partition by is_history, unit_id order by last_time) as spell
-    from {{ ref('reading_runs') }}
+    from {{ ref('reading_blocks') }}
     where is_flagged_failed is not null
 ),
 

@@ -1,8 +1,8 @@
-with runs as (
+with blocks as (
     select
         *,
         last_time as reading_time
-    from {{ ref('reading_runs') }}
+    from {{ ref('reading_blocks') }}
 ),
 
 -- Every part has a last, open-ended stretch. It is a life if it has readings or begins with a repair.
@@ -15,7 +15,7 @@ ends as (
     from {{ ref('unit_parts') }}
 ),
 
-stretches as (
+periods as (
     select
         is_history,
         unit_id,
@@ -31,32 +31,32 @@ stretches as (
 
 recorded as (
     select
-        stretches.is_history,
-        stretches.unit_id,
-        stretches.part,
-        stretches.ends_at,
-        sum(runs.reading_count)::bigint as reading_count,
-        min(runs.first_time) as first_time,
-        max(runs.last_time) as last_time,
-        arg_min(runs.first_meter, runs.first_time) as first_meter,
-        arg_max(runs.last_meter, runs.last_time) as last_meter
-    from runs
-    inner join stretches on {{ belongs_to('runs', 'stretches') }}
+        periods.is_history,
+        periods.unit_id,
+        periods.part,
+        periods.ends_at,
+        sum(blocks.reading_count)::bigint as reading_count,
+        min(blocks.first_time) as first_time,
+        max(blocks.last_time) as last_time,
+        arg_min(blocks.first_meter, blocks.first_time) as first_meter,
+        arg_max(blocks.last_meter, blocks.last_time) as last_meter
+    from blocks
+    inner join periods on {{ belongs_to('blocks', 'periods') }}
     group by all
 )
 
 select
-    stretches.* exclude (starts_renewed),
+    periods.* exclude (starts_renewed),
     recorded.first_meter,
     recorded.last_meter,
     coalesce(recorded.reading_count, 0) as reading_count,
-    coalesce(recorded.first_time, stretches.starts_after) as first_time,
-    coalesce(recorded.last_time, stretches.starts_after) as last_time
-from stretches
+    coalesce(recorded.first_time, periods.starts_after) as first_time,
+    coalesce(recorded.last_time, periods.starts_after) as last_time
+from periods
 left join recorded
     on
-        stretches.is_history = recorded.is_history
-        and stretches.unit_id = recorded.unit_id
-        and stretches.part = recorded.part
-        and stretches.ends_at = recorded.ends_at
-where recorded.reading_count > 0 or (stretches.starts_renewed and isinf(stretches.ends_at))
+        periods.is_history = recorded.is_history
+        and periods.unit_id = recorded.unit_id
+        and periods.part = recorded.part
+        and periods.ends_at = recorded.ends_at
+where recorded.reading_count > 0 or (periods.starts_renewed and isinf(periods.ends_at))

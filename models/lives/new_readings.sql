@@ -4,7 +4,7 @@ with known as (
     select
         unit_id,
         max(last_time) as last_time
-    from {{ ref('intake_carried_runs') }}
+    from {{ ref('intake_carried_blocks') }}
     group by unit_id
 )
 

@@ -1,4 +1,4 @@
-{% set sampled_readings, fewest_sampled_units, most_sampled_units, most_folds = 150000, 40, 2000, 5 %}
+{% set most_folds = 5 %}
 
 with lives as (
     select
@@ -31,13 +31,14 @@ units as (
 
 -- Units that failed and units that did not are taken in turn, or a large fleet's sample would hold hardly a failure.
 sampled_units as (
-    select * from units
+    select units.* from units
+    cross join {{ ref('intake_options') }} as options
     window in_turn as (order by place asc, has_failed desc)
     qualify
-        row_number() over in_turn <= {{ fewest_sampled_units }}
+        row_number() over in_turn <= options.fewest_sampled_units
         or (
-            row_number() over in_turn <= {{ most_sampled_units }}
-            and sum(reading_count) over in_turn <= {{ sampled_readings }}
+            row_number() over in_turn <= options.most_sampled_units
+            and sum(reading_count) over in_turn <= options.sampled_readings
         )
 ),
 

@@ -4,7 +4,7 @@ with units as (
     select distinct
         is_history,
         unit_id
-    from {{ ref('reading_runs') }}
+    from {{ ref('reading_blocks') }}
 ),
 
 common_parts as (

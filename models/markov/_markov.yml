@@ -4,27 +4,33 @@ models:
 
   - name: markov_signal_bins
     description: >-
-      For the chain as published, one row for each configuration and reading, with each signal's bin by its unit's
+      For the paper's chain, one row for each configuration and reading, with each signal's bin by its unit's
       trailing quantiles.
 
   - name: markov_axes
     description: >-
-      For the chain as published, one row for each candidate and fold, with the principal directions of those bins.
+      For the paper's chain, one row for each candidate and fold, with the principal directions of those bins.
 
   - name: markov_coordinates
     description: One row for each candidate and reading, with the numbers that are cut into its state.
 
   - name: markov_thresholds
     description: One row for each candidate and fold, with the fleet-wide quantiles that cut each coordinate.
+    data_tests:
+      - unique: {arguments: {column_name: "(candidate_id, fold)"}}
 
   - name: markov_states
     description: One row for each candidate and reading, with its state.
+    data_tests:
+      - unique: {arguments: {column_name: "(candidate_id, track_id, reading_number)"}}
 
   - name: markov_moves
     description: One row for each candidate, past life and step that has a reading, with the state that follows.
 
   - name: markov_counts
     description: One row for each candidate, fold and transition seen.
+    data_tests:
+      - unique: {arguments: {column_name: "(candidate_id, fold, from_state, to_state)"}}
 
   - name: markov_chain
     description: One row for each candidate, fold and state, with its row of the matrix and its time to absorption.

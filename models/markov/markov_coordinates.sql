@@ -18,7 +18,7 @@ readings as not materialized (
         tracks.fold,
         tracks.is_learning,
         tracks.is_failed
-    from {{ ref('health_readings') }} as readings
+    from {{ ref('health_stretches') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     left join latest on readings.track_id = latest.track_id
     where

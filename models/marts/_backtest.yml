@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each basis, method and horizon, judging the risks of failing within it. Every figure is weighted
           for censoring, and for the sampling of lives.
+        config: {meta: {key: [basis, method, horizon]}}
         columns:
           - &basis
             name: basis
@@ -74,6 +75,7 @@ sources:
 
       - name: part_metrics
         description: One row for each basis, part and horizon, judging the ensemble as risk_metrics does.
+        config: {meta: {key: [basis, part, horizon]}}
         columns:
           - *basis
           - name: part
@@ -93,6 +95,7 @@ sources:
 
       - name: risk_calibration
         description: One row for each basis, method, horizon and band of risk. In honest ones, seen is near expected.
+        config: {meta: {key: [basis, method, horizon, risk_from]}}
         columns:
           - *basis
           - *method
@@ -112,6 +115,7 @@ sources:
 
       - name: inspection_yield
         description: One row for each basis, horizon and budget, with what inspecting the riskiest units would have found.
+        config: {meta: {key: [basis, horizon, budget]}}
         columns:
           - *basis
           - *horizon
@@ -153,6 +157,7 @@ sources:
         description: >-
           One row for each past date and horizon, judging a model that was fitted on only what was known then. Made by
           fleetlife evaluate, where readings have dates.
+        config: {meta: {key: [as_of, horizon]}}
         columns:
           - name: as_of
             data_type: timestamp

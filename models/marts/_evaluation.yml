@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each basis, method and share of life seen. Errors are forecast less truth, weighted for censoring.
           They are null in a back-test in which too many lives outlast the record; risk_metrics holds there too.
+        config: {meta: {key: [basis, method, life_seen]}}
         columns:
           - &basis
             name: basis
@@ -114,6 +115,7 @@ sources:
         description: >-
           One row for each basis and pair of methods, comparing their raw absolute errors unit by unit. It has no rows
           where evaluation_metrics has no errors.
+        config: {meta: {key: [basis, method_a, method_b]}}
         columns:
           - *basis
           - name: method_a
@@ -157,6 +159,7 @@ sources:
         description: >-
           One row for each basis, method and quantile level that enough lives were watched up to. The back-test counts
           censored lives too.
+        config: {meta: {key: [basis, method, level]}}
         columns:
           - *basis
           - name: method

@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each unit and signal of the history and of the fleet, with the readings that could not be used.
           Appended nights add to the fleet's counts.
+        config: {meta: {key: [origin, unit_id, signal]}}
         columns:
           - name: origin
             data_type: varchar

@@ -4,6 +4,7 @@ sources:
     tables:
       - name: check_results
         description: One row for each check that gated this publication.
+        config: {meta: {key: [stage, suite, check_name]}}
         columns:
           - name: run_id
             data_type: varchar
@@ -40,6 +41,7 @@ sources:
 
       - name: rejected_rows
         description: One row for each input row that was unreadable or in conflict with another.
+        config: {meta: {key: [origin, file, line]}}
         columns:
           - name: origin
             data_type: varchar
@@ -65,11 +67,13 @@ sources:
 
       - name: units
         description: One row for each unit of the fleet, with the columns of --units after unit_id.
+        config: {meta: {key: [unit_id]}}
         columns:
           - *unit_id
 
       - name: drift_checks
         description: One row for each varying signal, and one for the regime, comparing this run's fleet with the history.
+        config: {meta: {key: [signal]}}
         columns:
           - name: run_id
             data_type: varchar
@@ -98,6 +102,7 @@ sources:
 
       - name: model_versions
         description: One row for each decision about the model, oldest first.
+        config: {meta: {key: [decision_number]}}
         columns:
           - name: decision_number
             data_type: integer
@@ -150,6 +155,7 @@ sources:
 
       - name: rul_history
         description: One row for each kept run and unit that it forecast. A run that repeats the last one replaces it.
+        config: {meta: {key: [run_id, unit_id]}}
         columns:
           - name: run_id
             data_type: varchar
@@ -207,6 +213,7 @@ sources:
 
       - name: forecast_outcomes
         description: One row for each past forecast of a life that has since failed, counting each reading once.
+        config: {meta: {key: [unit_id, last_reading_time]}}
         columns:
           - name: run_id
             data_type: varchar

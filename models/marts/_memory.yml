@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each unit's record in the store of past lives, and one more while a newer version of it is not
           learned. A record holds one life or, with repairs, several.
+        config: {meta: {key: [record, batch]}}
         columns:
           - name: record
             data_type: bigint
@@ -54,6 +55,7 @@ sources:
 
       - name: live_record
         description: One row for each run that found units older or failed, against the forecasts of the run before.
+        config: {meta: {key: [run_id]}}
         columns:
           - name: run_id
             data_type: varchar

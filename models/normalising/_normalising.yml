@@ -20,6 +20,8 @@ models:
   - name: signal_scaling
     description: >-
       One row for each regime and signal, with its mean, its gain (one over its spread, or 0) and its plausible range.
+    data_tests:
+      - unique: {arguments: {column_name: "(regime, signal_id)"}}
 
 unit_tests:
   - name: a_reading_is_scored_by_its_regime_and_dropped_if_implausible

@@ -1,6 +1,8 @@
 models:
   - name: regime_centres
     description: One row for each regime, which is a cluster of the chosen k with one value of the text settings.
+    data_tests:
+      - unique: {arguments: {column_name: "(regime)"}}
 
   - name: regime_clusterings
     description: One row for each k, with the centres that k-means found.

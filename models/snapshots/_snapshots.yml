@@ -14,6 +14,8 @@ models:
     description: >-
       One row for each moment that is forecast or learned from: a unit's last reading, and a sampled life's first
       reading in each fortieth of a typical life.
+    data_tests:
+      - unique: {arguments: {column_name: "(snapshot_id)"}}
 
   - name: unit_attributes
     description: One row for each unit, with its attributes.

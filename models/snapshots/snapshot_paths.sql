@@ -14,7 +14,7 @@ health_paths as (
         list(readings.scaled_age) as ages,
         list(readings.health) as healths
     from snapshots
-    inner join {{ ref('health_readings') }} as readings
+    inner join {{ ref('health_stretches') }} as readings
         on snapshots.track_id = readings.track_id and snapshots.path_step > {{ path_step_of('readings.scaled_age') }}
     where readings.opens_path_step and {{ uses('similarity', 'canonical', 'trend') }}
     group by snapshots.snapshot_id

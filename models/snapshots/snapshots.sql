@@ -3,7 +3,7 @@ with last_usable as (
     select
         track_id,
         max(reading_number) as reading_number
-    from {{ ref('health_readings') }}
+    from {{ ref('health_stretches') }}
     where is_usable
     group by track_id
 ),
@@ -15,7 +15,7 @@ past_readings as (
         tracks.purpose,
         tracks.scaled_end_age,
         if(tracks.purpose = 'held_out', least(records.record_length / 12, {{ path_step() }}), {{ path_step() }}) as step
-    from {{ ref('health_readings') }} as readings
+    from {{ ref('health_stretches') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('record_scale') }} as records
     where tracks.is_sampled and (tracks.is_training or {{ 'true' if is_on('has_signals') else 'false' }})
@@ -49,7 +49,7 @@ moments as (
     where tracks.purpose = 'held_out'
     union all by name
     select readings.*
-    from {{ ref('health_readings') }} as readings
+    from {{ ref('health_stretches') }} as readings
     semi join last_usable using (track_id, reading_number)
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     where not tracks.is_history

@@ -6,7 +6,7 @@ with steps as (
         lag(meter) over by_time as last_meter,
         reading_time - lag(reading_time) over by_time as elapsed
     from {{ ref('meter_readings') }}
-    window by_time as (partition by is_history, unit_id, stretch, is_stray order by reading_time)
+    window by_time as (partition by is_history, unit_id, leg, is_stray order by reading_time)
 ),
 
 paced as (
@@ -20,7 +20,7 @@ paced as (
             0
         ) as usual_step
     from steps
-    window so_far as (partition by is_history, unit_id, stretch order by reading_time)
+    window so_far as (partition by is_history, unit_id, leg order by reading_time)
 ),
 
 -- What a fall took off is given back, with the use in between: none at a slip, exact at a rollover, else as usual.
@@ -39,7 +39,7 @@ restored as (
 counted_on as (
     select
         *,
-        meter + sum(lost) over (partition by is_history, unit_id, stretch order by reading_time) as total
+        meter + sum(lost) over (partition by is_history, unit_id, leg order by reading_time) as total
     from restored
 )
 
@@ -50,5 +50,5 @@ select
     reading_time,
     max(if(is_stray, null, total)) over so_far as mended_meter
 from counted_on
-window so_far as (partition by is_history, unit_id, stretch order by reading_time)
+window so_far as (partition by is_history, unit_id, leg order by reading_time)
 qualify mended_meter is distinct from meter

@@ -1,4 +1,4 @@
--- A meter may start again with a whole new unit, so each stretch between two ends is mended by itself.
+-- A meter may start again with a whole new unit, so each leg between two ends is mended by itself.
 with moments as (
     select
         is_history,
@@ -18,26 +18,26 @@ with moments as (
     where part = ''
 ),
 
-stretches as (
+legs as (
     select
         * exclude (is_end),
         count(*) filter (where is_end) over (
             partition by is_history, unit_id order by reading_time, meter
             rows between unbounded preceding and 1 preceding
-        ) as stretch
+        ) as leg
     from moments
     qualify meter is not null
 ),
 
 -- A meter that reads zero, or less, is booting. If it was reset, the readings after will show that.
 without_zeros as (
-    select * from stretches
-    qualify meter > 0 or max(meter) over (partition by is_history, unit_id, stretch order by reading_time) <= 0
+    select * from legs
+    qualify meter > 0 or max(meter) over (partition by is_history, unit_id, leg order by reading_time) <= 0
 ),
 
 without_spikes as (
     select * from without_zeros
-    window by_time as (partition by is_history, unit_id, stretch order by reading_time)
+    window by_time as (partition by is_history, unit_id, leg order by reading_time)
     qualify (meter > lead(meter) over by_time and lag(meter) over by_time <= lead(meter) over by_time) is not true
 ),
 
@@ -47,14 +47,14 @@ without_dips as (
         *,
         max(meter) over (by_time rows between 3 preceding and 1 preceding) as level_before
     from without_spikes
-    window by_time as (partition by is_history, unit_id, stretch order by reading_time)
+    window by_time as (partition by is_history, unit_id, leg order by reading_time)
     qualify (
         meter < level_before and level_before <= max(meter) over (by_time rows between 1 following and 3 following)
     ) is not true
 )
 
 select
-    stretches.*,
+    legs.*,
     without_dips.meter is null as is_stray
-from stretches
+from legs
 left join without_dips using (is_history, unit_id, reading_time)

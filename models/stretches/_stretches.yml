@@ -17,6 +17,8 @@ models:
     description: >-
       One row for each stretch of a life, with each signal's mean level. `weight` counts its readings that hold any
       signal.
+    data_tests:
+      - unique: {arguments: {column_name: "(life_id, reading_time, is_forecast)"}}
 
 unit_tests:
   - name: settled_readings_are_averaged_by_step_and_recent_ones_kept

@@ -17,7 +17,7 @@ import pyarrow as pa
 from fleetlife.catalogue import published_tables
 from fleetlife.cli.arguments import COMMANDS
 from fleetlife.config import Config
-from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure
+from fleetlife.config.loading import DEFAULT_FILE, FIELDS, configure
 from fleetlife.errors import InputError
 from fleetlife.job import commands, publishing
 from fleetlife.job.commands import Manifest

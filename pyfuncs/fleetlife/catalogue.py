@@ -1,7 +1,9 @@
 """The published tables, as the dbt YAML under `models/marts` describes them."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from fleetlife.project import PROJECT, read_yaml
 
@@ -19,6 +21,8 @@ class Table:
     name: str
     description: str
     columns: tuple[Column, ...]
+    # The columns that tell its rows apart. A table of one row has none.
+    key: tuple[str, ...] = ()
 
 
 @cache
@@ -32,5 +36,13 @@ def published_tables() -> dict[str, Table]:
                 Column(column["name"], column["data_type"], column["description"], column["config"]["meta"]["unit"])
                 for column in table["columns"]
             )
-            tables[table["name"]] = Table(table["name"], table["description"], columns)
+            tables[table["name"]] = Table(table["name"], table["description"], columns, _key_of(table))
     return tables
+
+
+def _key_of(table: dict[str, Any]) -> tuple[str, ...]:
+    """A model states it in its `unique` test. dbt cannot test a table that the job makes, so that has it in `meta`."""
+    for test in table.get("data_tests", []):
+        if "unique" in test:
+            return tuple(re.findall(r"\w+", test["unique"]["arguments"]["column_name"]))
+    return tuple(table.get("config", {}).get("meta", {}).get("key", ()))

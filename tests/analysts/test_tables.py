@@ -6,7 +6,6 @@ from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.job.publishing import open_run
 from fleetlife.table_reference import PAGE, with_reference
-from fleetlife.warehouse.keys import KEYS
 from jobs import manifest, table
 
 PLAIN_TYPES = {"varchar", "double", "integer", "bigint", "boolean", "timestamp", "date"}
@@ -50,9 +49,9 @@ def test_the_database_and_the_parquet_files_hold_the_same_rows(database, simulat
 
 @pytest.mark.parametrize("name", published_tables())
 def test_keys_are_unique(simulated, name):
-    assert name in KEYS, "Add the new table's key to KEYS."
+    key = published_tables()[name].key
     rows = table(simulated / "warehouse", name)
-    assert len(rows) <= (rows.n_unique(KEYS[name]) if KEYS[name] else 1)
+    assert len(rows) <= (rows.n_unique(key) if key else 1)
 
 
 def test_a_table_whose_method_was_not_asked_for_has_its_columns_and_no_rows(scored):

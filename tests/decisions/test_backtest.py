@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from fleetlife.decisions import backtest
-from fleetlife.decisions.backtest import CENSORED, FAILED, PLANNED, STOPPED, Lives
+from fleetlife.decisions.backtest import CENSORED, FAILED, PLANNED, STOPPED, Endings
 from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 TERMS = Terms(1, 3, 10, lead_time=10, schedule_within=30, stop_within=12, discount_rate=0, typical_life=200, step=1)
@@ -13,11 +13,11 @@ LIFE = stats.weibull_min(3, scale=200)
 
 
 def whole(end_ages):
-    return Lives(np.zeros(len(end_ages)), np.array(end_ages, dtype=float), np.full(len(end_ages), FAILED))
+    return Endings(np.zeros(len(end_ages)), np.array(end_ages, dtype=float), np.full(len(end_ages), FAILED))
 
 
 def test_each_life_ends_as_its_first_call_for_maintenance_has_it():
-    lives = Lives(np.zeros(6), np.full(6, 100.0), np.array([FAILED] * 5 + [CENSORED]))
+    lives = Endings(np.zeros(6), np.full(6, 100.0), np.array([FAILED] * 5 + [CENSORED]))
     decisions = [
         (0, 50, CONTINUE),
         (0, 70, SCHEDULE),
@@ -34,7 +34,7 @@ def test_each_life_ends_as_its_first_call_for_maintenance_has_it():
 
 
 def test_whole_lives_cost_their_total_over_their_running_time():
-    lives = Lives(np.zeros(4), np.array([80.0, 100, 100, 120]), np.array([PLANNED, FAILED, STOPPED, PLANNED]))
+    lives = Endings(np.zeros(4), np.array([80.0, 100, 100, 120]), np.array([PLANNED, FAILED, STOPPED, PLANNED]))
     account = backtest.account(lives, TERMS)
     assert (account.cost_rate, account.running_time, account.unfinished_share) == pytest.approx((15 / 400, 100, 0))
 
@@ -60,19 +60,19 @@ def test_censoring_and_late_entry_do_not_bias_the_cost(age):
     failure, entry = LIFE.rvs(40_000, random_state=random), np.maximum(random.uniform(-100, 150, 40_000), 0)
     end = np.minimum(failure, entry + random.exponential(100, 40_000))
     seen = failure > entry
-    lives = Lives(entry[seen], end[seen], np.where(end < failure, CENSORED, FAILED)[seen])
+    lives = Endings(entry[seen], end[seen], np.where(end < failure, CENSORED, FAILED)[seen])
     exact = (10 * LIFE.cdf(age) + LIFE.sf(age)) / LIFE.expect(lambda life: np.minimum(life, age))
     assert backtest.account(backtest.replaced_at(lives, age), TERMS).cost_rate == pytest.approx(exact, rel=0.03)
 
 
 def test_lives_that_outlast_every_record_are_reported():
-    lives = Lives(np.zeros(4), np.array([50.0, 100, 100, 100]), np.array([FAILED, CENSORED, CENSORED, CENSORED]))
+    lives = Endings(np.zeros(4), np.array([50.0, 100, 100, 100]), np.array([FAILED, CENSORED, CENSORED, CENSORED]))
     assert backtest.account(lives, TERMS).unfinished_share == pytest.approx(0.75)
 
 
 def test_a_life_that_stands_for_several_costs_as_they_would():
     columns = np.array([0.0, 20, 0, 50]), np.array([50.0, 90, 70, 120]), np.array([FAILED, CENSORED, PLANNED, FAILED])
     times = np.array([1, 4, 2, 1])
-    sampled, whole = Lives(*columns, times.astype(float)), Lives(*(column.repeat(times) for column in columns))
+    sampled, whole = Endings(*columns, times.astype(float)), Endings(*(column.repeat(times) for column in columns))
     assert vars(backtest.account(sampled, TERMS)) == pytest.approx(vars(backtest.account(whole, TERMS)))
     assert backtest.best_age(sampled, TERMS) == backtest.best_age(whole, TERMS)

@@ -27,8 +27,8 @@ BROKEN_FORECASTS = {
     "quantiles_ordered": "update rul_forecasts set rul_p05 = rul_p95 + 1 where unit_id = 'pump-0102'",
     "quantiles_non_negative": "update rul_by_method set rul_p05 = -1 where method = 'survival'",
     "risk_rises_with_horizon": "update failure_risk set failure_probability = 1 - failure_probability",
-    "time_increasing": "update component_readings set goes_back = true where reading_number = 2",
-    "readings_accounted_for": "delete from component_readings where reading_number = 2",
+    "time_increasing": "update component_stretches set goes_back = true where reading_number = 2",
+    "readings_accounted_for": "delete from component_stretches where reading_number = 2",
 }
 BROKEN_MATRICES = {
     "entries_between_0_and_1": [(0, 0, -0.5), (0, -1, 1.5)],

@@ -13,8 +13,8 @@ from fleetlife.numerics.distribution import LEVELS
 START = datetime(2030, 1, 1)
 
 
-def verdict(active, candidate):
-    return Verdict(pl.DataFrame({"active": active, "candidate": candidate, "weight": 1.0, "is_failed": True}))
+def verdict(active, challenger):
+    return Verdict(pl.DataFrame({"active": active, "challenger": challenger, "weight": 1.0, "is_failed": True}))
 
 
 def exponential(mean, rows):
@@ -36,17 +36,17 @@ def moments(ends, has_failed, mean, every):
     return rows.with_columns(quantiles=pl.Series(exponential(mean, len(rows))).arr.to_list())
 
 
-def test_a_candidate_that_is_ruined_on_two_lives_cannot_widen_its_own_allowance():
+def test_a_challenger_that_is_ruined_on_two_lives_cannot_widen_its_own_allowance():
     active = np.linspace(8, 12, 10)
     ruined = verdict(active, np.r_[active[:8], 2e6, 2e6])
-    assert ruined.allowance(0.1) < 12 < 400_000 < ruined.error("candidate")
+    assert ruined.allowance(0.1) < 12 < 400_000 < ruined.error("challenger")
 
 
 def test_the_tolerance_does_not_compound():
     errors, setback = np.full(30, 10.0), 1
     for _ in range(20):
         night = verdict(errors, 1.04 * errors)
-        if night.error("candidate") <= night.allowance(0.1, setback):
+        if night.error("challenger") <= night.allowance(0.1, setback):
             errors, setback = 1.04 * errors, night.setback(setback)
     assert errors[0] == pytest.approx(10 * 1.04**2)
     assert verdict(errors, errors).allowance(0.1, setback=1.5) == pytest.approx(errors[0])
@@ -64,7 +64,7 @@ def test_the_right_forecast_wins_though_nine_lives_in_ten_are_censored(wrong):
     lives = watched(2000, until=10)
     right, other = (moments(*lives, mean=mean, every=2) for mean in (100, wrong))
     judged = compare(right, right, other)
-    assert judged.error("active") < judged.error("candidate")
+    assert judged.error("active") < judged.error("challenger")
 
 
 @pytest.mark.parametrize("until", [5, 1000])

@@ -89,7 +89,7 @@ def test_whether_to_keep_count_or_refit(facts, action, words):
         (FAILURES, [FAILURES, FAILURES | {"counts_were_rejected": True}]),
     ],
 )
-def test_what_is_tried_when_every_candidate_is_rejected(facts, tries):
+def test_what_is_tried_when_every_challenger_is_rejected(facts, tries):
     news, tried = News(**facts), []
     while news:
         tried.append(news)

@@ -2,7 +2,7 @@ with built as (
     select
         track_id,
         max(reading_number) as reading_count
-    from {{ ref('health_readings') }}
+    from {{ ref('health_stretches') }}
     group by track_id
 ),
 

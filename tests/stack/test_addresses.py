@@ -11,7 +11,7 @@ import pytest
 
 from fleetlife.address import Address
 from fleetlife.cli import main
-from fleetlife.configuration import FIELDS, configure
+from fleetlife.config.loading import FIELDS, configure
 from fleetlife.errors import InputError
 from jobs import fleetlife
 

@@ -12,7 +12,6 @@ from fleetlife.address import Address
 from fleetlife.catalogue import published_tables
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.warehouse import postgres
-from fleetlife.warehouse.keys import KEYS
 from fleetlife.warehouse.postgres.tables import Copy
 from servers import PASSWORD
 
@@ -43,9 +42,8 @@ def publish(database, tmp_path):
 
 
 def test_every_published_table_has_a_key_of_its_own_columns():
-    assert KEYS.keys() == published_tables().keys(), "State each table's key in warehouse/keys.py."
     for name, table in published_tables().items():
-        assert set(KEYS[name]) <= {column.name for column in table.columns}, name
+        assert set(table.key) <= {column.name for column in table.columns}, name
 
 
 def test_grants_views_and_indexes_survive_a_night_and_a_release_that_adds_a_column(database, publish):

@@ -6,7 +6,6 @@ import pytest
 
 import fleetlife as api
 from fleetlife.catalogue import published_tables
-from fleetlife.warehouse.keys import KEYS
 from fleetlife.warehouse.postgres.tables import Copy
 from jobs import FLEET, assert_same_rows, fleetlife, manifest, table
 from servers import PASSWORD, Database, deaf_port
@@ -29,7 +28,7 @@ def test_publish_copies_every_table_with_its_rows_comments_and_key(database, war
             keys = sql(
                 f"select cardinality(conkey) from pg_constraint where conrelid = {own} and contype in ('p', 'u')"
             )
-            assert keys == ([(len(KEYS[name]),)] if KEYS[name] else []), name
+            assert keys == ([(len(published_tables()[name].key),)] if published_tables()[name].key else []), name
         counts = sql("select table_name, row_count from plant.fleetlife_publication")
     assert dict(counts) == manifest(warehouse)["tables"]
 

@@ -32,8 +32,8 @@ def test_tuning_the_stored_history_measures_the_chain_as_the_back_test_does_and_
 
 
 def test_a_sample_of_a_large_history_needs_three_failed_units_too(tmp_path, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_READINGS", 0)
-    monkeypatch.setattr(tuning, "FEWEST_UNITS", 2)
+    monkeypatch.setattr(tuning, "SAMPLED_READINGS", 0)
+    monkeypatch.setattr(tuning, "FEWEST_SAMPLED_UNITS", 2)
     (tmp_path / "grid.csv").write_text("bins\n4\n")
     history = saved(HISTORY.readings, tmp_path / "history.csv")
     told = fleetlife("tune", history=history, out=tmp_path / "out", tuning_grid=tmp_path / "grid.csv", exits=2).err

@@ -1,6 +1,8 @@
 models:
   - name: maintenance_actions
     description: One row for each unit in service, with what to do about it and why.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id)"}}
     config: {tags: [score]}
     columns:
       - name: run_id
@@ -41,6 +43,8 @@ models:
   - name: policy_costs
     description: >-
       One row for each policy, as it would have done on the held-out lives. Empty where the model has no back-test.
+    data_tests:
+      - unique: {arguments: {column_name: "(policy)"}}
     config: {tags: [stored]}
     columns:
       - name: policy
@@ -131,6 +135,8 @@ models:
 
   - name: unit_usage
     description: One row for each unit in service, with the pace at which it ages. It turns remaining life into dates.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id)"}}
     config: {tags: [score]}
     columns:
       - name: unit_id

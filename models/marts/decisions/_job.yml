@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each coming period, with the failures to expect if no unit in service is maintained. With dates,
           time counts from the fleet's latest reading and stale units are left out; otherwise from each unit's last.
+        config: {meta: {key: [period]}}
         columns:
           - name: period
             data_type: integer
@@ -54,6 +55,7 @@ sources:
 
       - name: tuning_candidates
         description: One row for each configuration of the Markov chain that `fleetlife tune` tried.
+        config: {meta: {key: [candidate_id]}}
         columns:
           - name: candidate_id
             data_type: integer
@@ -73,7 +75,7 @@ sources:
             config: {meta: {unit: count}}
           - name: window_length
             data_type: integer
-            description: Δt, the readings behind the published chain's quantiles. Null for wear states.
+            description: Δt, the readings behind the quantiles of the paper's chain. Null for wear states.
             config: {meta: {unit: count}}
           - name: truncation
             data_type: double
@@ -116,6 +118,7 @@ sources:
         description: >-
           One row for each number of failures in the first period of fleet_outlook, by a Poisson distribution and from
           age alone. It is the baseline that fleet_outlook improves on.
+        config: {meta: {key: [failures]}}
         columns:
           - name: failures
             data_type: bigint

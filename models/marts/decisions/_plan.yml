@@ -6,6 +6,7 @@ sources:
         description: >-
           One row for each open case, with the period and date of its job. Parts that are stale or have no forecast are
           left out.
+        config: {meta: {key: [case_id]}}
         columns:
           - &case_id
             name: case_id
@@ -73,6 +74,7 @@ sources:
         description: >-
           One row for each coming period, and for each site where capacity is by site, with its load and what did not
           fit.
+        config: {meta: {key: [site, period]}}
         columns:
           - name: site
             data_type: varchar
@@ -112,6 +114,7 @@ sources:
 
       - name: maintenance_cases
         description: One row for each case that has been opened, with its latest advice or how it closed.
+        config: {meta: {key: [case_id]}}
         columns:
           - *case_id
           - *unit_id
@@ -160,6 +163,7 @@ sources:
         description: >-
           One row for each part of a unit that has a stop ahead in --planned-stops, with its chance of failing before
           it.
+        config: {meta: {key: [unit_id, part]}}
         columns:
           - *unit_id
           - *part
@@ -188,6 +192,7 @@ sources:
       - name: spares_outlook
         description: >-
           One row for each kind of part and coming period, with the spares that it will take if work_plan is followed.
+        config: {meta: {key: [part, period]}}
         columns:
           - *part
           - *period

@@ -3,6 +3,8 @@ models:
     description: >-
       One row for each unit in service and method. Where a method cannot serve a unit, its figures are null and its
       status says why.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, method)"}}
     columns:
       - &run_id
         name: run_id
@@ -59,6 +61,8 @@ models:
     description: >-
       One row for each unit in service, with the ensemble's forecast of its remaining useful life. By part, that is the
       time to the first failure of any part.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id)"}}
     columns:
       - *run_id
       - *unit_id
@@ -114,6 +118,8 @@ models:
 
   - name: part_forecasts
     description: One row for each part in service, with the ensemble's forecast. Empty without --by-part.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, part)"}}
     columns:
       - *run_id
       - *unit_id
@@ -145,6 +151,8 @@ models:
 
   - name: failure_risk
     description: One row for each unit in service and horizon.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, horizon)"}}
     columns:
       - *unit_id
       - &horizon
@@ -159,6 +167,8 @@ models:
 
   - name: part_risk
     description: One row for each part in service and horizon. Empty without --by-part.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, part, horizon)"}}
     columns:
       - *unit_id
       - *part
@@ -172,6 +182,8 @@ models:
     description: >-
       One row for each unit in service, mode of failure and horizon. Empty unless failures that renew the whole unit
       name several modes.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, mode, horizon)"}}
     columns:
       - *unit_id
       - name: mode
@@ -190,6 +202,8 @@ models:
 
   - name: similar_units
     description: One row for each unit in service and each of up to five past lives that it most resembles.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, similarity_rank)"}}
     columns:
       - *unit_id
       - name: similarity_rank
@@ -223,6 +237,8 @@ models:
 
   - name: trend_limits
     description: One row for each unit in service whose trend leaves its band.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id)"}}
     columns:
       - *unit_id
       - name: limiting_signal
@@ -240,6 +256,8 @@ models:
 
   - name: reliability_curves
     description: One row for each unit in service and point of its reliability curve, by canonical expansion.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, reliability)"}}
     columns:
       - *unit_id
       - name: reliability

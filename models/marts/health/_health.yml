@@ -3,6 +3,8 @@ models:
     description: >-
       One row for each reading of a unit's current life. In a fleet of over two million readings, only the last and
       about forty to a typical life are kept.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, time)"}}
     columns:
       - &unit_id
         name: unit_id
@@ -32,6 +34,8 @@ models:
 
   - name: sensor_alerts
     description: One row for each unit in service and varying signal that its last reading holds.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, signal)"}}
     columns:
       - *unit_id
       - &signal
@@ -65,6 +69,8 @@ models:
     description: >-
       One row for each unit in service and each of the three signals or attributes that moved its published forecast
       most.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, driver_rank)"}}
     columns:
       - *unit_id
       - name: driver_rank
@@ -98,6 +104,8 @@ models:
 
   - name: fleet_lives
     description: One row for each life in the fleet's readings. Only the running ones are forecast.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, part, life_number)"}}
     columns:
       - *unit_id
       - name: life_number

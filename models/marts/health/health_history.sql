@@ -5,7 +5,7 @@ select
     {{ unscaled("readings.scaled_age", "scale.typical_life") }} as age,
     readings.regime,
     readings.health as health_index
-from {{ ref('health_readings') }} as readings
+from {{ ref('health_stretches') }} as readings
 inner join {{ ref('units_in_service') }} as units on abs(readings.track_id) = units.track_id
 cross join {{ ref('time_scale') }} as scale
 {% if is_on('thins_health_history') %}

@@ -16,7 +16,7 @@ judged as (
         if(scores.mean_slope < 0, -1, 1) as direction
     from latest
     inner join {{ ref('signal_scores') }} as scores on latest.signal_id = scores.signal_id
-    left join {{ ref('alert_thresholds') }} as thresholds
+    left join {{ ref('alert_levels') }} as thresholds
         on latest.life_id = thresholds.life_id and latest.signal_id = thresholds.signal_id
     where scores.fold = 0 and latest.z_score is not null
 )

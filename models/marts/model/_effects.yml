@@ -3,6 +3,8 @@ models:
     description: >-
       One row for each attribute that is a number, and for each value of one that is text, with its effect on the
       length of life when the other attributes are held fixed. It is an association in the history, not a proven cause.
+    data_tests:
+      - unique: {arguments: {column_name: "(attribute, value)"}}
     columns:
       - name: attribute
         data_type: varchar

@@ -1,6 +1,8 @@
 models:
   - name: history_lives
     description: One row for each life in the history that the model was fitted on.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, part, life_number)"}}
     columns:
       - &unit_id
         name: unit_id
@@ -50,6 +52,8 @@ models:
 
   - name: past_health
     description: One row for each sampled past life and fortieth of a typical life.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, part, life_number, age)"}}
     columns:
       - *unit_id
       - name: life_number
@@ -71,6 +75,8 @@ models:
 
   - name: regimes
     description: One row for each operating regime.
+    data_tests:
+      - unique: {arguments: {column_name: "(regime)"}}
     columns:
       - name: regime
         data_type: integer
@@ -95,6 +101,8 @@ models:
 
   - name: signal_ranking
     description: One row for each signal, by how well it shows wear.
+    data_tests:
+      - unique: {arguments: {column_name: "(signal)"}}
     columns:
       - name: signal_rank
         data_type: integer
@@ -135,6 +143,8 @@ models:
 
   - name: markov_transitions
     description: One row for each non-zero entry of the chain's matrix. Empty if no life has failed.
+    data_tests:
+      - unique: {arguments: {column_name: "(from_state, to_state)"}}
     columns:
       - name: from_state
         data_type: bigint
@@ -151,6 +161,8 @@ models:
 
   - name: markov_state_lives
     description: One row for each state of the chain other than failure.
+    data_tests:
+      - unique: {arguments: {column_name: "(state)"}}
     columns:
       - name: state
         data_type: bigint
@@ -172,6 +184,8 @@ models:
 
   - name: markov_diagnostics
     description: One row for each measure of how fair the Markov assumption is.
+    data_tests:
+      - unique: {arguments: {column_name: "(diagnostic, lag_steps)"}}
     columns:
       - name: diagnostic
         data_type: varchar
@@ -191,6 +205,8 @@ models:
 
   - name: life_distributions
     description: One row for each family of life distribution fitted to the history.
+    data_tests:
+      - unique: {arguments: {column_name: "(family)"}}
     columns:
       - name: family
         data_type: varchar
@@ -221,6 +237,8 @@ models:
 
   - name: survival_curve
     description: One row for each age on a grid over the history.
+    data_tests:
+      - unique: {arguments: {column_name: "(age)"}}
     columns:
       - name: age
         data_type: double
@@ -261,6 +279,8 @@ models:
 
   - name: ensemble_weights
     description: One row for each method in the ensemble.
+    data_tests:
+      - unique: {arguments: {column_name: "(method)"}}
     columns:
       - name: method
         data_type: varchar

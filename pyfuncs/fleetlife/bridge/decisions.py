@@ -47,7 +47,7 @@ def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFr
     terms = _terms(settings)
     cases = cases.sort("life_id", "age").with_row_index()
     whole = cases.unique("life_id", keep="first", maintain_order=True)
-    lives = backtest.Lives(
+    lives = backtest.Endings(
         # A life is in view at its first decision, which may be to stop it.
         np.nextafter(whole["age"].to_numpy(), -np.inf),
         whole["end_age"].to_numpy(),
@@ -58,7 +58,7 @@ def cost_policies(settings: pl.DataFrame, cases: pl.DataFrame, chains: pl.DataFr
 
     life = cases["life_id"].rle_id().to_numpy().astype(np.int64)
 
-    def followed(actions: Integers) -> backtest.Lives:
+    def followed(actions: Integers) -> backtest.Endings:
         return backtest.followed(lives, life, cases["age"].to_numpy(), actions, terms.lead_time)
 
     if settings["seeks_threshold"].item():

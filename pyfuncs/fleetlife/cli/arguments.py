@@ -10,7 +10,7 @@ from fleetlife.address import without_passwords
 from fleetlife.cli import actions, analysts, inspection, lives
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
-from fleetlife.configuration import DEFAULT_FILE, FIELDS, configure, flag_of
+from fleetlife.config.loading import DEFAULT_FILE, FIELDS, configure, flag_of
 
 # Each of these belongs only to the commands that name it.
 INPUTS = ("history", "fleet", "events", "history_events", "truth", "append", "start_over", "same_fleet")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fleetlife.config import Config
-from fleetlife.intake.options import InputOptions
+from fleetlife.config.input import InputOptions
 
 # The options that say how files are read.
 READING = tuple(option.name for option in fields(InputOptions))

@@ -8,7 +8,7 @@ from fleetlife import intake
 from fleetlife.address import as_place
 from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
-from fleetlife.configuration import DEFAULT_FILE
+from fleetlife.config.loading import DEFAULT_FILE
 from fleetlife.errors import InputError
 from fleetlife.intake.proposed_config import as_toml
 

@@ -16,7 +16,7 @@ PLANNED, STOPPED, FAILED, CENSORED = range(4)
 
 
 @dataclass(frozen=True)
-class Lives:
+class Endings:
     """Each life is in view after `entry_age`, until it meets its `ending` at `end_age`."""
 
     entry_age: Floats
@@ -38,7 +38,7 @@ class Account:
     unfinished_share: float
 
 
-def followed(lives: Lives, life: Integers, age: Floats, actions: Integers, lead_time: float) -> Lives:
+def followed(lives: Endings, life: Integers, age: Floats, actions: Integers, lead_time: float) -> Endings:
     """The lives if each one's first call for maintenance were followed. Decisions come in order of `life` and `age`."""
     calls = np.flatnonzero((actions != CONTINUE) & (age < lives.end_age[life]))
     called, first = np.unique(life[calls], return_index=True)
@@ -50,19 +50,19 @@ def followed(lives: Lives, life: Integers, age: Floats, actions: Integers, lead_
     return replace(lives, end_age=np.minimum(due, lives.end_age), ending=np.where(is_in_time, ending, lives.ending))
 
 
-def replaced_at(lives: Lives, age: float) -> Lives:
+def replaced_at(lives: Endings, age: float) -> Endings:
     """The lives under a fixed age, at which maintenance comes just before any failure."""
     kept = lives.entry_age < age
     ending = np.where(lives.end_age >= age, PLANNED, lives.ending)
-    return Lives(lives.entry_age[kept], np.minimum(lives.end_age, age)[kept], ending[kept], lives.weights[kept])
+    return Endings(lives.entry_age[kept], np.minimum(lives.end_age, age)[kept], ending[kept], lives.weights[kept])
 
 
-def foreseen(lives: Lives, terms: Terms) -> Lives:
+def foreseen(lives: Endings, terms: Terms) -> Endings:
     """The lives if each ran to its last moment, and then ended in the cheapest way."""
     return replace(lives, ending=np.where(lives.ending == FAILED, _costs(terms).argmin(), lives.ending))
 
 
-def best_age(lives: Lives, terms: Terms) -> float:
+def best_age(lives: Endings, terms: Terms) -> float:
     """The cheapest age of replacement in hindsight, or infinity. Between failures, a later age is always cheaper."""
     ages, before, hazards = _hazards(lives)
     failed_before = 1 - before
@@ -72,7 +72,7 @@ def best_age(lives: Lives, terms: Terms) -> float:
     return float(ages[rates.argmin()]) if rates.min() < account(lives, terms).cost_rate else np.inf
 
 
-def account(lives: Lives, terms: Terms) -> Account:
+def account(lives: Endings, terms: Terms) -> Account:
     ages, before, hazards = _hazards(lives)
     running_time = before @ np.diff(ages, prepend=0)
     with np.errstate(divide="ignore"):
@@ -80,7 +80,7 @@ def account(lives: Lives, terms: Terms) -> Account:
     return Account(float(cost_rate), float(running_time), float(before[-1] * (1 - hazards[-1].sum())))
 
 
-def _hazards(lives: Lives) -> tuple[Floats, Floats, Floats]:
+def _hazards(lives: Endings) -> tuple[Floats, Floats, Floats]:
     """Each age at which a life leaves view, the share still running before it, and each ending's hazard there."""
     ages, position = np.unique(lives.end_age, return_inverse=True)
     counts = np.zeros((len(ages), CENSORED + 1))

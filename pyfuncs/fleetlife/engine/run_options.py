@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from fleetlife import sizes
 from fleetlife.config import DEFAULT_HORIZON
-from fleetlife.intake.phrases import ALWAYS
+from fleetlife.config.phrases import ALWAYS
 from fleetlife.intake.rows.walking import age_ever_falls
 
 if TYPE_CHECKING:
@@ -43,6 +44,12 @@ def run_options(sources: "Sources", connection: DuckDBPyConnection) -> pl.DataFr
         "usual_interval": (recipe.layout.cadence, pl.Float64),
         "stale_after": (config.span("stale_after", is_dated=recipe.layout.time_is_date), pl.Float64),
         "max_missing_share": (config.max_missing_share, pl.Float64),
+        "few_failures": (sizes.FEW_FAILURES, pl.Int32),
+        "component_count": (sizes.COMPONENTS, pl.Int32),
+        "sampled_readings": (sizes.SAMPLED_READINGS, pl.Int32),
+        "most_sampled_units": (sizes.MOST_SAMPLED_UNITS, pl.Int32),
+        "fewest_sampled_units": (sizes.FEWEST_SAMPLED_UNITS, pl.Int32),
+        "drift_sample": (sizes.DRIFT_SAMPLE, pl.Int32),
         "validates": (sources.validates, pl.Boolean),
         "backtests": (sources.backtests, pl.Boolean),
         "thins_health_history": (sources.thins_health_history, pl.Boolean),

@@ -6,9 +6,10 @@ DuckDB, NumPy and Polars load only when a file is read, so that `--help` stays i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fleetlife.config.input import InputOptions
+from fleetlife.config.limits import Band
 from fleetlife.intake.files import SourceFile
-from fleetlife.intake.layout import Band, Layout
-from fleetlife.intake.options import InputOptions
+from fleetlife.intake.layout import Layout
 
 if TYPE_CHECKING:
     from fleetlife.intake.readings import Intake, take_in

@@ -2,10 +2,10 @@
 
 from duckdb import DuckDBPyConnection
 
+from fleetlife.config.input import InputOptions
+from fleetlife.config.phrases import ALWAYS
 from fleetlife.intake.layout import signal_columns
 from fleetlife.intake.names import listing
-from fleetlife.intake.options import InputOptions
-from fleetlife.intake.phrases import ALWAYS
 from fleetlife.intake.readings import Intake
 
 

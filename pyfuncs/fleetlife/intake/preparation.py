@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from fleetlife.config.phrases import span_in_words
 from fleetlife.intake.cleaning.frozen import blank_frozen
 from fleetlife.intake.cleaning.habits import Sample, learn_habit, learn_spans
 from fleetlife.intake.cleaning.meters import count_meter_faults
@@ -14,7 +15,6 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Grain, Layout, signal_columns
 from fleetlife.intake.ledger import take_stock
 from fleetlife.intake.names import find_name
-from fleetlife.intake.phrases import span_in_words
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.words import note_words
 from fleetlife.intake.shapes.grain import as_scans, as_stretches, find_grain

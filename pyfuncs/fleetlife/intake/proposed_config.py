@@ -5,7 +5,7 @@ import os
 from dataclasses import fields
 from typing import Any
 
-from fleetlife.intake.options import InputOptions
+from fleetlife.config.input import InputOptions
 
 
 def as_toml(report: dict[str, Any], options: InputOptions) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.files import SourceFile
 from fleetlife.intake.formats.opening import with_source
@@ -15,7 +16,6 @@ from fleetlife.intake.formats.source import Source, scan
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import Ledger, close_books, open_books
 from fleetlife.intake.names import listing, suggests_censoring
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.preparation import prepare
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.rejects import Sifted

@@ -10,10 +10,10 @@ from typing import Any
 import duckdb
 
 from fleetlife.address import as_place
+from fleetlife.config.input import InputOptions
 from fleetlife.intake.foresight import foresee
 from fleetlife.intake.formats.source import scan
 from fleetlife.intake.ledger import PROBLEMS, Ledger
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.readings import take_in
 
 _REJECTED_SHOWN = 20

@@ -12,7 +12,7 @@ from fleetlife.warehouse.run import Run
 
 
 def announce(run: Run, promoted: StoredModel) -> StoredModel:
-    """`promoted` is the candidate as it was made. Returns the active model that it has become."""
+    """`promoted` is the challenger as it was made. Returns the active model that it has become."""
     model = run.needed_model()
     publish_backtest(run, model)
     describe_lives(run, "history", model.read("history_lives"))

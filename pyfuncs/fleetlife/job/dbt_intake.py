@@ -19,7 +19,7 @@ from duckdb import CatalogException, DuckDBPyConnection, DuckDBPyRelation
 from threadpoolctl import threadpool_limits
 
 from fleetlife.config import Config
-from fleetlife.configuration import flag_of
+from fleetlife.config.loading import flag_of
 from fleetlife.database import identifier, literal, parquet
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import FleetlifeError, InputError

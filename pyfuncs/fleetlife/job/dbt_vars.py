@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from fleetlife.config import Config
-from fleetlife.configuration import FIELDS, configure
+from fleetlife.config.input import InputOptions
+from fleetlife.config.limits import parse_limits
+from fleetlife.config.loading import FIELDS, configure
+from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.errors import InputError
-from fleetlife.intake.layout import parse_thresholds
 from fleetlife.intake.names import find_name, listing
-from fleetlife.intake.options import InputOptions
-from fleetlife.intake.phrases import ALWAYS, parse_rule
 
 PREFIX = "fleetlife__"
 _OF_FILES = {"delimiter", "encoding", "file_pattern", "sheet", "table"}
@@ -73,7 +73,7 @@ def columns_to_read(columns: Sequence[str], signals: Sequence[str], config: Conf
         *(config.settings or ()),
         *config.attributes,
         *config.keep,
-        *(band.signal for band in parse_thresholds(config.threshold)),
+        *(band.signal for band in parse_limits(config.threshold)),
         *([] if config.running in (None, ALWAYS) else [parse_rule(str(config.running)).column]),
     ]
     found = {find_name(name, columns) for name in named}

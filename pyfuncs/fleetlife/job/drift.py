@@ -9,17 +9,16 @@ from fleetlife.bridge.columns import padded
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
 from fleetlife.numerics.drift import regime_divergence, signal_divergences, signal_threshold
+from fleetlife.sizes import DRIFT_SAMPLE
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
-# As in the model drift_sample, so that the sample does not depend on the number of shards.
-SAMPLED_UNITS = 5000
 # A new regime is drift once it holds 2% of the units, and more than one.
 NEW_REGIME_SHARE, NEW_REGIME_UNITS = 0.02, 1.5
 
 
 def publish_drift(run: Run, model: StoredModel, samples: list[Path]) -> None:
-    sample = read_frame(*samples).sort("unit_hash").head(SAMPLED_UNITS)
+    sample = read_frame(*samples).sort("unit_hash").head(DRIFT_SAMPLE)
     rows = [_regime_check(sample, model.recipe.layout), *_signal_checks(sample.drop_nulls("regime"), model)]
     checks = pl.DataFrame(rows).with_columns(
         run_id=pl.lit(run.id), is_drifted=pl.col("kl_divergence") > pl.col("threshold")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from fleetlife.configuration import flag_of
+from fleetlife.config.loading import flag_of
 from fleetlife.engine.cluster import Scorer, open_scorer
 from fleetlife.errors import InputError
 from fleetlife.job.activation import announce

@@ -5,9 +5,9 @@ import polars as pl
 
 from fleetlife.address import Place
 from fleetlife.bridge.columns import quantile_matrix
+from fleetlife.config.decisions import VISIT_SHARE
 from fleetlife.decisions.calendar import LAST_DAY, Calendar
 from fleetlife.decisions.cases import KEY
-from fleetlife.decisions.options import VISIT_SHARE
 from fleetlife.decisions.stakes import renewal_rate
 from fleetlife.errors import InputError
 from fleetlife.job.plan_tables import TERMS, next_stops, own_amounts, with_attributes

@@ -7,7 +7,7 @@ import polars as pl
 
 from fleetlife.address import Place
 from fleetlife.config import Config
-from fleetlife.configuration import flag_of
+from fleetlife.config.loading import flag_of
 from fleetlife.errors import InputError
 from fleetlife.intake.files import find_files, split_part
 from fleetlife.intake.names import listing

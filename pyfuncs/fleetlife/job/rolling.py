@@ -13,6 +13,7 @@ from fleetlife.evaluation.backtest import LIFE, risk_tables
 from fleetlife.evaluation.censoring import IS_FAILED, SPAN, Watch
 from fleetlife.intake.rows import as_of
 from fleetlife.job.evaluation import asked_horizons
+from fleetlife.sizes import FEW_FAILURES
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -20,7 +21,6 @@ from fleetlife.warehouse.run import Run
 DATES = 3
 # The first date is that by which this share of the failures had come, so there are some to learn from and some to find.
 SHARE_KNOWN = 0.4
-FEWEST_FAILURES = 10
 
 
 def publish_rolling(run: Run, model: StoredModel, records: Records) -> None:
@@ -29,8 +29,8 @@ def publish_rolling(run: Run, model: StoredModel, records: Records) -> None:
     # Without readings there is no telling what was on record at a past date.
     if not (layout.time_is_date and layout.signals):
         return
-    if model.failures < FEWEST_FAILURES:
-        run.progress.note(f"Rolling through past dates needs {FEWEST_FAILURES} failures, so it was left out.")
+    if model.failures < FEW_FAILURES:
+        run.progress.note(f"Rolling through past dates needs {FEW_FAILURES} failures, so it was left out.")
         return
     sources = Sources(replace(run.config, methods=()), model.recipe, run.id, model.version, history=records)
     with build_in(run, replace(sources, backtests=False)) as build:

@@ -50,7 +50,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     """Renew the tables about the units in service. Returns each shard's file of every table."""
     folders = store.shards()
     is_large = store.rows > FULL_HEALTH_HISTORY
-    # --methods may name one that a rejected candidate would have had. Every model has `survival`.
+    # --methods may name one that a rejected challenger would have had. Every model has `survival`.
     config = replace(run.config, methods=tuple({*model.recipe.methods, "survival"} & set(run.config.methods)))
     watch = watch_fleet(run, model.recipe.layout, store.records().readings)
     sources = partial(

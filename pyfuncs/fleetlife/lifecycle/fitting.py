@@ -1,6 +1,6 @@
-"""Makes candidate models: by a whole fit, or by counting the transitions of the active one afresh.
+"""Makes challenger models: by a whole fit, or by counting the transitions of the active one afresh.
 
-A candidate lies in the work folder until it is promoted.
+A challenger lies in the work folder until it is promoted.
 """
 
 import secrets
@@ -28,7 +28,7 @@ COUNTED = ("markov_counts", "history_lives")
 SOLVED = ("markov_chain", "markov_transitions", "markov_state_lives")
 
 
-def fit_candidate(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
+def fit_challenger(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
     """Fit every method, and back-test in the same pass."""
     model = StoredModel(_new_folder(run), _next_version(run), recipe, includes_fleet=evidence.includes_fleet)
     if not evidence.parts:
@@ -55,7 +55,7 @@ def fit_candidate(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
     return replace(model, fitted_failures=model.failures)
 
 
-def count_candidate(run: Run, active: StoredModel, evidence: Evidence) -> StoredModel:
+def count_challenger(run: Run, active: StoredModel, evidence: Evidence) -> StoredModel:
     """The active model with its chain counted over these lives, under the same thresholds."""
     model = replace(active, folder=_new_folder(run), version=_next_version(run), includes_fleet=evidence.includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy)
@@ -81,9 +81,9 @@ def count_candidate(run: Run, active: StoredModel, evidence: Evidence) -> Stored
     return model
 
 
-def summaries_of(candidate: StoredModel) -> dict[str, list[Path]]:
+def summaries_of(challenger: StoredModel) -> dict[str, list[Path]]:
     """The files of the check models that were built with it."""
-    return {table.name: sorted(table.iterdir()) for table in candidate.folder.with_name("summaries").glob("*")}
+    return {table.name: sorted(table.iterdir()) for table in challenger.folder.with_name("summaries").glob("*")}
 
 
 def forecast_past_lives(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
@@ -139,7 +139,7 @@ def _export_summaries(build: Build, model: StoredModel, part: int) -> None:
 
 
 def _new_folder(run: Run) -> Path:
-    return run.warehouse.work / f"candidate-{secrets.token_hex(4)}" / "model"
+    return run.warehouse.work / f"challenger-{secrets.token_hex(4)}" / "model"
 
 
 def _next_version(run: Run) -> int:

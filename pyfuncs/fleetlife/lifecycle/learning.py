@@ -1,6 +1,6 @@
-"""Carries out the policy: gathers the night's facts, makes the candidate that they call for, and has it judged.
+"""Carries out the policy: gathers the night's facts, makes the challenger that they call for, and has it judged.
 
-Each function returns the candidate that it promoted, if it did.
+Each function returns the challenger that it promoted, if it did.
 """
 
 from dataclasses import replace
@@ -10,10 +10,9 @@ import polars as pl
 from fleetlife.lifecycle import recipes
 from fleetlife.lifecycle.departures import Departure
 from fleetlife.lifecycle.evidence import Evidence, arrived_since, gather, learned_evidence, take_stock, trusted_entries
-from fleetlife.lifecycle.fitting import count_candidate, fit_candidate
+from fleetlife.lifecycle.fitting import count_challenger, fit_challenger
 from fleetlife.lifecycle.fleet_lives import offer_failures_again
 from fleetlife.lifecycle.policy import (
-    FEW_FAILURES,
     SETTLED_FAILURES,
     Action,
     News,
@@ -25,6 +24,7 @@ from fleetlife.lifecycle.policy import (
 from fleetlife.lifecycle.tuning import tuned_chain
 from fleetlife.lifecycle.validation import judge_counts, judge_emphasis, judge_refit
 from fleetlife.lifecycle.versions import decide, record, turn_down
+from fleetlife.sizes import FEW_FAILURES
 from fleetlife.warehouse.columns import columns_of
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.lives import IN_USE, LifeStore, Standing, among, stands
@@ -42,16 +42,16 @@ def start_over(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame | 
     else:
         store.mark(among(held) & stands(Standing.SET_ASIDE), Standing.NEW)
     evidence = gather(run, store, recipe.layout, store.latest(Standing.NEW), running)
-    candidate = fit_candidate(run, recipe, evidence)
-    decide(run, replace(candidate, first_version=candidate.version), evidence, "fit", why)
+    challenger = fit_challenger(run, recipe, evidence)
+    decide(run, replace(challenger, first_version=challenger.version), evidence, "fit", why)
     _note_set_aside(run, store)
-    return candidate
+    return challenger
 
 
 def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) -> StoredModel | None:
     """Fit on these entries alone. It must validate against the active model, if that was fitted the same way."""
     active, evidence = run.model, gather(run, store, recipe.layout, held.remove(stands(Standing.FORGOTTEN)))
-    candidate, verdict = _succeeding(active, fit_candidate(run, recipe, evidence)), None
+    challenger, verdict = _succeeding(active, fit_challenger(run, recipe, evidence)), None
     if (
         active
         and not run.config.force
@@ -59,8 +59,8 @@ def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) ->
         and not recipes.changes_roles(run.config, active.recipe)
         and not recipes.change_between(active.recipe, recipe)
     ):
-        verdict = judge_refit(run, active, candidate, has_drifted=run.read("drift_checks")["is_drifted"].any())
-    if not decide(run, candidate, evidence, "fit", f"Fitted on {run.config.history}.", verdict):
+        verdict = judge_refit(run, active, challenger, has_drifted=run.read("drift_checks")["is_drifted"].any())
+    if not decide(run, challenger, evidence, "fit", f"Fitted on {run.config.history}.", verdict):
         turn_down(store, among(held) & stands(Standing.NEW))
         return None
     # The fleet's own lives are news to this model, and the next run weighs them.
@@ -69,19 +69,19 @@ def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) ->
     store.mark(among(store.shelves.readable(others.filter(origin="fleet"), recipe.layout)), Standing.NEW)
     offer_failures_again(run)
     _note_set_aside(run, store)
-    return candidate
+    return challenger
 
 
 def refit_with_new_layout(run: Run, store: LifeStore, recipe: Recipe, why: str) -> StoredModel:
-    """The active model cannot read tonight's fleet, so it is compared with the candidate but cannot be kept."""
+    """The active model cannot read tonight's fleet, so it is compared with the challenger but cannot be kept."""
     active = run.needed_model()
     running = take_stock(run, store, FleetStore(run), recipe.layout) if active.includes_fleet else None
     is_wanted = stands(Standing.LEARNED) | ~pl.col("was_in_service") | active.includes_fleet
     evidence = gather(run, store, recipe.layout, store.latest(Standing.LEARNED, Standing.NEW, where=is_wanted), running)
-    candidate = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
-    decide(run, candidate, evidence, "refit", why, judge_refit(run, active, candidate), is_binding=False)
+    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
+    decide(run, challenger, evidence, "refit", why, judge_refit(run, active, challenger), is_binding=False)
     store.mark(stands(Standing.LEARNED) & ~among(evidence.entries), Standing.SET_ASIDE)
-    return candidate
+    return challenger
 
 
 def refit_as_told(run: Run, store: LifeStore, why: str) -> StoredModel:
@@ -89,9 +89,9 @@ def refit_as_told(run: Run, store: LifeStore, why: str) -> StoredModel:
     active = run.needed_model()
     evidence = learned_evidence(run, store, active)
     recipe = recipes.wanted_recipe(run.config, active.recipe, None)
-    candidate = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
-    decide(run, candidate, evidence, "refit", why)
-    return candidate
+    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
+    decide(run, challenger, evidence, "refit", why)
+    return challenger
 
 
 def adapt(run: Run, store: LifeStore, departure: Departure | None, *, has_grown: bool) -> StoredModel | None:
@@ -170,42 +170,42 @@ def _try(
     if step.action is Action.COUNT:
         if since and active.leans_on_recent:
             evidence = evidence.favouring_recent(since)
-        candidate = count_candidate(run, active, evidence)
-        kind, verdict = "count_update", judge_counts(run, active, candidate, evidence, seen_in_service=seen)
+        challenger = count_challenger(run, active, evidence)
+        kind, verdict = "count_update", judge_counts(run, active, challenger, evidence, seen_in_service=seen)
     else:
-        candidate = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, since))
+        challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, since))
         kind, verdict = "refit", None
         if not news.is_forced:
             verdict = judge_refit(
                 run,
                 active,
-                candidate,
+                challenger,
                 seen_in_service=seen,
                 has_departed=since is not None and news.of_service,
                 has_drifted=bool(news.drifted),
             )
-    leaning = " It leans on the recent lives." if candidate.leans_on_recent else ""
-    return candidate if decide(run, candidate, evidence, kind, step.why + leaning, verdict) else None
+    leaning = " It leans on the recent lives." if challenger.leans_on_recent else ""
+    return challenger if decide(run, challenger, evidence, kind, step.why + leaning, verdict) else None
 
 
 def _fit_with_emphasis(run: Run, recipe: Recipe, evidence: Evidence, since: str | None) -> StoredModel:
     """After a change in the fleet, a fit that leans on the recent lives is kept if it forecasts them better."""
-    even = fit_candidate(run, recipe, evidence)
+    even = fit_challenger(run, recipe, evidence)
     if since is None:
         return even
     best, failures, leaning = even, evidence.recent_failures(since), evidence.favouring_recent(since)
     if failures >= FEW_FAILURES and leaning.resting:
-        rival = replace(fit_candidate(run, recipe, leaning), leans_on_recent=True)
+        rival = replace(fit_challenger(run, recipe, leaning), leans_on_recent=True)
         verdict = judge_emphasis(even, rival, evidence.recent(since))
-        if verdict and verdict.error("candidate") < verdict.error("active"):
+        if verdict and verdict.error("challenger") < verdict.error("active"):
             best = rival
     if best is even and failures >= SETTLED_FAILURES:
         return even
     return replace(best, changed_since=since, recent_failures=failures)
 
 
-def _succeeding(active: StoredModel | None, candidate: StoredModel) -> StoredModel:
-    return replace(candidate, first_version=active.first_version if active else candidate.version)
+def _succeeding(active: StoredModel | None, challenger: StoredModel) -> StoredModel:
+    return replace(challenger, first_version=active.first_version if active else challenger.version)
 
 
 def _note_keeping(run: Run, active: StoredModel, news: News) -> None:

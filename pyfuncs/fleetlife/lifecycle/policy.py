@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-# Below this many failures a model is crude and cheap to fit, so any news refits it.
-FEW_FAILURES = 10
+from fleetlife.sizes import FEW_FAILURES
+
 # The counts alone teach only the chain. Every method learns again once the failures have grown past this factor.
 REFIT_GROWTH = 2
 # After the fleet has changed, only the failures since tell what it is now, so they are waited for less long.
@@ -81,7 +81,7 @@ class News:
 
     @property
     def of_service(self) -> bool:
-        """Whether a candidate should take in what the fleet has shown."""
+        """Whether a challenger should take in what the fleet has shown."""
         return bool(self.service_failures or self.departure or self.has_grown or self.is_forced)
 
 

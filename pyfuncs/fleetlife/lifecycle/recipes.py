@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from fleetlife.config import ChainSettings, Config
+from fleetlife.config.limits import parse_limits
 from fleetlife.intake import Layout
-from fleetlife.intake.layout import parse_thresholds
 from fleetlife.intake.names import find_name
 from fleetlife.methods.boosted import SMOOTHING_SPANS
 from fleetlife.project import registered_methods
@@ -91,7 +91,7 @@ def conflicting_choices(config: Config, recipe: Recipe) -> list[str]:
 
 def conflicting_roles(config: Config, layout: Layout) -> list[str]:
     """The options that were given, and that the layout does not obey."""
-    limits = parse_thresholds(config.threshold, lambda name: find_name(name, layout.signals) or name)
+    limits = parse_limits(config.threshold, lambda name: find_name(name, layout.signals) or name)
     settings = [*layout.settings, *layout.labels]
     conflicts = {
         "threshold": limits and set(limits) != set(layout.limits),

@@ -9,6 +9,7 @@ from fleetlife.config import ChainSettings
 from fleetlife.engine.build import build_in, build_or_blame_the_data
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
+from fleetlife.sizes import FEWEST_SAMPLED_UNITS, SAMPLED_READINGS
 from fleetlife.tuning import pareto
 from fleetlife.tuning.grid import DEFAULT_GRID, read_grid
 from fleetlife.warehouse.folder import read_json, write_json
@@ -17,10 +18,6 @@ from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
 CHOICE = "tuned_chain.json"
-# Every candidate gives every reading a state in every fold, so a larger history is tuned on a sample of its units.
-MOST_READINGS = 150_000
-# However long their records are, the folds need units to hold out.
-FEWEST_UNITS = 40
 
 
 def tune(run: Run, recipe: Recipe, history: Records) -> None:
@@ -75,7 +72,8 @@ def _sample(run: Run, history: Records) -> Records:
     """Whole units, in the order of a hash of their ids, as the back-test takes them."""
     counted = f"select unit_id, count(*) as readings from ({history.readings}) group by unit_id order by md5(unit_id)"
     units = run.connection.sql(counted).pl()
-    kept = units.head(max(FEWEST_UNITS, int((units["readings"].cum_sum() <= MOST_READINGS).sum())))
+    # Every candidate gives every reading a state in every fold, so a larger history is tuned on a sample of its units.
+    kept = units.head(max(FEWEST_SAMPLED_UNITS, int((units["readings"].cum_sum() <= SAMPLED_READINGS).sum())))
     if len(kept) == len(units):
         return history
     run.progress.note(f"Tuning on a sample of {len(kept):,} of the {len(units):,} units.")

@@ -1,4 +1,4 @@
-"""Chooses the lives on which a candidate and the active model are compared. Neither may have trained on them."""
+"""Chooses the lives on which a challenger and the active model are compared. Neither may have trained on them."""
 
 from collections.abc import Sequence
 
@@ -26,14 +26,14 @@ SAMPLED_UNITS = 100
 def judge_refit(
     run: Run,
     active: StoredModel,
-    candidate: StoredModel,
+    challenger: StoredModel,
     *,
     seen_in_service: Sequence[str] = (),
     has_departed: bool = False,
     has_drifted: bool = False,
 ) -> Verdict | None:
     """On the lives that were trusted before, and on the units `seen_in_service`. None if too few of them failed."""
-    before, after = (moments_of(model.read("backtest_forecasts")) for model in (active, candidate))
+    before, after = (moments_of(model.read("backtest_forecasts")) for model in (active, challenger))
     # The fleet's own failures are what is being forecast, so they count: lives may truly have changed.
     recent = after.filter(pl.col("unit_id").is_in(seen_in_service)).join(before.filter(IS_FAILED), on=LIFE, how="anti")
     trusted = before.join(recent, on=LIFE, how="anti")
@@ -41,35 +41,35 @@ def judge_refit(
     if not has_departed and verdict.failures < min(_failures(trusted) / 2, AMPLE_FAILURES):
         # The history was replaced. After drift only the new lives describe the fleet; otherwise the old ones still do.
         if has_drifted and _failures(after) >= FEWEST_LIVES:
-            return _if_enough(compare(after, _forecast(run, active, candidate, after), after))
-        verdict = compare(trusted, before, _forecast(run, candidate, active, trusted))
+            return _if_enough(compare(after, _forecast(run, active, challenger, after), after))
+        verdict = compare(trusted, before, _forecast(run, challenger, active, trusted))
     if len(recent):
-        latest = compare(recent, _forecast(run, active, candidate, recent), after)
+        latest = compare(recent, _forecast(run, active, challenger, recent), after)
         verdict = verdict.joined(latest, least_share=RECENT_SHARE if has_departed else 0)
     return _if_enough(verdict)
 
 
 def judge_emphasis(even: StoredModel, leaning: StoredModel, recent: Sequence[str]) -> Verdict | None:
-    """Two candidates on the `recent` units. The one that leans on those stands as the verdict's candidate."""
+    """Two challengers on the `recent` units. The one that leans on those stands as the verdict's challenger."""
     first, second = (moments_of(model.read("backtest_forecasts")) for model in (even, leaning))
     return _if_enough(compare(first.filter(pl.col("unit_id").is_in(recent)), first, second))
 
 
 def judge_counts(
-    run: Run, active: StoredModel, candidate: StoredModel, evidence: Evidence, *, seen_in_service: Sequence[str] = ()
+    run: Run, active: StoredModel, challenger: StoredModel, evidence: Evidence, *, seen_in_service: Sequence[str] = ()
 ) -> Verdict | None:
     """Only the chain has changed, so only its forecasts are compared, on lives that are taken out of the counts."""
     known = moments_of(active.read("backtest_forecasts"))
     if _failures(known) < FEWEST_LIVES:
         return None
     moves = moves_of(run, active, open_records(active.folder / "validation"))
-    verdict = compare(known, *(_chain_moments(model, moves) for model in (active, candidate)))
+    verdict = compare(known, *(_chain_moments(model, moves) for model in (active, challenger)))
 
     learned = set(active.read("history_lives").filter(IS_FAILED)["unit_id"])
     units = evidence.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
     if len(units):
         moves = moves_of(run, active, run.renamed(Records.joined(evidence.parts), units.select("name", unit_id="name")))
-        after = _chain_moments(candidate, moves)
+        after = _chain_moments(challenger, moves)
         recent = after.join(units, left_on="unit_id", right_on="name")
         verdict = verdict.joined(compare(recent, _chain_moments(active, moves, are_counted=False), after))
     return _if_enough(verdict)

@@ -19,7 +19,7 @@ OUTCOME = ["outcome", "entry_age", "end_age", "start_time", "end_time", "sample_
 
 @dataclass(frozen=True)
 class Verdict:
-    """`lives` has each life's `weight`, `is_failed`, and the mean error along it of `active` and `candidate`."""
+    """`lives` has each life's `weight`, `is_failed`, and the mean error along it of `active` and `challenger`."""
 
     lives: pl.DataFrame
 
@@ -31,20 +31,20 @@ class Verdict:
         return float(np.average(self.lives[model], weights=self.lives["weight"]))
 
     def allowance(self, tolerance: float, setback: float = 1) -> float:
-        """The highest error that the candidate may have: the tolerance, and what the choice of lives explains.
+        """The highest error that the challenger may have: the tolerance, and what the choice of lives explains.
 
         The active model is `setback` times worse than the best before it, which has used up that much of the tolerance.
-        The spread of its own errors bounds the second part, so a candidate cannot widen it by failing wildly.
+        The spread of its own errors bounds the second part, so a challenger cannot widen it by failing wildly.
         """
-        active, candidate = pl.col("active"), pl.col("candidate")
-        noise = min(self._standard_error(active), self._standard_error(candidate - active))
+        active, challenger = pl.col("active"), pl.col("challenger")
+        noise = min(self._standard_error(active), self._standard_error(challenger - active))
         allowed = (1 + tolerance) * self.error("active") / setback + ONE_SIDED_95 * noise
-        # A setback may have been bad luck, and must not keep out a candidate that is no worse.
+        # A setback may have been bad luck, and must not keep out a challenger that is no worse.
         return max(allowed, self.error("active"))
 
     def setback(self, earlier: float) -> float:
-        """How many times worse the candidate is than the best model before it."""
-        return max(1.0, earlier * self.error("candidate") / self.error("active")) if self.error("active") else earlier
+        """How many times worse the challenger is than the best model before it."""
+        return max(1.0, earlier * self.error("challenger") / self.error("active")) if self.error("active") else earlier
 
     def joined(self, other: "Verdict", *, least_share: float = 0) -> "Verdict":
         """With the other's lives too, which get at least this share of the weight."""
@@ -82,10 +82,10 @@ def moments_of(forecasts: pl.DataFrame) -> pl.DataFrame:
     return rows.select(*LIFE, *OUTCOME, "age", "quantiles")
 
 
-def compare(known: pl.DataFrame, active: pl.DataFrame, candidate: pl.DataFrame) -> Verdict:
+def compare(known: pl.DataFrame, active: pl.DataFrame, challenger: pl.DataFrame) -> Verdict:
     """Score both models' moments on the lives of `known`, as far as it follows them and as it says that they ended."""
     lives = known.select(*LIFE, *OUTCOME).unique(LIFE).filter(SPAN > 0)
-    for moments in (active, candidate):
+    for moments in (active, challenger):
         # A running life may have run on since. One that failed at another age is another life.
         gap = pl.col("end_age_right") / pl.col("end_age") - 1
         ends = moments.select(*LIFE, "end_age").unique(LIFE)
@@ -93,15 +93,15 @@ def compare(known: pl.DataFrame, active: pl.DataFrame, candidate: pl.DataFrame) 
     if lives.is_empty():
         return Verdict(
             pl.DataFrame(
-                schema=dict.fromkeys(("active", "candidate", "weight"), pl.Float64) | {"is_failed": pl.Boolean}
+                schema=dict.fromkeys(("active", "challenger", "weight"), pl.Float64) | {"is_failed": pl.Boolean}
             )
         )
     watch = Watch(lives)
-    before, after = (_errors(moments, lives, watch) for moments in (active, candidate))
+    before, after = (_errors(moments, lives, watch) for moments in (active, challenger))
     # A life counts by its length. Counting each alike would favour the model that forecasts short lives.
     weight = pl.col("sample_weight") * SPAN
     paired = lives.join(before, on=LIFE).join(after, on=LIFE).sort(LIFE)
-    return Verdict(paired.select(active="error", candidate="error_right", weight=weight, is_failed=IS_FAILED))
+    return Verdict(paired.select(active="error", challenger="error_right", weight=weight, is_failed=IS_FAILED))
 
 
 def _errors(moments: pl.DataFrame, lives: pl.DataFrame, watch: Watch) -> pl.DataFrame:

@@ -20,7 +20,7 @@ KEPT_MODELS = 20
 
 def decide(
     run: Run,
-    candidate: StoredModel,
+    challenger: StoredModel,
     evidence: Evidence,
     kind: str,
     why: str,
@@ -28,13 +28,13 @@ def decide(
     *,
     is_binding: bool = True,
 ) -> bool:
-    """Promote the candidate unless a binding `verdict` finds it too much worse. Returns whether it was."""
+    """Promote the challenger unless a binding `verdict` finds it too much worse. Returns whether it was."""
     errors, is_accepted = {}, True
     if verdict is not None:
         # The chain's errors are not the ensemble's, so each has its own account of what has been given up.
         account = "chain_setback" if kind == "count_update" else "setback"
         earlier = getattr(run.needed_model(), account)
-        before, after = verdict.error("active"), verdict.error("candidate")
+        before, after = verdict.error("active"), verdict.error("challenger")
         errors = {"active_error": before, "candidate_error": after}
         why += f" Its error on {len(verdict.lives):,} lives is {after:.4g} against {before:.4g}"
         if is_binding:
@@ -42,13 +42,13 @@ def decide(
             is_accepted = after <= allowed
             why += f", {'within' if is_accepted else 'past'} the tolerance of {allowed:.4g}"
             setback: dict[str, Any] = {account: verdict.setback(earlier)}
-            candidate = replace(candidate, **setback)
+            challenger = replace(challenger, **setback)
         why += "." if is_accepted else ". Check the new data, or add --force to use it all the same."
-    record(run, candidate, kind, "promoted" if is_accepted else "rejected", why, **errors)
+    record(run, challenger, kind, "promoted" if is_accepted else "rejected", why, **errors)
     if is_accepted:
-        model = replace(candidate, folder=run.model_folder(candidate.version))
+        model = replace(challenger, folder=run.model_folder(challenger.version))
         model.folder.parent.mkdir(exist_ok=True)
-        candidate.folder.replace(model.folder)
+        challenger.folder.replace(model.folder)
         model.save()
         run.write(evidence.entries.select("entry"), model.entries_path)
         evidence.store.learn(evidence.entries)

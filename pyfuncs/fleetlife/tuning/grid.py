@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from fleetlife.config import ChainSettings
-from fleetlife.configuration import configure
+from fleetlife.config.loading import configure
 from fleetlife.errors import InputError
 from fleetlife.project import PROJECT
 

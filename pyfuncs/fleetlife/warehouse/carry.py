@@ -17,7 +17,7 @@ CARRY_VERSION = 4
 # What the graph reads of the carried tables, for a run that starts from nothing.
 NOTHING_CARRIED = {
     "carried_stretches": "unit_id text, part text, first_time double, reading_time double",
-    "carried_runs": "unit_id text, last_time double",
+    "carried_blocks": "unit_id text, last_time double",
     "carried_limits": "unit_id text",
 }
 
@@ -37,7 +37,7 @@ class Carried:
     @property
     def times(self) -> str:
         """A query for each unit's times, the latest among them."""
-        return f"select unit_id, last_time as time from {parquet(self._path('carried_runs'))}"
+        return f"select unit_id, last_time as time from {parquet(self._path('carried_blocks'))}"
 
     def advance(self, connection: DuckDBPyConnection, stored: str, changed: str | None, night: Path | None) -> None:
         """Cut the tail to what is still needed, and add the night. After a snapshot, it is cut from `stored`.

@@ -1,7 +1,7 @@
 """A fitted model on disk: `model.json`, and a Parquet file for each table that dbt tags as stored.
 
 Beside them are `lives/`, which lists the entries of the store that it learned, and `validation/`, the sample of lives
-that it was back-tested on, on which later candidates are judged.
+that it was back-tested on, on which later challengers are judged.
 """
 
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from fleetlife.intake.rows.overview import freeze_lengths, still_signals
 
 
 def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool) -> str:
-    """The readings without the repeats of a frozen value. A run that began on an earlier night is counted on."""
+    """The readings without the repeats of a frozen value. A streak that began on an earlier night is counted on."""
     names, lengths, searched = signal_columns(layout), freeze_lengths(layout), readings
     if lengths and not appends:
         suspects = still_signals(source, readings, layout)
@@ -21,7 +21,7 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
         return readings
     _list_cells(source, searched, layout, lengths)
     source.query("""
-        create table runs as
+        create table streaks as
         with continued as (
             from cells union all by name
             select unit_id, name, time, value, repeats from earlier
@@ -30,14 +30,14 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
         turns as (
             select *, value is distinct from lag(value) over (partition by unit_id, name order by time) as turns
             from continued),
-        numbered as (select *, count_if(turns) over (partition by unit_id, name order by time) as run from turns)
+        numbered as (select *, count_if(turns) over (partition by unit_id, name order by time) as streak from turns)
         select unit_id, name, any_value(value) as value, sum(repeats) as repeats,
             min(time) as since, max(time) as until, sum(repeats) >= max(length) as is_frozen,
-            run = max(run) over (partition by unit_id, name) as is_last
-        from numbered group by unit_id, name, run qualify is_frozen or is_last;
-        insert into memory select 'run', unit_id, name, until, value, repeats from runs where is_last;
+            streak = max(streak) over (partition by unit_id, name) as is_last
+        from numbered group by unit_id, name, streak qualify is_frozen or is_last;
+        insert into memory select 'run', unit_id, name, until, value, repeats from streaks where is_last;
     """)
-    frozen = source.query("select distinct name, unit_id from runs where is_frozen order by all")
+    frozen = source.query("select distinct name, unit_id from streaks where is_frozen order by all")
     if not frozen:
         return readings
     stuck = {column: name for column, name in names.items() if name in {name for name, _ in frozen}}
@@ -48,7 +48,7 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
     marked = f"""(
         from {readings} left join (
             select unit_id, list({{'name': name, 'since': since, 'until': until, 'value': value}}) as freezes
-            from runs where is_frozen group by unit_id) using (unit_id))"""
+            from streaks where is_frozen group by unit_id) using (unit_id))"""
     tests = {
         column: f"len(list_filter(freezes, lambda f: f.name = {literal(name)} and f.value = {column} "
         "and time > f.since and time <= f.until)) > 0"
@@ -60,7 +60,7 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
 
 
 def _list_cells(source: Source, readings: str, layout: Layout, lengths: dict[str, int]) -> None:
-    """Makes `cells`: each value of these signals, and the `repeats` that it adds to its run.
+    """Makes `cells`: each value of these signals, and the `repeats` that it adds to its streak.
 
     A signal that follows a setting rightly stands still with it, so only a value after the setting has changed counts.
     """

@@ -12,10 +12,10 @@ from fleetlife.intake.cleaning.sentinels import CONTINUOUS, usual_span
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Habit, Layout, numeric_columns
 from fleetlife.intake.names import suggests_count
-from fleetlife.intake.roles.leaks import Floats, Lives
+from fleetlife.intake.roles.leaks import Floats, UnitRows
 from fleetlife.intake.roles.sample import sample_lives
 
-# A run of equal readings is a frozen sensor once it would come about by chance less often than this.
+# A streak of equal readings is a frozen sensor once it would come about by chance less often than this.
 _CHANCE = 1e-9
 _SHORTEST_FREEZE = 8
 # A signal that repeats itself more often than this stands still by nature.
@@ -33,7 +33,7 @@ def conditions_of(layout: Layout) -> dict[str, str]:
 class Sample:
     """Stretches of rows that follow one another, with NaN for a missing value."""
 
-    lives: Lives
+    lives: UnitRows
     columns: dict[str, Floats]
     conditions: dict[str, Floats]
 
@@ -109,7 +109,7 @@ def _frozen_after(sample: Sample, values: Floats) -> int | None:
         return None
     starts = np.flatnonzero((np.diff(seen, prepend=np.nan) != 0) | (np.diff(unit, prepend=-1) != 0))
     lengths = np.diff(starts, append=seen.size)
-    # A run counts as one repeat however long it is, so that a frozen sensor does not raise the rate.
+    # A streak counts as one repeat however long it is, so that a frozen sensor does not raise the rate.
     repeats = (np.sum(lengths > 1) + 1) / (lengths.size + 1)
     if repeats > _MOST_REPEATS or lengths.size < 30:
         return None
@@ -126,7 +126,7 @@ def _steady_repeats(sample: Sample, name: str) -> Iterator[tuple[float, tuple[st
     """How often a signal repeats itself while a setting stays, for each setting that makes this far likelier."""
     moving = np.isfinite(sample.columns[name]) & (sample.columns[name] != 0)
     repeats = np.diff(sample.columns[name][moving]) == 0
-    # As in `_frozen_after`, a run counts once.
+    # As in `_frozen_after`, a streak counts once.
     counts = (np.diff(sample.lives.unit[moving]) == 0) & ~np.roll(repeats, 1)
     for setting, values in sample.conditions.items():
         if setting == name or not (seen := values[np.isfinite(values)]).size:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fleetlife.config.phrases import is_number
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Habit, Layout, numeric_columns
 from fleetlife.intake.ledger import record
 from fleetlife.intake.names import find_name
-from fleetlife.intake.phrases import is_number
 from fleetlife.intake.roles.leaks import Floats
 from fleetlife.intake.rows.overview import extremes
 

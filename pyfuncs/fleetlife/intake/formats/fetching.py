@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fleetlife.address import POSTGRES, Address, as_place
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.files import Disk, SourceFile, absolute, fingerprint, split_part
 from fleetlife.intake.formats import delta, postgres_tables
 from fleetlife.intake.formats.s3 import Bucket
-from fleetlife.intake.options import InputOptions
 
 
 @dataclass

@@ -9,9 +9,9 @@ from typing import Any
 
 import duckdb
 
+from fleetlife.config.input import InputOptions
 from fleetlife.intake.formats.decoding import MAX_LINE, is_gzip, read_lines
 from fleetlife.intake.formats.table import Table, column_names, literal, path_list
-from fleetlife.intake.options import InputOptions
 
 
 def is_json_lines(path: Path) -> bool:

@@ -13,6 +13,7 @@ from urllib.parse import unquote
 import duckdb
 
 from fleetlife.address import as_place
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.intake.files import split_part
 from fleetlife.intake.formats import cells, dates
@@ -26,7 +27,6 @@ from fleetlife.intake.formats.stored_tables import read_duckdb, read_parquet, re
 from fleetlife.intake.formats.table import Table, literal
 from fleetlife.intake.formats.text_files import read_text
 from fleetlife.intake.formats.workbooks import read_workbook
-from fleetlife.intake.options import InputOptions
 
 # Below this much text, splitting it in Python costs a fraction of a second and copes with anything.
 DIRECT_BYTES = 8 << 20

@@ -8,11 +8,11 @@ import polars as pl
 import pyarrow as pa
 
 from fleetlife.address import Address
+from fleetlife.config.input import InputOptions
 from fleetlife.database import identifier
 from fleetlife.intake.formats.stored_tables import choose_part
 from fleetlife.intake.formats.streams import write_batches
 from fleetlife.intake.formats.table import aliases, column_names
-from fleetlife.intake.options import InputOptions
 from fleetlife.postgres import rows, transaction
 
 # Past this, two whole numbers may be the same double, and a column of them is one of serial numbers.

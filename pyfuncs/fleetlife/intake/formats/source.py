@@ -6,9 +6,9 @@ from typing import Any
 
 import duckdb
 
+from fleetlife.config.input import InputOptions
 from fleetlife.intake.formats.fetching import Fetched
 from fleetlife.intake.formats.table import Table, literal, path_list
-from fleetlife.intake.options import InputOptions
 
 
 @dataclass

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import duckdb
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
 from fleetlife.intake.names import find_name, listing
-from fleetlife.intake.options import InputOptions
 
 
 def read_parquet(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOptions) -> list[Table]:

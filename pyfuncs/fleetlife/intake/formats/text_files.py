@@ -9,12 +9,12 @@ from functools import partial
 from itertools import groupby, islice, tee
 from pathlib import Path
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.decoding import MAX_LINE, detect_encoding, is_gzip, read_lines
 from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header, is_value
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
-from fleetlife.intake.options import InputOptions
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "whitespace"}
 _ANNOTATIONS = ("#group,", "#datatype,", "#default,")

@@ -10,13 +10,13 @@ from typing import Any
 
 import polars as pl
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.stored_tables import choose_part
 from fleetlife.intake.formats.table import column_names
 from fleetlife.intake.names import find_name, listing, time_rank, unit_rank
-from fleetlife.intake.options import InputOptions
 
 MAX_UNPACKED_BYTES = 2 << 30
 MAX_CELLS = 60_000_000

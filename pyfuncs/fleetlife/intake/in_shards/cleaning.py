@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fleetlife.config.input import InputOptions
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.in_shards.dealing import Piece
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import Ledger, close_books, open_books
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.readings import Cleaned, clean, count_units
 from fleetlife.splicing import splice
 

@@ -13,6 +13,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.files import fingerprint, split_part
 from fleetlife.intake.formats.source import Source, scan
@@ -21,7 +22,6 @@ from fleetlife.intake.in_shards.dealing import Piece, deal_stretch, write_templa
 from fleetlife.intake.in_shards.placing import Stretch, cut_into_stretches, list_ids, place_units
 from fleetlife.intake.layout import Layout, Shape, numeric_columns
 from fleetlife.intake.ledger import Ledger, join_ledgers
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.readings import Intake, account_for
 from fleetlife.intake.roles.matching import match_layout
 from fleetlife.intake.roles.survey import Survey

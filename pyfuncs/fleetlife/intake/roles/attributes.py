@@ -9,7 +9,7 @@ import polars as pl
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name, suggests_answer, suggests_count, suggests_hindsight
-from fleetlife.intake.roles.leaks import LENGTH, Floats, Lives
+from fleetlife.intake.roles.leaks import LENGTH, Floats, UnitRows
 from fleetlife.intake.roles.proposal import NOT_A_SIGNAL
 
 OUTCOME = "gives the answer away: it tells which lives failed; --keep uses it all the same"
@@ -22,7 +22,7 @@ _LUCK = 1e-3
 
 
 def constant_signals(
-    source: Source, draft: str, signals: dict[str, str], lives: Lives, sampled: Mapping[str, Floats]
+    source: Source, draft: str, signals: dict[str, str], lives: UnitRows, sampled: Mapping[str, Floats]
 ) -> list[str]:
     """The signals that are attributes. The sample rules most out, and all the rows decide on the rest."""
     constant = []

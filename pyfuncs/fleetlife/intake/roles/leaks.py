@@ -32,7 +32,7 @@ _MOST_CLASSES = 5
 
 
 @dataclass(frozen=True)
-class Lives:
+class UnitRows:
     """Rows of whole units, sorted by unit and time."""
 
     unit: Ints
@@ -42,9 +42,9 @@ class Lives:
     row: Floats  # 1 on a unit's first row
     rows: Floats
 
-    def where(self, keep: NDArray[np.bool_]) -> "Lives":
+    def where(self, keep: NDArray[np.bool_]) -> "UnitRows":
         unit = np.unique(self.unit[keep], return_inverse=True)[1]
-        return Lives(unit, self.time[keep], self.start[keep], self.end[keep], self.row[keep], self.rows[keep])
+        return UnitRows(unit, self.time[keep], self.start[keep], self.end[keep], self.row[keep], self.rows[keep])
 
     @cached_property
     def firsts(self) -> Ints:
@@ -56,7 +56,7 @@ class Lives:
         return values - (np.bincount(self.unit, values) / np.bincount(self.unit))[self.unit]
 
 
-def find_leaks(lives: Lives, columns: Mapping[str, Floats]) -> dict[str, str]:
+def find_leaks(lives: UnitRows, columns: Mapping[str, Floats]) -> dict[str, str]:
     """The reason to leave out each column that has one. Missing values are NaN."""
     found = {}
     seen = {}
@@ -80,7 +80,7 @@ def find_leaks(lives: Lives, columns: Mapping[str, Floats]) -> dict[str, str]:
     return {name: found[name] for name in columns if name in found}
 
 
-def _judge(lives: Lives, values: Floats) -> str | None:
+def _judge(lives: UnitRows, values: Floats) -> str | None:
     if np.array_equal(values, values[lives.firsts][lives.unit]):
         return LENGTH if _is_length(lives, values) else None
     if slope := _common_slope(lives, values, lives.time):
@@ -111,7 +111,7 @@ def _rounding(values: Floats) -> float:
     return float(np.diff(levels).min() ** 2 / 12) if levels.size >= 8 else 0.0
 
 
-def _common_slope(lives: Lives, values: Floats, clock: Floats) -> float:
+def _common_slope(lives: UnitRows, values: Floats, clock: Floats) -> float:
     """The slope of the line that every unit follows from its own start, or 0 if there is no such line."""
     x, y = lives.centred(clock), lives.centred(values)
     if x.size - lives.firsts.size < 3 or not x.any() or not y.any():
@@ -121,16 +121,16 @@ def _common_slope(lives: Lives, values: Floats, clock: Floats) -> float:
     return float(slope) if np.mean((y - slope * x) ** 2) <= allowed else 0.0
 
 
-def _lengths_differ(lives: Lives) -> bool:
+def _lengths_differ(lives: UnitRows) -> bool:
     return np.unique(lives.end - lives.start).size > 1
 
 
-def _ends_alike(lives: Lives, values: Floats) -> bool:
+def _ends_alike(lives: UnitRows, values: Floats) -> bool:
     last = values[lives.row == lives.rows]
     return bool(last.size > 1 and np.ptp(last) <= 1e-6 * np.ptp(values))
 
 
-def _counts_rows(lives: Lives, values: Floats) -> str | None:
+def _counts_rows(lives: UnitRows, values: Floats) -> str | None:
     if np.any(values % 1):
         return None
     up, down = values - lives.row, values + lives.row
@@ -144,13 +144,13 @@ def _counts_rows(lives: Lives, values: Floats) -> str | None:
     return COUNTER if distinct and dense and values.size >= 10 else None
 
 
-def _is_capped(lives: Lives, below: NDArray[np.bool_]) -> bool:
+def _is_capped(lives: UnitRows, below: NDArray[np.bool_]) -> bool:
     """Whether lives begin at the cap and, once they have left it, never return."""
     returns = below[:-1] & ~below[1:] & (np.diff(lives.unit) == 0)
     return bool(below.sum() > 3 and (~below).sum() > lives.firsts.size and not returns.any())
 
 
-def _is_share(lives: Lives, values: Floats) -> bool:
+def _is_share(lives: UnitRows, values: Floats) -> bool:
     """A straight line for each unit, whatever its length, to the same last value."""
     x, y = lives.centred(lives.time), lives.centred(values)
     spread = np.bincount(lives.unit, x * x)
@@ -164,12 +164,12 @@ def _is_share(lives: Lives, values: Floats) -> bool:
     return np.unique(length[full]).size >= 2
 
 
-def _marks_last_rows(lives: Lives, values: Floats) -> bool:
+def _marks_last_rows(lives: UnitRows, values: Floats) -> bool:
     before = values[lives.row < lives.rows]
     return bool(before.size > lives.firsts.size and not np.ptp(before) and np.sum(values != before[0]) >= 2)
 
 
-def _is_length(lives: Lives, values: Floats) -> bool:
+def _is_length(lives: UnitRows, values: Floats) -> bool:
     at = lives.firsts
     for length in (lives.end[at], (lives.end - lives.start)[at], lives.rows[at]):
         equal = np.isclose(values[at], length, rtol=1e-9, atol=0)
@@ -181,7 +181,7 @@ def _is_length(lives: Lives, values: Floats) -> bool:
     return False
 
 
-def _follows(lives: Lives, values: Floats, remaining: Floats) -> bool:
+def _follows(lives: UnitRows, values: Floats, remaining: Floats) -> bool:
     """Whether one monotone function of the remaining life gives the column, in all the units where it changes."""
     changing = (np.bincount(lives.unit, lives.centred(values) != 0) > 0)[lives.unit]
     # In lives of one length, a function of the remaining life is a function of the time, as wear may be.
@@ -196,7 +196,7 @@ def _follows(lives: Lives, values: Floats, remaining: Floats) -> bool:
     return not steps[ties].any() and bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _tracks_remaining_life(lives: Lives, values: Floats) -> bool:
+def _tracks_remaining_life(lives: UnitRows, values: Floats) -> bool:
     """A countdown with a little noise: far closer to the remaining life than the time itself is."""
     remaining = lives.end - lives.time
     if lives.firsts.size < _ENOUGH_UNITS or not np.ptp(remaining):

@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import find_name, listing, time_rank
-from fleetlife.intake.phrases import ALWAYS, parse_rule
 from fleetlife.intake.roles.keys import check_time_kind, named_units, ranked
 from fleetlife.intake.roles.outcomes import match_outcome
 from fleetlife.intake.roles.survey import Survey

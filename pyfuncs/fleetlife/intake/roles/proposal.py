@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from fleetlife.config.limits import parse_limits
+from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
-from fleetlife.intake.layout import Layout, Shape, parse_thresholds
+from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import (
     influx_columns,
     listing,
@@ -14,7 +16,6 @@ from fleetlife.intake.names import (
     suggests_status,
     time_rank,
 )
-from fleetlife.intake.phrases import ALWAYS, parse_rule
 from fleetlife.intake.roles.keys import check_time_kind, find_keys, find_time_of_day, rise_together
 from fleetlife.intake.roles.leaks import CLOCK
 from fleetlife.intake.roles.outcomes import check_no_outcome_is_missed, find_outcome
@@ -37,7 +38,7 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
     attributes = [found for name in options.attributes if (found := survey.find(name))]
     joined = [name for name in options.attributes if not survey.find(name)]
     kept = [survey.require(name, "--keep") for name in options.keep if name not in joined]
-    limits = parse_thresholds(options.threshold, lambda name: survey.require(name, "--threshold"))
+    limits = parse_limits(options.threshold, lambda name: survey.require(name, "--threshold"))
     limited = [band.signal for band in limits]
     ignored = {found: "named in --ignore" for name in options.ignore if (found := survey.find(name))}
     ignored |= dict.fromkeys(influx_columns(survey.names), "describes InfluxDB's query")

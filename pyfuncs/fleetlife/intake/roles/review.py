@@ -9,7 +9,7 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, numeric_columns, signal_columns
 from fleetlife.intake.names import listing, suggests_answer, suggests_censoring
 from fleetlife.intake.roles.attributes import constant_signals
-from fleetlife.intake.roles.leaks import LABEL, Floats, Lives, find_leaks
+from fleetlife.intake.roles.leaks import LABEL, Floats, UnitRows, find_leaks
 from fleetlife.intake.roles.proposal import NOT_A_SIGNAL
 from fleetlife.intake.roles.sample import sample_lives
 
@@ -81,7 +81,7 @@ def _check_no_sensor_was_meant(source: Source, layout: Layout, lost: dict[str, s
         )
 
 
-def _marks_failures(lives: Lives, flag: Floats, name: str) -> bool:
+def _marks_failures(lives: UnitRows, flag: Floats, name: str) -> bool:
     """A failure stands on a single row, as a warning of one does not. A mere "event" must also end the record."""
     is_set = flag == 1
     if "event" in name.lower() and "fail" not in name.lower():

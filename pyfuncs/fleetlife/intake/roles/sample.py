@@ -4,7 +4,7 @@ import polars as pl
 
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
-from fleetlife.intake.roles.leaks import Floats, Lives
+from fleetlife.intake.roles.leaks import Floats, UnitRows
 
 _SAMPLE_CELLS = 3_000_000
 _SAMPLE_ROWS = 30_000
@@ -12,7 +12,9 @@ _MOST_UNITS = 1000
 _FEWEST_UNITS = 12
 
 
-def sample_lives(source: Source, draft: str, names: dict[str, str], block: int = 1) -> tuple[Lives, dict[str, Floats]]:
+def sample_lives(
+    source: Source, draft: str, names: dict[str, str], block: int = 1
+) -> tuple[UnitRows, dict[str, Floats]]:
     """Whole units, chosen by a hash of their ids so that the order of rows has no say.
 
     Long lives are thinned, to stretches of `block` rows in a row.
@@ -44,6 +46,6 @@ def sample_lives(source: Source, draft: str, names: dict[str, str], block: int =
         from (select unit_id, time, [{", ".join(f"{column}::double" for column in names)}]::double[] as cells {chosen})
         join sampled_rows using (unit_id, time) group by all order by unit, time
     """).pl()
-    lives = Lives(rows["unit"].to_numpy(), *(rows[key].cast(pl.Float64).to_numpy() for key in rows.columns[1:-1]))
+    lives = UnitRows(rows["unit"].to_numpy(), *(rows[key].cast(pl.Float64).to_numpy() for key in rows.columns[1:-1]))
     cells = rows["cells"].list.to_array(len(names)).to_numpy().T.copy() if names else []
     return lives, dict(zip(names.values(), cells, strict=True))

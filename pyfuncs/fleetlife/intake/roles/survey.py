@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from fleetlife.config.phrases import is_number
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Counting, Table, literal
 from fleetlife.intake.names import find_name, listing, name_key, suggests_elapsed, time_rank, words
-from fleetlife.intake.phrases import is_number
 
 _SAMPLE_CELLS = 600_000
 _CELLS_OF_A_SHAPE = 200

@@ -1,11 +1,11 @@
 """The query that turns the cells of a table into readings."""
 
+from fleetlife.config.phrases import ALWAYS, Rule, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout, attribute_columns, numeric_columns, stored_columns
 from fleetlife.intake.names import find_name
-from fleetlife.intake.phrases import ALWAYS, Rule, parse_rule
 from fleetlife.intake.roles.survey import Survey
 
 # Stands for a cell that holds something other than a number, until it has been counted.

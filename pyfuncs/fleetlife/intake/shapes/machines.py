@@ -4,12 +4,12 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
+from fleetlife.config.phrases import parse_pattern
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import listing, suggests_any_id, suggests_group, suggests_index, time_rank
-from fleetlife.intake.phrases import parse_pattern
 from fleetlife.intake.roles.keys import could_be_unit, named_units, ranked
 from fleetlife.intake.roles.survey import Survey
 

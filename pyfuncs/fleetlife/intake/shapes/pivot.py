@@ -2,13 +2,13 @@
 
 import polars as pl
 
+from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import MAX_COLUMNS, Table
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import find_name, listing, suggests_censoring, suggests_failure, suggests_status
-from fleetlife.intake.phrases import ALWAYS, parse_rule
 from fleetlife.intake.roles.keys import find_time_of_day
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.shapes.tags import split_tags

@@ -2,10 +2,10 @@
 
 import re
 
+from fleetlife.config.phrases import parse_pattern
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.names import listing
-from fleetlife.intake.phrases import parse_pattern
 from fleetlife.intake.roles.survey import Survey
 
 _SEPARATORS = "/\\.:|_- "

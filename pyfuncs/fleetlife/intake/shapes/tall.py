@@ -106,16 +106,16 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     claimed = {*units, *map(survey.find, (options.failure_column, *(options.settings or ())))}
     texts = [name for name in free if survey.kind(name) == "text" and not survey.column(name).is_time_of_day]
     named = [n for n in free if n not in claimed and is_called(_TAG, n) and (n in texts or survey.column(n).is_whole)]
-    candidates = named + [name for name in texts if name not in {*claimed, *named} and not suggests_status(name)]
-    if not candidates:
+    choices = named + [name for name in texts if name not in {*claimed, *named} and not suggests_status(name)]
+    if not choices:
         return ()
-    probe = _Probe(survey, time, value, [*units, *candidates])
+    probe = _Probe(survey, time, value, [*units, *choices])
     owners = [name for name in units if len(units) == 1 or name.lower() not in _MEASURE][:1]
-    if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], candidates[0]):
+    if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], choices[0]):
         owners = []
     is_plain = bool(named) and is_called(_VALUE, value)
     # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
-    varying = [name for name in candidates if probe.distinct(*owners, name) > probe.distinct(*owners)]
+    varying = [name for name in choices if probe.distinct(*owners, name) > probe.distinct(*owners)]
     varying.sort(key=lambda name: (name not in named, probe.distinct(name)))
     if not varying:
         return (named[0],) if is_plain and probe.distinct(named[0]) == 1 else ()

@@ -55,8 +55,8 @@ def time_column(survey: Survey, layout: Layout) -> tuple[str, Reader]:
     return time, lambda table, name: dates.days(source, table, name, survey.name_in(table, time_of_day))
 
 
-def only(survey: Survey, candidates: Sequence[str], role: str, usual: str) -> str:
-    if len(candidates) != 1:
+def only(survey: Survey, choices: Sequence[str], role: str, usual: str) -> str:
+    if len(choices) != 1:
         headerless = survey.source.tables[0].headerless
         found = "It has no header" if headerless else f"Its columns are {listing(survey.names)}"
         flag = f", or give --event-columns {usual}=NAME" if usual != "rul" else ""
@@ -64,7 +64,7 @@ def only(survey: Survey, candidates: Sequence[str], role: str, usual: str) -> st
             f"{survey.source.title} has no column that is clearly the {role}. {found}; "
             f"name one of them {usual!r}{flag}."
         )
-    return candidates[0]
+    return choices[0]
 
 
 def read_rows(

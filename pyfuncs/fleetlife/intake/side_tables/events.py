@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fleetlife.config.input import InputOptions
+from fleetlife.config.phrases import span_in_words
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import listing, words
-from fleetlife.intake.options import InputOptions
-from fleetlife.intake.phrases import span_in_words
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import only, read_rows, stated_column, time_column, unit_column
 from fleetlife.intake.side_tables.parts import part_column, parts_in, spelled_alike

@@ -10,13 +10,13 @@ from typing import Any
 import polars as pl
 
 from fleetlife.address import Place
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name, listing, suggests_group, suggests_index, suggests_part, unit_rank
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.roles.keys import ranked
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import Reader, finite_number, plain_text, read_rows, time_column

@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
+from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.names import suggests_answer, suggests_index
-from fleetlife.intake.options import InputOptions
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import finite_number, only, plain_text, read_rows, unit_column
 from fleetlife.intake.side_tables.parts import part_column

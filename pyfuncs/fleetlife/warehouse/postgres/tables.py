@@ -9,7 +9,6 @@ from duckdb import DuckDBPyConnection
 from fleetlife.catalogue import Table
 from fleetlife.database import identifier
 from fleetlife.postgres import rows
-from fleetlife.warehouse.keys import KEYS
 from fleetlife.warehouse.reading import distinct_columns
 
 _TYPES = {
@@ -116,7 +115,7 @@ class Copy:
 
     def _key(self, held: Held) -> tuple[tuple[str, ...], bool]:
         """Its columns, and whether it is primary. One that has held a null is a unique constraint from then on."""
-        key = tuple(column for column in KEYS.get(self._table.name, ()) if column in self._stored)
+        key = tuple(column for column in self._table.key if column in self._stored)
         if not key:
             return (), False
         if self._any(f"group by {', '.join(map(identifier, key))} having count(*) > 1"):

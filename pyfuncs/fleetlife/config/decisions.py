@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetlife.address import Place
+from fleetlife.config.option import option
 from fleetlife.errors import InputError
-from fleetlife.option import option
 
 POLICIES = ("thresholds", "optimal")
 # A forecast resolves no smaller risk, so it cannot say how long one holds.

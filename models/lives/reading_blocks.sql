@@ -11,10 +11,10 @@ with pieces as not materialized (
         meter as last_meter
     from {{ ref('new_readings') }}
     union all by name
-    select * from {{ ref('intake_carried_runs') }}
+    select * from {{ ref('intake_carried_blocks') }}
 ),
 
--- A life can end only at one of these, so no run reaches across one.
+-- A life can end only at one of these, so no block reaches across one.
 breaks as (
     select
         is_history,

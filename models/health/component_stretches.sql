@@ -13,7 +13,7 @@ with in_sequence as (
             lag(component_{{ k }}) over in_order as last_{{ k }},
             lag(component_{{ k }}, 2) over in_order as second_last_{{ k }},
         {% endfor %}
-    from {{ ref('projected_readings') }}
+    from {{ ref('projected_stretches') }}
     window in_order as (partition by track_id order by reading_time)
 ),
 

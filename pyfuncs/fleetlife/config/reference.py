@@ -1,6 +1,6 @@
-"""The table of options in docs/configuration.md. `python -m fleetlife.option_reference` prints it."""
+"""The table of options in docs/configuration.md. `python -m fleetlife.config.reference` prints it."""
 
-from fleetlife.configuration import FIELDS, flag_of
+from fleetlife.config.loading import FIELDS, flag_of
 
 
 def option_table() -> str:

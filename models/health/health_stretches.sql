@@ -1,21 +1,9 @@
-{% set terms = wear_terms() %}
-
 -- An older model has no column of parts, and one of format 1 no weight for the last term.
-with stored as (
+with weights as (
     select * from {{ ref('wear_weights') }}
     union all by name
     select '' as part
     where false
-),
-
-weights as (
-    select
-        fold,
-        coalesce(part, '') as part,
-        {% for term in terms %}
-            coalesce(weights[{{ loop.index }}], 0 * weights[1]) as weight_{{ loop.index }},
-        {% endfor %}
-    from stored
 )
 
 select
@@ -29,13 +17,7 @@ select
     readings.is_implausible,
     readings.opens_path_step,
     readings.component_1 is not null as is_usable,
-    round(
-        1
-        {% for term in terms %}
-            - weights.weight_{{ loop.index }} * {{ term }}
-        {% endfor %},
-        6
-    ) as health
-from {{ ref('smoothed_readings') }} as readings
+    round(1 - list_dot_product(readings.terms, list_resize(weights.weights, len(readings.terms), 0)), 6) as health
+from {{ ref('smoothed_stretches') }} as readings
 inner join {{ ref('tracks') }} as tracks on abs(readings.track_id) = tracks.track_id
-left join weights on readings.fold = weights.fold and tracks.part = weights.part
+left join weights on readings.fold = weights.fold and tracks.part = coalesce(weights.part, '')

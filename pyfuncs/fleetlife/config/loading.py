@@ -10,7 +10,7 @@ from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
 from fleetlife.address import Address, is_address, without_passwords
-from fleetlife.config import Config
+from fleetlife.config.job import Config
 from fleetlife.errors import InputError
 
 DEFAULT_FILE = Path("fleetlife.toml")

@@ -1,14 +1,14 @@
-"""Every option of the job, with its one default."""
+"""The options of the job itself, and the `Config` that gathers all the others."""
 
 import math
 from dataclasses import dataclass
 from pathlib import Path
 
 from fleetlife.address import POSTGRES, Address, Place
-from fleetlife.decisions.options import DecisionOptions
+from fleetlife.config.decisions import DecisionOptions
+from fleetlife.config.input import InputOptions
+from fleetlife.config.option import option
 from fleetlife.errors import InputError
-from fleetlife.intake.options import InputOptions
-from fleetlife.option import option
 from fleetlife.project import registered_methods
 
 # In typical lives: 125 cycles of about 200, the cap that is usual for turbofans.
@@ -60,7 +60,7 @@ class Config(InputOptions, DecisionOptions):
     chain: str | None = option(None, "what the Markov chain's states are cut from", metavar="wear|published")
     chain_bins: int | None = option(None, "K: bins in a dimension of the state", metavar="N")
     chain_dimensions: int | None = option(None, "k: dimensions of the state (0 explains 85% of variance)", metavar="N")
-    chain_window: int | None = option(None, "Δt: readings behind the published chain's quantiles", metavar="N")
+    chain_window: int | None = option(None, "Δt: readings behind the quantiles of the paper's chain", metavar="N")
     chain_truncation: float | None = option(None, "ε: smallest probability kept in the matrix", metavar="P")
     chain_bandwidth: float | None = option(None, "h: width of the smoothing kernel, in bins", metavar="H")
 
@@ -70,8 +70,8 @@ class Config(InputOptions, DecisionOptions):
     same_fleet: bool = option(False, "this is the same fleet, though its columns or past readings differ")
     keep_runs: int = option(90, "runs to keep in rul_history", metavar="N")
 
-    workers: int | None = option(None, "score in this many local worker processes", metavar="N")
-    scheduler: str | None = option(None, "score on the Dask cluster at this address", metavar="ADDRESS")
+    workers: int | None = option(None, "read, fit and score in this many local processes", metavar="N")
+    scheduler: str | None = option(None, "read, fit and score on the Dask cluster there", metavar="ADDRESS")
     shard_rows: int = option(12_000_000, "most readings to score at a time", metavar="N")
 
     publish_to: Address | None = option(
@@ -110,7 +110,7 @@ class Config(InputOptions, DecisionOptions):
         _within("--chain-truncation", self.chain_truncation, 0, 0.5)
         _within("--chain-bandwidth", self.chain_bandwidth, 0, 10)
         if self.chain_window is not None and self.chain != "published":
-            raise InputError("--chain-window belongs to the chain as published. Add --chain published, or drop it.")
+            raise InputError("--chain-window belongs to the paper's chain. Add --chain published, or drop it.")
 
     @property
     def sets_chain(self) -> bool:

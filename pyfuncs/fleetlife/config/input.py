@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 
 from fleetlife.address import Place
+from fleetlife.config.limits import parse_limits
+from fleetlife.config.option import option
+from fleetlife.config.phrases import ALWAYS, parse_moment, parse_pairs, parse_pattern, parse_rule, parse_span
 from fleetlife.errors import InputError
-from fleetlife.intake.layout import parse_thresholds
-from fleetlife.intake.phrases import ALWAYS, parse_moment, parse_pairs, parse_pattern, parse_rule, parse_span
-from fleetlife.option import option
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -77,7 +77,7 @@ class InputOptions:
     memory_limit: str | None = option(None, "memory that DuckDB may use before it spills, such as 2GB", metavar="SIZE")
 
     def __post_init__(self) -> None:
-        parse_thresholds(self.threshold)
+        parse_limits(self.threshold)
         _ = self.event_roles, self.event_words
         for name in ("resample", "stale_after", "same_failure_within"):
             self.span(name, is_dated=True)

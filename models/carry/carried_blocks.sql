@@ -1,0 +1,2 @@
+select * from {{ ref('reading_blocks') }}
+where not is_history

@@ -1,2 +1,0 @@
-select * from {{ ref('reading_runs') }}
-where not is_history
