@@ -78,5 +78,5 @@ data_tests:
     invariants: {+enabled: true}
 
 vars:
-  # Registers the methods. Each has a model `<method>_forecasts` with snapshot_id, status and quantiles.
+  # Registers the methods. Each has a model `<method>_forecasts` with cutoff_id, status and quantiles.
   fleetlife__registered_methods: [markov, similarity, canonical, trend, survival, boosted, hazard]

@@ -1,7 +1,7 @@
-{% macro boosted_means(snapshots, readings, position) %}
+{% macro boosted_means(cutoffs, readings, position) %}
 {% set spans = smoothing_spans() %}
 select
-    snapshot_id,
+    cutoff_id,
     min(first_age) as first_age,
     {% for k in component_ids() %}
         sum(early * component_{{ k }}) / greatest(sum(early), 1) as baseline_{{ k }},
@@ -11,24 +11,24 @@ select
     {% endfor %}
 from (
     select
-        snapshots.snapshot_id,
+        cutoffs.cutoff_id,
         readings.first_age,
         if({{ is_early('readings.scaled_age') }}, readings.weight, 0)::double as early,
         {% for span in spans %}
-            readings.weight * exp((readings.mean_age - snapshots.scaled_age) / {{ span }}) as fading_{{ loop.index }},
+            readings.weight * exp((readings.mean_age - cutoffs.scaled_age) / {{ span }}) as fading_{{ loop.index }},
         {% endfor %}
         {% for k in component_ids() %}
             if(
-                snapshots.scaled_age - readings.scaled_age <= scale.reach,
+                cutoffs.scaled_age - readings.scaled_age <= scale.reach,
                 readings.steady_{{ k }},
                 readings.component_{{ k }}
             ) as component_{{ k }},
         {% endfor %}
     from {{ readings }} as readings
     cross join {{ ref('stretch_scale') }} as scale
-    inner join {{ snapshots }} as snapshots
-        on readings.track_id = snapshots.track_id and readings.{{ position }} <= snapshots.{{ position }}
+    inner join {{ cutoffs }} as cutoffs
+        on readings.track_id = cutoffs.track_id and readings.{{ position }} <= cutoffs.{{ position }}
     where readings.component_1 is not null
 )
-group by snapshot_id
+group by cutoff_id
 {% endmacro %}

@@ -3,7 +3,7 @@
 with synthetic_readings as (
     select
         *,
-        rowid as snapshot_id,
+        rowid as cutoff_id,
         {% for k in component_ids() %}
             component_{{ k }} as steady_{{ k }},
         {% endfor %}
@@ -13,17 +13,17 @@ with synthetic_readings as (
     from {{ ref('boosted_synthetic_readings') }}
 ),
 
-synthetic_snapshots as (
+synthetic_cutoffs as (
     select * from synthetic_readings
-    where is_snapshot
+    where is_cutoff
 ),
 
 synthetic_means as (
-    {{ boosted_means('synthetic_snapshots', 'synthetic_readings', 'scaled_age') }}
+    {{ boosted_means('synthetic_cutoffs', 'synthetic_readings', 'scaled_age') }}
 )
 
 select
-    features.* exclude (snapshot_id, purpose),
+    features.* exclude (cutoff_id, purpose),
     lives.life_id,
     lives.is_failed,
     lives.sample_weight,
@@ -35,15 +35,15 @@ inner join {{ ref('learning_lives') }} as lives on features.track_id = lives.tra
 union all by name
 
 select
-    snapshots.fold,
-    snapshots.track_id,
-    snapshots.life_id,
-    snapshots.scaled_age,
-    means.* exclude (snapshot_id),
+    cutoffs.fold,
+    cutoffs.track_id,
+    cutoffs.life_id,
+    cutoffs.scaled_age,
+    means.* exclude (cutoff_id),
     true as is_failed,
     sources.sample_weight,
     true as is_synthetic,
-    snapshots.scaled_failure_age - snapshots.scaled_age as remaining_life
-from synthetic_snapshots as snapshots
-inner join synthetic_means as means on snapshots.snapshot_id = means.snapshot_id
-inner join {{ ref('tracks') }} as sources on snapshots.life_id = sources.life_id and sources.fold = 0
+    cutoffs.scaled_failure_age - cutoffs.scaled_age as remaining_life
+from synthetic_cutoffs as cutoffs
+inner join synthetic_means as means on cutoffs.cutoff_id = means.cutoff_id
+inner join {{ ref('tracks') }} as sources on cutoffs.life_id = sources.life_id and sources.fold = 0

@@ -4,5 +4,5 @@ from fleetlife.methods import canonical
 
 def model(dbt, session):
     options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
-    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    paths = dbt.ref("cutoff_paths").filter("purpose != 'training'")
     return forecast_on_paths(canonical, options, signals, dbt.ref("canonical_model"), paths)

@@ -9,11 +9,11 @@ select
     distributions.quantiles::float[] as quantiles,
     beliefs.belief_states,
     beliefs.beliefs::float[] as beliefs,
-    {{ unscaled('snapshots.scaled_age', 'tracks.typical_life') }} as age,
+    {{ unscaled('cutoffs.scaled_age', 'tracks.typical_life') }} as age,
     {{ unscaled('tracks.scaled_end_age', 'tracks.typical_life') }} as end_age
-from {{ ref('snapshots') }} as snapshots
-inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
-inner join {{ ref('distributions') }} as distributions on snapshots.snapshot_id = distributions.snapshot_id
+from {{ ref('cutoffs') }} as cutoffs
+inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
+inner join {{ ref('distributions') }} as distributions on cutoffs.cutoff_id = distributions.cutoff_id
 left join {{ ref('markov_beliefs') }} as beliefs
-    on snapshots.snapshot_id = beliefs.snapshot_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'
-where tracks.purpose = 'held_out' and snapshots.is_periodic and distributions.method = 'ensemble'
+    on cutoffs.cutoff_id = beliefs.cutoff_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'
+where tracks.purpose = 'held_out' and cutoffs.is_periodic and distributions.method = 'ensemble'

@@ -5,7 +5,7 @@ with forecasts as (
     select
         units.unit_id,
         null as part,
-        units.snapshot_id,
+        units.cutoff_id,
         whole.status,
         whole.quantiles
     from {{ ref('unit_distributions') }} as whole
@@ -15,7 +15,7 @@ with forecasts as (
     select
         lives.unit_id,
         lives.part,
-        lives.snapshot_id,
+        lives.cutoff_id,
         parts.status,
         parts.quantiles
     from {{ ref('part_distributions') }} as parts
@@ -33,4 +33,4 @@ select
     forecasts.quantiles is not null and forecasts.status != 'stale' as has_forecast
 from forecasts
 left join {{ ref('markov_beliefs') }} as beliefs
-    on forecasts.snapshot_id = beliefs.snapshot_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'
+    on forecasts.cutoff_id = beliefs.cutoff_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'

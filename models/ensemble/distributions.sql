@@ -3,7 +3,7 @@
 with forecasts as (
     {% for method in var('fleetlife__registered_methods') | list + ['ensemble'] %}
         select
-            snapshot_id,
+            cutoff_id,
             '{{ method }}' as method,
             {{ 'status' if is_on('has_signals') or method in ('survival', 'hazard', 'ensemble') else "'no_signals'" }}
                 as status,
@@ -15,7 +15,7 @@ with forecasts as (
 )
 
 select
-    forecasts.snapshot_id,
+    forecasts.cutoff_id,
     forecasts.method,
     forecasts.status,
     list_transform(forecasts.quantiles, lambda scaled: scaled * scale.typical_life) as quantiles

@@ -1,15 +1,15 @@
 {{ config(materialized='view') }}
 
 select
-    snapshots.snapshot_id,
-    snapshots.fold,
-    snapshots.purpose,
-    snapshots.is_periodic,
+    cutoffs.cutoff_id,
+    cutoffs.fold,
+    cutoffs.purpose,
+    cutoffs.is_periodic,
     tracks.life_id,
     tracks.is_failed,
-    tracks.scaled_end_age - snapshots.scaled_age as time_left,
+    tracks.scaled_end_age - cutoffs.scaled_age as time_left,
     tracks.sample_weight as weight,
-    snapshots.scaled_age,
+    cutoffs.scaled_age,
     {% for method in var('fleetlife__registered_methods') %}
         {{ method }}_forecasts.status as {{ method }}_status,
     {% endfor %}
@@ -19,10 +19,10 @@ select
     -- A guess from no failure at all is a last resort, not an opinion to average.
     case when survival_forecasts.status != 'no_failures' then survival_forecasts.quantiles end as survival_quantiles,
     survival_forecasts.quantiles as fallback
-from {{ ref('snapshots') }} as snapshots
-inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
+from {{ ref('cutoffs') }} as cutoffs
+inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
 {% for method in var('fleetlife__registered_methods') %}
     left join {{ ref(method ~ '_forecasts') }} as {{ method }}_forecasts
-        on snapshots.snapshot_id = {{ method }}_forecasts.snapshot_id
+        on cutoffs.cutoff_id = {{ method }}_forecasts.cutoff_id
 {% endfor %}
-where snapshots.purpose != 'training'
+where cutoffs.purpose != 'training'

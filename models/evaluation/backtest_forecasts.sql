@@ -11,18 +11,18 @@ select
     tracks.end_age,
     tracks.sample_weight,
     tracks.first_time as start_time,
-    snapshots.is_periodic,
+    cutoffs.is_periodic,
     distributions.method,
     distributions.quantiles::float[] as quantiles,
     if(isfinite(tracks.ends_at), tracks.ends_at, tracks.last_time) as end_time,
-    {{ unscaled("snapshots.scaled_age", "tracks.typical_life") }} as age,
-    {{ unscaled("tracks.scaled_end_age - snapshots.scaled_age", "tracks.typical_life") }} as time_left,
+    {{ unscaled("cutoffs.scaled_age", "tracks.typical_life") }} as age,
+    {{ unscaled("tracks.scaled_end_age - cutoffs.scaled_age", "tracks.typical_life") }} as time_left,
     list_filter(
         {{ life_shares() }}::double[],
         lambda share: share * tracks.scaled_end_age + 1e-8
-        between snapshots.scaled_age and coalesce(snapshots.next_scaled_age, tracks.scaled_end_age)
+        between cutoffs.scaled_age and coalesce(cutoffs.next_scaled_age, tracks.scaled_end_age)
     ) as life_shares
 from {{ ref('distributions') }} as distributions
-inner join {{ ref('snapshots') }} as snapshots on distributions.snapshot_id = snapshots.snapshot_id
-inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
+inner join {{ ref('cutoffs') }} as cutoffs on distributions.cutoff_id = cutoffs.cutoff_id
+inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
 where tracks.purpose = 'held_out'

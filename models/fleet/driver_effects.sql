@@ -16,7 +16,7 @@ ensemble as (
         units.track_id,
         forecasts.*
     from {{ ref('units_in_service') }} as units
-    inner join {{ ref('ensemble_forecasts') }} as forecasts on units.snapshot_id = forecasts.snapshot_id
+    inner join {{ ref('ensemble_forecasts') }} as forecasts on units.cutoff_id = forecasts.cutoff_id
 ),
 
 through_health as (
@@ -36,7 +36,7 @@ through_limits as (
         signals.signal_id as driver_id,
         ensemble.limit_effect as effect
     from ensemble
-    inner join {{ ref('trend_forecasts') }} as trend on ensemble.snapshot_id = trend.snapshot_id
+    inner join {{ ref('trend_forecasts') }} as trend on ensemble.cutoff_id = trend.cutoff_id
     inner join {{ ref('intake_signals') }} as signals on trend.limiting_signal = signals.signal
 ),
 
@@ -46,7 +46,7 @@ through_hazard as (
         generate_subscripts(hazard.pulls, 1) as driver_id,
         ensemble.hazard_share * unnest(hazard.pulls) as effect
     from ensemble
-    inner join {{ ref('hazard_forecasts') }} as hazard on ensemble.snapshot_id = hazard.snapshot_id
+    inner join {{ ref('hazard_forecasts') }} as hazard on ensemble.cutoff_id = hazard.cutoff_id
 ),
 
 every_way as (

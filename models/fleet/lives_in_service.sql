@@ -22,17 +22,17 @@ recent as (
 
 select
     tracks.track_id,
-    snapshots.snapshot_id,
+    cutoffs.cutoff_id,
     tracks.unit_id,
     tracks.part,
     tracks.life_number,
     tracks.reading_count,
     tracks.first_time,
     tracks.last_time,
-    snapshots.scaled_age,
+    cutoffs.scaled_age,
     recent.unknown_regime_share,
     tracks.last_age as age,
-    snapshots.health,
+    cutoffs.health,
     coalesce(options.horizon, options.scaled_default_horizon * scale.typical_life) as horizon,
     -- How fast this unit ages by the calendar, which differs from the fleet's where age is running hours.
     coalesce(
@@ -47,7 +47,7 @@ select
         when reporting.has_frozen_sensor then 'frozen_sensor'
         when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
         when scale.failure_count = 0 then 'no_failures'
-        when tracks.last_age > scale.oldest_age or snapshots.health < -0.5 then 'beyond_experience'
+        when tracks.last_age > scale.oldest_age or cutoffs.health < -0.5 then 'beyond_experience'
         when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < options.few_failures
             then 'few_failures'
         when not options.has_signals and not options.by_part and {{ 'false' if attribute_ids() else 'true' }}
@@ -62,7 +62,7 @@ select
         else 'ok'
     end as status
 from tracks
-inner join {{ ref('snapshots') }} as snapshots on tracks.track_id = snapshots.track_id
+inner join {{ ref('cutoffs') }} as cutoffs on tracks.track_id = cutoffs.track_id
 inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
 cross join {{ ref('time_scale') }} as scale
 cross join {{ ref('signal_skill') }} as skill

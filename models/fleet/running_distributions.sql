@@ -10,4 +10,4 @@ select
     distributions.quantiles,
     if(distributions.quantiles is null or lives.status = 'ok', distributions.status, lives.status) as status
 from {{ ref('lives_in_service') }} as lives
-inner join {{ ref('distributions') }} as distributions on lives.snapshot_id = distributions.snapshot_id
+inner join {{ ref('distributions') }} as distributions on lives.cutoff_id = distributions.cutoff_id

@@ -1,6 +1,6 @@
 models:
   - name: hazard_forecasts
-    description: One row for each snapshot, with its quantiles in typical lives and what pulled them.
+    description: One row for each cutoff, with its quantiles in typical lives and what pulled them.
 
   - name: hazard_increments
     description: One row for each span and interval between landmarks, with the fading sums of its stretches.
@@ -15,7 +15,7 @@ models:
     description: One row for each fold, with its model as JSON or the reason why there is none.
 
   - name: hazard_moments
-    description: One row for each landmark, which is a pick to learn from or a snapshot to forecast.
+    description: One row for each landmark, which is a pick to learn from or a cutoff to forecast.
 
   - name: hazard_picks
     description: One row for each moment of a past life to learn from, with the number of readings that it stands for.

@@ -8,5 +8,5 @@ def model(dbt, session):
     body = partial(forecast, dbt.ref("intake_signals"), dbt.ref("hazard_spans"))
     tables = dbt.ref("hazard_model"), dbt.ref("hazard_landmarks")
     forecasts = forecast_by_part(session, dbt.ref("tracks"), body, *tables, reads_attributes=True)
-    snapshots = dbt.ref("snapshots").join(dbt.ref("tracks").select("track_id, part"), "track_id")
-    return tempered(forecasts, dbt.ref("survival_forecasts"), snapshots, dbt.ref("known_parts"))
+    cutoffs = dbt.ref("cutoffs").join(dbt.ref("tracks").select("track_id, part"), "track_id")
+    return tempered(forecasts, dbt.ref("survival_forecasts"), cutoffs, dbt.ref("known_parts"))

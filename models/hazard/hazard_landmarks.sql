@@ -28,7 +28,7 @@ side_by_side as (
 )
 
 select
-    moments.snapshot_id,
+    moments.cutoff_id,
     moments.fold,
     moments.weight,
     moments.scaled_age,

@@ -1,13 +1,13 @@
 with to_forecast as (
     select
         tracks.life_id,
-        snapshots.snapshot_id,
-        snapshots.fold,
-        snapshots.reading_time,
-        snapshots.scaled_age
-    from {{ ref('snapshots') }} as snapshots
-    inner join {{ ref('tracks') }} as tracks on snapshots.track_id = tracks.track_id
-    where snapshots.purpose != 'training'
+        cutoffs.cutoff_id,
+        cutoffs.fold,
+        cutoffs.reading_time,
+        cutoffs.scaled_age
+    from {{ ref('cutoffs') }} as cutoffs
+    inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
+    where cutoffs.purpose != 'training'
 ),
 
 moments as (

@@ -36,13 +36,13 @@ models:
     description: One row for each candidate, fold and state, with its row of the matrix and its time to absorption.
 
   - name: markov_observations
-    description: One row for each candidate and snapshot, with the states of its latest readings.
+    description: One row for each candidate and cutoff, with the states of its latest readings.
 
   - name: markov_beliefs
-    description: One row for each candidate and snapshot, with its belief over states and its forecast.
+    description: One row for each candidate and cutoff, with its belief over states and its forecast.
 
   - name: markov_forecasts
-    description: One row for each snapshot, with the model's own chain's forecast.
+    description: One row for each cutoff, with the model's own chain's forecast.
 
   - name: markov_steps
     description: One row for each sampled track and step, with the states before and after.

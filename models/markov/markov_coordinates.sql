@@ -4,7 +4,7 @@ with latest as (
     select
         track_id,
         reading_number
-    from {{ ref('snapshots') }}
+    from {{ ref('cutoffs') }}
     where purpose = 'fleet' and {{ uses('markov') }}
 ),
 

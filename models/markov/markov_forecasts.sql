@@ -2,15 +2,15 @@
 
 -- Candidate 0 is the model's own chain. The others exist only while tuning.
 select
-    beliefs.snapshot_id,
+    beliefs.cutoff_id,
     if(scale.has_short_records, 'short_paths', beliefs.status) as status,
     case
         when scale.has_short_records then null
-        when snapshots.scaled_age > snapshots.read_age
-            then after_silence(beliefs.quantiles, snapshots.scaled_age - snapshots.read_age)
+        when cutoffs.scaled_age > cutoffs.read_age
+            then after_silence(beliefs.quantiles, cutoffs.scaled_age - cutoffs.read_age)
         else beliefs.quantiles
     end as quantiles
 from {{ ref('markov_beliefs') }} as beliefs
-inner join {{ ref('snapshots') }} as snapshots on beliefs.snapshot_id = snapshots.snapshot_id
+inner join {{ ref('cutoffs') }} as cutoffs on beliefs.cutoff_id = cutoffs.cutoff_id
 cross join {{ ref('time_scale') }} as scale
 where beliefs.candidate_id = 0

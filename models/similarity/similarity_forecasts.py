@@ -12,5 +12,5 @@ DETAILS = {
 
 def model(dbt, session):
     options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
-    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    paths = dbt.ref("cutoff_paths").filter("purpose != 'training'")
     return forecast_on_paths(similarity, options, signals, dbt.ref("similarity_model"), paths, DETAILS)

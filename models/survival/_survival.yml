@@ -1,5 +1,5 @@
 models:
-  - name: survival_candidates
+  - name: survival_families
     description: One row for each family of distribution.
 
   - name: survival_points
@@ -9,4 +9,4 @@ models:
     description: One row for each fold, with its model as JSON or the reason why there is none.
 
   - name: survival_forecasts
-    description: One row for each snapshot, with its quantiles in typical lives.
+    description: One row for each cutoff, with its quantiles in typical lives.

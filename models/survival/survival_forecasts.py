@@ -8,5 +8,5 @@ from fleetlife.methods import survival
 def model(dbt, session):
     body = partial(forecast_on_paths, survival, dbt.ref("intake_options"), dbt.ref("intake_signals"))
     # The ends of the training lives are forecast too, to complete the censored ones where the chain cannot.
-    ages = dbt.ref("snapshot_paths").select("* replace ([]::double[] as ages, []::double[] as healths)")
+    ages = dbt.ref("cutoff_paths").select("* replace ([]::double[] as ages, []::double[] as healths)")
     return forecast_by_part(session, dbt.ref("tracks"), body, dbt.ref("survival_model"), ages, reads_attributes=False)

@@ -8,5 +8,5 @@ DETAILS = {"limiting_signal": pl.String, "curve": pl.String}
 
 def model(dbt, session):
     options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
-    paths = dbt.ref("snapshot_paths").filter("purpose != 'training'")
+    paths = dbt.ref("cutoff_paths").filter("purpose != 'training'")
     return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), paths, DETAILS)

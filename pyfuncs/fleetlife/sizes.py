@@ -4,7 +4,7 @@
 FEW_FAILURES = 10
 # The principal components that health is made of.
 COMPONENTS = 4
-# The learners read whole units, up to this many readings or units. However long the records, folds need units to hold out.
+# Learners read whole units, up to this many readings or units. However long the records, folds need some to hold out.
 SAMPLED_READINGS, MOST_SAMPLED_UNITS, FEWEST_SAMPLED_UNITS = 150_000, 2000, 40
 # The units in service that are searched for drift.
 DRIFT_SAMPLE = 5000

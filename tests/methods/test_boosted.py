@@ -52,14 +52,14 @@ def examples(readings, length, failed=None):
     made = boosted.synthesise(readings, length, failed)
     life, age = readings.life[::2], readings.age[::2]
     parts = [summarise(readings, life, age)]
-    taken = keep(made.readings, made.is_snapshot)
+    taken = keep(made.readings, made.is_cutoff)
     if len(taken.life):
         parts.append(summarise(made.readings, taken.life, taken.age))
     is_synthetic = np.arange(len(life) + len(taken.life)) >= len(life)
     source = np.concatenate([life, made.source_life[taken.life]])
-    snapshots = boosted.Snapshots(*map(np.concatenate, zip(*parts, strict=True)))
-    remaining = np.concatenate([length[life], made.failure_age[taken.life]]) - snapshots.age
-    return snapshots, remaining, source, is_synthetic, failed[source] | is_synthetic
+    cutoffs = boosted.Cutoffs(*map(np.concatenate, zip(*parts, strict=True)))
+    remaining = np.concatenate([length[life], made.failure_age[taken.life]]) - cutoffs.age
+    return cutoffs, remaining, source, is_synthetic, failed[source] | is_synthetic
 
 
 def units_at(share, entry=0.0, **kinds):
@@ -68,7 +68,7 @@ def units_at(share, entry=0.0, **kinds):
     readings = keep(readings, readings.age >= entry * length[readings.life])
     readings = keep(readings, readings.age <= share * length[readings.life])
     age = readings.age[np.diff(readings.life, append=-1) != 0]
-    return boosted.Snapshots(*summarise(readings, np.arange(200), age)), length - age
+    return boosted.Cutoffs(*summarise(readings, np.arange(200), age)), length - age
 
 
 def error_and_coverage(model, units, truth):
@@ -135,9 +135,9 @@ def test_a_forecast_does_not_depend_on_the_rest_of_the_batch(model):
 
 def test_row_order_threads_and_rounding_error_do_not_change_the_forecasts(history, model):
     order = np.random.default_rng(1).permutation(len(history[1]))
-    snapshots, *labels = (part[order] for part in history)
+    cutoffs, *labels = (part[order] for part in history)
     with threadpool_limits(1):
-        again = boosted.fit(replace(snapshots, means=snapshots.means * (1 + 1e-9)), *labels)
+        again = boosted.fit(replace(cutoffs, means=cutoffs.means * (1 + 1e-9)), *labels)
     units = units_at(0.6)[0]
     np.testing.assert_allclose(boosted.forecast(again, units).quantiles, boosted.forecast(model, units).quantiles)
 
@@ -151,7 +151,7 @@ def test_a_unit_without_readings_and_one_older_than_any_life_say_so(model):
     assert list(np.isfinite(result.quantiles).all(axis=1)) == [False, True, True]
 
 
-def test_a_unit_much_younger_than_any_snapshot_is_flagged():
+def test_a_unit_much_younger_than_any_cutoff_is_flagged():
     readings, length = simulate(20, seed=0)
     model = boosted.fit(*examples(keep(readings, readings.age > 0.5), length))
     units = units_at(0.7, entry=0.5)[0][np.arange(2)]

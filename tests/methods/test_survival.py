@@ -33,8 +33,8 @@ def fitted(record):
     return survival.fit(lives_by_age(*record))
 
 
-def candidate(model, family, typical_life=1.0):
-    table = survival.candidate_table(model, typical_life)
+def family_row(model, family, typical_life=1.0):
+    table = survival.family_table(model, typical_life)
     return {name: column[table["family"] == family][0] for name, column in table.items()}
 
 
@@ -48,19 +48,19 @@ def candidate(model, family, typical_life=1.0):
 )
 def test_fits_with_censoring_and_late_entry_equal_those_of_lifelines(record, fitted, family, fitter, parameters):
     end, failed, entry = record
-    theirs, ours = fitter().fit(200 * end, failed, entry=200 * entry), candidate(fitted, family, typical_life=200)
+    theirs, ours = fitter().fit(200 * end, failed, entry=200 * entry), family_row(fitted, family, typical_life=200)
     assert_allclose([ours["time_scale"], ours["shape"]], parameters(theirs), rtol=1e-3)
     assert_allclose([ours["log_likelihood"], ours["aic"]], [theirs.log_likelihood_, theirs.AIC_], rtol=1e-6)
 
 
 def test_the_rayleigh_scale_has_its_closed_form(record, fitted):
     end, failed, entry = record
-    assert_allclose(candidate(fitted, "rayleigh")["time_scale"] ** 2, (end**2 - entry**2).sum() / failed.sum(), 1e-6)
+    assert_allclose(family_row(fitted, "rayleigh")["time_scale"] ** 2, (end**2 - entry**2).sum() / failed.sum(), 1e-6)
 
 
 def test_the_censored_normal_equals_that_of_scipy():
     life = np.random.default_rng(0).normal(1, 0.1, 100)
-    ours = candidate(survival.fit(lives_by_age(np.minimum(life, 1.05), life < 1.05)), "normal")
+    ours = family_row(survival.fit(lives_by_age(np.minimum(life, 1.05), life < 1.05)), "normal")
     theirs = stats.norm.fit(stats.CensoredData.right_censored(np.minimum(life, 1.05), life >= 1.05))
     assert_allclose([ours["time_scale"], ours["shape"]], theirs, rtol=1e-3)
 
@@ -81,7 +81,7 @@ def test_a_large_fleet_gives_the_true_family_conditioned_on_age(family, truth):
     model = survival.fit(lives_by_age(truth.ppf((np.arange(100_000) + 0.5) / 100_000)))
     ages = np.array([0.0, 0.5, 1.2])
     expected = truth.isf(truth.sf(ages)[:, None] * (1 - LEVELS)) - ages[:, None]
-    assert candidate(model, family)["is_selected"]
+    assert family_row(model, family)["is_selected"]
     found, is_rare = survival.forecast(model, units_by_age(ages)).quantiles, LEVELS < 0.001
     assert_allclose(found[:, ~is_rare], expected[:, ~is_rare], rtol=0.01, atol=1e-3)
     # Four standard deviations out, the fitted scale's own error counts four times.
@@ -112,7 +112,7 @@ def test_the_thinnest_history_still_serves_every_unit_widely(lives, status):
     assert_well_formed(forecast)
     assert np.isfinite(forecast.quantiles).all() and forecast.status[0] == status and widths(forecast)[0] > 0.3
     assert len(survival.curve_table(model)["fitted"]) <= 200
-    assert survival.candidate_table(model)["is_selected"].sum() == (status != "no_failures")
+    assert survival.family_table(model)["is_selected"].sum() == (status != "no_failures")
 
 
 def test_a_fleet_seen_briefly_in_mid_life_gives_its_failure_rate():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife.numerics.drift import UNKNOWN_SHARE, regime_divergence, signal_divergences, signal_threshold
+from fleetlife.numerics.drift import UNKNOWN_SHARE, regime_divergence, signal_divergences, tolerated_divergence
 
 
 def readings(count, signals, seed, ages=(0, 1)):
@@ -13,7 +13,7 @@ def readings(count, signals, seed, ages=(0, 1)):
 
 
 def drifted(latest, age):
-    threshold = signal_threshold(len(age), 100)
+    threshold = tolerated_divergence(len(age), 100)
     divergences, _ = signal_divergences(*readings(8000, latest.shape[1], 0), latest, age, threshold)
     return np.flatnonzero(divergences > threshold).tolist()
 

@@ -5,8 +5,8 @@ import shutil
 import polars as pl
 import pytest
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.numerics.distribution import MEDIAN
+from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.parts import new_part_lives
 from jobs import assert_same_rows, fleetlife, manifest, stored, table

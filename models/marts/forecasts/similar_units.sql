@@ -1,6 +1,6 @@
 with matches as (
     select
-        snapshot_id,
+        cutoff_id,
         generate_subscripts(similar_life_id, 1) as place,
         unnest(similar_life_id) as life_id,
         unnest(similarity_score) as score,
@@ -18,7 +18,7 @@ library as (
 
 select
     units.unit_id,
-    row_number() over (partition by matches.snapshot_id order by matches.place)::int as similarity_rank,
+    row_number() over (partition by matches.cutoff_id order by matches.place)::int as similarity_rank,
     library.unit_id as similar_unit_id,
     library.life_number as similar_life_number,
     library.is_failed as has_failed,
@@ -26,7 +26,7 @@ select
     matches.remaining_life * scale.typical_life as remaining_life,
     nullif(library.part, '') as similar_part
 from matches
-inner join {{ ref('units_in_service') }} as units on matches.snapshot_id = units.snapshot_id
+inner join {{ ref('units_in_service') }} as units on matches.cutoff_id = units.cutoff_id
 inner join {{ ref('lives_in_service') }} as lives on units.track_id = lives.track_id
 inner join library on matches.life_id = library.life_id
 cross join {{ ref('time_scale') }} as scale

@@ -5,4 +5,4 @@ select
     log_likelihood::double as log_likelihood,
     aic::double as aic,
     is_selected
-from {{ ref('survival_candidates') }}
+from {{ ref('survival_families') }}

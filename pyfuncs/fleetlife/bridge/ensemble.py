@@ -4,25 +4,25 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.columns import as_lists, padded, quantile_matrix
 from fleetlife.bridge.methods import fit_by_fold, forecast_by_fold, limits_of
 from fleetlife.bridge.verdicts import thinned, verdicts_of
 from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast, Model
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.lists import as_lists, padded, quantile_matrix
 from fleetlife.numerics.risk_pool import Verdicts
 
 EFFECTS = ("health_effect", "limit_effect", "hazard_share")
 
 
 def settle(fold_lives: DuckDBPyRelation, opinions: DuckDBPyRelation) -> pl.DataFrame:
-    """What became of the held-out snapshots by each horizon."""
+    """What became of the held-out cutoffs by each horizon."""
     periodic = opinions.filter("purpose = 'held_out' and is_periodic")
-    columns = "snapshot_id, life_id, scaled_age, time_left, is_failed, weight"
-    cases = thinned(periodic.select(columns).pl().sort("snapshot_id"))
+    columns = "cutoff_id, life_id, scaled_age, time_left, is_failed, weight"
+    cases = thinned(periodic.select(columns).pl().sort("cutoff_id"))
     verdicts = verdicts_of(cases, fold_lives)
     horizons = np.broadcast_to(verdicts.horizons, verdicts.fails.shape)
-    return cases.select("snapshot_id").with_columns(
+    return cases.select("cutoff_id").with_columns(
         horizons=as_lists(horizons), fails=as_lists(verdicts.fails.astype(float)), weights=as_lists(verdicts.weight)
     )
 
@@ -67,7 +67,7 @@ def forecast(
 
 def judge(settled: DuckDBPyRelation, opinions: DuckDBPyRelation, forecasts: DuckDBPyRelation) -> pl.DataFrame:
     """One row: the held-out ensemble's skill over age alone."""
-    both = opinions.select("snapshot_id, life_id, fallback").join(forecasts, "snapshot_id")
+    both = opinions.select("cutoff_id, life_id, fallback").join(forecasts, "cutoff_id")
     cases, verdicts = _held_out(settled, both)
     judged = ensemble.skill(quantile_matrix(cases["quantiles"]), quantile_matrix(cases["fallback"]), verdicts)
     return pl.DataFrame([judged], schema={"skill": pl.Float64, "beats_age_alone": pl.Boolean}, orient="row")
@@ -87,7 +87,7 @@ def _effects(
 
 
 def _held_out(settled: DuckDBPyRelation, opinions: DuckDBPyRelation) -> tuple[pl.DataFrame, Verdicts]:
-    cases = opinions.join(settled, "snapshot_id").pl().sort("snapshot_id")
+    cases = opinions.join(settled, "cutoff_id").pl().sort("cutoff_id")
     horizons, fails, weights = (padded(cases[name]) for name in ("horizons", "fails", "weights"))
     return cases, Verdicts(horizons.max(axis=0, initial=0), cases["life_id"].to_numpy(), fails > 0, weights)
 

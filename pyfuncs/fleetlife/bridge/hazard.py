@@ -22,7 +22,7 @@ def fit(
 ) -> pl.DataFrame:
     """Each fold's learners, pooled as the landmarks held out in the other folds advise. Fold 0 heeds them all."""
     shape = len(spans), len(signals)
-    picks = landmarks.filter("snapshot_id is null").pl().sort("life_id", "scaled_age", "weight")
+    picks = landmarks.filter("cutoff_id is null").pl().sort("life_id", "scaled_age", "weight")
     if picks.is_empty():
         return pl.DataFrame(schema=MODELS)
     # A moment at which no sensor was read is no landmark, unless none ever is.
@@ -66,8 +66,8 @@ def forecast(
     def forecast_fold(model: Model, rows: pl.DataFrame) -> Forecast:
         return hazard.forecast(model, landmarks_of(rows, *shape))
 
-    snapshots = landmarks.filter("snapshot_id is not null")
-    return forecast_by_fold(models.pl(), snapshots, forecast_fold, {"pulls": pl.List(pl.Float64)}, hazard.prepare)
+    cutoffs = landmarks.filter("cutoff_id is not null")
+    return forecast_by_fold(models.pl(), cutoffs, forecast_fold, {"pulls": pl.List(pl.Float64)}, hazard.prepare)
 
 
 def _halves(lives: pl.DataFrame) -> list[pl.Expr]:

@@ -7,13 +7,14 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 from scipy import sparse
 
-from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, quantile_matrix
+from fleetlife.bridge.batches import map_batches
 from fleetlife.methods.markov.absorption import expected_steps, first_passage_quantiles
 from fleetlife.methods.markov.belief import UNOBSERVED, filter_beliefs
 from fleetlife.methods.markov.matrix import Chain, estimate
 from fleetlife.methods.markov.states import FAILED
 from fleetlife.methods.markov.structure import periods, reaches
 from fleetlife.numerics.distribution import mix
+from fleetlife.numerics.lists import QUANTILES, as_lists, quantile_matrix
 
 KEYS: dict[str, Any] = {"candidate_id": pl.Int32, "fold": pl.Int32}
 CHAIN = KEYS | {
@@ -25,7 +26,7 @@ CHAIN = KEYS | {
     "step_quantiles": QUANTILES,
 }
 FORECASTS = KEYS | {
-    "snapshot_id": pl.Int32,
+    "cutoff_id": pl.Int32,
     "status": pl.String,
     "quantiles": QUANTILES,
     "belief_states": pl.List(pl.Int64),
@@ -72,7 +73,7 @@ def chain_from(rows: pl.DataFrame) -> Chain:
 
 
 def forecast_chains(chains: pl.DataFrame, step: float, observations: DuckDBPyRelation) -> pl.DataFrame:
-    """Each snapshot's belief over states, and the mixture of their first-passage distributions."""
+    """Each cutoff's belief over states, and the mixture of their first-passage distributions."""
     solved = {
         key: (chain_from(rows), quantile_matrix(rows["step_quantiles"]))
         for key, rows in chains.sort("state").group_by(*KEYS)
@@ -80,7 +81,7 @@ def forecast_chains(chains: pl.DataFrame, step: float, observations: DuckDBPyRel
 
     def forecast(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
         if key not in solved:
-            return rows.select(*KEYS, "snapshot_id", status=pl.lit("no_failures"))
+            return rows.select(*KEYS, "cutoff_id", status=pl.lit("no_failures"))
         chain, step_quantiles = solved[key]
         # States reach 10¹⁶, where a float can no longer tell them apart.
         every = rows["states"].explode().fill_null(UNOBSERVED).to_numpy().reshape(len(rows), -1)
@@ -95,7 +96,7 @@ def forecast_chains(chains: pl.DataFrame, step: float, observations: DuckDBPyRel
             "belief_states": as_lists(chain.states[support]),
             "beliefs": as_lists(belief),
         }
-        return rows.select(*KEYS, "snapshot_id").hstack(pl.DataFrame(columns)[which.ravel()])
+        return rows.select(*KEYS, "cutoff_id").hstack(pl.DataFrame(columns)[which.ravel()])
 
     return map_batches(observations, list(KEYS), forecast, FORECASTS)
 

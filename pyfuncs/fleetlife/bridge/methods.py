@@ -10,13 +10,14 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, padded
+from fleetlife.bridge.batches import map_batches
 from fleetlife.bridge.threads import in_threads
 from fleetlife.bridge.workers import on_workers
 from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, Limit, Lives, Model, Paths, Units
+from fleetlife.numerics.lists import QUANTILES, as_lists, padded
 
 MODELS = {"fold": pl.Int32, "status": pl.String, "model": pl.String}
-FORECASTS = {"snapshot_id": pl.Int32, "status": pl.String, "quantiles": QUANTILES}
+FORECASTS = {"cutoff_id": pl.Int32, "status": pl.String, "quantiles": QUANTILES}
 
 
 def name_of(method: ModuleType) -> str:
@@ -47,12 +48,12 @@ def _fit_fold(fit: Callable[[pl.DataFrame], Model], rows: pl.DataFrame) -> tuple
 
 def forecast_by_fold(
     models: pl.DataFrame,
-    snapshots: DuckDBPyRelation,
+    cutoffs: DuckDBPyRelation,
     forecast: Callable[[Model, pl.DataFrame], Forecast],
     details: dict[str, Any] | None = None,
     prepare: Callable[[Model], Model] = dict,
 ) -> pl.DataFrame:
-    """A row for each snapshot, by the model of its fold. `details` names the further columns and their types."""
+    """A row for each cutoff, by the model of its fold. `details` names the further columns and their types."""
     loaded = {fold: prepare(json.loads(model)) if model else status for fold, status, model in models.iter_rows()}
 
     def work(key: tuple, rows: pl.DataFrame) -> pl.DataFrame:
@@ -61,9 +62,9 @@ def forecast_by_fold(
         columns = {"status": result.status, "quantiles": result.quantiles} | {
             name: values for name, values in result.details.items() if name in (details or {})
         }
-        return rows.select("snapshot_id", **{name: _column(values) for name, values in columns.items()})
+        return rows.select("cutoff_id", **{name: _column(values) for name, values in columns.items()})
 
-    return map_batches(snapshots, ["fold"], work, FORECASTS | (details or {}))
+    return map_batches(cutoffs, ["fold"], work, FORECASTS | (details or {}))
 
 
 def fit_on_paths(
@@ -101,7 +102,7 @@ def forecast_on_paths(
     paths: DuckDBPyRelation,
     details: dict[str, Any] | None = None,
 ) -> pl.DataFrame:
-    """Forecast rows of `snapshot_paths`. A method's `prepare`, if it has one, is called once for all the batches."""
+    """Forecast rows of `cutoff_paths`. A method's `prepare`, if it has one, is called once for all the batches."""
     limits = limits_of(signals)
 
     def forecast(model: Model, rows: pl.DataFrame) -> Forecast:

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.columns import map_batches, quantile_matrix
+from fleetlife.bridge.batches import map_batches
 from fleetlife.bridge.hazard import landmarks_of
 from fleetlife.bridge.methods import MODELS, fit_by_fold
 from fleetlife.methods import modes
 from fleetlife.methods.contract import Model
+from fleetlife.numerics.lists import quantile_matrix
 
 SHARES = {"unit_id": pl.String, "failure_mode": pl.String} | dict.fromkeys(
     ("horizon", "share", "eventual_share"), pl.Float64
@@ -25,7 +26,7 @@ def fit(
     lives = failed.select("fold, life_id, failure_mode, scaled_end_age").pl()
     if lives["failure_mode"].n_unique() < 2:
         return pl.DataFrame(schema=MODELS)
-    rows = lives.join(landmarks.filter("snapshot_id is null and is_failed").pl(), on="life_id", how="left")
+    rows = lives.join(landmarks.filter("cutoff_id is null and is_failed").pl(), on="life_id", how="left")
     rows = rows.with_columns(pl.coalesce("scaled_age", "scaled_end_age"), pl.col("time_left").fill_null(0))
     shape = len(spans), len(signals)
 
@@ -61,8 +62,8 @@ def forecast(
         return keys.with_columns(share=by_horizon.ravel(), eventual_share=eventual.ravel())
 
     moments = (
-        lives.select("snapshot_id, unit_id, part, scaled_age")
-        .join(forecasts.select("snapshot_id, quantiles"), "snapshot_id")
-        .join(landmarks.select("* exclude (scaled_age)"), "snapshot_id", how="left")
+        lives.select("cutoff_id, unit_id, part, scaled_age")
+        .join(forecasts.select("cutoff_id, quantiles"), "cutoff_id")
+        .join(landmarks.select("* exclude (scaled_age)"), "cutoff_id", how="left")
     )
     return map_batches(moments, ["part"], share, SHARES)

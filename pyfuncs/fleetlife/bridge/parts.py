@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from fleetlife.bridge.columns import QUANTILES, as_lists, map_batches, quantile_matrix
+from fleetlife.bridge.batches import map_batches
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.credibility import blend, credibility, unlikeness
 from fleetlife.numerics.first_failure import first_failure
+from fleetlife.numerics.lists import QUANTILES, as_lists, quantile_matrix
 
 Body = Callable[..., pl.DataFrame]
 FIRST_FAILURES = {
@@ -68,7 +69,7 @@ def forecast_by_part(
     shared_models = models.select("fold, status, model")
     if not _has_parts(tracks):
         return forecast(shared_models, rows)
-    moments, forecasts = _with_parts(rows.filter("snapshot_id is not null"), tracks), []
+    moments, forecasts = _with_parts(rows.filter("cutoff_id is not null"), tracks), []
     fitted = models.select("fold, 'ok' as status, unnest(parts, recursive := true)") if "parts" in models else None
     for (part,), own_models in fitted.pl().group_by("part") if fitted else ():
         served = moments.filter(pl.col("fold").is_in(own_models["fold"].implode()))
@@ -77,30 +78,30 @@ def forecast_by_part(
         )
         forecasts.append((own, own_models["credibility"][0]))
     for own, share in forecasts:
-        moments = moments.join(own, on="snapshot_id", how="anti") if share == 1 else moments
+        moments = moments.join(own, on="cutoff_id", how="anti") if share == 1 else moments
 
     shared = forecast(shared_models, _shared(session, moments, reads_attributes))
     if "pulls" in shared.columns:
         # The last attribute is the part, which is no reason for its own forecast.
         shared = shared.with_columns(pl.col("pulls").list.head(pl.col("pulls").list.len() - 1))
     blended = [own if share == 1 else _blended(own, shared, share) for own, share in forecasts]
-    return pl.concat([*blended, shared]).unique("snapshot_id", keep="first")
+    return pl.concat([*blended, shared]).unique("cutoff_id", keep="first")
 
 
 def tempered(
-    forecasts: pl.DataFrame, by_age: DuckDBPyRelation, snapshots: DuckDBPyRelation, known_parts: DuckDBPyRelation
+    forecasts: pl.DataFrame, by_age: DuckDBPyRelation, cutoffs: DuckDBPyRelation, known_parts: DuckDBPyRelation
 ) -> pl.DataFrame:
     """A part that seldom fails would borrow the others' wearing out, so its own life distribution is mixed in.
 
-    `snapshots` has the `part` of each.
+    `cutoffs` has the `part` of each.
     """
     failures = dict(known_parts.select("part, failure_count").fetchall())
     shares = {part: unlikeness(count, sum(failures.values()) / len(failures)) for part, count in failures.items()}
     if not any(shares.values()):
         return forecasts
-    own = by_age.join(snapshots, "snapshot_id").select("snapshot_id, part, quantiles as by_age").pl()
+    own = by_age.join(cutoffs, "cutoff_id").select("cutoff_id, part, quantiles as by_age").pl()
     pieces = [forecasts.clear()]
-    for (part,), rows in forecasts.join(own, on="snapshot_id").group_by("part"):
+    for (part,), rows in forecasts.join(own, on="cutoff_id").group_by("part"):
         if share := shares.get(part):
             borrowed = quantile_matrix(rows["quantiles"])
             mixed = blend(quantile_matrix(rows["by_age"]), borrowed, share)
@@ -136,7 +137,7 @@ def first_failures(distributions: DuckDBPyRelation) -> pl.DataFrame:
 
 def _blended(own: pl.DataFrame, shared: pl.DataFrame, share: float) -> pl.DataFrame:
     """The status and the details are those of the model that has the greater share."""
-    shared = own.select("snapshot_id").join(shared, on="snapshot_id", how="left", maintain_order="left")
+    shared = own.select("cutoff_id").join(shared, on="cutoff_id", how="left", maintain_order="left")
     quantiles = blend(quantile_matrix(own["quantiles"]), quantile_matrix(shared["quantiles"]), share)
     return (own if share > 0.5 else shared).with_columns(quantiles=as_lists(quantiles))
 

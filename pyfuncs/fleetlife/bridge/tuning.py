@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.bridge.markov import forecast_chains, solve_chains
 from fleetlife.numerics.distribution import MEDIAN, WEIGHTS
+from fleetlife.numerics.lists import quantile_matrix
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def try_candidate(connection: DuckDBPyConnection, candidate: pl.DataFrame) -> Tr
     forecasts = forecast_chains(chains, scale["chain_step"].item(), connection.from_arrow(cases.to_arrow()))
     seconds = time.process_time() - started
 
-    served = forecasts.filter(status="ok").join(cases, on="snapshot_id").sort("snapshot_id")
+    served = forecasts.filter(status="ok").join(cases, on="cutoff_id").sort("cutoff_id")
     misses = quantile_matrix(served["quantiles"]) - served["scaled_time_left"].to_numpy()[:, None]
     errors = misses * scale["typical_life"].item()
     return Trial(

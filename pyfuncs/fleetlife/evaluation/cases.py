@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.numerics.distribution import crps, quantile_at, restricted_mean
+from fleetlife.numerics.lists import quantile_matrix
 
 
 def score_cases(cases: pl.DataFrame) -> pl.DataFrame:

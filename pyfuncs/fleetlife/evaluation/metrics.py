@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.evaluation.censoring import LEAST_CHANCE, ProductLimit
 from fleetlife.evaluation.risks import WEIGHT, weighted_mean
 from fleetlife.numerics.distribution import probability_by
+from fleetlife.numerics.lists import quantile_matrix
 
 # In typical lives: 30 cycles of 200.
 ALARM_WINDOW = 0.15

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.evaluation.censoring import SPAN, Watch
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.distribution import probability_by
+from fleetlife.numerics.lists import quantile_matrix
 
 AGE_ALONE = "survival"
 # Of the median time for which a life is on record. Shares of a typical life could outlast every record.

@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife.bridge.columns import padded
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.numerics.drift import regime_divergence, signal_divergences, signal_threshold
+from fleetlife.numerics.drift import regime_divergence, signal_divergences, tolerated_divergence
+from fleetlife.numerics.lists import padded
 from fleetlife.sizes import DRIFT_SAMPLE
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
@@ -42,17 +42,17 @@ def _signal_checks(sample: pl.DataFrame, model: StoredModel) -> list[dict[str, A
     reference = model.read("drift_reference")
     if sample.is_empty() or reference.is_empty() or not model.recipe.layout.signals:
         return []
-    threshold = signal_threshold(len(sample), model.read("time_scale")["life_count"].item())
+    tolerated = tolerated_divergence(len(sample), model.read("time_scale")["life_count"].item())
     arrays = (
         array for rows in (reference, sample) for array in (padded(rows["levels"]), rows["scaled_age"].to_numpy())
     )
     past, past_age, latest, latest_age = arrays
-    divergences, shifts = signal_divergences(past, past_age, latest, latest_age, threshold)
+    divergences, shifts = signal_divergences(past, past_age, latest, latest_age, tolerated)
     return [
         {
             "signal": model.recipe.layout.signals[signal_id - 1],
             "kl_divergence": divergence,
-            "threshold": threshold,
+            "threshold": tolerated,
             "detail": f"It reads {shift:+.2f} standard deviations from what age and the other signals predict.",
         }
         for signal_id, divergence, shift in zip(reference["signal_ids"][0], divergences, shifts, strict=True)

@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 
 from fleetlife.address import Place
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.config.decisions import VISIT_SHARE
 from fleetlife.decisions.calendar import LAST_DAY, Calendar
 from fleetlife.decisions.cases import KEY
@@ -12,6 +11,7 @@ from fleetlife.decisions.stakes import renewal_rate
 from fleetlife.errors import InputError
 from fleetlife.job.plan_tables import TERMS, next_stops, own_amounts, with_attributes
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.parts import new_part_lives, part_distributions
 from fleetlife.warehouse.run import Run

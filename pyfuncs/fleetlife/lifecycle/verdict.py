@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.evaluation.censoring import IS_FAILED, SPAN, Watch
 from fleetlife.numerics.distribution import probability_by
+from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.numerics.widening import ONE_SIDED_95
 
 # With fewer failures, the luck of the folds outweighs any difference between two models.

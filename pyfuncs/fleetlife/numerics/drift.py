@@ -13,13 +13,13 @@ WILDEST = 4.0
 UNKNOWN_SHARE = 0.001
 
 
-def signal_threshold(units: int, lives: int) -> float:
+def tolerated_divergence(units: int, lives: int) -> float:
     """The divergence of a shift by half a standard deviation, plus what chance gives among so few units and lives."""
     return 0.125 + 8 / max(units, 1) + 4 / max(lives, 1)
 
 
 def signal_divergences(
-    reference: Floats, reference_age: Floats, latest: Floats, latest_age: Floats, threshold: float
+    reference: Floats, reference_age: Floats, latest: Floats, latest_age: Floats, tolerated: float
 ) -> tuple[Floats, Floats]:
     """Each signal's KL divergence, and the mean shift of its residual in the unit of the readings (rows × signals).
 
@@ -54,10 +54,10 @@ def signal_divergences(
             _gaussian_divergence(np.clip(scores, -WILDEST, WILDEST)),
             _mean(latest_residual),
         )
-        if divergences[judged].max() <= threshold:
+        if divergences[judged].max() <= tolerated:
             break
         # The clipped divergences may tie, and the culprit is the one that moved furthest.
-        furthest = np.where(divergences[judged] > threshold, _mean(scores**2), -1)
+        furthest = np.where(divergences[judged] > tolerated, _mean(scores**2), -1)
         trusted[judged[furthest.argmax()]] = False
     return divergences, shifts
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fleetlife.numerics.arrays import Flags, Floats, Texts
 from fleetlife.numerics.padded_rows import first_ages, point_counts
+from fleetlife.sizes import FEW_FAILURES
 
 # Fewer points than this show no curvature.
 MIN_POINTS = 4
@@ -11,8 +12,6 @@ MIN_POINTS = 4
 MIN_SPAN = 0.15
 # The fewest failures that leave a spread between lives once one of them is held out.
 MIN_FAILURES = 3
-# Below this many failures the spread between lives is itself uncertain by more than a fifth.
-FEW_FAILURES = 10
 # In typical lives: ages closer than this are the same moment.
 AGE_TOLERANCE = 1e-6
 

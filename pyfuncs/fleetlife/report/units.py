@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from fleetlife.bridge.columns import quantile_matrix
 from fleetlife.database import identifier
 from fleetlife.numerics.distribution import LEVELS
+from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.report.tables import Tables, plain
 
 LISTED, DETAILED = 3000, 250

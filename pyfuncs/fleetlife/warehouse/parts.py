@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fleetlife.bridge.columns import as_lists
 from fleetlife.methods.survival.method import quantiles_at
 from fleetlife.numerics.credibility import blend
+from fleetlife.numerics.lists import as_lists
 from fleetlife.warehouse.folder import distribution_files, link_or_copy
 from fleetlife.warehouse.model import StoredModel
 

@@ -23,7 +23,7 @@ def extremes(source: Source, readings: str, layout: Layout) -> dict[str, tuple[f
 
 
 def still_signals(source: Source, readings: str, layout: Layout) -> str:
-    """A query for each `unit_id` and column `name` that has half the streak of equal values which would make it frozen."""
+    """A query for each `unit_id` and column `name` with half the streak of equal values that would make it frozen."""
     return f"select unnest(still_units) as unit_id, name from {_overview(source, readings, layout)}"
 
 

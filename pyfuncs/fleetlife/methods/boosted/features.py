@@ -1,8 +1,8 @@
-"""Turns snapshots into the standardised columns that the networks and the trees read."""
+"""Turns cutoffs into the standardised columns that the networks and the trees read."""
 
 import numpy as np
 
-from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
+from fleetlife.methods.boosted.inputs import BASELINE_AGE, Cutoffs
 from fleetlife.methods.contract import Model
 from fleetlife.numerics.arrays import Floats
 
@@ -14,17 +14,17 @@ LEAST_SPREAD = 0.05
 SHORT_RECORD = 0.05
 
 
-def derive(snapshots: Snapshots) -> Floats:
+def derive(cutoffs: Cutoffs) -> Floats:
     """Age, the state when new, the state now and the way to it, and the size and direction of the change."""
-    means = snapshots.means
-    has_baseline = snapshots.entry_age <= BASELINE_AGE
-    record = np.log(np.maximum(snapshots.age - snapshots.entry_age, 0) + SHORT_RECORD)
+    means = cutoffs.means
+    has_baseline = cutoffs.entry_age <= BASELINE_AGE
+    record = np.log(np.maximum(cutoffs.age - cutoffs.entry_age, 0) + SHORT_RECORD)
     leads = (means[:, :-1] - means[:, -1:]).reshape(len(means), -1)
-    change = means[:, 1] - snapshots.baseline
+    change = means[:, 1] - cutoffs.baseline
     # One unit of noise is added, so that a change within the noise has no direction.
     size = np.sqrt((change**2).sum(axis=1, keepdims=True) + 1)
     return np.column_stack(
-        [snapshots.age, record, has_baseline, snapshots.baseline, means[:, 0], leads, np.log(size), change / size]
+        [cutoffs.age, record, has_baseline, cutoffs.baseline, means[:, 0], leads, np.log(size), change / size]
     )
 
 

@@ -22,7 +22,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Snapshots:
+class Cutoffs:
     """One row to a moment in a life, summarising the readings up to that moment."""
 
     # The age at the latest reading. The means cannot tell how long a unit has been silent since.
@@ -34,8 +34,8 @@ class Snapshots:
     # Rows × spans × components: the means with weights exp(-(age - age at the reading) / span).
     means: Floats
 
-    def __getitem__(self, rows: Flags | Integers | slice) -> "Snapshots":
-        return Snapshots(self.age[rows], self.entry_age[rows], self.baseline[rows], self.means[rows])
+    def __getitem__(self, rows: Flags | Integers | slice) -> "Cutoffs":
+        return Cutoffs(self.age[rows], self.entry_age[rows], self.baseline[rows], self.means[rows])
 
     def is_complete(self) -> Flags:
         """Which rows hold only finite numbers."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from fleetlife.methods.boosted import features, network, trees
-from fleetlife.methods.boosted.inputs import BASELINE_AGE, Snapshots
+from fleetlife.methods.boosted.inputs import BASELINE_AGE, Cutoffs
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.distribution import LEVELS, MEDIAN, at_all_levels
@@ -20,7 +20,7 @@ MEMBERS = 3
 FEWEST_FAILURES = 6
 # Held-out misses are too small in a small history, where every synthetic life owes something to every real one.
 # Their variance is doubled at this many failures, which restores the coverage on simulated fleets.
-FEW_FAILURES = 7
+DOUBLING_FAILURES = 7
 # Errors grow in proportion to the remaining life, but do not vanish with it.
 OFFSET = 0.15
 # In spreads. The trees would otherwise spend themselves on the few lives that nothing could have forecast.
@@ -35,29 +35,29 @@ LONGEST_EXCESS = 3.0
 
 
 def fit(
-    snapshots: Snapshots,
+    cutoffs: Cutoffs,
     remaining_life: Floats,
     life: Integers,
     is_synthetic: Flags,
     failed: Flags,
     weight: Floats | float = 1.0,
 ) -> Model:
-    """Learn from snapshots. Every array has one entry to a snapshot, in any order.
+    """Learn from cutoffs. Every array has one entry to a cutoff, in any order.
 
-    `life` is the real life that a snapshot comes from: `SyntheticLives.source_life` for a synthetic one.
+    `life` is the real life that a cutoff comes from: `SyntheticLives.source_life` for a synthetic one.
     `failed` is false in a censored life, and `weight` is the number of the history's lives that it stands for.
     """
-    rows = np.flatnonzero(snapshots.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0))
+    rows = np.flatnonzero(cutoffs.is_complete() & np.isfinite(remaining_life) & (remaining_life >= 0))
     failures = np.unique(life[rows][failed[rows] & ~is_synthetic[rows]])
     if len(failures) < FEWEST_FAILURES:
         raise CannotServeError("too_few_failures")
-    oldest_age = snapshots.age[rows][~is_synthetic[rows]].max()
-    rows = rows[np.lexsort((remaining_life[rows], snapshots.age[rows], life[rows], is_synthetic[rows]))]
+    oldest_age = cutoffs.age[rows][~is_synthetic[rows]].max()
+    rows = rows[np.lexsort((remaining_life[rows], cutoffs.age[rows], life[rows], is_synthetic[rows]))]
     rows = rows[evenly_by_weight(np.broadcast_to(weight, len(life))[rows], len(rows))]
     rows = rows[np.random.default_rng(0).permutation(len(rows))[:MOST_ROWS]]
-    snapshots, remaining_life, real = snapshots[rows], remaining_life[rows], ~is_synthetic[rows]
+    cutoffs, remaining_life, real = cutoffs[rows], remaining_life[rows], ~is_synthetic[rows]
 
-    columns = features.derive(snapshots)
+    columns = features.derive(cutoffs)
     scaling = features.fit_scaling(columns)
     inputs = features.standardise(scaling, columns)
     target = np.round(np.log(remaining_life + OFFSET) / features.RESOLUTION) * features.RESOLUTION
@@ -67,33 +67,33 @@ def fit(
         "scaling": scaling,
         "members": members,
         "misses": _widen(np.quantile(misses[real], LEVELS), len(failures)).tolist(),
-        # A unit within the baseline period of the youngest snapshot is as good as that age.
-        "youngest_age": float(snapshots.age.min() - BASELINE_AGE),
+        # A unit within the baseline period of the youngest cutoff is as good as that age.
+        "youngest_age": float(cutoffs.age.min() - BASELINE_AGE),
         "oldest_age": float(oldest_age),
-        "latest_entry": float(max(snapshots.entry_age.max(), BASELINE_AGE)),
-        "longest_median": float((snapshots.age + remaining_life)[real].max() * excess),
-        "longest_life": float((snapshots.age + remaining_life).max()),
+        "latest_entry": float(max(cutoffs.entry_age.max(), BASELINE_AGE)),
+        "longest_median": float((cutoffs.age + remaining_life)[real].max() * excess),
+        "longest_life": float((cutoffs.age + remaining_life).max()),
     }
 
 
-def forecast(model: Model, snapshots: Snapshots) -> Forecast:
-    """Quantiles of remaining life for each snapshot."""
-    result = Forecast.refused(len(snapshots.age), "no_readings")
-    complete = snapshots.is_complete()
+def forecast(model: Model, cutoffs: Cutoffs) -> Forecast:
+    """Quantiles of remaining life for each cutoff."""
+    result = Forecast.refused(len(cutoffs.age), "no_readings")
+    complete = cutoffs.is_complete()
     # A missing baseline reads as 0, which a model that never saw one would take for a measurement.
-    served = complete & ((snapshots.entry_age <= BASELINE_AGE) | (model["latest_entry"] > BASELINE_AGE))
+    served = complete & ((cutoffs.entry_age <= BASELINE_AGE) | (model["latest_entry"] > BASELINE_AGE))
     result.status[complete] = "no_baseline"
     if served.any():
-        inputs = features.standardise(model["scaling"], features.derive(snapshots[served]))
+        inputs = features.standardise(model["scaling"], features.derive(cutoffs[served]))
         centre, spread = np.mean([network.predict(member["network"], inputs) for member in model["members"]], axis=0)
         columns = np.column_stack([inputs, centre, spread])
         shift = np.mean([trees.predict(member["trees"], columns) for member in model["members"]], axis=0)
         logarithms = centre[:, None] + spread[:, None] * (shift[:, None] + model["misses"])
         quantiles = np.clip(np.exp(logarithms) - OFFSET, 0, LONGEST_FORECAST * model["longest_life"])
         result.quantiles[served] = at_all_levels(quantiles)
-        familiar = (model["youngest_age"] <= snapshots.age) & (snapshots.age <= model["oldest_age"])
+        familiar = (model["youngest_age"] <= cutoffs.age) & (cutoffs.age <= model["oldest_age"])
         result.status[served] = np.where(familiar[served], "ok", "beyond_experience")
-        is_invented = familiar & (snapshots.age + result.quantiles[:, MEDIAN] > model.get("longest_median", np.inf))
+        is_invented = familiar & (cutoffs.age + result.quantiles[:, MEDIAN] > model.get("longest_median", np.inf))
         result.quantiles[is_invented], result.status[is_invented] = np.nan, "outlives_all"
     return result
 
@@ -118,4 +118,4 @@ def _widen(misses: Floats, failures: int) -> Floats:
     """Stretch the quantiles as Student's t stretches the normal: a few lives understate the misses to come."""
     levels = np.delete(LEVELS, MEDIAN)
     stretch = np.insert(special.stdtrit(failures - 1, levels) / special.ndtri(levels), MEDIAN, 1)
-    return misses[MEDIAN] + (misses - misses[MEDIAN]) * stretch * np.hypot(1, FEW_FAILURES / failures)
+    return misses[MEDIAN] + (misses - misses[MEDIAN]) * stretch * np.hypot(1, DOUBLING_FAILURES / failures)

@@ -10,12 +10,12 @@ from fleetlife.methods.boosted.inputs import Readings
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 SEED = 0
-# With the snapshots and readings of each, this bounds the work whatever the size of the history.
+# With the cutoffs and readings of each, this bounds the work whatever the size of the history.
 MOST_LIVES = 8000
 # A history with fewer lives holds less to learn, and gets fewer synthetic ones by the square of the shortfall.
 FULL_HISTORY = 80
 FEWEST_LIVES = 800
-# Snapshots of one life say much the same, so many lives with few snapshots teach the most.
+# Cutoffs of one life say much the same, so many lives with few cutoffs teach the most.
 SNAPSHOTS_PER_LIFE = 6
 # Denser readings are replaced by this many in a typical life, with the noise of their mean.
 MOST_READINGS = 80
@@ -39,10 +39,10 @@ LATE_SHARE = 0.1
 
 @dataclass(frozen=True)
 class SyntheticLives:
-    """Readings, which of them to take snapshots at, and each life's age at failure."""
+    """Readings, which of them to take cutoffs at, and each life's age at failure."""
 
     readings: Readings
-    is_snapshot: Flags
+    is_cutoff: Flags
     failure_age: Floats
     # The real life that each one imitates, which is its `life` in `fit`: the two are held out together.
     source_life: Integers
@@ -94,7 +94,7 @@ def _rows_by_life(readings: Readings, failure_age: Floats, random: np.random.Gen
 def _read(
     lives: population.Population, source_life: Integers, real_step: float, noise: Floats, random: np.random.Generator
 ) -> SyntheticLives:
-    """Take noisy readings of each life, and choose snapshots spread evenly over its record."""
+    """Take noisy readings of each life, and choose cutoffs spread evenly over its record."""
     count = len(lives.length)
     step = float(f"{max(real_step, 1 / MOST_READINGS):.3g}")
     late = random.random(count) < LATE_SHARE

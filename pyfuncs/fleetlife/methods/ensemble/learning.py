@@ -8,8 +8,9 @@ from fleetlife.methods.contract import Model
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import probabilities_by
-from fleetlife.numerics.path_evidence import FEW_FAILURES, MIN_FAILURES
+from fleetlife.numerics.path_evidence import MIN_FAILURES
 from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.sizes import FEW_FAILURES
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
 PRIOR_WEIGHTS = {"hazard": 5.0, "boosted": 3.0, "survival": 0.5}

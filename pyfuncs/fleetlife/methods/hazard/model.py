@@ -13,10 +13,11 @@ from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.distribution import LEVELS, quantiles_from_cdf
 from fleetlife.numerics.log_logistic import to_target
-from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES, is_stale
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE, is_stale
 from fleetlife.numerics.risk_pool import Verdicts
 from fleetlife.numerics.sampling import weighted_quantiles
 from fleetlife.numerics.silence import after_silence
+from fleetlife.sizes import FEW_FAILURES
 
 # Fewer show no spread between lives.
 FEWEST_FAILURES = 3

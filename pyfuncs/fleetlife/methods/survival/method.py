@@ -17,7 +17,8 @@ from fleetlife.methods.survival.remaining_life import (
 )
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import at_all_levels
-from fleetlife.numerics.path_evidence import AGE_TOLERANCE, FEW_FAILURES
+from fleetlife.numerics.path_evidence import AGE_TOLERANCE
+from fleetlife.sizes import FEW_FAILURES
 
 # From this many failures the parameters' uncertainty is a thousandth of the variance of a life, and is left out.
 MANY_FAILURES = 1000
@@ -33,18 +34,18 @@ def fit(lives: Lives) -> Model:
     entry_age = np.clip(lives.entry_age, 0, end_age - SHORTEST_LIFE)
     failures = int(lives.failed.sum())
     oldest = float(end_age.max()) if len(end_age) else 1.0
-    candidates: list[dict[str, Any]] = []
+    fits: list[dict[str, Any]] = []
     if failures:
         record = Record.of(entry_age, end_age, lives.failed)
-        candidates = _candidates(record)
-        table = mixture_table(oldest, *_plausible_hazards(candidates, record, failures, oldest * TIME_SHARES))
+        fits = _fit_families(record)
+        table = mixture_table(oldest, *_plausible_hazards(fits, record, failures, oldest * TIME_SHARES))
     else:
         table = exposure_table(oldest, max(float((end_age - entry_age).sum()), oldest))
     ages = np.linspace(entry_age.min(initial=oldest), oldest, CURVE_POINTS)
     return {
         "failures": failures,
         "oldest_age": oldest,
-        "candidates": candidates,
+        "candidates": fits,
         "ages": (oldest * AGE_SHARES).tolist(),
         "quantiles": table.tolist(),
         "curve": {
@@ -78,29 +79,29 @@ def quantiles_at(model: Model, age: Floats) -> Floats:
     return np.maximum.accumulate(within + overrun[:, None] * LEVEL_HAZARDS, axis=1)
 
 
-def _candidates(record: Record) -> list[dict[str, Any]]:
+def _fit_families(record: Record) -> list[dict[str, Any]]:
     """Each family at its maximum likelihood, the lowest AIC first. One failure cannot settle two parameters."""
-    candidates: list[dict[str, Any]] = []
+    fits: list[dict[str, Any]] = []
     for family in FAMILIES.values():
         if family.parameter_count <= record.failures.count.sum():
             location, scale, log_likelihood = maximise(family, record)
             aic = 2 * family.parameter_count - 2 * log_likelihood
-            candidates.append(
+            fits.append(
                 {"family": family.name, "location": location, "scale": scale}
                 | {"log_likelihood": log_likelihood, "aic": aic}
             )
-    return sorted(candidates, key=lambda candidate: candidate["aic"])
+    return sorted(fits, key=lambda each: each["aic"])
 
 
 def _plausible_hazards(
-    candidates: list[dict[str, Any]], record: Record, failures: int, times: Floats
+    fits: list[dict[str, Any]], record: Record, failures: int, times: Floats
 ) -> tuple[Floats, Floats]:
     """The cumulative hazards of the distributions that the record allows, and their weights."""
-    best = candidates[0]
+    best = fits[0]
     if failures >= MANY_FAILURES:
         return FAMILIES[best["family"]].cumulative_hazard(times, best["location"], best["scale"])[None], np.ones(1)
-    pool = candidates if failures < DECISIVE_FAILURES else [best]
-    shares = {candidate["family"]: np.exp((best["aic"] - candidate["aic"]) / 2) for candidate in pool}
+    pool = fits if failures < DECISIVE_FAILURES else [best]
+    shares = {each["family"]: np.exp((best["aic"] - each["aic"]) / 2) for each in pool}
     if failures == 1:
         # One failure cannot fit a shape, and so cannot rule out a sharp wear-out either.
         shares["weibull"] = 1.0

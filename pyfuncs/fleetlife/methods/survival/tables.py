@@ -18,7 +18,7 @@ COUNT_SPREAD = 6
 MOST_COUNTS = 500
 
 
-def candidate_table(model: Model, typical_life: float = 1.0) -> dict[str, np.ndarray]:
+def family_table(model: Model, typical_life: float = 1.0) -> dict[str, np.ndarray]:
     """A row for each family fitted, best first; none if nothing has failed.
 
     `time_scale` is the mean of the exponential and of the normal, the age by which 63% fail for the Weibull and the

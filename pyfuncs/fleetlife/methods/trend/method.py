@@ -12,7 +12,6 @@ from fleetlife.numerics.distribution import LEVELS, MEDIAN
 from fleetlife.numerics.padded_rows import closed_up, cut_rows, first_ages, latest_points, moments, point_counts
 from fleetlife.numerics.path_evidence import (
     AGE_TOLERANCE,
-    FEW_FAILURES,
     MIN_FAILURES,
     MIN_POINTS,
     is_stale,
@@ -21,6 +20,7 @@ from fleetlife.numerics.path_evidence import (
 )
 from fleetlife.numerics.silence import after_silence
 from fleetlife.numerics.widening import few_lives_error, widen
+from fleetlife.sizes import FEW_FAILURES
 
 HEALTH = "health_index"
 # The failed lives that it takes to measure the error of extrapolating. With a limit it takes more, because the curve

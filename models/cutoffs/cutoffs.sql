@@ -68,7 +68,7 @@ select
     coalesce(moments.reading_number, 0) as reading_number,
     moments.next_scaled_age is null or not tracks.is_history as is_last,
     coalesce(moments.is_periodic, false) as is_periodic,
-    row_number() over (order by tracks.track_id, moments.reading_number, moments.scaled_age)::int as snapshot_id
+    row_number() over (order by tracks.track_id, moments.reading_number, moments.scaled_age)::int as cutoff_id
 from {{ ref('tracks') }} as tracks
 left join moments on tracks.track_id = moments.track_id
 where tracks.is_sampled or not tracks.is_history

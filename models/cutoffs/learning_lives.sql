@@ -18,7 +18,7 @@ select
         )
     end as scaled_failure_age
 from {{ ref('tracks') }} as tracks
-left join {{ ref('snapshot_paths') }} as paths on tracks.track_id = paths.track_id
-left join {{ ref('markov_forecasts') }} as chain on paths.snapshot_id = chain.snapshot_id
-left join {{ ref('survival_forecasts') }} as by_age on paths.snapshot_id = by_age.snapshot_id
+left join {{ ref('cutoff_paths') }} as paths on tracks.track_id = paths.track_id
+left join {{ ref('markov_forecasts') }} as chain on paths.cutoff_id = chain.cutoff_id
+left join {{ ref('survival_forecasts') }} as by_age on paths.cutoff_id = by_age.cutoff_id
 where tracks.is_learning

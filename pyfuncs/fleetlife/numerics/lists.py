@@ -1,33 +1,12 @@
 """Converts between Polars list columns and NumPy matrices."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 import polars as pl
-from duckdb import DuckDBPyRelation
 
-from fleetlife.bridge.threads import in_threads
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import FORMER_LEVELS, LEVELS, at_all_levels
 
-# Few enough for the arrays that a method makes of them to stay near the processor.
-BATCH_ROWS = 2048
 QUANTILES = pl.List(pl.Float64)
-
-
-def batches(relation: DuckDBPyRelation) -> Iterator[pl.DataFrame]:
-    """The relation's rows, a bounded number at a time."""
-    for batch in relation.to_arrow_reader(BATCH_ROWS):
-        yield pl.DataFrame(batch)
-
-
-def map_batches(
-    relation: DuckDBPyRelation, keys: list[str], work: Callable[[tuple, pl.DataFrame], pl.DataFrame], schema: dict
-) -> pl.DataFrame:
-    """Apply `work` to each batch's rows that share `keys`. Columns of `schema` that it leaves out are null."""
-    groups = (group for batch in batches(relation) for group in batch.group_by(keys))
-    parts = in_threads(lambda group: work(*group), groups)
-    return pl.concat([pl.DataFrame(schema=schema), *parts], how="diagonal_relaxed").cast(schema)
 
 
 def padded(lists: pl.Series, width: int | None = None) -> Floats:
