@@ -161,6 +161,9 @@ macros:
   - name: signal_ids_with_wear_share_over
     description: The signals that carry more than `share` of the wear index.
 
+  - name: wear_term_ids
+    description: The numbers of the columns `term_#`, which are a constant, three for each component, and the pace.
+
   - name: nearness_to_failure
     description: >-
       1 at failure, and falling by a factor of e with each `warning_time` before it. Long before a life was censored it

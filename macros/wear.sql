@@ -1,3 +1,7 @@
+{% macro wear_term_ids() %}
+    {{ return(range(1, 3 * component_ids() | length + 3) | list) }}
+{% endmacro %}
+
 {% macro nearness_to_failure(reading, life, warning_time) -%}
     case
         when {{ life }}.is_failed or {{ life }}.scaled_end_age - {{ reading }}.scaled_age > 3 * {{ warning_time }}

@@ -1,9 +1,10 @@
+-- In a small fleet, the track that draws a unit's chart has every reading singly, so it is checked too.
 with found as (
     select
         track_id,
         count(*) filter (where repeats_time) as repeated_keys,
         count(*) filter (where goes_back) as backward_steps,
-        max(reading_number) as reading_count
+        sum(reading_count) as reading_count
     from {{ ref('component_stretches') }}
     group by track_id
 )
@@ -16,6 +17,6 @@ select
         where not tracks.is_history
     )::bigint as lost_readings
 from {{ ref('tracks') }} as tracks
-left join found on tracks.track_id = found.track_id
+left join found on tracks.track_id = abs(found.track_id)
 where tracks.fold = 0
 group by tracks.is_history, tracks.unit_id

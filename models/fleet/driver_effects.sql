@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral', tags=['score']) }}
+{{ config(materialized='view', tags=['score']) }}
 
 with changes as (
     select

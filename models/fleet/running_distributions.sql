@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral', tags=['score']) }}
+{{ config(materialized='view', tags=['score']) }}
 
 -- A method's own reason comes first where it gives no forecast. Otherwise doubt about the life's readings does.
 select

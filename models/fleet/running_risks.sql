@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral', tags=['score']) }}
+{{ config(materialized='view', tags=['score']) }}
 
 with horizons as (
     select unnest(risk_horizons) as horizon from {{ ref('intake_options') }}

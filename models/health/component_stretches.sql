@@ -48,6 +48,7 @@ select
     scaled_end_age,
     first_age,
     mean_age,
+    reading_count,
     weight,
     regime,
     coverage,

@@ -1,9 +1,19 @@
 -- An older model has no column of parts, and one of format 1 no weight for the last term.
-with weights as (
+with stored as (
     select * from {{ ref('wear_weights') }}
     union all by name
     select '' as part
     where false
+),
+
+weights as (
+    select
+        fold,
+        coalesce(part, '') as part,
+        {% for i in wear_term_ids() %}
+            coalesce(weights[{{ i }}], 0 * weights[1]) as weight_{{ i }},
+        {% endfor %}
+    from stored
 )
 
 select
@@ -17,7 +27,13 @@ select
     readings.is_implausible,
     readings.opens_path_step,
     readings.component_1 is not null as is_usable,
-    round(1 - list_dot_product(readings.terms, list_resize(weights.weights, len(readings.terms), 0)), 6) as health
+    round(
+        1
+        {% for i in wear_term_ids() %}
+            - weights.weight_{{ i }} * readings.term_{{ i }}
+        {% endfor %},
+        6
+    ) as health
 from {{ ref('smoothed_stretches') }} as readings
 inner join {{ ref('tracks') }} as tracks on abs(readings.track_id) = tracks.track_id
-left join weights on readings.fold = weights.fold and tracks.part = coalesce(weights.part, '')
+left join weights on readings.fold = weights.fold and tracks.part = weights.part

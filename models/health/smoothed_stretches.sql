@@ -44,14 +44,11 @@ paced as (
 -- The wear index is a weighted sum of these terms.
 select
     *,
-    case
-        when pace is not null
-            then [
-                1,
-                {% for k in components %}
-                    change_{{ k }}, abs(change_{{ k }}), level_{{ k }},
-                {% endfor %}
-                pace
-            ]
-    end as terms
+    1 as term_1,
+    {% for k in components %}
+        change_{{ k }} as term_{{ 3 * k - 1 }},
+        abs(change_{{ k }}) as term_{{ 3 * k }},
+        level_{{ k }} as term_{{ 3 * k + 1 }},
+    {% endfor %}
+    pace as term_{{ wear_term_ids() | last }}
 from paced

@@ -1,6 +1,6 @@
 {{ config(tags=['fit', 'stored']) }}
 
-{% set ids = range(1, 3 * component_ids() | length + 3) | list %}
+{% set ids = wear_term_ids() %}
 {% set limited = limited_signal_ids() or [1] %}
 
 with limited_readings as (
@@ -38,9 +38,7 @@ examples as (
     select
         tracks.fold,
         tracks.part,
-        {% for i in ids %}
-            readings.terms[{{ i }}] as term_{{ i }},
-        {% endfor %}
+        {{ numbered('readings.term', ids) }},
         case
             when limit_usage.usage is not null then limit_usage.usage
             when options.health_index = 'published'
@@ -54,7 +52,7 @@ examples as (
     cross join {{ ref('warning_time') }} as warning
     left join limit_usage
         on tracks.life_id = limit_usage.life_id and readings.reading_time = limit_usage.reading_time
-    where tracks.is_learning and readings.terms is not null
+    where tracks.is_learning and readings.pace is not null
 )
 
 -- The parts of a machine read the same signals, and each has its own weights to tell its wear from the others'.

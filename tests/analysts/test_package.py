@@ -78,7 +78,7 @@ def plant(shared):
         roles = {"unit_column": "machine_id", "time_column": "timestamp", "failure_column": "failed"}
         fleetlife("run", fleet=folder / "pumps.parquet", ignore="tariff", out=folder / "warehouse", **roles)
 
-    folder = shared("plant", build)
+    folder = shared("package", build)
     return SimpleNamespace(
         project=folder / "project",
         warehouse=folder / "warehouse",

@@ -73,9 +73,9 @@ def test_lives_and_limits_come_out_the_same_night_by_night_without_the_old_readi
     events = limited.parent / "events.csv"
     fleetlife("score", fleet=saved(rows.filter(pl.col("time") < 4), tmp_path / "old.csv"), events=events, **options)
     for times in ([4], [5, 6]):
-        blank_the_stored_readings(options["out"])
         night = saved(rows.filter(pl.col("time").is_in(times)), tmp_path / "night.csv")
         fleetlife("score", fleet=night, append=True, **options)
+        blank_the_stored_readings(options["out"])
     for name, key in (("fleet_lives", "life_number"), ("rul_by_method", "method")):
         assert_same_rows(table(options["out"], name), table(limited, name), ["unit_id", key])
 

@@ -137,7 +137,7 @@ class FleetStore:
         whole, carried = self.records(shard), Carried(shard / "carried")
         if not self._resumes(shard, model):
             return whole
-        # The published chain's windows reach back past the tail. So may the age that a missing one takes.
+        # The paper's chain's windows reach back past the tail. So may the age that a missing one takes.
         gaps = f"from ({carried.readings}) where age is null limit 1"
         if model.recipe.chain.states == "published" or (
             model.recipe.layout.age_column and self._connection.sql(gaps).fetchall()

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
@@ -48,8 +49,8 @@ class Batch:
     _order: NDArray[np.intp] | slice
 
     def values(self, column: str) -> Floats:
-        """NaN where a cell is empty, or holds NaN."""
-        return self._cells[column].to_numpy(zero_copy_only=False)[self._order]
+        """NaN where a cell is empty, or holds NaN. Arrow's own conversion would import pandas."""
+        return pl.Series(self._cells[column]).to_numpy()[self._order]
 
     def empty_cells(self, column: str) -> int:
         return self._cells[column].null_count
@@ -113,7 +114,7 @@ def _batches(reader: pa.RecordBatchReader) -> Iterator[Batch]:
     times = Previous()
     for cells in reader:
         coded = cells["unit_id"].dictionary_encode(null_encoding="encode")
-        codes, names = coded.indices.to_numpy(), coded.dictionary.to_pylist()
+        codes, names = pl.Series(coded.indices).to_numpy(), coded.dictionary.to_pylist()
         unit_ids += [name for name in names if name not in numbers]
         own = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.intp)
         # Codes are given in order of appearance, so they rise if the units follow one another.
