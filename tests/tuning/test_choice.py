@@ -56,7 +56,7 @@ def test_an_empty_cell_takes_its_familys_default(tmp_path):
         ("bins,bins\n5,6\n", "column 'bins'"),
         ("bins\n10\nmany\n", "line 3.*whole number"),
         ("bins\n1\n", "line 2.*between 2 and 99"),
-        ("states,window_length\nwear,50\n", "as published"),
+        ("states,window_length\nwear,50\n", "paper's chain"),
         ("bandwidth\n0,5\n", "more cells"),
         (None, "cannot be read"),
     ],
