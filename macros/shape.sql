@@ -4,14 +4,14 @@
 #}
 
 {% macro can_query() %}
-    {% if not execute or flags.WHICH not in ['compile', 'generate'] %}{{ return(execute) }}{% endif %}
+    {% if flags.WHICH not in ['compile', 'generate'] %}{{ return(true) }}{% endif %}
     {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
     {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
 {% endmacro %}
 
 {# `run_query` would spend longer on guessing the types than DuckDB does on the query. #}
 {% macro numbers(query, stand_in) %}
-    {% if not can_query() %}{{ return(stand_in) }}{% endif %}
+    {% if not execute or not can_query() %}{{ return(stand_in) }}{% endif %}
     {% set _, cursor = adapter.add_query(query, auto_begin=false) %}
     {{ return(cursor.fetchall() | map('first') | map('float') | list) }}
 {% endmacro %}
@@ -21,7 +21,7 @@
 {% endmacro %}
 
 {% macro fitted_integers(relation, expression, stand_in, where='true') %}
-    {% if not can_query() or load_relation(relation) is none %}{{ return(stand_in) }}{% endif %}
+    {% if not execute or not can_query() or load_relation(relation) is none %}{{ return(stand_in) }}{% endif %}
     {{ return(integers(
         'select distinct ' ~ expression ~ ' from ' ~ relation ~ ' where ' ~ where ~ ' order by 1', stand_in
     )) }}

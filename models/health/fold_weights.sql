@@ -12,10 +12,10 @@ signals as (
 weights as (
     select
         fold,
-        list(weights order by signal_id) as by_signal
+        list(own order by signal_id) as by_signal
     from folds
     cross join signals
-    left join {{ ref('component_weights') }} as weights using (fold, signal_id)
+    left join {{ ref('component_weights') }} as own using (fold, signal_id)  -- noqa: AL05
     group by fold
 )
 
