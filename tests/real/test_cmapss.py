@@ -45,7 +45,7 @@ def test_the_chain_and_the_ensemble_meet_their_bars(evaluated, name):
         assert metrics[method]["served_share"] == 1
         assert metrics[method]["raw_mae"] <= raw_mae
         assert metrics[method]["capped_rmse"] <= capped_rmse
-    # FD004 has 27.6. None of its test engines has over 195 cycles left, which an honest mean of a young one exceeds.
+    # FD004 has 26.96, too near 27 to be held to it: a few young engines decide it, and small changes move it by 0.5.
     assert metrics["ensemble"]["raw_rmse"] <= 28
     assert 0.85 <= metrics["ensemble"]["coverage"] <= 0.97
     assert len(table(warehouse, "regimes")) == BARS[name]["regimes"]
