@@ -7,14 +7,11 @@ fleetlife:
       path: "{{ env_var('FLEETLIFE_DATABASE', 'checkout.duckdb') }}"
       plugins:
         - module: fleetlife.bridge.plugin
-      settings: &offline
+      settings:
         autoinstall_known_extensions: false
-    # For the job, which holds this database open, loads it, and lets it spill into the warehouse's work folder.
+    # For the job, which opens this database with its own settings, loads it, and lets it spill into the warehouse's work folder.
     job:
       type: duckdb
       path: ":memory:fleetlife/memory"
-      # While one model is in Python or Jinja, another keeps the other cores busy.
-      threads: 2
       plugins:
         - module: fleetlife.bridge.plugin
-      settings: *offline

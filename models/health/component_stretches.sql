@@ -58,7 +58,7 @@ select
         if(scale.averages, judged.component_{{ k }}, steady_{{ k }}) as component_{{ k }},
     {% endfor %}
     is_implausible or is_spike as is_implausible,
-    coalesce(reading_time = last_time, false) as repeats_time,
+    coalesce(reading_time = last_time, false) or merges_repeats as repeats_time,
     coalesce(scaled_age < last_age, false) as goes_back,
     coalesce({{ path_step_of('scaled_age') }} != {{ path_step_of('last_age') }}, true) as opens_path_step
 from judged

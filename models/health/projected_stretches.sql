@@ -57,6 +57,7 @@ select
     regime,
     counted_total,
     is_implausible,
+    is_charted and reading_count > 1 as merges_repeats,
     coverage::float as coverage,
     {% for k in components %}
         (

@@ -7,7 +7,7 @@ select
     lives.is_failed,
     lives.scaled_entry_age,
     lives.scaled_end_age,
-    readings.* exclude (is_history, unit_id, meter, is_flagged_failed),
+    readings.* exclude (unit_id, meter, is_flagged_failed),
     {% for i in limited_signal_ids() %}
         readings.signal_{{ i }} as limited_{{ i }},
     {% endfor %}
@@ -15,6 +15,8 @@ select
     -- Steps lag by one reading, so that each ends with the reading at which a health path takes its point.
     {{ interval_of('(scaled_age - lives.cadence)', 'lives.width') }} as step,
     step <= lives.last_settled_step as is_settled,
+    readings.is_history or (not is_settled and scaled_age >= lives.singles_from) as is_single,
+    if(is_settled, 0, {{ interval_of('(scaled_age - lives.cadence)', '(lives.width / 16)') }}) as fine_step,
     readings.reading_time = lives.first_time as is_first,
     scaled_age <= lives.opening_ends as is_opening,
     readings.reading_time > lives.summed_until as is_new,

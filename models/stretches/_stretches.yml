@@ -21,7 +21,7 @@ models:
       - unique: {arguments: {column_name: "(life_id, reading_time, is_forecast)"}}
 
 unit_tests:
-  - name: settled_readings_are_averaged_by_step_and_recent_ones_kept
+  - name: readings_are_averaged_ever_more_finely_and_the_latest_kept
     model: stretches
     overrides:
       macros: {limited_signal_ids: [], is_on: true}
@@ -33,18 +33,23 @@ unit_tests:
       - input: ref('single_readings')
         format: csv
         rows: |
-          life_id,reading_time,step,is_settled,scaled_age,read_age,level_1
-          1,1,1,true,0.25,0.25,1
-          1,2,1,true,0.5,0.5,2
-          1,3,2,true,0.75,0.75,4
-          1,4,2,true,1,,
-          1,5,3,false,1.25,1.25,5
-          1,6,3,false,1.5,1.5,7
+          life_id,is_history,reading_time,step,fine_step,is_settled,is_single,scaled_age,read_age,level_1
+          1,false,1,1,0,true,false,0.25,0.25,1
+          1,false,2,1,0,true,false,0.5,0.5,2
+          1,false,3,2,0,true,false,0.75,0.75,4
+          1,false,4,2,0,true,false,1,,
+          1,false,5,3,1,false,false,1.25,1.25,5
+          1,false,6,3,1,false,false,1.5,1.5,7
+          1,false,7,3,2,false,false,1.75,1.75,8
+          1,false,8,3,2,false,true,2,2,9
+          1,false,9,3,2,false,true,2.25,2.25,10
     expect:
       format: csv
       rows: |
         reading_time,reading_count,weight,mean_age,level_1
         2,2,2,0.375,1.5
         4,2,1,0.75,4
-        5,1,1,1.25,5
-        6,1,1,1.5,7
+        6,2,2,1.375,6
+        7,1,1,1.75,8
+        8,1,1,2,9
+        9,1,1,2.25,10

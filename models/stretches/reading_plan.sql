@@ -21,7 +21,9 @@ select
         tracks.is_history,
         '-inf'::double,
         floor((tracks.scaled_end_age - scale.cadence - scale.reach) / scale.width + 1e-6)
-    ) as last_settled_step
+    ) as last_settled_step,
+    -- Spikes, statuses and the shortest means count single readings. Only a dense record has more that are unsettled.
+    if(scale.averages, tracks.scaled_end_age - 64 * scale.cadence, '-inf'::double) as singles_from
 from {{ ref('tracks') }} as tracks
 cross join {{ ref('stretch_scale') }} as scale
 left join {{ ref('hazard_spans') }} as baseline on baseline.span_id = 0

@@ -19,21 +19,26 @@ with believed as (
                 z_{{ i }} as level_{{ i }},
             {% endif %}
         {% endfor %}
-        false
-        {% for i in wearing %}
-            or (z_{{ i }} is null and unchecked_{{ i }} is not null)
-        {% endfor %}
-            as is_implausible
+        case
+            when not is_single then false
+            {% for i in wearing %}
+                when z_{{ i }} is null and unchecked_{{ i }} is not null then true
+            {% endfor %}
+            else false
+        end as is_implausible
     from {{ ref('normalised_readings') }}
     where is_new
 )
 
 select
     life_id,
+    is_history,
     step,
+    fine_step,
     is_first,
     is_opening,
     is_settled,
+    is_single,
     reading_time,
     scaled_age,
     regime,

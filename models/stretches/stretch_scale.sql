@@ -5,6 +5,6 @@ select
     cadence,
     true as averages,
     {{ path_step() }} / greatest(round({{ path_step() }} / (record_length / 40)), 1) as width,
-    -- Readings this near the present are kept singly, since spikes, statuses and the chain's filter count them.
+    -- No reading this near the present is settled.
     greatest(width, 7 * cadence) as reach
 from {{ ref('record_scale') }}

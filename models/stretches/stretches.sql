@@ -1,13 +1,13 @@
 {% set limited, is_thinned = limited_signal_ids(), is_on('thins_health_history') %}
 
--- The one pass that reduces the readings. Those that are settled, well behind a unit's present, are averaged over each
--- step of its age. Such a stretch can gain no reading, so an appended night takes it as it was.
+-- The one pass that reduces a fleet's readings. The latest stay single, those before them are averaged over fine steps
+-- of age, and the settled ones over whole steps. Those can gain no reading, so an appended night takes them as they were.
 with averaged as (
     select
         life_id,
         is_settled,
         true as is_forecast,
-        false as is_charted,
+        is_single as is_charted,
         max(reading_time) as reading_time,
         max(scaled_age) as scaled_age,
         min(read_age) as first_age,
@@ -16,7 +16,7 @@ with averaged as (
         count(read_age)::int as weight,
         arg_max(regime, reading_time) as regime,
         max(counted_total) as counted_total,
-        false as is_implausible,
+        bool_or(is_implausible) as is_implausible,
         avg(columns('^level_'))::float,
         {% for i in limited %}
             count(limited_{{ i }})::int as limited_count_{{ i }},
@@ -24,17 +24,19 @@ with averaged as (
             avg(limited_{{ i }}) as limited_{{ i }},
         {% endfor %}
     from {{ ref('single_readings') }} as single_readings
-    where is_settled
-    -- No stretch reaches across the end of a baseline.
-    group by life_id, is_settled, step, is_first, is_opening, {{ is_early('single_readings.scaled_age') }}
+    where not is_history
+    group by
+        life_id, is_settled, is_single, step, fine_step, if(is_single, single_readings.reading_time, null),
+        -- No stretch reaches across the end of a baseline.
+        is_first, is_opening, {{ is_early('single_readings.scaled_age') }}
 ),
 
--- Any other reading is a stretch by itself. A small fleet's settled readings are kept too, for health_history alone.
+-- A past life's readings are stretches by themselves. So are all of a small fleet's, for health_history alone.
 single as (
     select
         life_id,
         is_settled,
-        not is_settled as is_forecast,
+        is_history as is_forecast,
         true as is_charted,
         reading_time,
         scaled_age,
@@ -52,9 +54,7 @@ single as (
             limited_{{ i }},
         {% endfor %}
     from {{ ref('single_readings') }}
-    {% if is_thinned %}
-        where not is_settled
-    {% endif %}
+    where is_history{{ ' or not is_single' if not is_thinned }}
 ),
 
 carried as (

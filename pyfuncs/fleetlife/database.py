@@ -51,9 +51,9 @@ def nullable(query: str) -> str:
     return f"select try(columns(*)) from ({query})"
 
 
-def rewrite_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
+def rewrite_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path, *, is_packed: bool = True) -> None:
     """Replace a file with the result of a query that may read it."""
-    write_parquet(connection, query, path.with_suffix(".next"))
+    write_parquet(connection, query, path.with_suffix(".next"), is_packed=is_packed)
     path.with_suffix(".next").replace(path)
 
 

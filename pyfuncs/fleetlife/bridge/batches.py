@@ -1,6 +1,7 @@
 """Works through a relation a batch of rows at a time."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import polars as pl
 from duckdb import DuckDBPyRelation
@@ -21,6 +22,5 @@ def map_batches(
     relation: DuckDBPyRelation, keys: list[str], work: Callable[[tuple, pl.DataFrame], pl.DataFrame], schema: dict
 ) -> pl.DataFrame:
     """Apply `work` to each batch's rows that share `keys`. Columns of `schema` that it leaves out are null."""
-    groups = (group for batch in batches(relation) for group in batch.group_by(keys))
-    parts = in_threads(lambda group: work(*group), groups)
-    return pl.concat([pl.DataFrame(schema=schema), *parts], how="diagonal_relaxed").cast(schema)
+    parts = in_threads(lambda batch: [work(*group) for group in batch.group_by(keys)], batches(relation))
+    return pl.concat([pl.DataFrame(schema=schema), *chain(*parts)], how="diagonal_relaxed").cast(schema)

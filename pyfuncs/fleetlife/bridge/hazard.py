@@ -7,7 +7,6 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.methods import MODELS, fit_by_fold, forecast_by_fold
-from fleetlife.bridge.threads import in_threads
 from fleetlife.bridge.verdicts import thinned, verdicts_of
 from fleetlife.bridge.workers import on_workers
 from fleetlife.methods import hazard
@@ -38,7 +37,7 @@ def fit(
             (_examples(picks.remove(held), *shape), _lifetimes(lives), landmarks_of(cases.filter(held), *shape))
             for held, lives in splits
         )
-        found = list(on_workers(partial(_learn, verdicts.horizons), lessons, in_threads))
+        found = list(on_workers(partial(_learn, verdicts.horizons), lessons))
         risks = np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
         for (held, _), (_, held_risks) in zip(splits, found, strict=True):
             risks[cases.select(held).to_series().to_numpy()] = held_risks

@@ -11,7 +11,6 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.batches import map_batches
-from fleetlife.bridge.threads import in_threads
 from fleetlife.bridge.workers import on_workers
 from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, Limit, Lives, Model, Paths, Units
 from fleetlife.numerics.lists import QUANTILES, as_lists, padded
@@ -32,10 +31,9 @@ def is_used(method: ModuleType, options: DuckDBPyRelation) -> bool:
 def fit_by_fold(rows: pl.DataFrame, fit: Callable[[pl.DataFrame], Model], *, is_costly: bool = False) -> pl.DataFrame:
     """A row for each fold: its model as JSON, or the status that says why there is none.
 
-    A costly `fit` goes to the job's cluster if it has one, and so must be fit to pickle.
+    A costly `fit` goes to other processes, and so must be fit to pickle.
     """
-    work, folds = partial(_fit_fold, fit), rows.partition_by("fold")
-    fitted = on_workers(work, folds, in_threads) if is_costly else in_threads(work, folds)
+    fitted = (on_workers if is_costly else map)(partial(_fit_fold, fit), rows.partition_by("fold"))
     return pl.DataFrame(list(fitted), schema=MODELS, orient="row")
 
 
@@ -84,14 +82,14 @@ def _fit_paths(fit: Callable[[Lives], Model], limits: list[tuple[int, str, float
 
 def fit_on_lengths(method: ModuleType, lives: DuckDBPyRelation) -> pl.DataFrame:
     """Fit a method that reads no signal on `fold_lives`."""
+    rows = lives.select("fold, life_id, scaled_entry_age, scaled_end_age, is_failed").pl().sort("life_id")
+    return fit_by_fold(rows, partial(_fit_lengths, method.fit), is_costly=True)
 
-    def fit(rows: pl.DataFrame) -> Model:
-        life_id, entry_age, end_age, failed = (column.to_numpy() for column in rows.drop("fold"))
-        no_paths = Paths(*np.empty((2, len(rows), 0)))
-        return method.fit(Lives(life_id, entry_age, end_age, failed, np.where(failed, end_age, np.nan), no_paths))
 
-    columns = "fold, life_id, scaled_entry_age, scaled_end_age, is_failed"
-    return fit_by_fold(lives.select(columns).pl().sort("life_id"), fit)
+def _fit_lengths(fit: Callable[[Lives], Model], rows: pl.DataFrame) -> Model:
+    life_id, entry_age, end_age, failed = (column.to_numpy() for column in rows.drop("fold"))
+    no_paths = Paths(*np.empty((2, len(rows), 0)))
+    return fit(Lives(life_id, entry_age, end_age, failed, np.where(failed, end_age, np.nan), no_paths))
 
 
 def forecast_on_paths(

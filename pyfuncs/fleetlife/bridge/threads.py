@@ -1,16 +1,17 @@
 """Spreads independent pieces of NumPy work over the cores."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+import polars as pl
+
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-# Each thread holds a batch, and the interpreter's lock leaves little to gain from more.
-THREADS = min(os.cpu_count() or 1, 4)
+# Polars counts the cores that a container may use. Each thread holds a batch, and there is little to gain from more.
+THREADS = min(pl.thread_pool_size(), 4)
 
 
 def in_threads(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:

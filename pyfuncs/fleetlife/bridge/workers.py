@@ -1,11 +1,15 @@
-"""Lets the body of a Python model hand pieces of its work, such as the folds of a fit, to the job's cluster."""
+"""Lets the body of a Python model hand pieces of its work, such as the folds of a fit, to other processes."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
+
+from fleetlife.bridge.threads import THREADS, in_threads
+from fleetlife.side_process import SideProcess
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -13,23 +17,44 @@ Map = Callable[[Callable[[Any], Any], Any], Iterator[Any]]
 
 # dbt passes a model nothing of its caller's, and a process runs one build at a time.
 _lent: list[Map] = []
+# A learner takes many small steps, so threads would spend their time on waiting for the interpreter's lock.
+_SIDE_PROCESSES = [
+    SideProcess("fleetlife.bridge.hazard", "fleetlife.bridge.boosted", "sklearn.tree", "xgboost")
+    for _ in range(THREADS - 1)
+]
 
 
 @contextmanager
-def lending(cluster: Map) -> Iterator[None]:
-    """While the block runs, `on_workers` uses this cluster."""
-    _lent.append(cluster)
+def lending(workers: Map) -> Iterator[None]:
+    """While the block runs, `on_workers` uses these."""
+    _lent.append(workers)
     try:
         yield
     finally:
         _lent.pop()
 
 
-def on_workers(work: Callable[[Piece], Result], pieces: Iterable[Piece], otherwise: Map = map) -> Iterator[Result]:
-    """Results in order: from the cluster if the job has one, and else by `otherwise`. All must be fit to pickle."""
-    if not _lent:
-        return otherwise(work, pieces)
-    return _lent[-1](partial(_with_one_thread, work), list(pieces))
+def on_workers(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iterator[Result]:
+    """Results in order. All must be fit to pickle. Plain dbt lends no workers, and has only its threads."""
+    return _lent[-1](partial(_with_one_thread, work), pieces) if _lent else in_threads(work, pieces)
+
+
+def local_workers() -> Map:
+    """This process, and one for each further core. Those start now, to have their libraries loaded in time."""
+    idle = SimpleQueue[Callable[[Callable[[], Any]], Any]]()
+    for process in _SIDE_PROCESSES:
+        process.start()
+        idle.put(process.call)
+    idle.put(lambda task: task())
+
+    def on_the_next(work: Callable[[Piece], Result], piece: Piece) -> Result:
+        call = idle.get()
+        try:
+            return call(partial(work, piece))
+        finally:
+            idle.put(call)
+
+    return lambda work, pieces: in_threads(partial(on_the_next, work), pieces)
 
 
 def _with_one_thread(work: Callable[[Piece], Result], piece: Piece) -> Result:

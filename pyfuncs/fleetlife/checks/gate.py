@@ -1,7 +1,6 @@
 """Puts the summaries of a build, and the tables of a publication, before the checks."""
 
 from collections.abc import Callable, Collection
-from contextlib import nullcontext
 from pathlib import Path
 
 import polars as pl
@@ -23,8 +22,7 @@ def check(run: Run, stage: str, summaries: dict[str, list[Path]], renewed: Colle
         "check_matrix": lambda _: describe_matrix(run.read("markov_transitions")),
     }
     docs = DataDocs(stage, run.warehouse.work / "validations", run.tables / "data_docs")
-    # Only the checks of a scoring come last, and Great Expectations keeps just one core busy.
-    with run.publishing_ahead() if stage == "score" else nullcontext(), run.progress.stage(f"check {stage}"):
+    with run.progress.stage(f"check {stage}"):
         suites = [suite for suite in load_suites(run.config) if suite.table in readers]
         records = run_suites(
             suites, lambda table: readers[table](table), run.config, docs if run.config.data_docs else None

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import re
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -15,12 +16,15 @@ from typing import Any
 import polars as pl
 
 from fleetlife.catalogue import published_tables
-from fleetlife.checks.process import CheckProcess
 from fleetlife.config import Config
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError
 from fleetlife.project import PROJECT
+from fleetlife.side_process import SideProcess
 
 EXAMPLES = 3
+LIBRARY = "great_expectations"
+# The library takes seconds to import, which another core can spend while the job works.
+_PROCESS = SideProcess(LIBRARY, __name__)
 
 
 @dataclass(frozen=True)
@@ -65,12 +69,20 @@ def load_suites(config: Config) -> list[Suite]:
     return suites
 
 
+def prepare_to_check() -> None:
+    if LIBRARY not in sys.modules:
+        _PROCESS.start()
+
+
 def run_suites(
     suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config, docs: DataDocs | None = None
 ) -> list[dict[str, Any]]:
     """A record for each check. Raises if a critical one failed, or any crashed."""
     tables = [(suite, read(suite.table)) for suite in suites]
-    return CheckProcess.call(partial(_validate, tables, config.max_missing_share, docs))
+    # A caller that has loaded the library may have added expectations to it, which only this process knows.
+    if LIBRARY in sys.modules:
+        _PROCESS.stop()
+    return _PROCESS.call(partial(_validate, tables, config.max_missing_share, docs))
 
 
 def _validate(

@@ -72,7 +72,7 @@ class Config(InputOptions, DecisionOptions):
 
     workers: int | None = option(None, "read, fit and score in this many local processes", metavar="N")
     scheduler: str | None = option(None, "read, fit and score on the Dask cluster there", metavar="ADDRESS")
-    shard_rows: int = option(12_000_000, "most readings to score at a time", metavar="N")
+    shard_rows: int = option(24_000_000, "most readings to score at a time", metavar="N")
 
     publish_to: Address | None = option(
         None, "also publish to PostgreSQL, as postgresql://user@host/database::schema", metavar="ADDRESS"

@@ -10,8 +10,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 from threadpoolctl import threadpool_limits
 
-from fleetlife.checks.process import CheckProcess
-from fleetlife.checks.suites import load_suites, run_suites
+from fleetlife.checks.suites import load_suites, prepare_to_check, run_suites
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, write_parquet
 from fleetlife.engine.invocation import DBT_IN_USE, ParsedProject, explain, invoke, parsing_ahead
@@ -22,6 +21,9 @@ from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
 DATABASE = ":memory:fleetlife/memory"
+# With fewer readings the time goes on Python, where a second thread only contends for the interpreter's lock. With
+# more, it keeps the other cores busy while one model is in Python or Jinja.
+READINGS_FOR_TWO_THREADS = 200_000
 
 OnStep = Callable[[str, int, int], None]
 OnBuilt = Callable[[str, list[str]], None]
@@ -48,10 +50,12 @@ class Build:
                 node = manifest.nodes[event.data.node_info.unique_id]
                 self._on_built(node.name, node.tags)
 
+        [(readings,)] = self.connection.sql("select count(*) from intake_readings").fetchall()
+        threads = 1 if readings < READINGS_FOR_TWO_THREADS else 2
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
         with threadpool_limits(1, "blas"):
             # The job has loaded the `intake` models itself. A selector leaves them out already.
-            command = ["build", *selection, "--exclude=tag:intake", "--exclude-resource-type=test"]
+            command = ["build", *selection, "--exclude=tag:intake", f"--threads={threads}"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":
@@ -112,8 +116,9 @@ def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) 
 
 def preparing_to_build(run: Run) -> AbstractContextManager[None]:
     """Get the checks ready, and dbt too while the block runs, unless workers may do all the building."""
-    if run.manifest["command"] in ("run", "demo", "fit", "score"):
-        CheckProcess.start()
+    if run.manifest["command"] not in ("run", "demo", "fit", "score"):
+        return nullcontext()
+    prepare_to_check()
     if run.config.workers or run.config.scheduler:
         return nullcontext()
     return parsing_ahead(run.warehouse.work, run.warehouse.cache)

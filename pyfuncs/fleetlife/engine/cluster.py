@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -15,7 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from fleetlife.bridge.workers import lending
+from fleetlife.bridge.workers import lending, local_workers
 from fleetlife.config import Config
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.project import PROJECT
@@ -66,7 +66,9 @@ class Scorer:
 
     def lent_to_models(self) -> AbstractContextManager[None]:
         """While the block runs, the Python models of a build may hand their folds to the workers."""
-        return lending(self.map) if self.client else nullcontext()
+        if self.client is None:
+            return lending(local_workers())
+        return lending(lambda work, pieces: self.map(work, list(pieces)))
 
     def _wait_for(self, future: Any) -> None:
         """Dask itself would wait for a worker for ever, and the run would hold the warehouse all that time."""

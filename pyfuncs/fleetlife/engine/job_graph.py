@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from fleetlife.project import PROJECT
+
 # See macros/materializations.sql.
 MATERIALIZATIONS = {"table": "fleetlife_job_table", "view": "fleetlife_job_view"}
 # What dbt calls from Python while it builds.
@@ -23,6 +25,9 @@ def for_the_job(manifest: Any) -> None:
     manifest.unit_tests, manifest.exposures = {}, {}
     for node in manifest.nodes.values():
         node.config.materialized = MATERIALIZATIONS.get(node.config.materialized, node.config.materialized)
+        # The warehouse's cached parse may be that of an installation in another folder.
+        if node.resource_type == "seed":
+            node.root_path = str(PROJECT)
     _drop_unused_macros(manifest)
 
 

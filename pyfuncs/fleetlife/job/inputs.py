@@ -10,7 +10,6 @@ from pathlib import Path
 from fleetlife import intake
 from fleetlife.config import Config
 from fleetlife.database import parquet, write_parquet
-from fleetlife.engine.build import preparing_to_build
 from fleetlife.engine.cluster import open_scorer
 from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
@@ -39,7 +38,7 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     def read(options: Config) -> tuple[Intake, Taken]:
         return with_source(path, options, partial(_read, run, ledger, layout), beside=work)
 
-    with preparing_to_build(run), run.progress.stage(f"read {origin}"):
+    with run.progress.stage(f"read {origin}"):
         try:
             found, taken = read(config)
         except InputError as error:

@@ -1,13 +1,14 @@
 """The frame of every run: hold the warehouse, publish the draft with its report, and copy it onward."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from fleetlife import postgres
 from fleetlife.address import Address
 from fleetlife.checks.suites import load_suites
 from fleetlife.config import Config
+from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
 from fleetlife.job.plan_tables import check_tables_exist
@@ -30,12 +31,10 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
             check_tables_exist(config)
         if config.publish_to:
             postgres.driver(config.publish_to)
-        run = Run(config, command, warehouse)
-        with run.connection:
+        with closing(Run(config, command, warehouse)) as run, preparing_to_build(run):
             upgrade(run)
             yield run
-            run.seal()
-            with run.progress.stage("report"):
+            with run.sealing(), run.progress.stage("report"):
                 write_report(run.tables, run.state, run.manifest)
             run.publish()
         # The warehouse goes first, so that a database which is down costs no night's readings.

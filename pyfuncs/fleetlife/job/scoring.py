@@ -31,6 +31,18 @@ from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000
+# These have many rows to a unit, and the plan changes none of them.
+BULKY_TABLES = (
+    "data_quality",
+    "failure_risk",
+    "forecast_drivers",
+    "health_history",
+    "reliability_curves",
+    "rul_by_method",
+    "rul_history",
+    "sensor_alerts",
+    "similar_units",
+)
 
 Parts = dict[str, list[Path]]
 
@@ -103,6 +115,8 @@ def finish_scoring(run: Run, parts: Parts) -> None:
         # They judged the forecasts that these replace.
         for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
             run.put(table, pl.DataFrame(), basis="truth")
+    # The plan, the checks and the report each keep just one core busy.
+    run.publish_ahead(BULKY_TABLES)
     with run.progress.stage("plan"):
         publish_plan(run)
     check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())

@@ -54,7 +54,7 @@ class Carried:
             select readings.* from ({self.readings if tail.exists() else stored}) as readings
             join {parquet(starts)} as starts on readings.unit_id = starts.unit_id and time >= tail_start
         """
-        rewrite_parquet(connection, " union all by name ".join([needed, *parts]), tail)
+        rewrite_parquet(connection, " union all by name ".join([needed, *parts]), tail, is_packed=False)
 
     def renew(self, written: Path, *, keeps_tail: bool) -> None:
         """Take the folder that a scoring wrote."""

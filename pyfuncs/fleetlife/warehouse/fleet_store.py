@@ -18,7 +18,7 @@ import polars as pl
 from fleetlife.database import parquet, rewrite_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.intake.in_shards.placing import ROWS_PER_UNIT
+from fleetlife.intake.in_shards.placing import least_rows_of_a_unit
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
 from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
@@ -97,7 +97,8 @@ class FleetStore:
             self._run.progress.note("The last snapshot came with --events and this one does not, so none apply.")
         units = self._run.manifest["counts"]["fleet"]["units"]
         shutil.rmtree(self._folder, ignore_errors=True)
-        shards = self._shards_for(max(snapshot.rows, ROWS_PER_UNIT * units), fewest_shards)
+        least_rows = units * least_rows_of_a_unit(self._run.config.shard_rows)
+        shards = self._shards_for(max(snapshot.rows, least_rows), fewest_shards)
         self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
         self._facts |= {"layout": snapshot.layout.to_dict(), "source": str(self._run.config.fleet)}
         if isinstance(snapshot, TakenInShards):

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,22 +34,23 @@ class PublishedDatabase:
         self._copied: dict[str, tuple[int, int]] = {}
         self._counts: dict[str, int] = {}
 
-    def update(self, *, but: str | None = None) -> None:
-        """Copy in each table whose file has changed since the last call, with its descriptions as comments."""
+    def update(self, names: Collection[str]) -> None:
+        """Copy in each of these whose file has changed since the last call, with its descriptions as comments."""
         if not self._copied:
             self._open()
         self._cursor.execute("begin")
-        for table in published_tables().values():
+        for table in (published_tables()[name] for name in names):
             file, name = self._folder / f"{table.name}.parquet", f"published.{identifier(table.name)}"
             stamp = file.stat().st_ino, file.stat().st_mtime_ns
-            if table.name == but or self._copied.get(table.name) == stamp:
+            if self._copied.get(table.name) == stamp:
                 continue
             if table.name == HISTORY and self._columns(name) == self._columns(parquet(file)):
                 self._match_runs(name, parquet(file))
+                counting = f"select count(*) from {name}"
             else:
-                self._cursor.execute(f"create or replace table {name} as from {parquet(file)}")
+                counting = f"create or replace table {name} as from {parquet(file)}"
             self._copied[table.name] = stamp
-            [(self._counts[table.name],)] = self._cursor.execute(f"select count(*) from {name}").fetchall()
+            [(self._counts[table.name],)] = self._cursor.execute(counting).fetchall()
             comments = [f"comment on table {name} is {literal(table.description)}"]
             for column in table.columns:
                 comment = literal(f"{column.description} [{column.unit}]")
@@ -58,13 +60,13 @@ class PublishedDatabase:
 
     def finish(self) -> dict[str, int]:
         """Returns each table's number of rows."""
-        self.update()
+        self.update(published_tables())
         self._cursor.execute("detach published").close()
         if self._elsewhere:
             with self._elsewhere:
                 shutil.copyfile(self._path, self._folder / self._path.name)
         write_json(self._stamp, _stamp_of(self._folder / self._path.name))
-        return self._counts
+        return {name: self._counts[name] for name in published_tables()}
 
     def _open(self) -> None:
         if self._last and self._stamp.exists():

@@ -1,8 +1,8 @@
 """A run in progress: the draft that it changes, and its publication."""
 
 import secrets
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -35,6 +35,7 @@ class Run:
         self.tables, self.state = self.draft / "tables", self.draft / "state"
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
         self._database = PublishedDatabase(self.connection, self.draft, warehouse.latest())
+        self._background, self._started = ThreadPoolExecutor(1), list[Future[None]]()
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
         self.manifest |= {"command": command, "model_seconds": {}}
@@ -124,23 +125,18 @@ class Run:
                 self.connection.execute(f"create or replace temp view {name} as from {parquet(self.path_of(name))}")
         rewrite_parquet(self.connection, query, self.path_of(table))
 
-    @contextmanager
-    def publishing_ahead(self) -> Iterator[None]:
-        """Fill the draft's database and put its state on the disk while the block runs, which must change neither."""
-        with ThreadPoolExecutor(2) as pool:
-            tasks = pool.submit(self._database.update, but="check_results"), pool.submit(flush_folder, self.state)
-            yield
-            with self.progress.stage("publish"):
-                for task in tasks:
-                    task.result()
+    def publish_ahead(self, tables: Collection[str]) -> None:
+        """Start to copy these into the draft's database, and the stored fleet to the disk. They must be final."""
+        self._started.append(self._background.submit(self._database.update, tables))
+        self._started.append(self._background.submit(flush_folder, self.state / "fleet"))
 
-    def seal(self) -> None:
-        """Finish the draft's database and its manifest."""
-        with self.progress.stage("publish"):
-            self.manifest["tables"] = self._database.finish()
-            self.manifest["checks"] = self.read("check_results").drop("description").to_dicts()
+    @contextmanager
+    def sealing(self) -> Iterator[None]:
+        """Finish the manifest, and the draft's database while the block runs, which must change no table."""
+        counts = self._background.submit(self._database.finish)
         self.manifest.setdefault("run_id", self.id)
         self.manifest |= {
+            "checks": self.read("check_results").drop("description").to_dicts(),
             "publication": self.id,
             "format_version": FORMAT_VERSION,
             "fleetlife_version": version("fleetlife"),
@@ -149,6 +145,15 @@ class Run:
             "timings": self.progress.timings,
             "notes": self.progress.notes,
         }
+        yield
+        with self.progress.stage("publish"):
+            for task in self._started:
+                task.result()
+            self.manifest["tables"] = counts.result()
+
+    def close(self) -> None:
+        self._background.shutdown(cancel_futures=True)
+        self.connection.close()
 
     def publish(self) -> None:
         write_json(self.tables / "manifest.json", self.manifest)

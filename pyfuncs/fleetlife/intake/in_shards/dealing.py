@@ -45,8 +45,8 @@ def write_template(files: Sequence[Path], destination: Path) -> None:
 
 def deal_stretch(stretch: Stretch, column: int, places: Path, template: Path) -> list[Piece]:
     """The stretch's rows as pieces, in order. All can be spliced with one another."""
-    placed = read_frame(places)
-    shards = read_ids(stretch, column).replace_strict(placed["id"], placed["shard"]).to_numpy()
+    placed, runs = read_frame(places), read_ids(stretch, column)
+    shards = np.repeat(runs["id"].replace_strict(placed["id"], placed["shard"]).to_numpy(), runs["rows"].to_numpy())
     schema, storage = pq.read_schema(template), storage_of(template)
     can_splice = cache(lambda path: storage_of(path) == storage)
     pieces, waiting, done, seen = list[Piece](), list[RowGroup](), 0, 0

@@ -16,8 +16,8 @@ from fleetlife.database import parquet
 from fleetlife.intake.formats.source import Source
 from fleetlife.splicing import RowGroup
 
-# A unit's own rows in the results weigh as much in memory as this many readings.
-ROWS_PER_UNIT = 100
+# Readings stream through a shard's scoring, but each unit's stretches and results are held in memory.
+MOST_UNITS, ROWS_PER_UNIT = 80_000, 100
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,11 @@ class Stretch:
     first: int
 
 
+def least_rows_of_a_unit(shard_rows: int) -> int:
+    """The share of a shard that a unit takes up, however short its record."""
+    return max(ROWS_PER_UNIT, shard_rows // MOST_UNITS)
+
+
 def cut_into_stretches(groups: Sequence[RowGroup], count: int) -> list[Stretch]:
     rows = np.array([group.rows for group in groups])
     firsts = np.cumsum(rows) - rows
@@ -36,22 +41,23 @@ def cut_into_stretches(groups: Sequence[RowGroup], count: int) -> list[Stretch]:
     return [Stretch(tuple(groups[start:end]), int(firsts[start])) for start, end in zip(starts, ends, strict=True)]
 
 
-def read_ids(stretch: Stretch, column: int) -> pl.Series:
-    """Each row's cell of the unit column, as text."""
+def read_ids(stretch: Stretch, column: int) -> pl.DataFrame:
+    """The unit column as text: each `id` in turn, with the number of `rows` in a row that have it."""
     parts = []
     for path, groups in groupby(stretch.groups, lambda group: group.path):
-        with pq.ParquetFile(path) as file:
-            cells = file.read_row_groups([group.number for group in groups], [file.schema_arrow.names[column]])
-        parts.append(pl.Series("id", cells[0]).cast(pl.String))
-    return pl.concat(parts).fill_null("")
+        name = pq.read_schema(path).names[column]
+        with pq.ParquetFile(path, read_dictionary=[name]) as file:
+            for cells in file.read_row_groups([group.number for group in groups], [name])[0].chunks:
+                coded = cells.dictionary_encode()
+                runs = pl.Series(coded.indices).rle().struct.unnest()
+                ids = pl.Series(coded.dictionary).cast(pl.String).gather(runs["value"])
+                parts.append(pl.DataFrame({"id": ids.fill_null(""), "rows": runs["len"].cast(pl.Int64)}))
+    return pl.concat(parts)
 
 
 def list_ids(stretch: Stretch, column: int, work: Path) -> Path:
     """Write each id with its number of rows, and the positions of its first and last."""
-    runs = read_ids(stretch, column).rle().struct.unnest()
-    runs = runs.select(id="value", rows=pl.col("len").cast(pl.Int64)).with_columns(
-        last=stretch.first + pl.col("rows").cum_sum() - 1
-    )
+    runs = read_ids(stretch, column).with_columns(last=stretch.first + pl.col("rows").cum_sum() - 1)
     first = (pl.col("last") - pl.col("rows") + 1).min()
     path = Path(tempfile.mkdtemp(dir=work), "ids.parquet")
     runs.group_by("id").agg(pl.col("rows").sum(), pl.col("last").max(), first=first).write_parquet(path)
@@ -65,7 +71,7 @@ def place_units(source: Source, listed: Sequence[Path], most_rows: int, fewest_s
         from {parquet(*listed)} group by id
     """).pl()
     units = ids.group_by("unit").agg(pl.col("rows").sum(), pl.col("first").min(), pl.col("last").max()).sort("first")
-    ends = units["rows"].clip(ROWS_PER_UNIT).cum_sum().to_numpy()
+    ends = units["rows"].clip(least_rows_of_a_unit(most_rows)).cum_sum().to_numpy()
     is_break = (units["last"].cum_max() < units["first"].shift(-1)).fill_null(True).to_numpy()
     units = units.with_columns(shard=np.searchsorted(_cuts(ends, is_break, most_rows, fewest_shards), ends))
     return ids.join(units, on="unit", nulls_equal=True).select("id", "unit", "shard")

@@ -51,11 +51,12 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     stored = f"{{}} as stored({', '.join(map(table.column, types))})"
     view = f"select {', '.join(f'{value} as {column}' for column, value in values.items())} from {stored}"
 
-    [(untidy_ids,)] = source.query(
-        f"select count(*) from (select distinct {table.column(unit)} from {stored.format(scan(table.paths[0]))}) "
-        f"where not coalesce({cells.identifier(table, unit)} = {values['unit_id']}, false)"
-    )
-    if untidy_ids:
+    # As a `where`, the test would be pushed down to every row.
+    [(are_tidy,)] = source.query(f"""
+        select bool_and(coalesce({cells.identifier(table, unit)} = {values["unit_id"]}, false))
+        from (select distinct {table.column(unit)} from {stored.format(scan(table.paths[0]))})
+    """)
+    if are_tidy is False:
         return None
     ends = extremes(source, f"({view.format(scan(table.paths[0]))})", layout)
     return view if all(math.isfinite(end) for pair in ends.values() for end in pair) else None

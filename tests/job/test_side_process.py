@@ -1,4 +1,4 @@
-"""The checks run in a second process, which neither outlives the job nor can stop it."""
+"""A side process neither outlives the job nor can stop it."""
 
 import contextlib
 import subprocess
@@ -13,24 +13,25 @@ SCRIPT = """
 import os, sys
 from functools import partial
 from pathlib import Path
-from fleetlife.checks.process import CheckProcess
 from fleetlife.checks.suites import _load
 from fleetlife.errors import InputError
+from fleetlife.side_process import SideProcess
 
-CheckProcess.start()
-helper = CheckProcess.call(os.getpid)
-assert helper != os.getpid() and "great_expectations" not in sys.modules
+side = SideProcess("fleetlife.checks.suites")
+side.start()
+helper = side.call(os.getpid)
+assert helper != os.getpid()
 try:
-    CheckProcess.call(partial(_load, Path(__file__)))
+    side.call(partial(_load, Path(__file__)))
 except InputError as error:
     assert "is not a suite" in str(error)
-assert CheckProcess.call(os.getpid) == helper
+assert side.call(os.getpid) == helper
 
 os.kill(helper, 9)
-assert CheckProcess.call(os.getpid) == os.getpid()
+assert side.call(os.getpid) == os.getpid()
 
-CheckProcess.start()
-print(CheckProcess.call(os.getpid), flush=True)
+side.start()
+print(side.call(os.getpid), flush=True)
 sys.stdin.read()
 """
 
