@@ -9,12 +9,13 @@ about 25 GB. With --shrink, the fleets are smaller by that factor, and the page 
 import argparse
 import compileall
 import json
+import os
 import re
 import shutil
 import tempfile
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import partial
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -22,7 +23,7 @@ import pyarrow.parquet as pq
 import fleetlife
 from benchmarks import timing
 from benchmarks.fleets import Fleets
-from benchmarks.speed_page import write_page
+from benchmarks.speed_page import BY_IMPORTS, write_page
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
 from fleetlife.engine.cluster import installed_versions, open_scorer
@@ -36,11 +37,6 @@ class Bench:
         self.out, self._file = folder / "warehouse", folder / f"results_{shrink}.json"
         kept = json.loads(self._file.read_text()) if self._file.exists() else {}
         self.results = {name: Measured(**values) for name, values in kept.items()}
-        self._scans: dict[Path, float] = {}
-
-    @cached_property
-    def imports(self) -> float:
-        return timing.imports()
 
     def start_empty(self) -> None:
         shutil.rmtree(self.out, ignore_errors=True)
@@ -57,23 +53,30 @@ class Bench:
     def job(self, name: str, command: str, readings: Path, *options: object) -> None:
         role = "--history" if command == "fit" else "--fleet"
         arguments = (command, role, readings, *options, "--out", self.out, "--memory-limit=2GB", "--quiet")
-        # The scan comes first, so that both find the file in the page cache.
-        self._scan(readings)
-        measured = measure("-m", "fleetlife", *arguments)
-        manifest = json.loads((self.out / "current" / "manifest.json").read_text())
-        driver = measured.seconds - manifest.get("seconds_in_shards", 0)
-        self.record(name, readings, replace(measured, stages=manifest["timings"], driver=driver))
+        start = self.folder / "start"
+        shutil.rmtree(start, ignore_errors=True)
+        self.out.mkdir(exist_ok=True)
+        self.out.replace(start)
 
-    def record(self, name: str, readings: Path, measured: Measured) -> None:
-        rows = pq.read_metadata(readings).num_rows
-        self.results[name] = replace(measured, rows=rows, imports=self.imports, scan=self._scan(readings))
+        def once() -> Measured:
+            self.start_empty()
+            shutil.copytree(start, self.out, symlinks=True, copy_function=os.link)
+            measured = measure("-m", "fleetlife", *arguments)
+            manifest = json.loads((self.out / "current" / "manifest.json").read_text())
+            driver = measured.seconds - manifest.get("seconds_in_shards", 0)
+            return replace(measured, stages=manifest["timings"], driver=driver)
+
+        self.record(name, readings, once)
+        shutil.rmtree(start)
+
+    def record(self, name: str, readings: Path, job: Callable[[], Measured]) -> None:
+        if name in BY_IMPORTS:
+            measured = timing.against(timing.imports, job, runs=3)
+        else:
+            measured = timing.against(partial(timing.scan, readings), job, runs=1)
+        self.results[name] = replace(measured, rows=pq.read_metadata(readings).num_rows)
         print(name, self.results[name], flush=True)
         self._file.write_text(json.dumps({name: asdict(result) for name, result in self.results.items()}, indent=1))
-
-    def _scan(self, path: Path) -> float:
-        if path not in self._scans:
-            self._scans[path] = timing.scan(path)
-        return self._scans[path]
 
 
 def small(bench: Bench) -> None:
@@ -94,8 +97,8 @@ def peer(bench: Bench) -> None:
     measure("-m", "benchmarks.peer", "fit", bench.fleets.wide_history(), model)
     for millions in (1, 10):
         fleet = bench.fleets.wide(millions * MILLION // bench.shrink)
-        measured = measure("-m", "benchmarks.peer", "score", fleet, model, bench.folder / "peer.parquet")
-        bench.record(f"peer {millions}M", fleet, measured)
+        job = partial(measure, "-m", "benchmarks.peer", "score", fleet, model, bench.folder / "peer.parquet")
+        bench.record(f"peer {millions}M", fleet, job)
 
 
 def dense(bench: Bench) -> None:

@@ -56,8 +56,8 @@ def write_page(results: dict[str, Measured]) -> None:
 
 def _ratio(name: str, job: Measured) -> str:
     if name in BY_IMPORTS:
-        return f"{job.seconds / job.imports:.2f}× imports of {job.imports:.1f} s"
-    return f"{job.seconds / job.scan:,.0f}× scan of {job.scan:.2g} s"
+        return f"{job.ratio:.2f}× imports of {job.yardstick:.1f} s"
+    return f"{job.ratio:,.0f}× scan of {job.yardstick:.2g} s"
 
 
 def _drivers_share(known: dict[str, Measured]) -> str:

@@ -4,8 +4,9 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import duckdb
@@ -19,12 +20,15 @@ class Measured:
     seconds: float
     peak_gib: float
     rows: int = 0
-    # The yardsticks, in seconds, as they were in the same run of the benchmark.
-    imports: float = 0
-    scan: float = 0
+    # The seconds of the imports or of the scan, whichever the job is held against.
+    yardstick: float = 0
     stages: dict[str, float] = field(default_factory=dict)
     # The time in which no shard was being read or scored.
     driver: float = 0
+
+    @property
+    def ratio(self) -> float:
+        return self.seconds / self.yardstick
 
 
 def measure(*arguments: object) -> Measured:
@@ -41,8 +45,18 @@ def measure(*arguments: object) -> Measured:
     return Measured(time.perf_counter() - started, peak / GIB)
 
 
+def against(yardstick: Callable[[], float], job: Callable[[], Measured], runs: int) -> Measured:
+    """The run with the median ratio. A shared machine's speed drifts, so each lies between two of the yardstick."""
+    before, results = yardstick(), []
+    for _ in range(runs):
+        measured, after = job(), yardstick()
+        results.append(replace(measured, yardstick=(before + after) / 2))
+        before = after
+    return sorted(results, key=lambda each: each.ratio)[runs // 2]
+
+
 def imports() -> float:
-    return statistics.median(measure("-c", "import dbt.cli.main, great_expectations").seconds for _ in range(3))
+    return measure("-c", "import dbt.cli.main, great_expectations").seconds
 
 
 def scan(path: Path) -> float:

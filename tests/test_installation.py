@@ -16,7 +16,7 @@ from public_data import ROOT
 BIN = Path(sys.executable).parent
 
 
-def test_a_wheel_carries_the_project_and_runs_from_any_folder_without_writing_to_itself(tmp_path):
+def test_a_wheel_runs_from_any_folder_without_writing_to_itself_and_may_be_moved(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True, capture_output=True
     )
@@ -27,20 +27,29 @@ def test_a_wheel_carries_the_project_and_runs_from_any_folder_without_writing_to
     installed = set(site.rglob("*"))
 
     script = "import sys; from fleetlife import cli, project; print(project.PROJECT); sys.exit(cli.main(sys.argv[1:]))"
-    printed = subprocess.run(
-        [sys.executable, "-B", "-c", script, "demo", "--methods=markov"],
-        cwd=elsewhere,
-        env=os.environ | {"PYTHONPATH": str(site), "DBT_TARGET": "theirs"},
-        capture_output=True,
-        text=True,
-    )
-    assert printed.returncode == 0, printed.stderr
-    assert printed.stdout.startswith(str(site))
+
+    def run_from(place, *words):
+        printed = subprocess.run(
+            [sys.executable, "-B", "-c", script, *words],
+            cwd=elsewhere,
+            env=os.environ | {"PYTHONPATH": str(place), "DBT_TARGET": "theirs"},
+            capture_output=True,
+            text=True,
+        )
+        assert printed.returncode == 0, printed.stderr
+        assert printed.stdout.startswith(str(place))
+        return printed
+
+    printed = run_from(site, "demo", "--methods=markov")
     assert "60 simulated units" in printed.stdout
     assert "Most at risk" in printed.stdout
     assert set(site.rglob("*")) == installed
     assert [path.name for path in elsewhere.iterdir()] == ["warehouse"]
     assert len(table(elsewhere / "warehouse", "check_results")) > 10
+
+    # The warehouse keeps dbt's parse, which knows where the seeds were.
+    moved = site.rename(tmp_path / "moved")
+    assert "Forecast 60" in run_from(moved, "score", "--fleet=warehouse/demo/simulated_fleet.csv").stdout
 
 
 def test_plain_dbt_builds_tests_and_documents_the_checkout(tmp_path):

@@ -20,7 +20,7 @@ with believed as (
             {% endif %}
         {% endfor %}
         case
-            when not is_single then false
+            when is_settled then false
             {% for i in wearing %}
                 when z_{{ i }} is null and unchecked_{{ i }} is not null then true
             {% endfor %}

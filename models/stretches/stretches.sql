@@ -16,7 +16,7 @@ with averaged as (
         count(read_age)::int as weight,
         arg_max(regime, reading_time) as regime,
         max(counted_total) as counted_total,
-        bool_or(is_implausible) as is_implausible,
+        bool_and(is_implausible) as is_implausible,
         avg(columns('^level_'))::float,
         {% for i in limited %}
             count(limited_{{ i }})::int as limited_count_{{ i }},

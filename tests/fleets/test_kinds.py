@@ -90,10 +90,19 @@ def test_thousands_of_readings_in_a_life_at_fractional_hours(tmp_path):
     shape = {"typical_life": 3000, "signals": 3, "regimes": 1}
     history, fleet = simulate(12, **shape), simulate(20, seed=1, in_service=True, **shape)
     hourly = [part.readings.with_columns(pl.col("cycle") / 7).rename({"cycle": "hours"}) for part in (history, fleet)]
-    found = errors(
-        run(tmp_path, *hourly, methods="markov,similarity,survival"), fleet.truth.with_columns(pl.col("rul") / 7)
-    )
+    warehouse = run(tmp_path, *hourly, methods="markov,similarity,survival")
+    found = errors(warehouse, fleet.truth.with_columns(pl.col("rul") / 7))
     assert found["ensemble"] < 0.75 * found["survival"]
+
+    # The chart is drawn from single readings, and the forecast made from stretches.
+    whole, forecasts = table(warehouse, "rul_by_method"), table(warehouse, "rul_forecasts").sort("unit_id")
+    charted = table(warehouse, "health_history").sort("unit_id", "time").group_by("unit_id", maintain_order=True).last()
+    assert forecasts["health_index"].to_list() == pytest.approx(charted["health_index"].to_list(), abs=0.005)
+
+    is_new = pl.col("hours") > pl.col("hours").max().over("unit") - 6
+    fleetlife("score", fleet=saved(hourly[1].remove(is_new), tmp_path / "old.parquet"), out=warehouse)
+    fleetlife("score", fleet=saved(hourly[1].filter(is_new), tmp_path / "new.parquet"), append=True, out=warehouse)
+    assert_same_rows(table(warehouse, "rul_by_method"), whole, ["unit_id", "method"], 1e-4)
 
 
 def test_hundreds_of_signals_with_gaps_spikes_and_dead_sensors(tmp_path):

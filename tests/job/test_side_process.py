@@ -1,11 +1,15 @@
 """A side process neither outlives the job nor can stop it."""
 
 import contextlib
+import operator
+import os
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 
+from fleetlife.bridge import threads, workers
 from waiting import wait_for
 
 # The script has no guard on its main code, as users' scripts often have not.
@@ -44,3 +48,9 @@ def test_it_answers_and_passes_errors_on_and_its_death_is_survived_and_it_ends_w
     # An orphan stays a zombie where nothing reaps it, as in many containers.
     with contextlib.suppress(psutil.NoSuchProcess):
         wait_for(lambda: helper.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_the_pieces_of_a_fit_come_back_in_order_from_a_process_for_each_core():
+    with workers.lending(workers.local_workers()):
+        assert list(workers.on_workers(partial(pow, 2), range(9))) == [2**power for power in range(9)]
+        assert len(set(workers.on_workers(operator.call, [os.getpid] * 20))) == threads.THREADS

@@ -7,11 +7,12 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.config import ChainSettings, Config
-from fleetlife.engine.carried import load_carried
+from fleetlife.database import parquet
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.engine.run_options import run_options
 from fleetlife.engine.watch import Watch
 from fleetlife.intake.names import find_name
+from fleetlife.warehouse.carry import NOTHING_CARRIED
 from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records
 
@@ -66,7 +67,12 @@ class Sources:
         connection.execute(f"create view intake_readings as {self.readings}")
         for name, frame in self.small_tables(connection).items():
             connection.from_arrow(frame.to_arrow()).create(f"intake_{name}")
-        load_carried(connection, self.fleet.carried if self.fleet else None)
+        if self.fleet and self.fleet.carried:
+            for name, path in self.fleet.carried.tables().items():
+                connection.execute(f"create view intake_{name} as from {parquet(path)}")
+        else:
+            for name, columns in NOTHING_CARRIED.items():
+                connection.execute(f"create table intake_{name} ({columns})")
 
     def small_tables(self, connection: DuckDBPyConnection) -> dict[str, pl.DataFrame]:
         """Each is `intake_<name>` in the graph."""

@@ -19,7 +19,6 @@ from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
 from fleetlife.warehouse.folder import distribution_files
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.parts import part_files
 from fleetlife.warehouse.run import Run
 
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
@@ -57,7 +56,7 @@ def publish_against_truth(run: Run, model: StoredModel, path: Place) -> None:
     options = replace(run.config, by_part=len(run.read("part_forecasts")) > 0)
     truth = intake.read_truth(path, options).rename({"rul": "truth"}).with_row_index("life_id")
     keys = [key for key in ("unit_id", "part") if key in truth.columns]
-    forecasts = read_frame(*(part_files(run.state) if "part" in keys else stored))
+    forecasts = read_frame(*(distribution_files(run.state, "part_distributions") if "part" in keys else stored))
     if len(strangers := truth.join(run.read("fleet_lives"), on=keys, how="anti")):
         raise InputError(
             f"{path} gives the remaining life of {listing(_names(strangers, keys))}, which the fleet does not hold. "

@@ -26,7 +26,6 @@ from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.parts import keep_part_distributions
 from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
@@ -92,8 +91,8 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     with run.progress.stage("merge"):
         for table in parts.keys() & published_tables().keys():
             run.merge(table, parts[table])
-        keep_distributions(run.state, parts["unit_distributions"])
-        keep_part_distributions(run.state, parts["part_distributions"])
+        for table in ("unit_distributions", "part_distributions"):
+            keep_distributions(run.state, table, parts[table])
         publish_decisions(run, model, parts)
         publish_drift(run, model, parts["drift_sample"])
     lives = run.read("fleet_lives")

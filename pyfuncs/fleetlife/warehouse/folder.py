@@ -152,16 +152,16 @@ def check_format(place: Path, content: dict[str, Any]) -> None:
         )
 
 
-def distribution_files(state: Path) -> list[Path]:
-    """The last scoring's `unit_distributions`: a file for each shard, or one for all. None before the first."""
-    return sorted(state.glob("unit_distributions*.parquet"))
+def distribution_files(state: Path, table: str = "unit_distributions") -> list[Path]:
+    """The last scoring's table: a file for each shard, or one for all. None before the first."""
+    return sorted(state.glob(f"{table}*.parquet"))
 
 
-def keep_distributions(state: Path, shards: list[Path]) -> None:
-    for stale in distribution_files(state):
+def keep_distributions(state: Path, table: str, shards: list[Path]) -> None:
+    for stale in distribution_files(state, table):
         stale.unlink()
     for number, file in enumerate(shards):
-        link_or_copy(file, state / f"unit_distributions-{number}.parquet")
+        link_or_copy(file, state / f"{table}-{number}.parquet")
 
 
 def link_or_copy(source: str | Path, target: str | Path) -> None:

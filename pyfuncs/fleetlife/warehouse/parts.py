@@ -9,25 +9,13 @@ import polars as pl
 from fleetlife.methods.survival.method import quantiles_at
 from fleetlife.numerics.credibility import blend
 from fleetlife.numerics.lists import as_lists
-from fleetlife.warehouse.folder import distribution_files, link_or_copy
+from fleetlife.warehouse.folder import distribution_files
 from fleetlife.warehouse.model import StoredModel
-
-
-def part_files(state: Path) -> list[Path]:
-    """The last scoring's `part_distributions`, a file for each shard."""
-    return sorted(state.glob("part_distributions-*.parquet"))
-
-
-def keep_part_distributions(state: Path, shards: list[Path]) -> None:
-    for stale in part_files(state):
-        stale.unlink()
-    for number, file in enumerate(shards):
-        link_or_copy(file, state / f"part_distributions-{number}.parquet")
 
 
 def part_distributions(state: Path) -> pl.DataFrame:
     """The last scoring's ensemble: `unit_id`, `part`, `age`, `status` and `quantiles`."""
-    by_part = _ensemble_in(part_files(state))
+    by_part = _ensemble_in(distribution_files(state, "part_distributions"))
     return by_part if len(by_part) else _ensemble_in(distribution_files(state))
 
 
