@@ -21,8 +21,8 @@ from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
 DATABASE = ":memory:fleetlife/memory"
-# With fewer readings the time goes on Python, where a second thread only contends for the interpreter's lock. With
-# more, it keeps the other cores busy while one model is in Python or Jinja.
+# A second thread keeps the other cores busy while one model is in Python, or waits for the folds of a fit. In a scoring
+# of fewer readings than this, it would only contend for the interpreter's lock.
 READINGS_FOR_TWO_THREADS = 200_000
 
 OnStep = Callable[[str, int, int], None]
@@ -30,10 +30,10 @@ OnBuilt = Callable[[str, list[str]], None]
 
 
 class Build:
-    def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path) -> None:
+    def __init__(self, connection: DuckDBPyConnection, folder: Path, cache: Path, threads: int) -> None:
         self.connection = connection
         self.seconds: dict[str, float] = {}
-        self._folder, self._cache = folder, cache
+        self._folder, self._cache, self._threads = folder, cache, threads
         self._tags: dict[str, list[str]] = {}
         self._on_built: OnBuilt | None = None
 
@@ -50,12 +50,10 @@ class Build:
                 node = manifest.nodes[event.data.node_info.unique_id]
                 self._on_built(node.name, node.tags)
 
-        [(readings,)] = self.connection.sql("select count(*) from intake_readings").fetchall()
-        threads = 1 if readings < READINGS_FOR_TWO_THREADS else 2
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
         with threadpool_limits(1, "blas"):
             # The job has loaded the `intake` models itself. A selector leaves them out already.
-            command = ["build", *selection, "--exclude=tag:intake", f"--threads={threads}"]
+            command = ["build", *selection, "--exclude=tag:intake", f"--threads={self._threads}"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":
@@ -104,7 +102,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                yield Build(connection, folder, cache)
+                [(readings,)] = connection.sql("select count(*) from intake_readings").fetchall()
+                yield Build(connection, folder, cache, 1 if stored and readings < READINGS_FOR_TWO_THREADS else 2)
             finally:
                 _close(connection)
 
