@@ -5,10 +5,7 @@ one `score` forecasts all the copies. A forecast reads only its own machine's ro
 replayed with --as-of, to show that the two agree.
 """
 
-import argparse
-import os
 import shutil
-import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -16,7 +13,7 @@ import polars as pl
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import fleetlife
-from benchmarks.bench import is_finished
+from benchmarks.bench import is_finished, parser_for, work_folder
 from benchmarks.pages import fill, machine, markdown_table
 
 FITTED_AS_OF = datetime(2015, 8, 31, 6)
@@ -102,17 +99,13 @@ def _figures(part: str, horizon: float, cases: pl.DataFrame) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.azure", description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path(os.environ.get("FLEETLIFE_DATA", "../shared/data")))
-    parser.add_argument("--work", type=Path, help="keep the runs here, and reuse those that are finished")
+    parser = parser_for("azure", __doc__)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="judge only every nth morning")
     parser.add_argument("--methods", default="", metavar="A,B", help="fit only these methods")
     arguments = parser.parse_args()
     if not (arguments.data / "azure").is_dir():
         parser.error(f"{arguments.data} has no folder azure. Give the public data as --data or FLEETLIFE_DATA.")
-    with tempfile.TemporaryDirectory() as scratch:
-        work = (arguments.work or Path(scratch)).resolve()
-        work.mkdir(parents=True, exist_ok=True)
+    with work_folder(arguments.work) as work:
         figures = measure(arguments.data, work, arguments.every, arguments.methods)
     if arguments.every == 1 and not arguments.methods:
         fill("parts.md", "azure", figures)

@@ -1,9 +1,6 @@
 """Measures the work plan, and rewrites its figures in docs/plan.md."""
 
-import argparse
-import os
 import shutil
-import tempfile
 import time
 from pathlib import Path
 
@@ -11,7 +8,7 @@ import numpy as np
 import polars as pl
 
 import fleetlife
-from benchmarks.bench import COLUMNS, run_once
+from benchmarks.bench import COLUMNS, parser_for, run_once, work_folder
 from benchmarks.pages import fill, machine, markdown_table, update
 from benchmarks.planner import open_planner
 from fleetlife.job.plan import publish_plan
@@ -195,16 +192,10 @@ SECTIONS = {"losses": losses, "replay-fd002": replay_fd002, "replay-devices": re
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.planning", description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path(os.environ.get("FLEETLIFE_DATA", "../shared/data")))
+    parser = parser_for("planning", __doc__)
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="the sections to measure")
-    parser.add_argument("--work", type=Path, help="keep the runs here, and reuse those that are finished")
     arguments = parser.parse_args()
-    if not arguments.data.is_dir():
-        parser.error(f"{arguments.data} is not a folder. Give the public data as --data or FLEETLIFE_DATA.")
-    with tempfile.TemporaryDirectory() as scratch:
-        work = (arguments.work or Path(scratch)).resolve()
-        work.mkdir(parents=True, exist_ok=True)
+    with work_folder(arguments.work) as work:
         for section in arguments.only:
             SECTIONS[section](arguments.data, work)
 

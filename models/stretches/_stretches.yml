@@ -11,7 +11,7 @@ models:
       One row for each reading that no earlier night averaged, with the level that is believed of each signal.
 
   - name: stretch_scale
-    description: One row, with the width of a stretch and how far behind the present stretches begin, in typical lives.
+    description: One row, with the width of a stretch and how far behind the present they settle, in typical lives.
 
   - name: stretches
     description: >-

@@ -1,7 +1,7 @@
 {% set limited, is_thinned = limited_signal_ids(), is_on('thins_health_history') %}
 
 -- The one pass that reduces a fleet's readings. The latest stay single, those before them are averaged over fine steps
--- of age, and the settled ones over whole steps. Those can gain no reading, so an appended night takes them as they were.
+-- of age, and the settled ones over whole steps. Those gain no reading, so an appended night takes them as they were.
 with averaged as (
     select
         life_id,
