@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
@@ -37,13 +38,12 @@ def register(connection: DuckDBPyConnection) -> None:
 
 def _on_distributions(function: Callable[[Floats, Floats], Floats | dict[str, Floats]]) -> Callable[..., pa.Array]:
     def call(quantiles: pa.ChunkedArray, argument: pa.ChunkedArray) -> pa.Array:
-        matrix = (
-            quantiles.combine_chunks().flatten().to_numpy(zero_copy_only=False).reshape(-1, len(distribution.LEVELS))
-        )
-        result = function(matrix, argument.to_numpy())
+        # Through Polars, since Arrow's own conversions would import pandas.
+        matrix = pl.Series(quantiles.combine_chunks().flatten()).to_numpy().reshape(-1, len(distribution.LEVELS))
+        result = function(matrix, pl.Series(argument).to_numpy())
         if isinstance(result, dict):
-            return pa.StructArray.from_arrays(result.values(), list(result))
-        return pa.array(result) if result.ndim == 1 else pa.array(list(result), pa.list_(pa.float64()))
+            return pl.DataFrame(result).to_struct().to_arrow()
+        return (pl.Series(result) if result.ndim == 1 else pl.Series(result).arr.to_list()).to_arrow()
 
     return call
 
