@@ -58,13 +58,19 @@ def suite(folder, table_name, **expectation):
     return folder
 
 
-@pytest.mark.parametrize("check", BROKEN_READINGS)
-def test_broken_readings_are_not_published(check, refused, monkeypatch):
+# The latest readings are grouped by their time, which must not hide a repeat.
+LAST_IS_REPEATED = ("keys_unique", "from readings union all (from readings order by time desc limit 1)")
+
+
+@pytest.mark.parametrize(
+    ("check", "broken"), [*BROKEN_READINGS.items(), LAST_IS_REPEATED], ids=[*BROKEN_READINGS, "last_is_repeated"]
+)
+def test_broken_readings_are_not_published(check, broken, refused, monkeypatch):
     def take_and_break(*arguments, take=nightly.take):
         taken = take(*arguments)
         with duckdb.connect() as connection:
             connection.read_parquet(str(taken.file)).create("readings")
-            connection.sql(BROKEN_READINGS[check]).write_parquet(str(taken.file.with_suffix(".broken")))
+            connection.sql(broken).write_parquet(str(taken.file.with_suffix(".broken")))
         return replace(taken, file=taken.file.with_suffix(".broken"))
 
     monkeypatch.setattr(nightly, "take", take_and_break)
