@@ -15,7 +15,7 @@ select
     -- Steps lag by one reading, so that each ends with the reading at which a health path takes its point.
     {{ interval_of('(scaled_age - lives.cadence)', 'lives.width') }} as step,
     step <= lives.last_settled_step as is_settled,
-    readings.is_history or (not is_settled and scaled_age >= lives.singles_from) as is_single,
+    not is_settled and scaled_age >= lives.singles_from as is_single,
     if(is_settled, 0, {{ interval_of('(scaled_age - lives.cadence)', '(lives.width / 16)') }}) as fine_step,
     readings.reading_time = lives.first_time as is_first,
     scaled_age <= lives.opening_ends as is_opening,

@@ -17,14 +17,12 @@ SCRIPT = """
 import os, sys
 from functools import partial
 from pathlib import Path
-from fleetlife.checks.suites import _load
+from fleetlife.checks.suites import _PROCESS as side, _load, prepare_to_check
 from fleetlife.errors import InputError
-from fleetlife.side_process import SideProcess
 
-side = SideProcess("fleetlife.checks.suites")
-side.start()
+prepare_to_check()
 helper = side.call(os.getpid)
-assert helper != os.getpid()
+assert helper != os.getpid() and "great_expectations" not in sys.modules
 try:
     side.call(partial(_load, Path(__file__)))
 except InputError as error:
@@ -34,7 +32,7 @@ assert side.call(os.getpid) == helper
 os.kill(helper, 9)
 assert side.call(os.getpid) == os.getpid()
 
-side.start()
+prepare_to_check()
 print(side.call(os.getpid), flush=True)
 sys.stdin.read()
 """

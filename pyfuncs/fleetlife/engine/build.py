@@ -102,8 +102,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                [(readings,)] = connection.sql("select count(*) from intake_readings").fetchall()
-                yield Build(connection, folder, cache, 1 if stored and readings < READINGS_FOR_TWO_THREADS else 2)
+                is_light = stored and len(connection.table("intake_readings")) < READINGS_FOR_TWO_THREADS
+                yield Build(connection, folder, cache, threads=1 if is_light else 2)
             finally:
                 _close(connection)
 
