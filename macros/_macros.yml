@@ -84,6 +84,8 @@ macros:
     description: >-
       A contract gives the columns their order and types. Plain dbt also checks it, which takes two more queries.
 
+  - name: run_in_job
+    description: Runs one statement in the job.
   - name: run_job_hooks
     description: Runs a model's hooks in the job.
 

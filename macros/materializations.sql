@@ -6,7 +6,7 @@
 
 {% materialization fleetlife_job_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
     {% do run_job_hooks(pre_hooks) %}
-    {% do adapter.execute('drop view if exists ' ~ this) %}
+    {% do run_in_job('drop view if exists ' ~ this) %}
     {% if model.language == 'python' %}
         {% call statement('main', language='python') -%}
             {{ py_write_table(false, this, compiled_code, table_options='') }}
@@ -39,12 +39,18 @@
             {{ compiled_code }}
         )
     {% endset %}
-    {% do store_result('main', adapter.execute(statement_text)[0]) %}
+    {% do run_in_job(statement_text) %}
+    {% do store_result('main', 'OK') %}
+{% endmacro %}
+
+{# `adapter.execute` would also set up a table for the rows that there are none of. #}
+{% macro run_in_job(statement_text) %}
+    {% do adapter.add_query(statement_text, auto_begin=false) %}
 {% endmacro %}
 
 {% macro run_job_hooks(hooks) %}
     {% for hook in hooks %}
         {% set hook_text = render(hook.sql) | trim %}
-        {% if hook_text %}{% do adapter.execute(hook_text) %}{% endif %}
+        {% if hook_text %}{% do run_in_job(hook_text) %}{% endif %}
     {% endfor %}
 {% endmacro %}

@@ -9,11 +9,18 @@
     {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
 {% endmacro %}
 
-{# `run_query` would spend longer on guessing the types than DuckDB does on the query. #}
+{#
+  `run_query` would spend longer on guessing the types than DuckDB does on the query. A model reads only what is built
+  already, so an answer holds for the rest of the invocation, and is kept in `graph`, which all models share.
+#}
 {% macro numbers(query, stand_in) %}
     {% if not execute or not can_query() %}{{ return(stand_in) }}{% endif %}
-    {% set _, cursor = adapter.add_query(query, auto_begin=false) %}
-    {{ return(cursor.fetchall() | map('first') | map('float') | list) }}
+    {% set answers = graph.setdefault('fleetlife_' ~ invocation_id, {}) %}
+    {% if query not in answers %}
+        {% set _, cursor = adapter.add_query(query, auto_begin=false) %}
+        {% do answers.update({query: cursor.fetchall()}) %}
+    {% endif %}
+    {{ return(answers[query] | map('first') | map('float') | list) }}
 {% endmacro %}
 
 {% macro integers(query, stand_in) %}

@@ -1,6 +1,6 @@
-"""A second Python process, for work that would hold the interpreter's lock while another core is idle.
+"""Further Python processes, for work that would hold the interpreter's lock while another core is idle.
 
-It serves every run of this process, and ends with it: even after a kill, since its input closes.
+They serve every run of this process, and end with it: even after a kill, since their input closes.
 """
 
 import atexit
@@ -19,29 +19,28 @@ from fleetlife.errors import FleetlifeError
 
 Result = TypeVar("Result")
 # Not `multiprocessing`, which would run the caller's script again, and which a scheduler's daemons may not use.
-_PROGRAM = "import gc, sys; gc.disable(); sys.path = sys.argv[1:]; from {} import serve; serve({!r})"
+_PROGRAM = f"import gc, sys; gc.disable(); sys.path = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class SideProcess:
-    """Once started, it imports `modules` and waits for work."""
-
-    def __init__(self, *modules: str) -> None:
-        self._modules = modules
+    def __init__(self) -> None:
         # By the id of the process that started it, so that a fork does not talk to its parent's.
         self._started: dict[int, subprocess.Popen[bytes]] = {}
         self._in_use = threading.Lock()
         atexit.register(self.stop)
 
-    def start(self) -> None:
+    def load(self, *modules: str) -> None:
+        """Start it if it is not running, and have it import these. Does not wait for that."""
         with self._in_use, suppress(OSError):
             if os.getpid() not in self._started:
                 self._started[os.getpid()] = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _PROGRAM.format(__name__, self._modules), *sys.path],
+                    [sys.executable, "-P", "-c", _PROGRAM, *sys.path],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     env=os.environ | {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1"},
                 )
+            _send(self._started[os.getpid()], modules)
 
     def stop(self) -> None:
         if process := self._started.pop(os.getpid(), None):
@@ -61,11 +60,10 @@ class SideProcess:
 
     def _ask(self, work: Callable[[], Any]) -> tuple[Any, Exception | None] | None:
         process = self._started.get(os.getpid())
-        if not (process and process.stdin and process.stdout):
+        if not (process and process.stdout):
             return None
         try:
-            pickle.dump(work, process.stdin)
-            process.stdin.flush()
+            _send(process, work)
             return pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
@@ -75,15 +73,36 @@ class SideProcess:
             raise
 
 
-def serve(modules: tuple[str, ...]) -> None:
+# The checks and the folds of a fit share this one, since most of the libraries that they load are the same.
+FIRST = SideProcess()
+
+
+def _send(process: subprocess.Popen[bytes], request: object) -> None:
+    if process.stdin:
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+
+
+def serve() -> None:
+    """A request is either work to answer, or the names of modules."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    while True:
+        if not callable(request := pickle.load(sys.stdin.buffer)):
+            _import(request)
+            continue
+        try:
+            pickle.dump((request(), None), answers)
+        except FleetlifeError as error:
+            pickle.dump((None, error), answers)
+        answers.flush()
+
+
+def _import(modules: tuple[str, ...]) -> None:
+    """What they make lasts to the end, so it is never searched for garbage."""
+    if set(modules) <= sys.modules.keys():
+        return
+    gc.disable()
     for module in modules:
         import_module(module)
     gc.freeze()
     gc.enable()
-    while True:
-        try:
-            pickle.dump((pickle.load(sys.stdin.buffer)(), None), answers)
-        except FleetlifeError as error:
-            pickle.dump((None, error), answers)
-        answers.flush()

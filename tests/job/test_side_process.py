@@ -17,8 +17,9 @@ SCRIPT = """
 import os, sys
 from functools import partial
 from pathlib import Path
-from fleetlife.checks.suites import _PROCESS as side, _load, prepare_to_check
+from fleetlife.checks.suites import _load, prepare_to_check
 from fleetlife.errors import InputError
+from fleetlife.side_process import FIRST as side
 
 prepare_to_check()
 helper = side.call(os.getpid)
@@ -51,4 +52,4 @@ def test_it_answers_and_passes_errors_on_and_its_death_is_survived_and_it_ends_w
 def test_the_pieces_of_a_fit_come_back_in_order_from_a_process_for_each_core():
     with workers.lending(workers.local_workers()):
         assert list(workers.on_workers(partial(pow, 2), range(9))) == [2**power for power in range(9)]
-        assert len(set(workers.on_workers(operator.call, [os.getpid] * 20))) == threads.THREADS
+        assert len(set(workers.on_workers(operator.call, [os.getpid] * 20)) - {os.getpid()}) == threads.THREADS

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from fleetlife.bridge.threads import THREADS, in_threads
-from fleetlife.side_process import SideProcess
+from fleetlife.side_process import FIRST, SideProcess
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -18,10 +18,8 @@ Map = Callable[[Callable[[Any], Any], Any], Iterator[Any]]
 # dbt passes a model nothing of its caller's, and a process runs one build at a time.
 _lent: list[Map] = []
 # A learner takes many small steps, so threads would spend their time on waiting for the interpreter's lock.
-_SIDE_PROCESSES = [
-    SideProcess("fleetlife.bridge.hazard", "fleetlife.bridge.boosted", "sklearn.tree", "xgboost")
-    for _ in range(THREADS - 1)
-]
+_SIDE_PROCESSES = [FIRST, *(SideProcess() for _ in range(THREADS - 1))]
+_LEARNERS = ("fleetlife.bridge.hazard", "fleetlife.bridge.boosted", "sklearn.tree", "xgboost")
 
 
 @contextmanager
@@ -40,19 +38,22 @@ def on_workers(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iter
 
 
 def local_workers() -> Map:
-    """This process, and one for each further core. Those start now, to have their libraries loaded in time."""
-    idle = SimpleQueue[Callable[[Callable[[], Any]], Any]]()
+    """A process for each core, which leaves this one free for dbt.
+
+    The first loads its libraries now. The others wait for their first piece, so as not to crowd dbt's own start.
+    """
+    FIRST.load(*_LEARNERS)
+    idle = SimpleQueue[SideProcess]()
     for process in _SIDE_PROCESSES:
-        process.start()
-        idle.put(process.call)
-    idle.put(lambda task: task())
+        idle.put(process)
 
     def on_the_next(work: Callable[[Piece], Result], piece: Piece) -> Result:
-        call = idle.get()
+        process = idle.get()
         try:
-            return call(partial(work, piece))
+            process.load(*_LEARNERS)
+            return process.call(partial(work, piece))
         finally:
-            idle.put(call)
+            idle.put(process)
 
     return lambda work, pieces: in_threads(partial(on_the_next, work), pieces)
 

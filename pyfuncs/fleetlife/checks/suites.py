@@ -15,16 +15,14 @@ from typing import Any
 
 import polars as pl
 
+from fleetlife import side_process
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError
 from fleetlife.project import PROJECT
-from fleetlife.side_process import SideProcess
 
 EXAMPLES = 3
 LIBRARY = "great_expectations"
-# The library takes seconds to import, which another core can spend while the job works.
-_PROCESS = SideProcess(LIBRARY, __name__)
 
 
 @dataclass(frozen=True)
@@ -70,19 +68,18 @@ def load_suites(config: Config) -> list[Suite]:
 
 
 def prepare_to_check() -> None:
+    """The library takes seconds to import, which another core can spend while the job works."""
     if LIBRARY not in sys.modules:
-        _PROCESS.start()
+        side_process.FIRST.load(LIBRARY, __name__)
 
 
 def run_suites(
     suites: Iterable[Suite], read: Callable[[str], pl.DataFrame], config: Config, docs: DataDocs | None = None
 ) -> list[dict[str, Any]]:
     """A record for each check. Raises if a critical one failed, or any crashed."""
-    tables = [(suite, read(suite.table)) for suite in suites]
+    validate = partial(_validate, [(suite, read(suite.table)) for suite in suites], config.max_missing_share, docs)
     # A caller that has loaded the library may have added expectations to it, which only this process knows.
-    if LIBRARY in sys.modules:
-        _PROCESS.stop()
-    return _PROCESS.call(partial(_validate, tables, config.max_missing_share, docs))
+    return validate() if LIBRARY in sys.modules else side_process.FIRST.call(validate)
 
 
 def _validate(

@@ -18,6 +18,8 @@ def program() -> NoReturn:
     """The command as a process of its own."""
     # dbt and Great Expectations import a million objects that live to the end. Sweeping them costs over a second.
     gc.set_threshold(100_000, 50, 50)
+    # The matrices are small, so BLAS's threads would only spin, from the moment that it is loaded.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = main()
     gc.freeze()
     sys.exit(code)

@@ -13,11 +13,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
-from fleetlife.engine.job_graph import for_the_job
+from fleetlife.engine import job_graph
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.project import PROJECT
 
-PARSED_PROJECT = "partial_parse.msgpack"
 # dbt keeps global state, so a process does one thing with it at a time.
 DBT_IN_USE = threading.Lock()
 
@@ -31,24 +30,20 @@ class ParsedProject:
     @classmethod
     def fresh(cls, folder: Path, cache: Path) -> Any:
         cls.load(folder, cache)
-        cls._manifest.nodes = pickle.loads(cls._nodes)
+        cls._manifest.nodes, cls._manifest.flat_graph = pickle.loads(cls._nodes), {}
         return cls._manifest
 
     @classmethod
     def load(cls, folder: Path, cache: Path) -> None:
-        """dbt checks whether the warehouse's last parse still holds."""
         if cls._manifest is not None:
             return
-        cached, parsed = cache / PARSED_PROJECT, folder / "target" / PARSED_PROJECT
-        parsed.parent.mkdir(exist_ok=True)
-        if cached.exists():
-            parsed.write_bytes(cached.read_bytes())
         with _without_sweeping():
-            manifest = invoke(["parse"], folder)
-        if parsed.exists():
-            cache.mkdir(exist_ok=True)
-            parsed.replace(cached)
-        for_the_job(manifest)
+            import dbt.cli.main  # noqa: F401  (here, it is imported while the files are read)
+
+            if (manifest := job_graph.kept_in(cache)) is None:
+                manifest = invoke(["parse", "--no-partial-parse"], folder)
+                job_graph.for_the_job(manifest)
+                job_graph.keep(manifest, cache)
         cls._manifest, cls._nodes = manifest, pickle.dumps(manifest.nodes)
 
 
@@ -62,7 +57,7 @@ def parsing_ahead(work: Path, cache: Path) -> Iterator[None]:
 
     with ThreadPoolExecutor(1) as pool:
         # A warehouse's first parse is long, and an error in the block would have to wait for it.
-        if (cache / PARSED_PROJECT).exists():
+        if job_graph.is_kept(cache):
             pool.submit(load)
         yield
 

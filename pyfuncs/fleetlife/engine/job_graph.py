@@ -1,6 +1,11 @@
-"""Takes out of the parsed project what the job pays for at every model, and has no use for."""
+"""The parsed project, less what the job would pay for at every model and has no use for. A warehouse keeps a copy."""
 
+import hashlib
 import re
+import secrets
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from fleetlife.project import PROJECT
@@ -22,13 +27,44 @@ CALLED_BY_DBT = (
 def for_the_job(manifest: Any) -> None:
     """Change dbt's manifest in place. The job runs no dbt test, since its own checks gate the publication."""
     manifest.nodes = {key: node for key, node in manifest.nodes.items() if node.resource_type != "test"}
-    manifest.unit_tests, manifest.exposures = {}, {}
+    manifest.unit_tests, manifest.exposures, manifest.disabled, manifest.files, manifest.flat_graph = {}, {}, {}, {}, {}
     for node in manifest.nodes.values():
         node.config.materialized = MATERIALIZATIONS.get(node.config.materialized, node.config.materialized)
-        # The warehouse's cached parse may be that of an installation in another folder.
-        if node.resource_type == "seed":
-            node.root_path = str(PROJECT)
     _drop_unused_macros(manifest)
+
+
+def keep(manifest: Any, folder: Path) -> None:
+    """Workers may do this at the same time."""
+    folder.mkdir(exist_ok=True)
+    written = folder / secrets.token_hex(8)
+    written.write_bytes(manifest.to_msgpack())
+    written.replace(folder / _file_name())
+    for other in set(folder.glob("*.msgpack")) - {folder / _file_name()}:
+        other.unlink(missing_ok=True)
+
+
+def is_kept(folder: Path) -> bool:
+    return (folder / _file_name()).exists()
+
+
+def kept_in(folder: Path) -> Any | None:
+    """The manifest that this installation kept, unless it is gone or damaged."""
+    from dbt.contracts.graph.manifest import Manifest
+
+    try:
+        return Manifest.from_msgpack((folder / _file_name()).read_bytes())
+    except (OSError, ValueError, LookupError):
+        return None
+
+
+@cache
+def _file_name() -> str:
+    """A digest of all that the manifest follows from. Paths count, since it holds those of the seeds."""
+    folders = (PROJECT / name for name in ("models", "macros", "seeds"))
+    files = [Path(__file__), *PROJECT.glob("*.yml"), *(file for folder in folders for file in folder.rglob("*.*"))]
+    contents = [(str(file), file.read_bytes()) for file in sorted(files) if file.suffix != ".pyc"]
+    versions = [version(name) for name in ("dbt-core", "dbt-adapters", "dbt-duckdb")]
+    return f"{hashlib.sha256(repr([versions, contents]).encode()).hexdigest()[:16]}.msgpack"
 
 
 def _drop_unused_macros(manifest: Any) -> None:

@@ -50,9 +50,12 @@ class Carried:
             parts.append(f"from ({stored}) semi join {changed} using (unit_id)")
             for path in [starts, *self.tables().values()]:
                 rewrite_parquet(connection, f"from {parquet(path)} anti join {changed} using (unit_id)", path)
+        # As a constant, this spares the reader from decoding most of a dense record.
+        [(earliest,)] = connection.sql(f"select coalesce(min(tail_start), 'inf') from {parquet(starts)}").fetchall()
         needed = f"""
             select readings.* from ({self.readings if tail.exists() else stored}) as readings
             join {parquet(starts)} as starts on readings.unit_id = starts.unit_id and time >= tail_start
+            where time >= '{earliest!r}'::double
         """
         rewrite_parquet(connection, " union all by name ".join([needed, *parts]), tail, is_packed=False)
 

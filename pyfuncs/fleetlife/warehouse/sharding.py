@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import repeat
 from pathlib import Path
 
-import numpy as np
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
@@ -77,7 +77,9 @@ def deal(
         pool = stack.enter_context(ThreadPoolExecutor())
 
         def write(number: int, batch: pa.RecordBatch) -> None:
-            writers[number].write_batch(batch.filter(np.asarray(batch["shard"]) == number).drop_columns("shard"))
+            # Arrow would import pandas to read a NumPy array.
+            is_own = (pl.Series(batch["shard"]) == number).to_arrow()
+            writers[number].write_batch(batch.filter(is_own).drop_columns("shard"))
 
         for batch in batches:
             list(pool.map(write, numbers, repeat(batch)))

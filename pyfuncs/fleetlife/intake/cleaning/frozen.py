@@ -28,8 +28,10 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
             join (select unit_id, name, min(time) as first from cells group by all) using (unit_id, name)
             where kind = 'run' and time < first),
         turns as (
-            select *, value is distinct from lag(value) over (partition by unit_id, name order by time) as turns
-            from continued),
+            select *, value is distinct from lag(value) over by_time as turns from continued
+            window by_time as (partition by unit_id, name order by time)
+            -- A value that stands alone matters only if it is the last.
+            qualify not turns or coalesce(value = lead(value) over by_time, true)),
         numbered as (select *, count_if(turns) over (partition by unit_id, name order by time) as streak from turns)
         select unit_id, name, any_value(value) as value, sum(repeats) as repeats,
             min(time) as since, max(time) as until, sum(repeats) >= max(length) as is_frozen,
