@@ -7,6 +7,7 @@ margin are left to solve, with the slots that remain.
 
 import numpy as np
 
+from fleetlife.decisions.batches import batches
 from fleetlife.decisions.visits import MOST_GROUPED, UNPLANNED, Jobs
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
@@ -43,13 +44,15 @@ def one_more_slot(jobs: Jobs, periods: Integers, site: Integers, site_count: int
 
     That is the longest path over the periods. It is exact unless two jobs would have to move together.
     """
-    count = jobs.gains.shape[1]
-    others = jobs.visitors(periods)[jobs.machine] - (periods[:, None] == np.arange(count))
-    gains = jobs.gains - np.where(others > 0, 0, jobs.visit_costs[jobs.machine])
-    present = np.where(periods == UNPLANNED, 0, gains[np.arange(len(periods)), periods])
+    count, visitors = jobs.gains.shape[1], jobs.visitors(periods)
     # The best move from each period, and last from none, into each.
     moves = np.full((site_count, count + 1, count), -np.inf)
-    np.maximum.at(moves, (site[jobs.machine], periods), gains - present[:, None])
+    for rows in batches(len(periods)):
+        machine, period = jobs.machine[rows], periods[rows]
+        others = visitors[machine] - (period[:, None] == np.arange(count))
+        gains = jobs.gains[rows] - np.where(others > 0, 0, jobs.visit_costs[machine])
+        present = np.where(period == UNPLANNED, 0, gains[np.arange(len(period)), period])
+        np.maximum.at(moves, (site[machine], period), gains - present[:, None])
     saving = np.zeros((site_count, count + 1))
     for _ in range(count):
         saving[:, :count] = np.maximum((moves + saving[:, :, None]).max(axis=1), 0)

@@ -4,17 +4,18 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
+from fleetlife.decisions.batches import whole_machines
 from fleetlife.numerics.arrays import Floats, Integers
 
 
 def failure_outlook(risks: Floats, machine: Integers, lives_learned: int) -> pl.DataFrame:
     """One row for each period. `risks` is parts × periods, by each one's end. A machine fails with its first part."""
-    by_end = 1 - np.multiply.reduceat(1 - risks, np.flatnonzero(np.diff(machine, prepend=-1)))
-    spans = {"failures": np.diff(by_end, prepend=0), "cumulative": by_end}
-    sums = {name: _cumulants(chances) for name, chances in spans.items()}
+    cumulants = np.sum([_period_cumulants(risks[rows], machine[rows]) for rows in whole_machines(machine)], axis=0)
+    sums = dict(zip(("failures", "cumulative"), cumulants, strict=True))
+    machines = np.count_nonzero(np.diff(machine, prepend=-1))
     bounds = {
-        f"{name}_p{percent:02}": count_quantile(sums[name], percent / 100, len(by_end), lives_learned)
-        for name in spans
+        f"{name}_p{percent:02}": count_quantile(sums[name], percent / 100, machines, lives_learned)
+        for name in sums
         for percent in (5, 95)
     }
     means = {"expected_failures": sums["failures"][:, 0], "cumulative_failures": sums["cumulative"][:, 0]}
@@ -33,6 +34,12 @@ def count_quantile(sums: Floats, level: float, most: float, lives_learned: int) 
     normal = ndtri(level)
     count = mean + normal * np.sqrt(variance + shared) + (normal**2 - 1) * skew / 6
     return np.clip(np.round(count), 0, most).astype(np.int64)
+
+
+def _period_cumulants(risks: Floats, machine: Integers) -> list[Floats]:
+    """Of the machines that fail in each period, and of those that have failed by its end."""
+    by_end = 1 - np.multiply.reduceat(1 - risks, np.flatnonzero(np.diff(machine, prepend=-1)))
+    return [_cumulants(np.diff(by_end, prepend=0)), _cumulants(by_end)]
 
 
 def _cumulants(chances: Floats) -> Floats:

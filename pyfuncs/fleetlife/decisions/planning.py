@@ -1,17 +1,19 @@
 """Tonight's plan: from each part's forecast, terms and standing date to the jobs that fit."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from fleetlife.decisions import dates
 from fleetlife.decisions.assignment import assign, booked, one_more_slot
+from fleetlife.decisions.batches import whole_machines
 from fleetlife.decisions.calendar import Calendar
 from fleetlife.decisions.policies import NEAR_FUTURE
 from fleetlife.decisions.stakes import Stakes
 from fleetlife.decisions.visits import UNPLANNED, Jobs
-from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,19 @@ class WorkPlan:
     booked: np.ndarray
     without_room: np.ndarray
     one_more_slot_saves: Floats
+
+
+class _Offers(NamedTuple):
+    """The parts that may get a job. The arrays have a column for each period."""
+
+    parts: pl.DataFrame
+    # As in `Jobs`.
+    gains: Floats
+    visit_costs: Floats
+    # Each machine's date.
+    visit_dates: Floats
+    # How much of each gain is only an inducement.
+    inducements: Floats
 
 
 def plan_work(
@@ -37,32 +52,32 @@ def plan_work(
         standing_in=standing, lead_time=pl.min_horizontal("lead_time", standing)
     )
     stakes = Stakes.of(parts, quantiles)
-    parts = _in_danger(parts, stakes, calendar, typical_life)
-    prospects = dates.Prospects.of(parts, stakes[parts["row"].to_numpy()], calendar)
-    times = prospects.times(calendar)
-    gains = prospects.gains(times)
-    parts = _with_cases(parts, times, gains)
-    is_kept = parts["is_kept"].to_numpy()
-    parts, prospects, times, gains = parts.filter("is_kept"), prospects[is_kept], times[is_kept], gains[is_kept]
+    # Until the slots are given out, no machine bears on another.
+    offers = [_consider(parts[rows], stakes[rows], calendar, typical_life) for rows in whole_machines(_machines(parts))]
+    parts = pl.concat(batch.parts for batch in offers)
+    gains, visit_costs, visit_dates, inducements = map(np.vstack, zip(*(batch[1:] for batch in offers), strict=True))
+    del offers
+    jobs = Jobs(gains, _machines(parts), visit_costs)
 
-    jobs, visit_dates, inducements = _offers(parts, prospects, times, gains, calendar)
     workshop = parts["workshop"].to_numpy().astype(np.int64)
     machine_workshop = workshop[np.flatnonzero(np.diff(jobs.machine, prepend=-1))]
     periods = assign(jobs, machine_workshop, capacity)
     wanted, _ = jobs.best_at(np.zeros(capacity.shape[1]))
 
     rows, due = np.arange(len(parts)), visit_dates[jobs.machine, periods]
+    due_by_row = np.zeros(len(quantiles))
+    due_by_row[parts["row"].to_numpy()] = due
     is_planned = pl.Series(periods != UNPLANNED)
     if_planned = {
         "period": periods + 1,
         "due_in": due,
-        "risk_until_due": prospects.stakes.risks(due[:, None])[:, 0],
+        "risk_until_due": stakes.risks(due_by_row[:, None])[parts["row"].to_numpy(), 0],
         "expected_cost_avoided": jobs.net_gains(periods) - inducements[rows, periods],
     }
     parts = parts.with_columns(
         **{name: pl.when(is_planned).then(pl.Series(values)) for name, values in if_planned.items()},
         wanted_period=pl.Series(wanted + 1).replace(0, None),
-        expected_cost_forgone=pl.when(~is_planned).then(pl.Series(gains.max(axis=1)).clip(0)),
+        expected_cost_forgone=pl.when(~is_planned).then(pl.col("best_gain").clip(0)),
     )
     has_case = (parts["wants_job"] | is_planned).to_numpy()
     return WorkPlan(
@@ -91,7 +106,24 @@ _ADVICE = (
 )
 
 
-def _in_danger(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, typical_life: float) -> pl.DataFrame:
+def _machines(parts: pl.DataFrame) -> Integers:
+    return parts["unit_id"].rle_id().to_numpy().astype(np.int64)
+
+
+def _consider(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, typical_life: float) -> _Offers:
+    """What these parts ask of the workshops."""
+    parts = _with_dangers(parts, stakes, calendar, typical_life)
+    matters = parts.select(pl.any_horizontal("is_failing", "may_join_visit", "has_case")).to_series().to_numpy()
+    parts = parts.filter(matters)
+    prospects = dates.Prospects.of(parts, stakes[matters], calendar)
+    times = prospects.times(calendar)
+    gains = prospects.gains(times)
+    parts = _with_cases(parts, times, gains)
+    is_kept = parts["is_kept"].to_numpy()
+    return _offers(parts.filter("is_kept"), prospects[is_kept], times[is_kept], gains[is_kept], calendar)
+
+
+def _with_dangers(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, typical_life: float) -> pl.DataFrame:
     """Where risk hardly grows with wear, noise would pull sound parts. So a failure in view must outweigh the job."""
     near = np.maximum(stakes.lead_time + NEAR_FUTURE * typical_life / calendar.age_rate, calendar.horizon)
     risks = stakes.risks(np.column_stack([stakes.lead_time, np.full(len(near), calendar.horizon), near]))
@@ -105,7 +137,7 @@ def _in_danger(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, typical_
         may_join_visit=danger >= planned - pl.col("visit_cost"),
         # A case stays open at half the danger that could have opened it.
         is_in_some_danger=2 * danger >= planned - pl.col("visit_cost"),
-    ).filter(pl.any_horizontal("is_failing", "may_join_visit", "has_case"))
+    )
 
 
 def _with_cases(parts: pl.DataFrame, times: Floats, gains: Floats) -> pl.DataFrame:
@@ -114,7 +146,7 @@ def _with_cases(parts: pl.DataFrame, times: Floats, gains: Floats) -> pl.DataFra
     is_needed = (parts["is_in_danger"] & (best > 0)) | parts["is_failing"]
     hold, calm_readings = dates.holds(parts, times, gains, is_needed.to_numpy())
     return (
-        parts.with_columns(is_needed=is_needed, hold=hold, calm_readings=calm_readings)
+        parts.with_columns(best_gain=best, is_needed=is_needed, hold=hold, calm_readings=calm_readings)
         .with_columns(
             wants_job=pl.col("is_needed") | pl.col("has_case"),
             has_recovered=(pl.col("calm_readings") >= dates.LASTING_READINGS)
@@ -130,9 +162,8 @@ def _with_cases(parts: pl.DataFrame, times: Floats, gains: Floats) -> pl.DataFra
 
 def _offers(
     parts: pl.DataFrame, prospects: dates.Prospects, times: Floats, gains: Floats, calendar: Calendar
-) -> tuple[Jobs, Floats, Floats]:
-    """The solver's problem, each machine's date in each period, and how much of each gain is only an inducement."""
-    machine, hold = parts["unit_id"].rle_id().to_numpy().astype(np.int64), parts["hold"].to_numpy()
+) -> _Offers:
+    machine, hold = _machines(parts), parts["hold"].to_numpy()
 
     def held(times: Floats) -> Floats:
         return np.where(times == prospects.standing[:, None], hold[:, None], 0)
@@ -149,4 +180,4 @@ def _offers(
     offered[parts["has_recovered"].to_numpy()] = -np.inf
     inducements = np.subtract(offered, best, out=np.zeros(best.shape), where=np.isfinite(offered))
     is_first = np.diff(machine, prepend=-1) > 0
-    return Jobs(offered + visit_costs, machine, visit_costs[is_first]), visit_dates, inducements
+    return _Offers(parts, offered + visit_costs, visit_costs[is_first], visit_dates, inducements)

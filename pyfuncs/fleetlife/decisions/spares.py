@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from fleetlife.decisions.batches import batches
 from fleetlife.decisions.calendar import PERIODS, Calendar
 from fleetlife.decisions.outlook import count_quantile
 from fleetlife.numerics.arrays import Floats
@@ -27,24 +28,26 @@ def spares_outlook(
 ) -> pl.DataFrame:
     """One row for each period. `risks` is parts × steps. `parts` has `usage`, `due_in` and `risk_until_due`."""
     steps, usage = risks.shape[1] // PERIODS, parts["usage"].to_numpy()
-    failing = np.diff(np.minimum(risks, parts["risk_until_due"].fill_null(1).to_numpy()[:, None]), prepend=0)
+    renewals = np.minimum(risks, parts["risk_until_due"].fill_null(1).to_numpy()[:, None])
+    failures = np.diff(renewals.sum(axis=0)[steps - 1 :: steps], prepend=0)
+    renewals[:, 1:] -= renewals[:, :-1]
     jobs = parts.with_row_index("place").drop_nulls("due_in")
     step, lasting = calendar.period_of(jobs["due_in"].to_numpy(), steps), 1 - jobs["risk_until_due"].to_numpy()
-    renewals = failing.copy()
     renewals[jobs["place"].to_numpy(), step] += lasting
 
     # Steps × periods: from the middle of the one to the end of the other.
     waits = calendar.ends() - (calendar.ends(steps) - calendar.length / steps / 2)[:, None]
     ages, moments = _renewal_moments(new_life, calendar.horizon * usage.max())
     sums, kind = np.zeros((PERIODS, 3)), np.round(np.log(np.maximum(usage, 1e-300)) / USAGE_STEP)
-    for is_alike in (kind == each for each in np.unique(kind)):
-        alike, aged = renewals[is_alike], waits * usage[is_alike].mean()
-        first, second, third = (alike @ np.where(waits > 0, np.interp(aged, ages, row), 0) for row in moments)
-        cumulants = first, second - first**2, third - 3 * first * second + 2 * first**3
-        sums += np.column_stack([cumulant.sum(axis=0) for cumulant in cumulants])
+    for alike in (np.flatnonzero(kind == each) for each in np.unique(kind)):
+        tables = [np.where(waits > 0, np.interp(waits * usage[alike].mean(), ages, row), 0) for row in moments]
+        for rows in batches(len(alike)):
+            first, second, third = renewals[alike[rows]] @ tables
+            variance = second - first**2
+            sums += np.sum([first, variance, third - first * (second + 2 * variance)], axis=1).T
 
     planned = np.bincount(step // steps, lasting, PERIODS).astype(float)
-    failures, demand = failing.sum(axis=0).reshape(PERIODS, steps).sum(axis=1), np.diff(sums[:, 0], prepend=0)
+    demand = np.diff(sums[:, 0], prepend=0)
     return pl.DataFrame(
         {
             "planned_demand": planned,

@@ -4,16 +4,15 @@ It costs a failure if the part does not last until then, and maintenance if it d
 time, which is worth what it would cost to get from new parts: the cost rate of renewal-reward theory.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
 import polars as pl
 
+from fleetlife.decisions.batches import batches
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, WEIGHTS, probabilities_by
-
-# Rows at a time, so that the work stays in the processor's cache.
-BATCH_ROWS = 4096
 
 
 @dataclass(frozen=True)
@@ -59,10 +58,11 @@ class Stakes:
     def cost_of_running_to_failure(self) -> Floats:
         return self.failure_cost - self.cost_rate * np.einsum("ul,l->u", self.quantiles, WEIGHTS)
 
-    def _batches(self, times: Floats) -> list[tuple[slice, "Stakes", Floats]]:
-        ages = self.delay[:, None] + self.usage[:, None] * times
-        slices = (slice(start, start + BATCH_ROWS) for start in range(0, len(ages), BATCH_ROWS))
-        return [(rows, self[rows], ages[rows]) for rows in slices]
+    def _batches(self, times: Floats) -> Iterator[tuple[slice, "Stakes", Floats]]:
+        times = np.broadcast_to(times, (len(self.delay), times.shape[-1]))
+        for rows in batches(len(times)):
+            batch = self[rows]
+            yield rows, batch, batch.delay[:, None] + batch.usage[:, None] * times[rows]
 
 
 def renewal_rate(new_life: Floats, planned_cost: Floats, failure_cost: Floats) -> Floats:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fleetlife.decisions.batches import batches
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 UNPLANNED = -1
@@ -44,18 +45,19 @@ class Jobs:
         periods, worth = np.empty(len(self.gains), np.int64), np.zeros(len(self.visit_costs))
         for jobs, gains, visit_costs in self._by_size:
             periods[jobs], gained = _grouped(gains - prices, visit_costs)
-            worth += np.bincount(self.machine[jobs[0]], gained, len(worth))
+            np.add.at(worth, self.machine[jobs[0]], gained)
         return periods, worth
 
     @cached_property
     def _by_size(self) -> list[tuple[Integers, Floats, Floats]]:
-        """For each number of jobs to a machine: those jobs (number × machines), their gains and their visits' costs."""
+        """For each batch of machines with as many jobs: the jobs (number × machines), gains and costs of visits."""
         order = np.lexsort((self.gains.argmax(axis=1), self.machine))
         place = np.arange(len(order)) - np.searchsorted(self.machine, self.machine)
         starts = np.flatnonzero(place % MOST_GROUPED == 0)
         sizes = np.diff(starts, append=len(order))
         blocks = (order[starts[sizes == size] + np.arange(size)[:, None]] for size in np.unique(sizes))
-        return [(jobs, self.gains[jobs], self.visit_costs[self.machine[jobs[0]]]) for jobs in blocks]
+        cut = (jobs[:, machines] for jobs in blocks for machines in batches(jobs.shape[1]))
+        return [(jobs, self.gains[jobs], self.visit_costs[self.machine[jobs[0]]]) for jobs in cut]
 
 
 def _grouped(gains: Floats, visit_costs: Floats) -> tuple[Integers, Floats]:

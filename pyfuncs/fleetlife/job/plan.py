@@ -28,11 +28,12 @@ def publish_plan(run: Run) -> None:
     """Call it once a night, after the forecasts and `units` are final."""
     model = run.needed_model()
     calendar, recorded = plan_parts.calendar_of(run, model), run.read("fleet_lives")
-    in_service, quantiles = plan_parts.parts_in_service(run, model)
+    in_service, forecasts = plan_parts.parts_in_service(run, model)
     book = _open_book(run, in_service, recorded)
     parts = plan_parts.on_calendar(run, model, in_service, calendar)
     parts = parts.filter(pl.col("forecast").is_not_null(), pl.col("status") != "stale")
-    quantiles, lives = quantiles[parts["forecast"].to_numpy()], plan_parts.new_lives(model, parts)
+    quantiles, lives = plan_parts.quantiles_of(parts, forecasts), plan_parts.new_lives(model, parts)
+    del forecasts
     parts, workshops = with_workshops(run, plan_parts.with_terms(run, parts, calendar, lives), calendar)
     parts = book.remembered(cases.with_beginnings(parts, recorded))
 
@@ -104,7 +105,8 @@ def _publish_outlooks(
     scale, periods = model.read("time_scale").row(0, named=True), calendar.periods()
     learned, level = scale["failure_count"] or scale["life_count"], run.config.service_level
     steps = spares.steps_for(calendar, list(lives.values()))
-    risks = np.maximum.accumulate(stakes.risks(calendar.ends(steps)), axis=1)
+    risks = stakes.risks(calendar.ends(steps))
+    np.maximum.accumulate(risks, axis=1, out=risks)
     machine = parts["unit_id"].rle_id().to_numpy().astype(np.int64)
     run.put("fleet_outlook", periods.hstack(failure_outlook(risks[:, steps - 1 :: steps], machine, learned)))
     demands = []

@@ -5,12 +5,14 @@ import polars as pl
 
 from fleetlife.address import Place
 from fleetlife.config.decisions import VISIT_SHARE
+from fleetlife.decisions.batches import batches
 from fleetlife.decisions.calendar import LAST_DAY, Calendar
 from fleetlife.decisions.cases import KEY
 from fleetlife.decisions.stakes import renewal_rate
 from fleetlife.errors import InputError
 from fleetlife.job.plan_tables import TERMS, next_stops, own_amounts, with_attributes
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS
 from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.parts import new_part_lives, part_distributions
@@ -25,7 +27,7 @@ def calendar_of(run: Run, model: StoredModel) -> Calendar:
     return Calendar(run.read("decision_settings")["outlook_period"].item() / age_rate, age_rate, today)
 
 
-def parts_in_service(run: Run, model: StoredModel) -> tuple[pl.DataFrame, Floats]:
+def parts_in_service(run: Run, model: StoredModel) -> tuple[pl.DataFrame, pl.Series]:
     """Each part's `age`, `status` and `last_reading_time`, in order of unit and part; and quantiles, by `forecast`."""
     by_part = model.recipe.layout.by_part
     table, part = ("part_forecasts", pl.col("part")) if by_part else ("rul_forecasts", pl.lit(None, pl.String))
@@ -33,7 +35,17 @@ def parts_in_service(run: Run, model: StoredModel) -> tuple[pl.DataFrame, Floats
     parts = part_distributions(run.state).with_row_index("forecast")
     quantiles = parts.drop_in_place("quantiles")
     parts = parts.with_columns(pl.when(quantiles.is_not_null()).then("forecast"))
-    return with_attributes(run, parts.join(readings, on=KEY, nulls_equal=True).sort(KEY)), quantile_matrix(quantiles)
+    return with_attributes(run, parts.join(readings, on=KEY, nulls_equal=True).sort(KEY)), quantiles
+
+
+def quantiles_of(parts: pl.DataFrame, forecasts: pl.Series) -> Floats:
+    """A row for each of the `parts`."""
+    matrix, places = np.empty((len(parts), len(LEVELS))), np.full(len(forecasts), -1)
+    places[parts["forecast"].to_numpy()] = np.arange(len(parts))
+    for rows in batches(len(forecasts)):
+        is_wanted = places[rows] >= 0
+        matrix[places[rows][is_wanted]] = quantile_matrix(forecasts[rows])[is_wanted]
+    return matrix
 
 
 def new_lives(model: StoredModel, parts: pl.DataFrame) -> NewLives:

@@ -72,6 +72,9 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, costs) for fleet in fleets]
     task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
     results, seconds = {}, Counter[str]()
+    if scorer.client:
+        # It is final once the fleet is read, and the driver would only be waiting.
+        run.publish_ahead(["data_quality"])
     with run.progress.stage("score"):
         for folder, (result, timings) in zip(folders, scorer.map(task, shards), strict=True):
             results[folder] = result

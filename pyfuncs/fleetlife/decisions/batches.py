@@ -1,0 +1,19 @@
+"""Cuts a large fleet into batches, so that the arithmetic on it stays in the processor's cache."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from fleetlife.numerics.arrays import Integers
+
+BATCH_ROWS = 8192
+
+
+def batches(count: int) -> list[slice]:
+    return [slice(start, start + BATCH_ROWS) for start in range(0, count, BATCH_ROWS)]
+
+
+def whole_machines(machine: Integers) -> list[slice]:
+    """At least one, and none that parts a machine's rows. `machine` is each row's, and rises."""
+    starts = np.union1d([0], np.searchsorted(machine, machine[::BATCH_ROWS])).tolist()
+    return [slice(start, end) for start, end in pairwise([*starts, len(machine)])]
