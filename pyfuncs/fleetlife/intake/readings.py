@@ -20,6 +20,7 @@ from fleetlife.intake.preparation import prepare
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.rejects import Sifted
 from fleetlife.intake.rows.tidy import tidy_rows
+from fleetlife.intake.rows.totals import reject_totals
 from fleetlife.intake.shapes.lifetimes import entries_and_exits
 from fleetlife.intake.shapes.reshape import reshape
 from fleetlife.intake.side_tables.events import counted_once, repeat_window
@@ -112,6 +113,7 @@ def take_source(
 
 
 def clean(source: Source, known: Layout | None, *, may_copy: bool, appends: bool) -> Cleaned:
+    reject_totals(source)
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
