@@ -9,7 +9,7 @@ fleetlife:
         - module: fleetlife.bridge.plugin
       settings:
         autoinstall_known_extensions: false
-    # For the job, which opens this database with its own settings, loads it, and lets it spill into the warehouse's work folder.
+    # The job opens this database with its own settings, loads it, and lets it spill into the warehouse.
     job:
       type: duckdb
       path: ":memory:fleetlife/memory"

@@ -5,7 +5,9 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
+from fleetlife.decisions import batches
 from fleetlife.decisions.stakes import Stakes, renewal_rate
 from fleetlife.errors import InputError
 from fleetlife.numerics.distribution import LEVELS
@@ -52,6 +54,24 @@ def test_with_room_each_job_comes_as_late_as_is_safe(planner):
     load = planner.run.read("work_periods")
     assert load["jobs"].to_list() == [3, 0, 0, 0, 1] + [0] * 7
     assert load["capacity"].is_null().all() and load["one_more_slot_saves"].max() == 0
+
+
+def test_the_plan_and_the_outlooks_do_not_depend_on_the_batches(planner, monkeypatch):
+    random = np.random.default_rng(0)
+    names = [f"m{machine}/{part}" for machine in range(20) for part in ("seal", "belt", "fan")[: 1 + machine % 3]]
+    lives = {name: tuple(np.cumsum(random.uniform(0, 120, 2))) for name in random.permutation(names)}
+    rows = forecasts(lives).with_columns(status=pl.when(unit_id="m4").then(pl.lit("stale")).otherwise(pl.lit("ok")))
+
+    def tables():
+        planner.forget_cases()
+        planner.night(rows, capacity=2, **TERMS)
+        return [planner.run.read(name) for name in ("work_plan", "work_periods", "fleet_outlook", "spares_outlook")]
+
+    whole = tables()
+    assert len(whole[0]) > 10
+    monkeypatch.setattr(batches, "BATCH_ROWS", 2)
+    for batched, expected in zip(tables(), whole, strict=True):
+        assert_frame_equal(batched, expected)
 
 
 def test_a_scarce_slot_goes_to_the_unit_that_it_saves_most_and_the_rest_is_accounted_for(planner):

@@ -12,7 +12,7 @@ def failure_outlook(risks: Floats, machine: Integers, lives_learned: int) -> pl.
     """One row for each period. `risks` is parts × periods, by each one's end. A machine fails with its first part."""
     cumulants = np.sum([_period_cumulants(risks[rows], machine[rows]) for rows in whole_machines(machine)], axis=0)
     sums = dict(zip(("failures", "cumulative"), cumulants, strict=True))
-    machines = np.count_nonzero(np.diff(machine, prepend=-1))
+    machines = int(np.count_nonzero(np.diff(machine, prepend=-1)))
     bounds = {
         f"{name}_p{percent:02}": count_quantile(sums[name], percent / 100, machines, lives_learned)
         for name in sums

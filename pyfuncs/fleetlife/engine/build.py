@@ -34,7 +34,6 @@ class Build:
         self.connection = connection
         self.seconds: dict[str, float] = {}
         self._folder, self._cache, self._threads = folder, cache, threads
-        self._tags: dict[str, list[str]] = {}
         self._on_built: OnBuilt | None = None
 
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
@@ -57,7 +56,6 @@ class Build:
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":
-                self._tags[result.node.name] = result.node.tags
                 self.seconds[result.node.name] = round(result.execution_time, 3)
         for result in results:
             if result.status == "error":
@@ -76,9 +74,8 @@ class Build:
         for future in started:
             future.result()
 
-    def built(self, tag: str | None = None) -> list[str]:
-        """The models that were built, or those of them that have `tag`."""
-        return [name for name, tags in self._tags.items() if tag is None or tag in tags]
+    def built(self) -> list[str]:
+        return list(self.seconds)
 
     def export(self, table: str, path: Path, *, is_packed: bool = True) -> None:
         """Write a table, without the folds that served only the back-test."""
@@ -141,5 +138,8 @@ def _close(connection: DuckDBPyConnection) -> None:
     DuckDBConnectionManager.close_all_connections()
     # A cursor that dbt has not let go of keeps the database alive, and the next build must not inherit from it.
     listed = "select table_schema, table_name, table_type from information_schema.tables where table_catalog = 'memory'"
-    for schema, table, kind in connection.execute(listed).fetchall():
-        connection.execute(f"drop {'view' if kind == 'VIEW' else 'table'} {identifier(schema)}.{identifier(table)}")
+    drops = (
+        f"drop {'view' if kind == 'VIEW' else 'table'} {identifier(schema)}.{identifier(table)};"
+        for schema, table, kind in connection.execute(listed).fetchall()
+    )
+    connection.execute("".join(drops))

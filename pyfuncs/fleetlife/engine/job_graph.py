@@ -3,6 +3,7 @@
 import hashlib
 import re
 import secrets
+import zlib
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -19,7 +20,6 @@ CALLED_BY_DBT = (
     "get_columns_in_relation",
     "list_relations_without_caching",
     "list_schemas",
-    "materialization_seed_default",
     "py_script_postfix",
 )
 
@@ -30,6 +30,9 @@ def for_the_job(manifest: Any) -> None:
     manifest.unit_tests, manifest.exposures, manifest.disabled, manifest.files, manifest.flat_graph = {}, {}, {}, {}, {}
     for node in manifest.nodes.values():
         node.config.materialized = MATERIALIZATIONS.get(node.config.materialized, node.config.materialized)
+        # The job loads these itself, as it does the `intake` models. dbt takes ten times as long over a seed.
+        if node.resource_type == "seed":
+            node.tags.append("intake")
     _drop_unused_macros(manifest)
 
 
@@ -37,9 +40,9 @@ def keep(manifest: Any, folder: Path) -> None:
     """Workers may do this at the same time."""
     folder.mkdir(exist_ok=True)
     written = folder / secrets.token_hex(8)
-    written.write_bytes(manifest.to_msgpack())
+    written.write_bytes(zlib.compress(manifest.to_msgpack(), level=1))
     written.replace(folder / _file_name())
-    for other in set(folder.glob("*.msgpack")) - {folder / _file_name()}:
+    for other in set(folder.glob("*.msgpack*")) - {folder / _file_name()}:
         other.unlink(missing_ok=True)
 
 
@@ -48,23 +51,23 @@ def is_kept(folder: Path) -> bool:
 
 
 def kept_in(folder: Path) -> Any | None:
-    """The manifest that this installation kept, unless it is gone or damaged."""
+    """The manifest that this installation kept, unless it is gone or fails its checksum."""
     from dbt.contracts.graph.manifest import Manifest
 
     try:
-        return Manifest.from_msgpack((folder / _file_name()).read_bytes())
-    except (OSError, ValueError, LookupError):
+        return Manifest.from_msgpack(zlib.decompress((folder / _file_name()).read_bytes()))
+    except (OSError, zlib.error):
         return None
 
 
 @cache
 def _file_name() -> str:
-    """A digest of all that the manifest follows from. Paths count, since it holds those of the seeds."""
+    """A digest of all that the manifest follows from, the installation's folder too."""
     folders = (PROJECT / name for name in ("models", "macros", "seeds"))
     files = [Path(__file__), *PROJECT.glob("*.yml"), *(file for folder in folders for file in folder.rglob("*.*"))]
     contents = [(str(file), file.read_bytes()) for file in sorted(files) if file.suffix != ".pyc"]
     versions = [version(name) for name in ("dbt-core", "dbt-adapters", "dbt-duckdb")]
-    return f"{hashlib.sha256(repr([versions, contents]).encode()).hexdigest()[:16]}.msgpack"
+    return f"{hashlib.sha256(repr([versions, contents]).encode()).hexdigest()[:16]}.msgpack.z"
 
 
 def _drop_unused_macros(manifest: Any) -> None:

@@ -12,10 +12,12 @@ from fleetlife.engine.decision_options import decision_options
 from fleetlife.engine.run_options import run_options
 from fleetlife.engine.watch import Watch
 from fleetlife.intake.names import find_name
-from fleetlife.warehouse.carry import NOTHING_CARRIED
+from fleetlife.project import PROJECT
 from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records
 
+# Those that models read. They hold only numbers.
+SEEDS = ("decision_defaults", "risk_horizons")
 ATTRIBUTES = pl.Schema({"attribute": pl.String, "is_text": pl.Boolean})
 # The name of the empty signal that stands in where a fleet has no sensor.
 NO_SIGNAL = "(no sensor)"
@@ -63,7 +65,10 @@ class Sources:
         )
 
     def load(self, connection: DuckDBPyConnection) -> None:
-        """Put the tables in the place of the models tagged `intake`."""
+        """Put the tables in the place of the models tagged `intake`, and of the seeds."""
+        for name in SEEDS:
+            seed = pl.read_csv((PROJECT / "seeds" / f"{name}.csv").read_bytes()).cast(pl.Float64)
+            connection.from_arrow(seed.to_arrow()).create(name)
         connection.execute(f"create view intake_readings as {self.readings}")
         for name, frame in self.small_tables(connection).items():
             connection.from_arrow(frame.to_arrow()).create(f"intake_{name}")
@@ -71,8 +76,9 @@ class Sources:
             for name, path in self.fleet.carried.tables().items():
                 connection.execute(f"create view intake_{name} as from {parquet(path)}")
         else:
-            for name, columns in NOTHING_CARRIED.items():
-                connection.execute(f"create table intake_{name} ({columns})")
+            # These models are empty tables, in plain SQL.
+            for model in (PROJECT / "models" / "intake" / "carried").glob("*.sql"):
+                connection.execute(f"create table {model.stem} as {model.read_text(encoding='utf-8')}")
 
     def small_tables(self, connection: DuckDBPyConnection) -> dict[str, pl.DataFrame]:
         """Each is `intake_<name>` in the graph."""

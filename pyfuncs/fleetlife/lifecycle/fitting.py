@@ -40,12 +40,16 @@ def fit_challenger(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
         build_in(run, replace(_sources(run, model, lives), backtests=True)) as build,
         scorer.lent_to_models(),
     ):
+
+        def export(table: str, tags: list[str]) -> None:
+            if "stored" in tags:
+                build.export(table, model.folder / f"{table}.parquet")
+
         try:
-            build_or_blame_the_data(build, ["--selector=fit"], run.config, run.progress.step)
+            with build.meanwhile(export):
+                build_or_blame_the_data(build, ["--selector=fit"], run.config, run.progress.step)
         except InputError as error:
             raise InputError(f"{run.config.history or run.config.fleet or run.config.out}: {error}") from None
-        for table in build.built("stored"):
-            build.export(table, model.folder / f"{table}.parquet")
         _export_summaries(build, model, 0)
         run.manifest["model_seconds"]["fit"] = build.seconds
 

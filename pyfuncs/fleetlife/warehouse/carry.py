@@ -14,12 +14,8 @@ from fleetlife.database import parquet, rewrite_parquet
 # Raise this when the carried tables change shape or meaning. Older ones are then passed over, and nothing is lost.
 CARRY_VERSION = 4
 
-# What the graph reads of the carried tables, for a run that starts from nothing.
-NOTHING_CARRIED = {
-    "carried_stretches": "unit_id text, part text, first_time double, reading_time double",
-    "carried_blocks": "unit_id text, last_time double",
-    "carried_limits": "unit_id text",
-}
+# Those that the graph reads back.
+READ_BACK = ("carried_stretches", "carried_blocks", "carried_limits")
 
 
 @dataclass(frozen=True)
@@ -27,7 +23,7 @@ class Carried:
     folder: Path
 
     def tables(self) -> dict[str, Path]:
-        return {name: self._path(name) for name in NOTHING_CARRIED}
+        return {name: self._path(name) for name in READ_BACK}
 
     @property
     def readings(self) -> str:

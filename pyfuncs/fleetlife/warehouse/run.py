@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+import pyarrow.parquet as pq
 
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
@@ -87,16 +88,20 @@ class Run:
 
     def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
         """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""
-        rows = rows.with_columns(**{column: pl.lit(value) for column, value in part.items()}) if len(rows) else rows
         columns = ", ".join(
             f"{identifier(column.name) if len(rows) else 'null'}::{column.data_type} as {identifier(column.name)}"
             for column in published_tables()[table].columns
         )
-        source = rows if len(rows) else pl.DataFrame({"none": [0]}).clear()
-        typed = self.connection.from_arrow(source.to_arrow()).select(columns).pl()
+        if len(rows):
+            rows = rows.with_columns(**{column: pl.lit(value) for column, value in part.items()})
+            self.connection.register("put", rows.to_arrow())
+        typed = f"select {columns} {'from put' if len(rows) else 'limit 0'}"
         if part:
-            typed = pl.concat([self.read(table).remove(**part), typed])
-        self.write(typed, self.path_of(table))
+            kept = self.read(table).remove(**part)
+            self.write(pl.concat([kept, self.connection.sql(typed).pl()]), self.path_of(table))
+        else:
+            write_parquet(self.connection, typed, self.path_of(table))
+        self.connection.unregister("put")
 
     def write(self, rows: pl.DataFrame, path: Path) -> None:
         self.connection.register("written", rows.to_arrow())
@@ -161,6 +166,6 @@ class Run:
 
     def _add_new_columns(self, table: str) -> None:
         """A table that an earlier release wrote gains, as nulls, the columns that it has been given since."""
-        held = self.connection.sql(f"from {parquet(self.path_of(table))}").columns
+        held = pq.read_schema(self.path_of(table)).names
         if lacking := [column.name for column in published_tables()[table].columns if column.name not in held]:
             self.put(table, self.read(table).with_columns(**dict.fromkeys(lacking)))
