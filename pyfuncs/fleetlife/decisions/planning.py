@@ -65,6 +65,7 @@ def plan_work(
     wanted, _ = jobs.best_at(np.zeros(capacity.shape[1]))
 
     rows, due = np.arange(len(parts)), visit_dates[jobs.machine, periods]
+    # By every part's row, since picking out those with a job would copy their quantiles.
     due_by_row = np.zeros(len(quantiles))
     due_by_row[parts["row"].to_numpy()] = due
     is_planned = pl.Series(periods != UNPLANNED)

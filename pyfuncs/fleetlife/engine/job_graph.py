@@ -30,7 +30,7 @@ def for_the_job(manifest: Any) -> None:
     manifest.unit_tests, manifest.exposures, manifest.disabled, manifest.files, manifest.flat_graph = {}, {}, {}, {}, {}
     for node in manifest.nodes.values():
         node.config.materialized = MATERIALIZATIONS.get(node.config.materialized, node.config.materialized)
-        # The job loads these itself, as it does the `intake` models. dbt takes ten times as long over a seed.
+        # The job loads these itself, as it does the `intake` models. dbt is slow to load a seed.
         if node.resource_type == "seed":
             node.tags.append("intake")
     _drop_unused_macros(manifest)
@@ -63,9 +63,9 @@ def kept_in(folder: Path) -> Any | None:
 @cache
 def _file_name() -> str:
     """A digest of all that the manifest follows from, the installation's folder too."""
-    folders = (PROJECT / name for name in ("models", "macros", "seeds"))
-    files = [Path(__file__), *PROJECT.glob("*.yml"), *(file for folder in folders for file in folder.rglob("*.*"))]
-    contents = [(str(file), file.read_bytes()) for file in sorted(files) if file.suffix != ".pyc"]
+    inside = (file for folder in ("models", "macros", "seeds") for file in (PROJECT / folder).rglob("*"))
+    files = [Path(__file__), *PROJECT.glob("*.yml"), *(file for file in inside if file.suffix != ".pyc")]
+    contents = [(str(file), file.read_bytes()) for file in sorted(files) if file.is_file()]
     versions = [version(name) for name in ("dbt-core", "dbt-adapters", "dbt-duckdb")]
     return f"{hashlib.sha256(repr([versions, contents]).encode()).hexdigest()[:16]}.msgpack.z"
 
