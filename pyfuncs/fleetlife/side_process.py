@@ -19,7 +19,7 @@ from fleetlife.errors import FleetlifeError
 
 Result = TypeVar("Result")
 # Not `multiprocessing`, which would run the caller's script again, and which a scheduler's daemons may not use.
-_PROGRAM = f"import gc, sys; gc.disable(); sys.path = sys.argv[1:]; from {__name__} import serve; serve()"
+_PROGRAM = f"import sys; sys.path = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class SideProcess:

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from fleetlife.checks import gate
+from fleetlife.checks.suites import load_suites, run_suites
 from fleetlife.config import Config
 from fleetlife.engine.build import Build
 from fleetlife.job import nightly
@@ -141,3 +142,14 @@ def test_a_check_that_crashes_is_told_apart_from_one_that_fails(refused, tmp_pat
 
 def test_a_suite_for_no_known_table_is_refused(refused, tmp_path):
     refused("meta.table", expectations=suite(tmp_path / "suites", "nowhere"), exits=2)
+
+
+def test_a_built_in_suite_may_be_extended_with_expectations_of_several_columns():
+    [built_in] = (each for each in load_suites(Config()) if each.table == "check_order")
+    added = [
+        {"type": "expect_column_pair_values_to_be_equal", "kwargs": {"column_A": "own", "column_B": "lost_readings"}},
+        {"type": "expect_compound_columns_to_be_unique", "kwargs": {"column_list": ["unit_id", "own"]}},
+    ]
+    rows = pl.DataFrame({"unit_id": ["a", "b"], "lost_readings": 0, "own": 0})
+    records = run_suites([replace(built_in, expectations=[each]) for each in added], lambda _: rows, Config())
+    assert [record["success"] for record in records] == [True, True]

@@ -39,10 +39,10 @@ class Suite:
     def is_built_in(self) -> bool:
         return self.path.parent == PROJECT / "expectations"
 
-    def columns_read(self, frame: pl.DataFrame) -> list[str]:
+    def needed_of(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The library hashes all that it is given, and a large fleet's ids would take most of its time."""
-        named = {entry["kwargs"]["column"] for entry in self.expectations} if self.is_built_in else frame.columns
-        return [column for column in frame.columns if column in named]
+        may_read_ids = not self.is_built_in or "unit_id" in json.dumps(self.expectations)
+        return frame if may_read_ids else frame.drop("unit_id", strict=False)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _validate(
         batches = source.add_dataframe_asset(f"{suite.table}_{number}").add_batch_definition_whole_dataframe("all")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            outcome = batches.get_batch({"dataframe": frame[suite.columns_read(frame)].to_pandas()}).validate(
+            outcome = batches.get_batch({"dataframe": suite.needed_of(frame).to_pandas()}).validate(
                 _to_gx(suite),
                 expectation_parameters={"max_missing_share": max_missing_share} | suite.parameters,
                 result_format={"result_format": "SUMMARY", "partial_unexpected_count": EXAMPLES},

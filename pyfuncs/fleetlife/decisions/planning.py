@@ -53,11 +53,12 @@ def plan_work(
     )
     stakes = Stakes.of(parts, quantiles)
     # Until the slots are given out, no machine bears on another.
-    offers = [_consider(parts[rows], stakes[rows], calendar, typical_life) for rows in whole_machines(_machines(parts))]
+    cuts = whole_machines(machines_of(parts))
+    offers = [_consider(parts[rows], stakes[rows], calendar, typical_life) for rows in cuts]
     parts = pl.concat(batch.parts for batch in offers)
     gains, visit_costs, visit_dates, inducements = map(np.vstack, zip(*(batch[1:] for batch in offers), strict=True))
     del offers
-    jobs = Jobs(gains, _machines(parts), visit_costs)
+    jobs = Jobs(gains, machines_of(parts), visit_costs)
 
     workshop = parts["workshop"].to_numpy().astype(np.int64)
     machine_workshop = workshop[np.flatnonzero(np.diff(jobs.machine, prepend=-1))]
@@ -107,7 +108,8 @@ _ADVICE = (
 )
 
 
-def _machines(parts: pl.DataFrame) -> Integers:
+def machines_of(parts: pl.DataFrame) -> Integers:
+    """Each part's machine, numbered from 0. The parts are in order of `unit_id`."""
     return parts["unit_id"].rle_id().to_numpy().astype(np.int64)
 
 
@@ -164,7 +166,7 @@ def _with_cases(parts: pl.DataFrame, times: Floats, gains: Floats) -> pl.DataFra
 def _offers(
     parts: pl.DataFrame, prospects: dates.Prospects, times: Floats, gains: Floats, calendar: Calendar
 ) -> _Offers:
-    machine, hold = _machines(parts), parts["hold"].to_numpy()
+    machine, hold = machines_of(parts), parts["hold"].to_numpy()
 
     def held(times: Floats) -> Floats:
         return np.where(times == prospects.standing[:, None], hold[:, None], 0)

@@ -9,7 +9,7 @@ from fleetlife.database import read_frame
 from fleetlife.decisions import cases, spares
 from fleetlife.decisions.calendar import Calendar
 from fleetlife.decisions.outlook import failure_outlook
-from fleetlife.decisions.planning import WorkPlan, plan_work
+from fleetlife.decisions.planning import WorkPlan, machines_of, plan_work
 from fleetlife.decisions.reasons import reason
 from fleetlife.decisions.stakes import Stakes
 from fleetlife.job import plan_parts
@@ -107,7 +107,7 @@ def _publish_outlooks(
     steps = spares.steps_for(calendar, list(lives.values()))
     risks = stakes.risks(calendar.ends(steps))
     np.maximum.accumulate(risks, axis=1, out=risks)
-    machine = parts["unit_id"].rle_id().to_numpy().astype(np.int64)
+    machine = machines_of(parts)
     run.put("fleet_outlook", periods.hstack(failure_outlook(risks[:, steps - 1 :: steps], machine, learned)))
     demands = []
     for part, life in lives.items():
