@@ -3,14 +3,18 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 INSTALLED_FOR_DEMO := .venv/installed-for-demo
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
+PYTEST := $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: demo test lint install lock
+.PHONY: demo test test-long lint install lock
 
 demo: $(INSTALLED_FOR_DEMO)
 	$(BIN)/fleetlife demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses=2 --dist=worksteal
+	$(PYTEST) -m 'not long'
+
+test-long: $(INSTALLED)
+	$(PYTEST) -m long
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

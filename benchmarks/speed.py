@@ -26,7 +26,7 @@ from benchmarks.fleets import Fleets
 from benchmarks.speed_page import BY_IMPORTS, write_page
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
-from fleetlife.engine.cluster import installed_versions, open_scorer
+from fleetlife.engine.cluster import installed_versions, open_cluster
 
 MILLION = 10**6
 
@@ -116,8 +116,8 @@ def huge(bench: Bench, name: str = "wide 100M", *options: object) -> None:
 
 def cluster(bench: Bench) -> None:
     """Two workers on loopback, which are running before the job starts."""
-    with open_scorer(Config(workers=2)) as scorer:
-        huge(bench, "cluster", "--scheduler", scorer.client.scheduler.address)
+    with open_cluster(Config(workers=2)) as workers:
+        huge(bench, "cluster", "--scheduler", workers.client.scheduler.address)
 
 
 def tall(bench: Bench) -> None:

@@ -98,7 +98,7 @@ def install(monkeypatch):
             pl.DataFrame({"active": [1.0] * 5, "challenger": 2.0 if is_bad else 1.0, "weight": 1.0, "is_failed": True})
         )
 
-    def score(night, model, fleet, scorer):
+    def score(night, model, fleet, cluster):
         lives = night.connection.sql(f"""
             select unit_id, if(bool_or(failed), 'failed', 'running') as outcome, max(time) as end_time
             from ({fleet.records().readings}) group by unit_id

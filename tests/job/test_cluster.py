@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from fleetlife.config import Config
-from fleetlife.engine import cluster
+from fleetlife.engine import cluster as clusters
 from fleetlife.errors import FleetlifeError, InputError
 from jobs import FLEET, assert_same_rows, fleetlife, manifest, saved, stored, table
 from waiting import DEADLINE_SECONDS, wait_for
@@ -76,7 +76,7 @@ def test_a_cluster_gives_the_same_forecasts_though_a_worker_is_killed_in_mid_run
 
 @pytest.fixture
 def in_process():
-    """A cluster of one worker in this process, and a scorer on it."""
+    """A cluster of one worker in this process, and a cluster on it."""
     settings = {"processes": False, "host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
     quiet = {
         "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -84,32 +84,32 @@ def in_process():
     }
     with (
         LocalCluster(n_workers=1, **settings, **quiet) as local,
-        cluster.open_scorer(Config(scheduler=local.scheduler_address)) as scorer,
+        clusters.open_cluster(Config(scheduler=local.scheduler_address)) as cluster,
     ):
-        yield local, scorer
+        yield local, cluster
 
 
 def test_a_run_gives_up_once_the_workers_have_gone(in_process, monkeypatch):
-    local, scorer = in_process
-    monkeypatch.setattr(cluster, "DESERTED_SECONDS", 0)
-    assert list(scorer.map(abs, [-1])) == [1]
+    local, cluster = in_process
+    monkeypatch.setattr(clusters, "DESERTED_SECONDS", 0)
+    assert list(cluster.map(abs, [-1])) == [1]
     local.scale(0)
-    wait_for(lambda: not scorer.client.nthreads())
+    wait_for(lambda: not cluster.client.nthreads())
     with pytest.raises(FleetlifeError, match="no worker"):
-        list(scorer.map(abs, [-1]))
+        list(cluster.map(abs, [-1]))
 
 
 def test_a_fit_hands_its_folds_to_the_cluster_and_makes_the_same_model(in_process, simulated, tmp_path):
-    local, scorer = in_process
+    local, cluster = in_process
     fleetlife(
         "fit", history=simulated / "history.csv", methods="trend", scheduler=local.scheduler_address, out=tmp_path
     )
-    assert len(scorer.waits) > 1
+    assert len(cluster.waits) > 1
     assert_same_rows(stored(tmp_path, "trend_model"), stored(simulated / "warehouse", "trend_model"), ["fold"])
 
 
 def test_a_worker_with_other_versions_is_refused(in_process, monkeypatch):
     answers = iter([{"duckdb": "2.0"}, {"duckdb": "2.1"}])
-    monkeypatch.setattr(cluster, "installed_versions", lambda: next(answers))
+    monkeypatch.setattr(clusters, "installed_versions", lambda: next(answers))
     with pytest.raises(InputError, match=r"duckdb 2\.1 and not 2\.0"):
         list(in_process[1].map(abs, [-1]))

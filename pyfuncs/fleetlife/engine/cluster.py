@@ -29,7 +29,9 @@ LIBRARIES = ("dbt-core", "dbt-duckdb", "duckdb", "numpy", "polars", "scikit-lear
 
 
 @dataclass(frozen=True)
-class Scorer:
+class Cluster:
+    """Without a `client`, it is this process alone."""
+
     client: Any = None
     workers: int = 1
     # The seconds that each result was waited for. The rest of a run's time is the driver's own.
@@ -112,28 +114,28 @@ def _on_like_worker(task: Callable[[Any], Any], wanted: dict[str, str], shard: A
     return task(shard)
 
 
-_OPEN: ContextVar[Scorer | None] = ContextVar("scorer", default=None)
+_OPEN: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
 
 
 @contextmanager
-def open_scorer(config: Config) -> Iterator[Scorer]:
+def open_cluster(config: Config) -> Iterator[Cluster]:
     """Each step that can use a cluster asks for one, and gets the one that an enclosing step holds, if any."""
     with ExitStack() as stack:
         wants_cluster = config.workers or config.scheduler
-        scorer = _OPEN.get() or (stack.enter_context(_connect(config)) if wants_cluster else Scorer())
-        stack.callback(_OPEN.reset, _OPEN.set(scorer))
-        yield scorer
+        cluster = _OPEN.get() or (stack.enter_context(_connect(config)) if wants_cluster else Cluster())
+        stack.callback(_OPEN.reset, _OPEN.set(cluster))
+        yield cluster
 
 
 @contextmanager
-def _connect(config: Config) -> Iterator[Scorer]:
+def _connect(config: Config) -> Iterator[Cluster]:
     try:
         from distributed import Client, LocalCluster
     except ImportError:
         raise InputError("--workers and --scheduler need Dask. Install fleetlife with its `cluster` extra.") from None
     with ExitStack() as stack:
         # DuckDB keeps to --memory-limit by spilling, and Dask's own limit would kill it first.
-        cluster = config.scheduler or stack.enter_context(
+        scheduler = config.scheduler or stack.enter_context(
             LocalCluster(
                 n_workers=config.workers,
                 threads_per_worker=1,
@@ -146,10 +148,10 @@ def _connect(config: Config) -> Iterator[Scorer]:
             )
         )
         try:
-            client = stack.enter_context(Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False))
+            client = stack.enter_context(Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
             client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"No Dask cluster with a worker answers at {config.scheduler} ({error}). Check --scheduler."
             ) from None
-        yield Scorer(client, len(client.nthreads()))
+        yield Cluster(client, len(client.nthreads()))

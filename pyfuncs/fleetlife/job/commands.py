@@ -6,7 +6,7 @@ from typing import Any
 
 from fleetlife.address import Place
 from fleetlife.config import Config
-from fleetlife.engine.cluster import open_scorer
+from fleetlife.engine.cluster import open_cluster
 from fleetlife.errors import InputError
 from fleetlife.job.activation import announce
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
@@ -150,8 +150,8 @@ def _score_stored_fleet(run: Run, model: StoredModel) -> None:
     if not (fleet := FleetStore(run)).fits(model.recipe.layout):
         run.progress.note("No stored fleet fits this model, so nothing was forecast. Run `fleetlife score`.")
         return
-    with open_scorer(run.config) as scorer:
-        finish_scoring(run, score_fleet(run, model, fleet, scorer))
+    with open_cluster(run.config) as cluster:
+        finish_scoring(run, score_fleet(run, model, fleet, cluster))
 
 
 def _needed(path: Place | None, flag: str, what: str) -> None:

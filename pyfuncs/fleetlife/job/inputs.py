@@ -10,7 +10,7 @@ from pathlib import Path
 from fleetlife import intake
 from fleetlife.config import Config
 from fleetlife.database import parquet, write_parquet
-from fleetlife.engine.cluster import open_scorer
+from fleetlife.engine.cluster import open_cluster
 from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
 from fleetlife.intake import Intake, Layout
@@ -64,8 +64,8 @@ def _read(run: Run, ledger: Ledger, layout: Layout | None, source: Source) -> tu
     config, is_fleet = run.config, ledger.origin == "fleet"
     folder = Path(tempfile.mkdtemp(dir=run.warehouse.work))
     if is_fleet and layout and not config.append:
-        with open_scorer(config) as scorer:
-            spread = Spread(scorer.map, folder / "dealt", config.shard_rows, scorer.workers, scorer.map_untimed)
+        with open_cluster(config) as cluster:
+            spread = Spread(cluster.map, folder / "dealt", config.shard_rows, cluster.workers, cluster.map_untimed)
             shards = read_in_shards(source, layout, spread, ledger)
         taken = shards and TakenInShards.gather(shards, folder / "shards")
         shutil.rmtree(spread.folder, ignore_errors=True)

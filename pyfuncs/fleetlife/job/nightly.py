@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from fleetlife.config.loading import flag_of
-from fleetlife.engine.cluster import Scorer, open_scorer
+from fleetlife.engine.cluster import Cluster, open_cluster
 from fleetlife.errors import InputError
 from fleetlife.job.activation import announce
 from fleetlife.job.inputs import check_shared_events, take
@@ -37,14 +37,14 @@ class Files:
 def run_night(run: Run) -> None:
     check_replay(run, learns=True)
     store, fleet = LifeStore(run), FleetStore(run)
-    with open_scorer(run.config) as scorer:
+    with open_cluster(run.config) as cluster:
         rows_before = fleet.rows
-        model = _take_in(run, store, fleet, scorer)
-        results = score_fleet(run, model, fleet, scorer)
+        model = _take_in(run, store, fleet, cluster)
+        results = score_fleet(run, model, fleet, cluster)
         departure = take_note(run, model, store, fleet)
         has_grown = fleet.rows != rows_before and not _has_history(store)
         if promoted := learning.adapt(run, store, departure, has_grown=has_grown):
-            results = score_fleet(run, announce(run, promoted), fleet, scorer)
+            results = score_fleet(run, announce(run, promoted), fleet, cluster)
     store.save()
     finish_scoring(run, results)
 
@@ -55,9 +55,9 @@ def score_night(run: Run) -> None:
     _refuse(run, recipes.conflicting_roles(run.config, model.recipe.layout))
     _refuse(run, recipes.conflicting_choices(run.config, model.recipe))
     check_replay(run, learns=False)
-    with open_scorer(run.config) as scorer:
-        store_fleet(run, store, fleet, take(run, "fleet", model.recipe.layout), scorer.workers)
-        results = score_fleet(run, model, fleet, scorer)
+    with open_cluster(run.config) as cluster:
+        store_fleet(run, store, fleet, take(run, "fleet", model.recipe.layout), cluster.workers)
+        results = score_fleet(run, model, fleet, cluster)
     take_note(run, model, store, fleet)
     store.save()
     finish_scoring(run, results)
@@ -87,7 +87,7 @@ def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool 
     return held
 
 
-def _take_in(run: Run, store: LifeStore, fleet: FleetStore, scorer: Scorer) -> StoredModel:
+def _take_in(run: Run, store: LifeStore, fleet: FleetStore, cluster: Cluster) -> StoredModel:
     """Store tonight's files. Returns a model that can score them, which may have to be fitted first."""
     config, was_simulated = run.config, bool(run.manifest.get("is_simulated"))
     files, is_afresh = _read(run, store), run.model is None or config.start_over
@@ -107,7 +107,7 @@ def _take_in(run: Run, store: LifeStore, fleet: FleetStore, scorer: Scorer) -> S
             f"{config.fleet} does not say which units failed, and there is no other history to start from. "
             "Give past lives as --history, or set --failure-column or --threshold."
         )
-    store_fleet(run, store, fleet, files.fleet, scorer.workers)
+    store_fleet(run, store, fleet, files.fleet, cluster.workers)
     if step.action is Action.KEEP:
         return run.needed_model()
     recipe = recipes.recipe_for(config, files.fleet.layout, tuned_chain(run))

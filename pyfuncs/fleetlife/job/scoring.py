@@ -13,7 +13,7 @@ from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import CHECKED_MODELS, check
 from fleetlife.database import read_frame
 from fleetlife.engine.build import OnStep, build_or_blame_the_data, open_build
-from fleetlife.engine.cluster import Scorer
+from fleetlife.engine.cluster import Cluster
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
@@ -43,7 +43,7 @@ BULKY_TABLES = (
     "similar_units",
 )
 
-Parts = dict[str, list[Path]]
+ShardFiles = dict[str, list[Path]]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Shard:
     costs: dict[str, Path]
 
 
-def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer) -> Parts:
+def score_fleet(run: Run, model: StoredModel, store: FleetStore, cluster: Cluster) -> ShardFiles:
     """Renew the tables about the units in service. Returns each shard's file of every table."""
     folders = store.shards()
     is_large = store.rows > FULL_HEALTH_HISTORY
@@ -70,19 +70,19 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     fleets = [store.records(folder) if watch.has_meter_faults else store.to_score(folder, model) for folder in folders]
     costs = kept_costs(run, model)
     shards = [Shard(sources(fleet=fleet, watch=watch), model, run.warehouse, costs) for fleet in fleets]
-    task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not scorer.client else score_shard
+    task = partial(score_shard, on_step=run.progress.step) if len(shards) == 1 and not cluster.client else score_shard
     results, seconds = {}, Counter[str]()
-    if scorer.client:
+    if cluster.client:
         # It is final once the fleet is read, and the driver would only be waiting.
         run.publish_ahead(["data_quality"])
     with run.progress.stage("score"):
-        for folder, (result, timings) in zip(folders, scorer.map(task, shards), strict=True):
+        for folder, (result, timings) in zip(folders, cluster.map(task, shards), strict=True):
             results[folder] = result
             seconds.update(timings)
             run.progress.step("shards", len(results), len(shards))
     store.carry(results, model)
     run.manifest["model_seconds"]["score"] = {name: round(total, 3) for name, total in seconds.items()}
-    run.manifest["seconds_in_shards"] = round(sum(scorer.waits), 3)
+    run.manifest["seconds_in_shards"] = round(sum(cluster.waits), 3)
     run.manifest["counts"]["scored"] = {
         "rows": store.rows,
         "shards": len(shards),
@@ -108,7 +108,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, scorer: Scorer)
     return parts
 
 
-def finish_scoring(run: Run, parts: Parts) -> None:
+def finish_scoring(run: Run, parts: ShardFiles) -> None:
     """Add what follows from the night's final forecasts, and check it all."""
     with run.progress.stage("merge"):
         mark_drifted(run)

@@ -13,7 +13,7 @@ import polars as pl
 from fleetlife.checks.gate import CHECKED_MODELS
 from fleetlife.database import parquet, read_frame, write_parquet
 from fleetlife.engine.build import Build, build_in, build_or_blame_the_data
-from fleetlife.engine.cluster import open_scorer
+from fleetlife.engine.cluster import open_cluster
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.lifecycle.evidence import Evidence
@@ -35,10 +35,10 @@ def fit_challenger(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
         raise InputError("No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back.")
     lives = Records.joined(evidence.parts)
     with (
-        open_scorer(run.config) as scorer,
+        open_cluster(run.config) as cluster,
         run.progress.stage("fit"),
         build_in(run, replace(_sources(run, model, lives), backtests=True)) as build,
-        scorer.lent_to_models(),
+        cluster.lent_to_models(),
     ):
 
         def export(table: str, tags: list[str]) -> None:
