@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from fleetlife.bridge.threads import THREADS, in_threads
-from fleetlife.side_process import FIRST, SideProcess
+from fleetlife.processes import in_pool, start_pool
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -17,8 +16,6 @@ Map = Callable[[Callable[[Any], Any], Any], Iterator[Any]]
 
 # dbt passes a model nothing of its caller's, and a process runs one build at a time.
 _lent: list[Map] = []
-# A learner takes many small steps, so threads would spend their time on waiting for the interpreter's lock.
-_SIDE_PROCESSES = [FIRST, *(SideProcess() for _ in range(THREADS - 1))]
 _LEARNERS = ("fleetlife.bridge.hazard", "fleetlife.bridge.boosted", "sklearn.tree", "xgboost")
 
 
@@ -38,24 +35,9 @@ def on_workers(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iter
 
 
 def local_workers() -> Map:
-    """A process for each core, which leaves this one free for dbt.
-
-    The first loads its libraries now. The others wait for their first piece, so as not to crowd dbt's own start.
-    """
-    FIRST.load(*_LEARNERS)
-    idle = SimpleQueue[SideProcess]()
-    for process in _SIDE_PROCESSES:
-        idle.put(process)
-
-    def on_the_next(work: Callable[[Piece], Result], piece: Piece) -> Result:
-        process = idle.get()
-        try:
-            process.load(*_LEARNERS)
-            return process.call(partial(work, piece))
-        finally:
-            idle.put(process)
-
-    return lambda work, pieces: in_threads(partial(on_the_next, work), pieces)
+    """A process for each core. A learner takes many small steps, so threads would wait for the interpreter's lock."""
+    start_pool(_LEARNERS, THREADS)
+    return lambda work, pieces: in_threads(lambda piece: in_pool(_LEARNERS, partial(work, piece)), pieces)
 
 
 def _with_one_thread(work: Callable[[Piece], Result], piece: Piece) -> Result:

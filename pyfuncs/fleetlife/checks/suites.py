@@ -15,14 +15,15 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife import side_process
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError
+from fleetlife.processes import in_pool, start_pool
 from fleetlife.project import PROJECT
 
 EXAMPLES = 3
 LIBRARY = "great_expectations"
+_CHECKERS = (LIBRARY, __name__)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def load_suites(config: Config) -> list[Suite]:
 def prepare_to_check() -> None:
     """The library takes seconds to import, which another core can spend while the job works."""
     if LIBRARY not in sys.modules:
-        side_process.FIRST.load(LIBRARY, __name__)
+        start_pool(_CHECKERS, 1)
 
 
 def run_suites(
@@ -84,7 +85,7 @@ def run_suites(
     """A record for each check. Raises if a critical one failed, or any crashed."""
     validate = partial(_validate, [(suite, read(suite.table)) for suite in suites], config.max_missing_share, docs)
     # A caller that has loaded the library may have added expectations to it, which only this process knows.
-    return validate() if LIBRARY in sys.modules else side_process.FIRST.call(validate)
+    return validate() if LIBRARY in sys.modules else in_pool(_CHECKERS, validate)
 
 
 def _validate(

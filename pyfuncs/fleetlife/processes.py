@@ -1,0 +1,75 @@
+"""Starts joblib's process pools, for work that would hold the interpreter's lock while another core is idle.
+
+Unlike those of `multiprocessing`, they do not run the caller's script again, which often has no guard against that.
+"""
+
+import gc
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+# A safe path keeps the files of the user's folder from being imported in place of libraries.
+_ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+# By their libraries. A pool serves every run of this process, since it takes seconds to import them.
+_pools: dict[tuple[str, ...], Any] = {}
+os.register_at_fork(after_in_child=_pools.clear)
+
+
+def start_pool(libraries: tuple[str, ...], size: int) -> None:
+    """Have `size` processes import these modules, unless some already have. Does not wait for that."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    # joblib replaces a process that has grown large, which is no concern of the user's.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+    # Some systems have no semaphores, and a scheduler's daemon may have no children. They do without a pool.
+    with suppress(OSError, AssertionError):
+        if libraries not in _pools:
+            pool = ProcessPoolExecutor(size, initializer=_prepare, initargs=(os.getpid(), libraries), env=_ENVIRONMENT)
+            # The processes start with the first task.
+            pool.submit(int)
+            _pools[libraries] = pool
+
+
+def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
+    """If there is no such pool, or it dies, the work is done here, where whatever killed it can be seen."""
+    if pool := _pools.get(libraries):
+        try:
+            return pool.submit(work).result()
+        except BrokenExecutor:
+            _pools.pop(libraries, None)
+    return work()
+
+
+def stop_pools() -> None:
+    """Python's exit would otherwise wait for them to finish what they have begun."""
+    while _pools:
+        _pools.popitem()[1].shutdown(kill_workers=True)
+
+
+def _prepare(parent: int, libraries: tuple[str, ...]) -> None:
+    """Only the job speaks to the user, and hears their interrupt."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for stream in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+    # What the imports make lasts to the end, so it is never searched for garbage.
+    gc.disable()
+    for library in libraries:
+        import_module(library)
+    gc.freeze()
+    gc.enable()
+
+
+def _end_with(parent: int) -> None:
+    """A job that is killed cannot stop its pools."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
