@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from fleetlife.config import ChainSettings, Config
+from fleetlife import sizes
+from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
+from fleetlife.config.phrases import ALWAYS
 from fleetlife.database import parquet
 from fleetlife.engine.decision_options import decision_options
-from fleetlife.engine.run_options import run_options
 from fleetlife.engine.watch import Watch
 from fleetlife.intake.names import find_name
+from fleetlife.intake.rows.walking import age_ever_falls
 from fleetlife.project import PROJECT
 from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records
@@ -99,9 +102,50 @@ class Sources:
             "attributes": _numbered(pl.DataFrame(attributes, schema=ATTRIBUTES, orient="row"), "attribute_id"),
             "frozen_units": pl.Series("unit_id", self.watch.frozen_units, pl.String).to_frame(),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
-            "options": run_options(self, connection),
+            "options": self._options(connection),
             "decision_options": decision_options(self.config),
         }
+
+    def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
+        """The one row of `intake_options`."""
+        config, recipe = self.config, self.recipe
+        has_age = recipe.layout.age_column is not None
+        gaps = f"select count(age) < count(*) from ({self.readings})"
+        has_falls = has_age and any(age_ever_falls(connection, f"({side.readings})") for _, side in self._sides())
+        options: dict[str, tuple[Any, Any]] = {
+            "run_id": (self.run_id, pl.String),
+            "model_version": (self.model_version, pl.Int32),
+            "methods": (list(self.methods), pl.List(pl.String)),
+            "horizon": (config.horizon or recipe.horizon, pl.Float64),
+            "scaled_default_horizon": (DEFAULT_HORIZON, pl.Float64),
+            "risk_horizons": (list(config.risk_horizons), pl.List(pl.Float64)),
+            "alert_window": (config.alert_window, pl.Int32),
+            "health_index": (recipe.health_index, pl.String),
+            "clock": (recipe.clock, pl.String),
+            "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
+            "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+            "by_part": (recipe.layout.by_part, pl.Boolean),
+            "has_signals": (bool(recipe.layout.signals), pl.Boolean),
+            "has_labels": (bool(recipe.layout.labels), pl.Boolean),
+            "has_age_column": (has_age, pl.Boolean),
+            "has_age_gaps": (has_age and connection.execute(gaps).fetchall()[0][0], pl.Boolean),
+            "has_meter_falls": (has_falls, pl.Boolean),
+            "has_rests": ((config.running or recipe.layout.running) not in (None, ALWAYS), pl.Boolean),
+            "latest_time": (self.watch.latest_time, pl.Float64),
+            "usual_interval": (recipe.layout.cadence, pl.Float64),
+            "stale_after": (config.span("stale_after", is_dated=recipe.layout.time_is_date), pl.Float64),
+            "max_missing_share": (config.max_missing_share, pl.Float64),
+            "few_failures": (sizes.FEW_FAILURES, pl.Int32),
+            "component_count": (sizes.COMPONENTS, pl.Int32),
+            "sampled_readings": (sizes.SAMPLED_READINGS, pl.Int32),
+            "most_sampled_units": (sizes.MOST_SAMPLED_UNITS, pl.Int32),
+            "fewest_sampled_units": (sizes.FEWEST_SAMPLED_UNITS, pl.Int32),
+            "drift_sample": (sizes.DRIFT_SAMPLE, pl.Int32),
+            "validates": (self.validates, pl.Boolean),
+            "backtests": (self.backtests, pl.Boolean),
+            "thins_health_history": (self.thins_health_history, pl.Boolean),
+        }
+        return pl.DataFrame([pl.Series(name, [value], kind) for name, (value, kind) in options.items()])
 
     def _sides(self) -> list[tuple[bool, Records]]:
         """The records that there are, each with whether it is the history."""
