@@ -10,7 +10,7 @@ import polars as pl
 
 from fleetlife.config import Config
 from fleetlife.config.loading import configure
-from fleetlife.job.plan import publish_plan
+from fleetlife.job.advice import publish_plan
 from fleetlife.warehouse.folder import Warehouse
 from fleetlife.warehouse.run import Run
 

@@ -11,7 +11,7 @@ import fleetlife
 from benchmarks.bench import COLUMNS, parser_for, run_once, work_folder
 from benchmarks.pages import fill, machine, markdown_table, update
 from benchmarks.planner import open_planner
-from fleetlife.job.plan import publish_plan
+from fleetlife.job.advice import publish_plan
 from fleetlife.warehouse.parts import part_distributions
 
 PAGE = "plan.md"

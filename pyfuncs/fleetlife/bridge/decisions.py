@@ -8,11 +8,11 @@ from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.batches import map_batches
 from fleetlife.bridge.markov import chain_from
-from fleetlife.decisions import backtest, policies, renewal
-from fleetlife.decisions.terms import ACTIONS, STOP, Terms
 from fleetlife.numerics.arrays import Flags, Integers
 from fleetlife.numerics.distribution import MEDIAN, probability_by, quantile_at
 from fleetlife.numerics.lists import quantile_matrix
+from fleetlife.planning import backtest, policies, renewal
+from fleetlife.planning.terms import ACTIONS, STOP, Terms
 
 # Where the back-test chooses T1, it tries those that would book these shares of its cases.
 THRESHOLD_SHARES = np.linspace(0.025, 0.975, 39)

@@ -18,10 +18,10 @@ from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.job.activation import describe_lives
+from fleetlife.job.advice import publish_plan
 from fleetlife.job.decisions import kept_costs, publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
 from fleetlife.job.inputs import record_input, watch_fleet
-from fleetlife.job.plan import publish_plan
 from fleetlife.lifecycle.memory import remember_forecasts
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions

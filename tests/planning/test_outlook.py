@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fleetlife.decisions import spares
-from fleetlife.decisions.calendar import Calendar
-from fleetlife.decisions.outlook import failure_outlook
 from fleetlife.numerics.distribution import LEVELS, probabilities_by
+from fleetlife.planning import spares
+from fleetlife.planning.calendar import Calendar
+from fleetlife.planning.outlook import failure_outlook
 
 CALENDAR = Calendar(10.0)
 COUNTLESS_LIVES = 10**12

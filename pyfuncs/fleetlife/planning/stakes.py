@@ -10,9 +10,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 import polars as pl
 
-from fleetlife.decisions.batches import batches
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import LEVELS, WEIGHTS, probabilities_by
+from fleetlife.planning.batches import batches
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fleetlife.decisions.calendar import PERIODS, Calendar
 from fleetlife.errors import InputError
-from fleetlife.intake.names import find_name, listing
-from fleetlife.intake.side_tables.planning import ATTRIBUTE, PlanningTable
-from fleetlife.job.plan_tables import looked_up, read_table
 from fleetlife.numerics.arrays import Floats
-from fleetlife.warehouse.run import Run
-
-SITE_NAMES = ("site", "site_id", "site_name", "plant", "depot", "location", "workshop", "region", "area")
+from fleetlife.planning.calendar import PERIODS
+from fleetlife.planning.lookup import PlanningTable, looked_up
+from fleetlife.planning.situation import Situation
+from fleetlife.wording import listing
 
 
 @dataclass(frozen=True)
@@ -23,31 +20,24 @@ class Workshops:
     slots: Floats
 
 
-def with_workshops(run: Run, parts: pl.DataFrame, calendar: Calendar) -> tuple[pl.DataFrame, Workshops]:
+def with_workshops(parts: pl.DataFrame, situation: Situation) -> tuple[pl.DataFrame, Workshops]:
     """The `parts` with their `site`, and the number of the `workshop` that serves them."""
-    table = read_table(run, "capacity", ["capacity"], by_period=True)
-    keys = table.keys if table else []
-    if len(keys) > 1 or "unit_id" in keys:
-        raise InputError(f"{run.config.capacity} can go by one column of --units only, such as site. Drop the others.")
-    usual = (find_name(ATTRIBUTE + name, parts.columns) for name in SITE_NAMES)
-    nowhere = pl.lit(None, pl.String)
-    column = next(filter(None, (*keys, *usual)), None)
-    run.manifest["site_column"] = column and column.removeprefix(ATTRIBUTE)
-    parts = parts.with_columns(site=column or nowhere)
-    served = pl.col("site") if keys else nowhere
+    table, capacity, nowhere = situation.tables.get("capacity"), situation.config.capacity, pl.lit(None, pl.String)
+    parts = parts.with_columns(site=situation.site_column or nowhere)
+    served = pl.col("site") if table and table.keys else nowhere
     sites = parts.select(site=served).unique().sort("site")
     cells = sites.join(pl.DataFrame({"period": np.arange(1, PERIODS + 1)}), how="cross", maintain_order="left_right")
     if table:
-        slots = _slots(run, table, cells, calendar)
+        slots = _slots(table, cells, situation)
     else:
-        slots = np.full(len(cells), run.config.capacity if isinstance(run.config.capacity, int) else np.inf, float)
+        slots = np.full(len(cells), capacity if isinstance(capacity, int) else np.inf, float)
     numbers = sites.rename({"site": "served"}).with_row_index("workshop")
     parts = parts.with_columns(served=served).join(numbers, on="served", nulls_equal=True, maintain_order="left")
     return parts, Workshops(cells, slots.reshape(-1, PERIODS))
 
 
-def _slots(run: Run, table: PlanningTable, cells: pl.DataFrame, calendar: Calendar) -> Floats:
-    path, period = run.config.capacity, pl.col("period")
+def _slots(table: PlanningTable, cells: pl.DataFrame, situation: Situation) -> Floats:
+    path, calendar, period = situation.config.capacity, situation.calendar, pl.col("period")
     rows = table.rows.with_columns(site=pl.col(table.keys[0]) if table.keys else pl.lit(None, pl.String))
     if "time" in rows.columns:
         # A row is for the period's length from its date, which holds the working day of exactly one period.
@@ -60,10 +50,10 @@ def _slots(run: Run, table: PlanningTable, cells: pl.DataFrame, calendar: Calend
     for where in rows.filter(is_wrong)["where"]:
         raise InputError(f"{where}: capacity must be a whole number, and period one from 1 or a date. Mend the row.")
     if len(strangers := rows.drop_nulls("site").join(cells, on="site", how="anti")["site"].unique().sort()):
-        run.progress.note(f"No unit in service is at {listing(strangers)}, which {path} names.")
+        situation.note(f"No unit in service is at {listing(strangers)}, which {path} names.")
     slots = looked_up(cells, rows.cast({"period": pl.Int64}), ["period", "site"], ["capacity"])["capacity"]
     if lacking := slots.null_count():
-        run.progress.note(
+        situation.note(
             f"{path} gives no capacity for {lacking:,} of {len(cells):,} periods, counting each site's, so those get "
             "no jobs. A row without a site or a period holds for all that are not listed."
         )

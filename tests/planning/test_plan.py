@@ -7,10 +7,10 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from fleetlife.decisions import batches
-from fleetlife.decisions.stakes import Stakes, renewal_rate
 from fleetlife.errors import InputError
 from fleetlife.numerics.distribution import LEVELS
+from fleetlife.planning import batches
+from fleetlife.planning.stakes import Stakes, renewal_rate
 from forecasts_by_hand import MONDAY, TERMS, by_case, forecasts
 
 SITES = pl.DataFrame({"unit_id": ["a", "b", "c"], "Depot": ["North", "North", "South"]})

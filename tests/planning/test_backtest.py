@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fleetlife.decisions import backtest
-from fleetlife.decisions.backtest import CENSORED, FAILED, PLANNED, STOPPED, Endings
-from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
+from fleetlife.planning import backtest
+from fleetlife.planning.backtest import CENSORED, FAILED, PLANNED, STOPPED, Endings
+from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 TERMS = Terms(1, 3, 10, lead_time=10, schedule_within=30, stop_within=12, discount_rate=0, typical_life=200, step=1)
 LIFE = stats.weibull_min(3, scale=200)

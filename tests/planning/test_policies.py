@@ -10,10 +10,10 @@ import pytest
 from scipy import sparse
 
 from fleetlife.bridge.decisions import cost_policies, decide_units
-from fleetlife.decisions import policies, renewal
-from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
 from fleetlife.methods.markov.matrix import Chain
 from fleetlife.numerics.distribution import LEVELS
+from fleetlife.planning import policies, renewal
+from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 TERMS = Terms(
     planned_cost=1,

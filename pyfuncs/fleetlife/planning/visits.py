@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fleetlife.decisions.batches import batches
 from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.planning.batches import batches
 
 UNPLANNED = -1
 # Every way to group this many jobs is tried. A machine with more has them grouped this many at a time.

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
 from fleetlife.methods.markov.absorption import LARGEST_DIRECT_SOLVE, MOST_STEPS
 from fleetlife.methods.markov.matrix import Chain
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 # Policy iteration takes about ten rounds. Each improves on the last, so stopping here still leaves a sound policy.
 MOST_ROUNDS = 100

@@ -7,9 +7,9 @@ margin are left to solve, with the slots that remain.
 
 import numpy as np
 
-from fleetlife.decisions.batches import batches
-from fleetlife.decisions.visits import MOST_GROUPED, UNPLANNED, Jobs
 from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.planning.batches import batches
+from fleetlife.planning.visits import MOST_GROUPED, UNPLANNED, Jobs
 
 # The most jobs in one integer programme.
 EXACT_JOBS = 400

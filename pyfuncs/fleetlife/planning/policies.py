@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetlife.decisions.renewal import Plan
-from fleetlife.decisions.terms import CONTINUE, SCHEDULE, STOP, Terms
 from fleetlife.numerics.arrays import Floats, Integers
 from fleetlife.numerics.distribution import MEDIAN, WEIGHTS, probability_by, restricted_mean
+from fleetlife.planning.renewal import Plan
+from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 # The waits, in typical lives, at which the forecast prices putting the booking off. The first is the back-test's
 # interval between decisions, unless readings come more seldom.

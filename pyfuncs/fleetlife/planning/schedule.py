@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from fleetlife.decisions import dates
-from fleetlife.decisions.assignment import assign, booked, one_more_slot
-from fleetlife.decisions.batches import whole_machines
-from fleetlife.decisions.calendar import Calendar
-from fleetlife.decisions.policies import NEAR_FUTURE
-from fleetlife.decisions.stakes import Stakes
-from fleetlife.decisions.visits import UNPLANNED, Jobs
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.planning import dates
+from fleetlife.planning.assignment import assign, booked, one_more_slot
+from fleetlife.planning.batches import whole_machines
+from fleetlife.planning.calendar import Calendar
+from fleetlife.planning.policies import NEAR_FUTURE
+from fleetlife.planning.stakes import Stakes
+from fleetlife.planning.visits import UNPLANNED, Jobs
 
 
 @dataclass(frozen=True)

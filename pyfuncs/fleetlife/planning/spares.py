@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from fleetlife.decisions.batches import batches
-from fleetlife.decisions.calendar import PERIODS, Calendar
-from fleetlife.decisions.outlook import count_quantile
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import MEDIAN, probabilities_by
+from fleetlife.planning.batches import batches
+from fleetlife.planning.calendar import PERIODS, Calendar
+from fleetlife.planning.outlook import count_quantile
 
 # A renewal counts from the middle of its step, so a long period is cut into steps of about this share of a new life.
 STEP_SHARE, MOST_STEPS = 0.15, 16

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetlife.decisions.terms import CONTINUE, STOP, Terms
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.planning.terms import CONTINUE, STOP, Terms
 
 PLANNED, STOPPED, FAILED, CENSORED = range(4)
 

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import polars as pl
 
-from fleetlife.decisions.dates import LASTING_READINGS
-from fleetlife.decisions.planning import KEEPS_DATE
+from fleetlife.planning.dates import LASTING_READINGS
+from fleetlife.planning.schedule import KEEPS_DATE
 
 KEY = ["unit_id", "part"]
 # What one night hands to the next. A run on the same night starts again from what that night was handed.

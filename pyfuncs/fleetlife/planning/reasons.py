@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from fleetlife.decisions.calendar import LAST_DAY, PERIODS, Calendar
-from fleetlife.decisions.planning import KEEPS_DATE
+from fleetlife.planning.calendar import LAST_DAY, PERIODS, Calendar
+from fleetlife.planning.schedule import KEEPS_DATE
 
 
 def reason(calendar: Calendar) -> pl.Expr:

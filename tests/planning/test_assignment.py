@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from fleetlife.decisions import assignment
-from fleetlife.decisions.assignment import assign, booked, one_more_slot
-from fleetlife.decisions.visits import UNPLANNED, Jobs
+from fleetlife.planning import assignment
+from fleetlife.planning.assignment import assign, booked, one_more_slot
+from fleetlife.planning.visits import UNPLANNED, Jobs
 
 
 def random_jobs(seed, sizes, periods):

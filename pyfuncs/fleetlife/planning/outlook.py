@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from fleetlife.decisions.batches import whole_machines
 from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.planning.batches import whole_machines
 
 
 def failure_outlook(risks: Floats, machine: Integers, lives_learned: int) -> pl.DataFrame:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 import polars as pl
 
-from fleetlife.decisions.calendar import PERIODS, Calendar
-from fleetlife.decisions.stakes import Stakes
 from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.planning.calendar import PERIODS, Calendar
+from fleetlife.planning.stakes import Stakes
 
 # The times that a job may be given, before each period's own: now, the end of its lead time, the date that it was
 # given before, and its machine's planned stop.
