@@ -66,8 +66,8 @@ def install(monkeypatch):
     """Returns the gate, which rejects a challenger that has learned one of its `bad` machines."""
     gate = SimpleNamespace(bad=set(), bad_methods=None)
 
-    def list_lives(night, model, evidence):
-        serials = failed_serials(night.connection, Records.joined(evidence.parts))
+    def list_lives(night, model, training):
+        serials = failed_serials(night.connection, Records.joined(training.parts))
         lives = pl.DataFrame({"unit_id": list(map(str, serials)), "outcome": "failed"})
         tables = {
             "history_lives": lives,
@@ -79,14 +79,14 @@ def install(monkeypatch):
             night.write(rows, model.folder / f"{name}.parquet")
         return model
 
-    def fit(night, recipe, evidence):
+    def fit(night, recipe, training):
         model = StoredModel(fitting._new_folder(night), fitting._next_version(night), recipe)
-        model = list_lives(night, replace(model, includes_fleet=evidence.includes_fleet), evidence)
+        model = list_lives(night, replace(model, includes_fleet=training.includes_fleet), training)
         return replace(model, fitted_failures=model.failures)
 
-    def count(night, active, evidence):
+    def count(night, active, training):
         return replace(
-            fit(night, active.recipe, evidence),
+            fit(night, active.recipe, training),
             fitted_failures=active.fitted_failures,
             first_version=active.first_version,
         )
@@ -117,7 +117,7 @@ def install(monkeypatch):
         monkeypatch.setattr(learning, name, stand_in)
     for module in (nightly, commands):
         monkeypatch.setattr(module, "score_fleet", score)
-        monkeypatch.setattr(module, "announce", lambda night, _: night.model)
+        monkeypatch.setattr(module, "publish_model", lambda night, _: night.model)
         monkeypatch.setattr(module, "finish_scoring", nothing)
     for module, name in [
         (nightly, "watch"),

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fleetlife.lifecycle.departures import expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.live_tests import expected_and_seen, in_counts, in_outcomes
 from fleetlife.lifecycle.verdict import Verdict, compare
 from fleetlife.numerics.distribution import LEVELS
 

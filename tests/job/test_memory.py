@@ -12,7 +12,7 @@ import fleetlife
 import stand_ins
 from fleetlife.config import DEFAULT_CHAINS
 from fleetlife.lifecycle import recipes, tuning
-from fleetlife.warehouse import shelves
+from fleetlife.lifecycle.store import record_files
 from jobs import fingerprint, manifest, saved, table
 from jobs import fleetlife as command
 from stand_ins import learned, machine, machines
@@ -212,7 +212,7 @@ def test_a_rejected_batch_is_left_out_until_it_is_mended(night, out, gate):
 
 
 def test_lives_are_listed_forgotten_for_good_and_recalled(night, out, monkeypatch):
-    monkeypatch.setattr(shelves, "MOST_SHELVES", 2)
+    monkeypatch.setattr(record_files, "MOST_FOLDERS", 2)
     for history in (machines(OLD), machine(20, "m3"), machines([21, 22])):
         night(history)
     assert table(out, "stored_lives").filter(unit_id="m3").select("record", "batch").rows() == [(6, 1), (13, 2)]

@@ -9,8 +9,8 @@ from fleetlife.lifecycle.policy import (
     after_rejection,
     blames_recipe,
     is_new_change,
-    opening,
     plan,
+    plan_arrival,
 )
 
 KEEP, COUNT, REFIT, START_OVER, REFUSE = Action
@@ -44,7 +44,7 @@ RECIPE = {"recipe_change": "another chain", "recipe_is_asked": True}
     ],
 )
 def test_whether_the_stored_lives_bear_on_tonight(facts, action):
-    step = opening(Arrival(**facts))
+    step = plan_arrival(Arrival(**facts))
     assert step.action is action
     assert action is not REFUSE or "--start-over" in step.why
 

@@ -15,8 +15,8 @@ import stand_ins
 from fleetlife.config import DEFAULT_CHAINS, Config
 from fleetlife.job.publishing import open_run
 from fleetlife.lifecycle import tuning
+from fleetlife.lifecycle.store.lives import LifeStore, Standing, stands
 from fleetlife.warehouse.folder import write_json
-from fleetlife.warehouse.lives import LifeStore, Standing, stands
 from jobs import manifest, saved, table
 from stand_ins import failed_serials, learned, life_of, machine, machines
 
@@ -120,8 +120,8 @@ class Nights(RuleBasedStateMachine):
         with open_run(Config(out=self.out, quiet=True), "look") as run:
             store, layout = LifeStore(run), run.model.recipe.layout
             kept = store.latest(*set(Standing) - {Standing.REPLACED})
-            assert set(failed_serials(run.connection, store.shelves.read(kept, layout))) == self.told
-            in_model = store.shelves.read(store.index.filter(stands(Standing.LEARNED)), layout)
+            assert set(failed_serials(run.connection, store.files.read(kept, layout))) == self.told
+            in_model = store.files.read(store.index.filter(stands(Standing.LEARNED)), layout)
             assert set(failed_serials(run.connection, in_model)) == self.owed
 
 

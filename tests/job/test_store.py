@@ -5,8 +5,8 @@ import pytest
 
 from fleetlife.config import Config
 from fleetlife.intake import Layout
+from fleetlife.lifecycle.store.lives import IN_USE, Incoming, LifeStore
 from fleetlife.warehouse.folder import Warehouse
-from fleetlife.warehouse.lives import IN_USE, Delivery, LifeStore
 from fleetlife.warehouse.records import EVENTS, Records
 from fleetlife.warehouse.run import Run
 
@@ -25,7 +25,7 @@ def run(tmp_path_factory):
 def offer(run, store, rows, layout, origin="history", events=()):
     rows = rows.with_columns(pl.col("time").cast(float), age=pl.lit(None, float), regime_label=pl.lit(None, str))
     records = Records(f"from {run.scratch(rows)}", pl.DataFrame(events, EVENTS, orient="row"))
-    store.offer(Delivery(records, layout, origin, "test"))
+    store.offer(Incoming(records, layout, origin, "test"))
 
 
 def lifetimes(lives):
@@ -66,12 +66,12 @@ def test_a_fleets_failure_outlasts_its_list_of_events_and_a_history_has_the_last
     store = LifeStore(run)
     offer(run, store, pump(30), PUMPS, "fleet", [("p", 20.0, "failure")])
     offer(run, store, pump(50), PUMPS, origin, [("p", float(time), "failure") for time in times])
-    assert sorted(store.shelves.read(store.latest(*IN_USE), PUMPS).events["time"]) == kept
+    assert sorted(store.files.read(store.latest(*IN_USE), PUMPS).events["time"]) == kept
 
 
 def test_stored_columns_follow_their_names_into_another_layout(run):
     store = LifeStore(run)
     offer(run, store, pump(1), PUMPS)
     layout = Layout("unit", "cycle", settings=("heat",), signals=("noise", "flow"), attributes=("site",))
-    readings = run.connection.sql(store.shelves.read(store.index, layout).readings).pl()
+    readings = run.connection.sql(store.files.read(store.index, layout).readings).pl()
     assert readings.select("setting_1", "signal_1", "signal_2", "attribute_1").rows() == [(1.5, None, -1.5, None)]

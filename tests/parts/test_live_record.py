@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleetlife.lifecycle.departures import expected_and_seen
+from fleetlife.lifecycle.live_tests import expected_and_seen
 from fleetlife.numerics.distribution import LEVELS
 
 

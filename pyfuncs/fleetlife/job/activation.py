@@ -11,7 +11,7 @@ from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
 
-def announce(run: Run, promoted: StoredModel) -> StoredModel:
+def publish_model(run: Run, promoted: StoredModel) -> StoredModel:
     """`promoted` is the challenger as it was made. Returns the active model that it has become."""
     model = run.needed_model()
     publish_backtest(run, model)

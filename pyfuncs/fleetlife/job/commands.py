@@ -8,7 +8,7 @@ from fleetlife.address import Place
 from fleetlife.config import Config
 from fleetlife.engine.cluster import open_cluster
 from fleetlife.errors import InputError
-from fleetlife.job.activation import announce
+from fleetlife.job.activation import publish_model
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
 from fleetlife.job.inputs import take
 from fleetlife.job.nightly import offer_history, run_night, score_night
@@ -17,15 +17,15 @@ from fleetlife.job.replay import check_replay
 from fleetlife.job.rolling import publish_rolling
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import forgetting, tuning
-from fleetlife.lifecycle.evidence import learned_records
 from fleetlife.lifecycle.forgetting import Choice
 from fleetlife.lifecycle.learning import fit_alone
 from fleetlife.lifecycle.recipes import recipe_for
+from fleetlife.lifecycle.store.lives import LifeStore
+from fleetlife.lifecycle.training_set import learned_records
 from fleetlife.lifecycle.versions import roll_back
 from fleetlife.simulator import simulate
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import past_lives
-from fleetlife.warehouse.lives import LifeStore
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -129,7 +129,7 @@ def _fit(run: Run) -> None:
     store, history = LifeStore(run), take(run, "history", None)
     recipe = recipe_for(run.config, history.layout, tuning.tuned_chain(run))
     if promoted := fit_alone(run, store, recipe, offer_history(run, store, history, as_given=True)):
-        announce(run, promoted)
+        publish_model(run, promoted)
     store.save()
 
 
@@ -142,7 +142,7 @@ def _revise(
         promoted = change(run, store, choice)
         store.save()
         if promoted:
-            _score_stored_fleet(run, announce(run, promoted))
+            _score_stored_fleet(run, publish_model(run, promoted))
     return run.manifest
 
 

@@ -7,20 +7,20 @@ import polars as pl
 from fleetlife.config.loading import flag_of
 from fleetlife.engine.cluster import Cluster, open_cluster
 from fleetlife.errors import InputError
-from fleetlife.job.activation import announce
+from fleetlife.job.activation import publish_model
 from fleetlife.job.inputs import check_shared_events, take
 from fleetlife.job.replay import check_replay
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import learning, recipes
-from fleetlife.lifecycle.departures import Departure
 from fleetlife.lifecycle.fleet_lives import arrived_from_service, store_failures, store_fleet
-from fleetlife.lifecycle.kinship import describe_arrival
 from fleetlife.lifecycle.live_record import watch
-from fleetlife.lifecycle.policy import Action, Arrival, opening
+from fleetlife.lifecycle.live_tests import Departure
+from fleetlife.lifecycle.policy import Action, Arrival, plan_arrival
+from fleetlife.lifecycle.same_fleet import describe_arrival
+from fleetlife.lifecycle.store.lives import IN_USE, Incoming, LifeStore, Standing, stands
 from fleetlife.lifecycle.tuning import tuned_chain
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import past_lives, tells_failures
-from fleetlife.warehouse.lives import IN_USE, Delivery, LifeStore, Standing, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
@@ -41,10 +41,10 @@ def run_night(run: Run) -> None:
         rows_before = fleet.rows
         model = _take_in(run, store, fleet, cluster)
         results = score_fleet(run, model, fleet, cluster)
-        departure = take_note(run, model, store, fleet)
+        departure = record_outcomes(run, model, store, fleet)
         has_grown = fleet.rows != rows_before and not _has_history(store)
         if promoted := learning.adapt(run, store, departure, has_grown=has_grown):
-            results = score_fleet(run, announce(run, promoted), fleet, cluster)
+            results = score_fleet(run, publish_model(run, promoted), fleet, cluster)
     store.save()
     finish_scoring(run, results)
 
@@ -58,12 +58,12 @@ def score_night(run: Run) -> None:
     with open_cluster(run.config) as cluster:
         store_fleet(run, store, fleet, take(run, "fleet", model.recipe.layout), cluster.workers)
         results = score_fleet(run, model, fleet, cluster)
-    take_note(run, model, store, fleet)
+    record_outcomes(run, model, store, fleet)
     store.save()
     finish_scoring(run, results)
 
 
-def take_note(run: Run, model: StoredModel, store: LifeStore, fleet: FleetStore) -> Departure | None:
+def record_outcomes(run: Run, model: StoredModel, store: LifeStore, fleet: FleetStore) -> Departure | None:
     """Keep the lives that have ended, and hold them against their forecasts."""
     store_failures(run, store, fleet)
     lives = pl.concat([run.read("fleet_lives"), *arrived_from_service(run, model, store)])
@@ -73,8 +73,8 @@ def take_note(run: Run, model: StoredModel, store: LifeStore, fleet: FleetStore)
 
 def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool = False) -> pl.DataFrame:
     """Returns the entry of each of its units."""
-    delivery = Delivery(past_lives(run, history), history.layout, "history", str(run.config.history))
-    held = store.offer(delivery, as_given=as_given)
+    incoming = Incoming(past_lives(run, history), history.layout, "history", str(run.config.history))
+    held = store.offer(incoming, as_given=as_given)
     if count := len(held.filter(stands(Standing.FORGOTTEN))):
         run.progress.note(
             f"{count:,} units of {run.config.history} were forgotten, so they are left out. See `recall`."
@@ -95,7 +95,7 @@ def _take_in(run: Run, store: LifeStore, fleet: FleetStore, cluster: Cluster) ->
     arrival = Arrival(has_model=run.model is not None, says_start_over=config.start_over)
     if not is_afresh:
         arrival = describe_arrival(run, store, files.fleet, files.history, held, files.has_new_layout)
-    step = opening(replace(arrival, is_simulated=was_simulated))
+    step = plan_arrival(replace(arrival, is_simulated=was_simulated))
     if step.action is Action.REFUSE:
         raise InputError(f"{config.fleet}: {step.why}")
     if (
@@ -112,8 +112,8 @@ def _take_in(run: Run, store: LifeStore, fleet: FleetStore, cluster: Cluster) ->
         return run.needed_model()
     recipe = recipes.recipe_for(config, files.fleet.layout, tuned_chain(run))
     if step.action is Action.REFIT:
-        return announce(run, learning.refit_with_new_layout(run, store, recipe, step.why))
-    return announce(run, learning.start_over(run, store, recipe, held, step.why))
+        return publish_model(run, learning.refit_with_new_layout(run, store, recipe, step.why))
+    return publish_model(run, learning.start_over(run, store, recipe, held, step.why))
 
 
 def _read(run: Run, store: LifeStore) -> Files:

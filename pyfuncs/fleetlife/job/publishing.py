@@ -12,12 +12,12 @@ from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
 from fleetlife.job.plan_tables import check_tables_exist
+from fleetlife.lifecycle.store.upgrade import upgrade
 from fleetlife.progress import Progress
 from fleetlife.report import write_report
 from fleetlife.warehouse.folder import Warehouse, read_json
 from fleetlife.warehouse.postgres import REGISTER, copy_publication, schema_of
 from fleetlife.warehouse.run import Run
-from fleetlife.warehouse.upgrade import upgrade
 
 
 @contextmanager

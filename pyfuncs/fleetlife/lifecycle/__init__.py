@@ -1,1 +1,1 @@
-"""When to fit, count, promote or roll back."""
+"""The store of lives, and when to fit, count, promote or roll back."""

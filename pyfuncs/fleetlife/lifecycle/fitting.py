@@ -16,7 +16,7 @@ from fleetlife.engine.build import Build, build_in, build_or_blame_the_data
 from fleetlife.engine.cluster import open_cluster
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
-from fleetlife.lifecycle.evidence import Evidence
+from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.warehouse.folder import link_or_copy
 from fleetlife.warehouse.history import save_records
 from fleetlife.warehouse.model import Recipe, StoredModel
@@ -28,12 +28,12 @@ COUNTED = ("markov_counts", "history_lives")
 SOLVED = ("markov_chain", "markov_transitions", "markov_state_lives")
 
 
-def fit_challenger(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
+def fit_challenger(run: Run, recipe: Recipe, training: TrainingSet) -> StoredModel:
     """Fit every method, and back-test in the same pass."""
-    model = StoredModel(_new_folder(run), _next_version(run), recipe, includes_fleet=evidence.includes_fleet)
-    if not evidence.parts:
+    model = StoredModel(_new_folder(run), _next_version(run), recipe, includes_fleet=training.includes_fleet)
+    if not training.parts:
         raise InputError("No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back.")
-    lives = Records.joined(evidence.parts)
+    lives = Records.joined(training.parts)
     with (
         open_cluster(run.config) as cluster,
         run.progress.stage("fit"),
@@ -55,15 +55,15 @@ def fit_challenger(run: Run, recipe: Recipe, evidence: Evidence) -> StoredModel:
 
     tested = model.read("backtest_forecasts").select("unit_id", name="unit_id").unique()
     save_records(run, model.folder / "validation", run.renamed(lives, tested))
-    _list_resting_lives(run, model, evidence)
+    _list_unsampled_lives(run, model, training)
     return replace(model, fitted_failures=model.failures)
 
 
-def count_challenger(run: Run, active: StoredModel, evidence: Evidence) -> StoredModel:
+def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> StoredModel:
     """The active model with its chain counted over these lives, under the same thresholds."""
-    model = replace(active, folder=_new_folder(run), version=_next_version(run), includes_fleet=evidence.includes_fleet)
+    model = replace(active, folder=_new_folder(run), version=_next_version(run), includes_fleet=training.includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy)
-    parts, tables = evidence.parts, {table: list[Path]() for table in COUNTED}
+    parts, tables = training.parts, {table: list[Path]() for table in COUNTED}
     with run.progress.stage("update counts"):
         for number, part in enumerate(parts):
             with build_in(run, _sources(run, model, part), _without(active, *COUNTED)) as build:
@@ -81,7 +81,7 @@ def count_challenger(run: Run, active: StoredModel, evidence: Evidence) -> Store
             build.run(["--select", *SOLVED])
             for table in SOLVED:
                 build.export(table, model.folder / f"{table}.parquet")
-        _list_resting_lives(run, model, evidence)
+        _list_unsampled_lives(run, model, training)
     return model
 
 
@@ -121,9 +121,9 @@ def _apply(run: Run, model: StoredModel, lives: Records, selection: list[str], q
         return build.connection.sql(query).pl()
 
 
-def _list_resting_lives(run: Run, model: StoredModel, evidence: Evidence) -> None:
+def _list_unsampled_lives(run: Run, model: StoredModel, training: TrainingSet) -> None:
     """They are of the model's history, as are those that the graph's own sample passes over."""
-    for part in evidence.resting_parts:
+    for part in training.unsampled_parts:
         listed = pl.concat([model.read("history_lives"), lives_in(run, model, part)])
         run.write(listed, model.folder / "history_lives.parquet")
 

@@ -5,10 +5,10 @@ import polars as pl
 from fleetlife.database import literal, parquet, read_frame
 from fleetlife.lifecycle.fitting import lives_in
 from fleetlife.lifecycle.memory import fleet_since
+from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing, among, stands
 from fleetlife.warehouse.columns import can_project, project
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.likeness import most_signals_differ
-from fleetlife.warehouse.lives import Delivery, LifeStore, Standing, among, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
@@ -55,7 +55,7 @@ def arrived_from_service(run: Run, model: StoredModel, store: LifeStore) -> list
     if forecast.is_empty():
         return []
     store.vouch_for(forecast)
-    return [lives_in(run, model, store.shelves.read(left.filter(among(forecast)), model.recipe.layout, "unit_id"))]
+    return [lives_in(run, model, store.files.read(left.filter(among(forecast)), model.recipe.layout, "unit_id"))]
 
 
 def offer_failures_again(run: Run) -> None:
@@ -78,4 +78,4 @@ def _departing(run: Run, fleet: FleetStore, snapshot: Taken) -> pl.DataFrame:
 def _offer(run: Run, store: LifeStore, fleet: FleetStore, units: pl.DataFrame) -> None:
     if len(units):
         records = run.renamed(fleet.records(), units.select("unit_id", name="unit_id").unique())
-        store.offer(Delivery(records, fleet.layout, "fleet", fleet.source))
+        store.offer(Incoming(records, fleet.layout, "fleet", fleet.source))

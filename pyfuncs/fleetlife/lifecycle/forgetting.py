@@ -8,7 +8,7 @@ import polars as pl
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.lifecycle.learning import refit_as_told
-from fleetlife.warehouse.lives import LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store.lives import LifeStore, Standing, among, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -43,7 +43,7 @@ def recall(run: Run, store: LifeStore, choice: Choice) -> StoredModel | None:
     if chosen.is_empty():
         run.progress.note("The active model has learned all of these already.")
         return None
-    readable = store.shelves.readable(chosen, run.needed_model().recipe.layout)
+    readable = store.files.readable(chosen, run.needed_model().recipe.layout)
     if len(foreign := chosen.remove(among(readable))):
         raise InputError(
             f"The records of {listing(foreign['unit_id'])} have other columns than the active model. "

@@ -8,10 +8,9 @@ from dataclasses import replace
 import polars as pl
 
 from fleetlife.lifecycle import recipes
-from fleetlife.lifecycle.departures import Departure
-from fleetlife.lifecycle.evidence import Evidence, arrived_since, gather, learned_evidence, take_stock, trusted_entries
 from fleetlife.lifecycle.fitting import count_challenger, fit_challenger
 from fleetlife.lifecycle.fleet_lives import offer_failures_again
+from fleetlife.lifecycle.live_tests import Departure
 from fleetlife.lifecycle.policy import (
     SETTLED_FAILURES,
     Action,
@@ -21,13 +20,21 @@ from fleetlife.lifecycle.policy import (
     is_new_change,
     plan,
 )
+from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.training_set import (
+    TrainingSet,
+    arrived_since,
+    gather,
+    learned_set,
+    store_ended_lives,
+    trusted_entries,
+)
 from fleetlife.lifecycle.tuning import tuned_chain
 from fleetlife.lifecycle.validation import judge_counts, judge_emphasis, judge_refit
 from fleetlife.lifecycle.versions import decide, record, turn_down
 from fleetlife.sizes import FEW_FAILURES
 from fleetlife.warehouse.columns import columns_of
 from fleetlife.warehouse.fleet_store import FleetStore
-from fleetlife.warehouse.lives import IN_USE, LifeStore, Standing, among, stands
 from fleetlife.warehouse.model import Recipe, StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -38,20 +45,20 @@ def start_over(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame | 
     offer_failures_again(run)
     running = None
     if held is None:
-        running = take_stock(run, store, FleetStore(run), recipe.layout)
+        running = store_ended_lives(run, store, FleetStore(run), recipe.layout)
     else:
         store.mark(among(held) & stands(Standing.SET_ASIDE), Standing.NEW)
-    evidence = gather(run, store, recipe.layout, store.latest(Standing.NEW), running)
-    challenger = fit_challenger(run, recipe, evidence)
-    decide(run, replace(challenger, first_version=challenger.version), evidence, "fit", why)
+    training = gather(run, store, recipe.layout, store.latest(Standing.NEW), running)
+    challenger = fit_challenger(run, recipe, training)
+    decide(run, replace(challenger, first_version=challenger.version), training, "fit", why)
     _note_set_aside(run, store)
     return challenger
 
 
 def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) -> StoredModel | None:
     """Fit on these entries alone. It must validate against the active model, if that was fitted the same way."""
-    active, evidence = run.model, gather(run, store, recipe.layout, held.remove(stands(Standing.FORGOTTEN)))
-    challenger, verdict = _succeeding(active, fit_challenger(run, recipe, evidence)), None
+    active, training = run.model, gather(run, store, recipe.layout, held.remove(stands(Standing.FORGOTTEN)))
+    challenger, verdict = _succeeding(active, fit_challenger(run, recipe, training)), None
     if (
         active
         and not run.config.force
@@ -60,13 +67,13 @@ def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) ->
         and not recipes.change_between(active.recipe, recipe)
     ):
         verdict = judge_refit(run, active, challenger, has_drifted=run.read("drift_checks")["is_drifted"].any())
-    if not decide(run, challenger, evidence, "fit", f"Fitted on {run.config.history}.", verdict):
+    if not decide(run, challenger, training, "fit", f"Fitted on {run.config.history}.", verdict):
         turn_down(store, among(held) & stands(Standing.NEW))
         return None
     # The fleet's own lives are news to this model, and the next run weighs them.
     others = store.index.filter(stands(*IN_USE), ~among(held, "record"))
     store.mark(stands(*IN_USE) & ~among(held), Standing.SET_ASIDE)
-    store.mark(among(store.shelves.readable(others.filter(origin="fleet"), recipe.layout)), Standing.NEW)
+    store.mark(among(store.files.readable(others.filter(origin="fleet"), recipe.layout)), Standing.NEW)
     offer_failures_again(run)
     _note_set_aside(run, store)
     return challenger
@@ -75,22 +82,22 @@ def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) ->
 def refit_with_new_layout(run: Run, store: LifeStore, recipe: Recipe, why: str) -> StoredModel:
     """The active model cannot read tonight's fleet, so it is compared with the challenger but cannot be kept."""
     active = run.needed_model()
-    running = take_stock(run, store, FleetStore(run), recipe.layout) if active.includes_fleet else None
+    running = store_ended_lives(run, store, FleetStore(run), recipe.layout) if active.includes_fleet else None
     is_wanted = stands(Standing.LEARNED) | ~pl.col("was_in_service") | active.includes_fleet
-    evidence = gather(run, store, recipe.layout, store.latest(Standing.LEARNED, Standing.NEW, where=is_wanted), running)
-    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
-    decide(run, challenger, evidence, "refit", why, judge_refit(run, active, challenger), is_binding=False)
-    store.mark(stands(Standing.LEARNED) & ~among(evidence.entries), Standing.SET_ASIDE)
+    training = gather(run, store, recipe.layout, store.latest(Standing.LEARNED, Standing.NEW, where=is_wanted), running)
+    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, active.changed_since))
+    decide(run, challenger, training, "refit", why, judge_refit(run, active, challenger), is_binding=False)
+    store.mark(stands(Standing.LEARNED) & ~among(training.entries), Standing.SET_ASIDE)
     return challenger
 
 
 def refit_as_told(run: Run, store: LifeStore, why: str) -> StoredModel:
     """The user has changed which lives count as learned, so there is nothing to judge."""
     active = run.needed_model()
-    evidence = learned_evidence(run, store, active)
+    training = learned_set(run, store, active)
     recipe = recipes.wanted_recipe(run.config, active.recipe, None)
-    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, active.changed_since))
-    decide(run, challenger, evidence, "refit", why)
+    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, active.changed_since))
+    decide(run, challenger, training, "refit", why)
     return challenger
 
 
@@ -105,22 +112,22 @@ def adapt(run: Run, store: LifeStore, departure: Departure | None, *, has_grown:
     running = None
     forces_waiting = first.is_forced and len(store.latest(Standing.WAITING)) > 0
     if active.includes_fleet or first.service_failures or departure or forces_waiting:
-        running = take_stock(run, store, FleetStore(run), recipe.layout)
+        running = store_ended_lives(run, store, FleetStore(run), recipe.layout)
     unchanged = replace(active.recipe, smoothing_spans=recipe.smoothing_spans, horizon=recipe.horizon)
 
     news = first
     while True:
         includes_fleet = running is not None and (active.includes_fleet or news.of_service)
         entries = _entries_for(store, news, includes_fleet)
-        evidence = gather(run, store, recipe.layout, entries, running if includes_fleet else None)
+        training = gather(run, store, recipe.layout, entries, running if includes_fleet else None)
         since = departure.since.isoformat() if departure and is_new_change(news) else active.changed_since
-        promoted = _try(run, active, recipe if news.recipe_change else unchanged, evidence, news, since)
+        promoted = _try(run, active, recipe if news.recipe_change else unchanged, training, news, since)
         if promoted or not (narrower := after_rejection(news, plan(news).action)):
             break
         news = narrower
 
     if not promoted:
-        turn_down(store, among(evidence.entries) & stands(Standing.NEW))
+        turn_down(store, among(training.entries) & stands(Standing.NEW))
     if first.recipe_change and blames_recipe(first, news, was_promoted=promoted is not None):
         run.manifest["declined_recipe"] = recipes.choices_of(recipe)
     return promoted
@@ -129,7 +136,7 @@ def adapt(run: Run, store: LifeStore, departure: Departure | None, *, has_grown:
 def _gather_news(
     run: Run, store: LifeStore, active: StoredModel, recipe: Recipe, departure: Departure | None, has_grown: bool
 ) -> News:
-    config, new = run.config, store.shelves.readable(store.added_failures(Standing.NEW), recipe.layout)
+    config, new = run.config, store.files.readable(store.added_failures(Standing.NEW), recipe.layout)
     history, change = new.remove("was_in_service"), recipes.change_between(active.recipe, recipe)
     if change and not config.force and run.manifest.get("declined_recipe") == recipes.choices_of(recipe):
         run.progress.note(f"A model with {change} was rejected or rolled back before. --force fits one all the same.")
@@ -164,16 +171,16 @@ def _entries_for(store: LifeStore, news: News, includes_fleet: bool) -> pl.DataF
 
 
 def _try(
-    run: Run, active: StoredModel, recipe: Recipe, evidence: Evidence, news: News, since: str | None
+    run: Run, active: StoredModel, recipe: Recipe, training: TrainingSet, news: News, since: str | None
 ) -> StoredModel | None:
-    step, seen = plan(news), evidence.seen_in_service if news.of_service else []
+    step, seen = plan(news), training.seen_in_service if news.of_service else []
     if step.action is Action.COUNT:
         if since and active.leans_on_recent:
-            evidence = evidence.favouring_recent(since)
-        challenger = count_challenger(run, active, evidence)
-        kind, verdict = "count_update", judge_counts(run, active, challenger, evidence, seen_in_service=seen)
+            training = training.favouring_recent(since)
+        challenger = count_challenger(run, active, training)
+        kind, verdict = "count_update", judge_counts(run, active, challenger, training, seen_in_service=seen)
     else:
-        challenger = _succeeding(active, _fit_with_emphasis(run, recipe, evidence, since))
+        challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, since))
         kind, verdict = "refit", None
         if not news.is_forced:
             verdict = judge_refit(
@@ -185,18 +192,18 @@ def _try(
                 has_drifted=bool(news.drifted),
             )
     leaning = " It leans on the recent lives." if challenger.leans_on_recent else ""
-    return challenger if decide(run, challenger, evidence, kind, step.why + leaning, verdict) else None
+    return challenger if decide(run, challenger, training, kind, step.why + leaning, verdict) else None
 
 
-def _fit_with_emphasis(run: Run, recipe: Recipe, evidence: Evidence, since: str | None) -> StoredModel:
+def _fit_with_emphasis(run: Run, recipe: Recipe, training: TrainingSet, since: str | None) -> StoredModel:
     """After a change in the fleet, a fit that leans on the recent lives is kept if it forecasts them better."""
-    even = fit_challenger(run, recipe, evidence)
+    even = fit_challenger(run, recipe, training)
     if since is None:
         return even
-    best, failures, leaning = even, evidence.recent_failures(since), evidence.favouring_recent(since)
-    if failures >= FEW_FAILURES and leaning.resting:
+    best, failures, leaning = even, training.recent_failures(since), training.favouring_recent(since)
+    if failures >= FEW_FAILURES and leaning.unsampled:
         rival = replace(fit_challenger(run, recipe, leaning), leans_on_recent=True)
-        verdict = judge_emphasis(even, rival, evidence.recent(since))
+        verdict = judge_emphasis(even, rival, training.recent(since))
         if verdict and verdict.error("challenger") < verdict.error("active"):
             best = rival
     if best is even and failures >= SETTLED_FAILURES:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fleetlife.database import read_frame
-from fleetlife.lifecycle.departures import Departure, expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.live_tests import Departure, expected_and_seen, in_counts, in_outcomes
 from fleetlife.lifecycle.memory import fleet_since, score_outcomes, unit_lives
 from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.warehouse.model import StoredModel

@@ -1,4 +1,4 @@
-"""What to do tonight, as pure functions of facts: `opening` once the files are read, and `plan` after scoring."""
+"""What to do tonight, as pure functions of facts: `plan_arrival` once the files are read, and `plan` after scoring."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -85,7 +85,7 @@ class News:
         return bool(self.service_failures or self.departure or self.has_grown or self.is_forced)
 
 
-def opening(arrival: Arrival) -> Plan:
+def plan_arrival(arrival: Arrival) -> Plan:
     """Whether the stored lives bear on tonight's files. None is left out on a guess."""
     if not arrival.has_model:
         return Plan(Action.START_OVER, "The first model.")

@@ -6,8 +6,8 @@ import polars as pl
 
 from fleetlife.evaluation.censoring import IS_FAILED
 from fleetlife.evaluation.chains import held_out_forecasts
-from fleetlife.lifecycle.evidence import Evidence
 from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
+from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.lifecycle.verdict import FEWEST_LIVES, LIFE, OUTCOME, Verdict, compare, moments_of, named_lives
 from fleetlife.warehouse.columns import can_project, project
 from fleetlife.warehouse.history import open_records
@@ -56,7 +56,12 @@ def judge_emphasis(even: StoredModel, leaning: StoredModel, recent: Sequence[str
 
 
 def judge_counts(
-    run: Run, active: StoredModel, challenger: StoredModel, evidence: Evidence, *, seen_in_service: Sequence[str] = ()
+    run: Run,
+    active: StoredModel,
+    challenger: StoredModel,
+    training: TrainingSet,
+    *,
+    seen_in_service: Sequence[str] = (),
 ) -> Verdict | None:
     """Only the chain has changed, so only its forecasts are compared, on lives that are taken out of the counts."""
     known = moments_of(active.read("backtest_forecasts"))
@@ -66,9 +71,9 @@ def judge_counts(
     verdict = compare(known, *(_chain_moments(model, moves) for model in (active, challenger)))
 
     learned = set(active.read("history_lives").filter(IS_FAILED)["unit_id"])
-    units = evidence.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
+    units = training.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
     if len(units):
-        moves = moves_of(run, active, run.renamed(Records.joined(evidence.parts), units.select("name", unit_id="name")))
+        moves = moves_of(run, active, run.renamed(Records.joined(training.parts), units.select("name", unit_id="name")))
         after = _chain_moments(challenger, moves)
         recent = after.join(units, left_on="unit_id", right_on="name")
         verdict = verdict.joined(compare(recent, _chain_moments(active, moves, are_counted=False), after))

@@ -8,10 +8,10 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.errors import InputError
-from fleetlife.lifecycle.evidence import Evidence
 from fleetlife.lifecycle.recipes import change_between, choices_of
+from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.lifecycle.verdict import Verdict
-from fleetlife.warehouse.lives import IN_USE, LifeStore, Standing, among, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -21,7 +21,7 @@ KEPT_MODELS = 20
 def decide(
     run: Run,
     challenger: StoredModel,
-    evidence: Evidence,
+    training: TrainingSet,
     kind: str,
     why: str,
     verdict: Verdict | None = None,
@@ -50,8 +50,8 @@ def decide(
         model.folder.parent.mkdir(exist_ok=True)
         challenger.folder.replace(model.folder)
         model.save()
-        run.write(evidence.entries.select("entry"), model.entries_path)
-        evidence.store.learn(evidence.entries)
+        run.write(training.entries.select("entry"), model.entries_path)
+        training.store.learn(training.entries)
         _activate(run, model)
         for version in _stored_versions(run)[:-KEPT_MODELS]:
             shutil.rmtree(run.model_folder(version))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from fleetlife.intake import Layout
+from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing
 from fleetlife.warehouse.fleet_store import FleetStore
-from fleetlife.warehouse.lives import Delivery, LifeStore, Standing
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -16,7 +16,7 @@ OLDER_FAILURES = 0.25
 
 
 @dataclass(frozen=True)
-class Evidence:
+class TrainingSet:
     """`entries` are rows of the store's index, each with the `name` that it has as a unit of the graph."""
 
     store: LifeStore
@@ -27,15 +27,15 @@ class Evidence:
     running_names: tuple[str, ...] = ()
     includes_fleet: bool = False
     # The entries that a sample of the older lives passes over. The model lists them, but its methods do not see them.
-    resting: tuple[int, ...] = ()
+    unsampled: tuple[int, ...] = ()
 
     @property
     def parts(self) -> list[Records]:
-        return [*self._read(~pl.col("entry").is_in(self.resting)), *self.running]
+        return [*self._read(~pl.col("entry").is_in(self.unsampled)), *self.running]
 
     @property
-    def resting_parts(self) -> list[Records]:
-        return self._read(pl.col("entry").is_in(self.resting))
+    def unsampled_parts(self) -> list[Records]:
+        return self._read(pl.col("entry").is_in(self.unsampled))
 
     @property
     def seen_in_service(self) -> list[str]:
@@ -47,13 +47,13 @@ class Evidence:
     def recent_failures(self, since: str) -> int:
         return int(self.entries.filter(arrived_since(since))["failures"].sum())
 
-    def favouring_recent(self, since: str) -> "Evidence":
+    def favouring_recent(self, since: str) -> "TrainingSet":
         """With the older records sampled, whatever their outcome. As the recent failures grow, they all come back."""
         older = self.entries.remove(arrived_since(since))
         share = OLDER_FAILURES * self.recent_failures(since) / max(int(older["failures"].sum()), 1)
         # Multiples of the golden ratio spread evenly, and a larger share keeps all that a smaller one did.
         place = (pl.col("record") * (5**0.5 - 1) / 2) % 1
-        return replace(self, resting=tuple(older.filter(place >= share)["entry"]))
+        return replace(self, unsampled=tuple(older.filter(place >= share)["entry"]))
 
     def sample(self, names: list[str], most: int) -> pl.DataFrame:
         """Up to `most` of these units that failed and as many others, each `name` with its `sample_weight`."""
@@ -65,52 +65,52 @@ class Evidence:
 
     def _read(self, which: pl.Expr) -> list[Records]:
         entries = self.entries.filter(which)
-        return [self.store.shelves.read(entries, self.layout, "name")] if len(entries) else []
+        return [self.store.files.read(entries, self.layout, "name")] if len(entries) else []
 
 
 def arrived_since(moment: str) -> pl.Expr:
     return pl.col("arrived_at") >= pl.lit(moment).str.to_datetime()
 
 
-def take_stock(run: Run, store: LifeStore, fleet: FleetStore, layout: Layout) -> pl.DataFrame:
+def store_ended_lives(run: Run, store: LifeStore, fleet: FleetStore, layout: Layout) -> pl.DataFrame:
     """Bring the store up to date with the fleet. Returns the `unit_id` of each unit that it has no record of."""
     if not fleet.fits(layout):
         return pl.DataFrame(schema={"unit_id": pl.String})
     records = fleet.records()
-    held = store.offer(Delivery(records, layout, "fleet", fleet.source), only_ended=True)
+    held = store.offer(Incoming(records, layout, "fleet", fleet.source), only_ended=True)
     units = run.connection.sql(f"select distinct unit_id from ({records.readings}) order by all").pl()
     return units.join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
 
 
 def gather(
     run: Run, store: LifeStore, layout: Layout, entries: pl.DataFrame, running: pl.DataFrame | None = None
-) -> Evidence:
+) -> TrainingSet:
     """The `entries`, and the `running` units of the fleet if it is to be included."""
-    entries = store.shelves.readable(entries, layout).sort("record")
+    entries = store.files.readable(entries, layout).sort("record")
     names = distinct_names([*entries["unit_id"], *([] if running is None else running["unit_id"])])
-    evidence = Evidence(store, layout, entries.with_columns(name=names[: len(entries)]))
+    training = TrainingSet(store, layout, entries.with_columns(name=names[: len(entries)]))
     if running is None:
-        return evidence
+        return training
     fleet, running = FleetStore(run), running.with_columns(name=names[len(entries) :])
     parts = [run.renamed(fleet.records(shard), running) for shard in fleet.shards()] if len(running) else []
     return replace(
-        evidence,
+        training,
         running=tuple(part for part in parts if run.connection.sql(f"from ({part.readings}) limit 1").fetchall()),
         running_names=tuple(running["name"]),
         includes_fleet=True,
     )
 
 
-def learned_evidence(run: Run, store: LifeStore, model: StoredModel) -> Evidence:
+def learned_set(run: Run, store: LifeStore, model: StoredModel) -> TrainingSet:
     """The lives that the store counts as learned, with the fleet as it is now if the model includes it."""
     layout = model.recipe.layout
-    running = take_stock(run, store, FleetStore(run), layout) if model.includes_fleet else None
+    running = store_ended_lives(run, store, FleetStore(run), layout) if model.includes_fleet else None
     return gather(run, store, layout, trusted_entries(store, model.includes_fleet), running)
 
 
 def learned_records(run: Run, model: StoredModel) -> Records:
     """Every life that the active model learned from. The store is left as it was."""
-    return Records.joined(learned_evidence(run, LifeStore(run), model).parts)
+    return Records.joined(learned_set(run, LifeStore(run), model).parts)
 
 
 def trusted_entries(store: LifeStore, includes_fleet: bool) -> pl.DataFrame:

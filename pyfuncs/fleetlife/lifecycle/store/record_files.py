@@ -17,10 +17,10 @@ from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
 
 # Past this many, the smaller shelves are joined.
-MOST_SHELVES = 30
+MOST_FOLDERS = 30
 
 
-class Shelves:
+class RecordFiles:
     """Entries are rows of the store's index, with at least `entry`, `shelf` and `readings`."""
 
     def __init__(self, run: Run, folder: Path) -> None:
@@ -53,7 +53,7 @@ class Shelves:
     def tidy(self, index: pl.DataFrame) -> pl.DataFrame:
         """Free the room of records that the index no longer lists. Returns it with each entry's new shelf."""
         sizes = dict(index.group_by("shelf").agg(pl.col("readings").sum()).sort("readings", "shelf").iter_rows())
-        small = list(sizes)[: MOST_SHELVES // 2] if len(sizes) > MOST_SHELVES else []
+        small = list(sizes)[: MOST_FOLDERS // 2] if len(sizes) > MOST_FOLDERS else []
         moving: dict[str, list[int]] = {}
         for shelf, rows in sizes.items():
             held = self._run.connection.sql(f"select count(*) from {parquet(self._path(shelf) / 'readings.parquet')}")

@@ -11,10 +11,10 @@ import polars as pl
 
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.warehouse.matching import OUTLINE, link, match, outline
+from fleetlife.lifecycle.store.matching import OUTLINE, link, match, outline
+from fleetlife.lifecycle.store.record_files import RecordFiles
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
-from fleetlife.warehouse.shelves import Shelves
 
 
 class Standing(StrEnum):
@@ -59,7 +59,7 @@ def among(entries: pl.DataFrame, key: str = "entry") -> pl.Expr:
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Incoming:
     """Records as they came. A history says all there is to say of its lives, and a fleet only what it has seen."""
 
     records: Records
@@ -71,7 +71,7 @@ class Delivery:
 class LifeStore:
     def __init__(self, run: Run) -> None:
         self._run, self._path = run, run.state / "lives" / "index.parquet"
-        self.shelves = Shelves(run, self._path.parent)
+        self.files = RecordFiles(run, self._path.parent)
         self.index = read_frame(self._path) if self._path.exists() else INDEX.to_frame()
 
     def latest(self, *standings: Standing, where: pl.Expr | bool = True) -> pl.DataFrame:
@@ -101,24 +101,24 @@ class LifeStore:
         self.mark(stands(*IN_USE, Standing.SET_ASIDE) & (pl.col("entry") < later), Standing.REPLACED)
         self.mark(among(entries), Standing.LEARNED)
 
-    def offer(self, delivery: Delivery, *, as_given: bool = False, only_ended: bool = False) -> pl.DataFrame:
-        """Store what is new in a delivery. Returns the entry of each unit that the store now holds, and its `given_id`.
+    def offer(self, incoming: Incoming, *, as_given: bool = False, only_ended: bool = False) -> pl.DataFrame:
+        """Store what is new in the records. Returns the entry of each unit that the store holds, and its `given_id`.
 
         `as_given` completes no record from an earlier one. `only_ended` passes over unknown units that simply run on.
         """
-        given = outline(self._run, delivery.records, delivery.layout)
-        found = self._find(given, delivery, as_given)
+        given = outline(self._run, incoming.records, incoming.layout)
+        found = self._find(given, incoming, as_given)
         is_known = pl.col("is_known").fill_null(False)
         units = given.join(found, on="unit_id", how="left", maintain_order="left")
         if only_ended:
-            has_ended = (pl.col("failures") > 0) | among(delivery.records.events, "unit_id")
+            has_ended = (pl.col("failures") > 0) | among(incoming.records.events, "unit_id")
             units = units.filter(has_ended | pl.col("entry").is_not_null())
         known = units.filter(is_known)
         self.mark(among(known) & stands(Standing.SET_ASIDE), Standing.NEW)
         changed, batch = units.remove(is_known), self._next("batch")
-        if delivery.origin == "history":
+        if incoming.origin == "history":
             self._reconsider(known, changed, batch)
-        held = pl.concat([known.select("entry", given_id="unit_id"), self._add(changed, delivery, batch)])
+        held = pl.concat([known.select("entry", given_id="unit_id"), self._add(changed, incoming, batch)])
         return held.join(self.index, on="entry")
 
     def save(self) -> None:
@@ -126,24 +126,24 @@ class LifeStore:
         listed = pl.concat(
             [INDEX.to_frame().select("entry"), *map(read_frame, self._run.state.glob("models/*/lives/*"))]
         )
-        self.index = self.shelves.tidy(self.index.filter(~stands(Standing.REPLACED) | among(listed)))
+        self.index = self.files.tidy(self.index.filter(~stands(Standing.REPLACED) | among(listed)))
         self._run.write(self.index, self._path)
         self._run.put("stored_lives", self.index.remove(stands(Standing.REPLACED)).sort("record", "entry"))
         declined = self.index.filter(stands(Standing.DECLINED))["batch"].unique().sort()
         self._run.manifest["declined_batches"] = declined.cast(pl.String).to_list()
 
-    def _find(self, given: pl.DataFrame, delivery: Delivery, as_given: bool) -> pl.DataFrame:
+    def _find(self, given: pl.DataFrame, incoming: Incoming, as_given: bool) -> pl.DataFrame:
         """For each given unit that has one, the entry that it repeats (`is_known`) or renews."""
-        is_history = delivery.origin == "history"
+        is_history = incoming.origin == "history"
         passed_over = [Standing.REPLACED, *([] if is_history else [Standing.DECLINED])]
-        stored = self.shelves.readable(self.index.remove(stands(*passed_over)), delivery.layout)
+        stored = self.files.readable(self.index.remove(stands(*passed_over)), incoming.layout)
         links = link(given, stored.select("entry", "record", "standing", "origin", "was_in_service", *OUTLINE))
         kept = {name: INDEX[name] for name in ("unit_id", "entry", "record", "standing", "origin", "was_in_service")}
         schema = kept | {"digits": pl.Int32()} | dict.fromkeys(("is_known", "completes", "corrects"), pl.Boolean())
         if links.is_empty():
             return pl.DataFrame(schema=schema)
-        records = self.shelves.read(stored.filter(among(links)), delivery.layout)
-        matches = match(self._run, links, delivery.records, records, delivery.layout)
+        records = self.files.read(stored.filter(among(links)), incoming.layout)
+        matches = match(self._run, links, incoming.records, records, incoming.layout)
 
         is_shorter, adds_end = pl.col("is_shorter"), pl.col("adds_end")
         is_news = pl.col("is_news") | (pl.col("lacks_event") & is_history)
@@ -192,9 +192,9 @@ class LifeStore:
         moved = pl.when(among(again)).then(batch).otherwise("batch")
         self.index = self.index.with_columns(batch=moved)
 
-    def _add(self, units: pl.DataFrame, delivery: Delivery, batch: int) -> pl.DataFrame:
+    def _add(self, units: pl.DataFrame, incoming: Incoming, batch: int) -> pl.DataFrame:
         """Give each unit a new entry. `entry` holds the one that it renews, if there is one."""
-        run, is_history = self._run, delivery.origin == "history"
+        run, is_history = self._run, incoming.origin == "history"
         units = units.with_columns(
             earlier="entry",
             entry=self._next("entry") + pl.int_range(pl.len()),
@@ -202,19 +202,19 @@ class LifeStore:
         )
         if units.is_empty():
             return units.select("entry", given_id="unit_id")
-        records, outlines = run.renamed(delivery.records, units.select("unit_id", name="entry")), units
+        records, outlines = run.renamed(incoming.records, units.select("unit_id", name="entry")), units
         if len(completed := units.filter("completes")):
-            records = self._completed(records, completed, delivery)
-        shelf = self.shelves.put(records, delivery.layout)
+            records = self._completed(records, completed, incoming)
+        shelf = self.files.put(records, incoming.layout)
         if len(completed):
-            whole = outline(run, self.shelves.whole(shelf), delivery.layout).rename({"unit_id": "entry"})
+            whole = outline(run, self.files.whole(shelf), incoming.layout).rename({"unit_id": "entry"})
             outlines = units.drop(whole.columns[1:]).join(whole.cast({"entry": pl.Int64}), on="entry")
         entries = outlines.with_columns(
             shelf=shelf,
             batch=batch,
             standing=pl.when(stands(Standing.FORGOTTEN)).then("standing").otherwise(pl.lit(Standing.NEW.value)),
-            origin=pl.when(origin="history").then("origin").otherwise(pl.lit(delivery.origin)),
-            source=pl.lit(delivery.source),
+            origin=pl.when(origin="history").then("origin").otherwise(pl.lit(incoming.origin)),
+            source=pl.lit(incoming.source),
             arrived_at=run.moment,
             was_in_service=pl.col("was_in_service").fill_null(False) | (not is_history),
             corrects=pl.col("corrects").fill_null(False),
@@ -225,10 +225,10 @@ class LifeStore:
         self.index = pl.concat([self.index, entries.select(*INDEX).cast(INDEX)])
         return units.select("entry", given_id="unit_id")
 
-    def _completed(self, given: Records, units: pl.DataFrame, delivery: Delivery) -> Records:
+    def _completed(self, given: Records, units: pl.DataFrame, incoming: Incoming) -> Records:
         """The given records with what only their earlier entries hold: older readings, and word of failures."""
         earlier = self.index.join(units.select(name="entry", entry="earlier"), on="entry")
-        stored = self.shelves.read(earlier, delivery.layout, "name")
+        stored = self.files.read(earlier, incoming.layout, "name")
         spans = units.select("first_time", "last_time", "digits", unit_id=pl.col("entry").cast(pl.String))
         readings = f"""
             select past.* from ({stored.readings}) as past join {self._run.scratch(spans)} using (unit_id)
@@ -238,7 +238,7 @@ class LifeStore:
             from ({given.readings}) as present left join ({stored.readings}) as past using (unit_id, time)
         """
         old = stored.events.join(spans, on="unit_id")
-        if delivery.origin == "history":
+        if incoming.origin == "history":
             old = old.filter(pl.col("time") < pl.col("first_time"))
         else:
             new = given.events.join(stored.events, on=stored.events.columns, how="anti")
@@ -246,7 +246,7 @@ class LifeStore:
                 pl.col("last_time") - pl.col("first_time")
             )
             is_same_part = (pl.col("part") == pl.col("part_right")) | (pl.col("part") == "")
-            moved = old.join(new, on=["unit_id", "kind"]).filter(is_near, is_same_part | (not delivery.layout.by_part))
+            moved = old.join(new, on=["unit_id", "kind"]).filter(is_near, is_same_part | (not incoming.layout.by_part))
             old = old.join(moved, on=stored.events.columns, how="anti")
         return Records(readings, pl.concat([old.select(stored.events.columns), given.events]).unique())
 

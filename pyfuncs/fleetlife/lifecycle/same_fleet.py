@@ -6,9 +6,9 @@ from fleetlife.intake import Layout
 from fleetlife.intake.layout import signal_columns
 from fleetlife.intake.names import find_name
 from fleetlife.lifecycle.policy import Arrival
+from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, among
 from fleetlife.warehouse.columns import can_project, shared_share
 from fleetlife.warehouse.fleet_store import FleetStore
-from fleetlife.warehouse.lives import IN_USE, LifeStore, among
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
 
@@ -38,11 +38,11 @@ def describe_arrival(
 
 
 def _share_out_of_range(run: Run, store: LifeStore, entries: pl.DataFrame, history: Taken, layout: Layout) -> float:
-    entries, signals = store.shelves.readable(entries, layout), list(signal_columns(layout))
+    entries, signals = store.files.readable(entries, layout), list(signal_columns(layout))
     if entries.is_empty() or not signals:
         return 0
     ranges = ", ".join(f"min({name}) as low_{name}, max({name}) as high_{name}" for name in signals)
     shares = ", ".join(f"avg(({name} not between low_{name} and high_{name})::int)" for name in signals)
-    stored = store.shelves.read(entries, layout).readings
+    stored = store.files.read(entries, layout).readings
     query = f"select list_avg([{shares}]) from ({history.readings}), (select {ranges} from ({stored}))"
     return run.connection.sql(query).fetchall()[0][0] or 0

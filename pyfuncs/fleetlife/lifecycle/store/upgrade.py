@@ -9,9 +9,9 @@ import shutil
 import polars as pl
 
 from fleetlife.database import read_frame
+from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing, among, stands
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import open_records
-from fleetlife.warehouse.lives import Delivery, LifeStore, Standing, among, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -26,8 +26,8 @@ def upgrade(run: Run) -> None:
     batches: dict[str, pl.DataFrame] = {}
     for model in models:
         for folder in sorted(model.folder.glob("history/*")):
-            delivery = Delivery(open_records(folder), model.recipe.layout, "history", f"batch {folder.name}")
-            batches[f"{model.version}/{folder.name}"] = held = store.offer(delivery, as_given=True)
+            incoming = Incoming(open_records(folder), model.recipe.layout, "history", f"batch {folder.name}")
+            batches[f"{model.version}/{folder.name}"] = held = store.offer(incoming, as_given=True)
             is_declined = folder.name in run.manifest.get("declined_batches", [])
             store.mark(among(held), Standing.DECLINED if is_declined else Standing.SET_ASIDE)
     own = {
@@ -55,10 +55,10 @@ def _take_fleet(run: Run, store: LifeStore, models: list[StoredModel]) -> pl.Dat
     if layouts := [model.recipe.layout for model in models if fleet.fits(model.recipe.layout)]:
         fleet.describe(layouts[-1])
         if (retired := run.state / "retired").exists():
-            held.append(store.offer(Delivery(open_records(retired), fleet.layout, "fleet", fleet.source)))
+            held.append(store.offer(Incoming(open_records(retired), fleet.layout, "fleet", fleet.source)))
         if len(failed := run.read("fleet_lives").filter(outcome="failed").select("unit_id", name="unit_id").unique()):
             held.append(
-                store.offer(Delivery(run.renamed(fleet.records(), failed), fleet.layout, "fleet", fleet.source))
+                store.offer(Incoming(run.renamed(fleet.records(), failed), fleet.layout, "fleet", fleet.source))
             )
     return pl.concat(each.select(store.index.columns) for each in held)
 

@@ -1,0 +1,1 @@
+"""The store of past lives: every one once, whichever route brought it."""
