@@ -117,12 +117,14 @@ def fd002(shared):
     return shared("FD002", build) / "warehouse", np.loadtxt(public_file("cmapss/RUL_FD002.txt"))
 
 
+@pytest.mark.long
 def test_on_fd002_a_small_workshop_loses_at_most_40_of_the_75_engines_that_are_about_to_fail(fd002, tmp_path):
     warehouse, truth = fd002
     losses = lost_engines(shutil.copytree(warehouse, tmp_path / "warehouse", symlinks=True), truth)
     assert (truth <= 40).sum() == 75 and losses["`work_plan`"][0] <= 40
 
 
+@pytest.mark.long
 def test_on_fd002_no_dying_engine_runs_on_and_few_healthy_ones_are_pulled(fd002):
     warehouse, truth = fd002
     actions = table(warehouse, "maintenance_actions").sort(pl.col("unit_id").cast(int))
