@@ -7,14 +7,14 @@ from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.distribution import LEVELS, MEDIAN, probability_by, quantile_at, quantiles_from_cdf
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 
 COUNT = 3000
 RANDOM = np.random.default_rng(0)
 CENTRE = RANDOM.uniform(0.4, 1.0, COUNT)
 TRUTH = CENTRE * np.exp(0.15 * RANDOM.standard_normal(COUNT))
 HORIZONS = np.quantile(TRUTH, [0.03, 0.2, 0.5, 0.8])
-ALL_SEEN = Verdicts(HORIZONS, np.arange(COUNT), TRUTH[:, None] <= HORIZONS, np.ones((COUNT, 4)))
+ALL_SEEN = Outcomes(HORIZONS, np.arange(COUNT), TRUTH[:, None] <= HORIZONS, np.ones((COUNT, 4)))
 UNCALIBRATED = {"floor": 0.1, "slope": 1, "shift": 0, "doubt": 0}
 
 
@@ -41,15 +41,15 @@ def coverage(quantiles):
 def test_the_gradient_is_that_of_finite_differences():
     risks, serves = RANDOM.uniform(0.01, 0.99, (COUNT, 3, 4)), np.ones((COUNT, 3), dtype=bool)
     serves[::3, 1] = False
-    verdicts = Verdicts(HORIZONS, ALL_SEEN.life, ALL_SEEN.fails, RANDOM.uniform(0, 2, (COUNT, 4)))
-    data, point = (serves, risks, verdicts, np.array([1.0, 0, 0, 0])), np.array([0.1, -0.3, 0.2, -1, 0.1, -0.2])
+    outcomes = Outcomes(HORIZONS, ALL_SEEN.life, ALL_SEEN.fails, RANDOM.uniform(0, 2, (COUNT, 4)))
+    data, point = (serves, risks, outcomes, np.array([1.0, 0, 0, 0])), np.array([0.1, -0.3, 0.2, -1, 0.1, -0.2])
     expected = approx_fprime(point, lambda parameters: risk_pool.score(parameters, *data)[0])
     np.testing.assert_allclose(risk_pool.score(point, *data)[1], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("chance", [1e-4, 0.02, 0.7])
 def test_the_score_is_proper(chance):
-    both = Verdicts(HORIZONS[:1], np.arange(2), np.array([[True], [False]]), np.array([[chance], [1 - chance]]))
+    both = Outcomes(HORIZONS[:1], np.arange(2), np.array([[True], [False]]), np.array([[chance], [1 - chance]]))
     said = chance * np.linspace(0.6, 1.4, 81)
     assert said[np.argmin([both.losses(np.full((2, 1), risk)).sum() for risk in said])] == pytest.approx(chance)
 
@@ -79,7 +79,7 @@ def test_censoring_does_not_pull_the_calibration_short():
     until = np.minimum(TRUTH[:, None], HORIZONS[:3])
     weight = (watched[:, None] >= until) / stats.uniform(0.2, 0.65).sf(until)
     model = ensemble.fit(
-        {"markov": opinion(CENTRE)}, Verdicts(HORIZONS[:3], ALL_SEEN.life, ALL_SEEN.fails[:, :3], weight), 800
+        {"markov": opinion(CENTRE)}, Outcomes(HORIZONS[:3], ALL_SEEN.life, ALL_SEEN.fails[:, :3], weight), 800
     )
     median = forecast(model, markov=opinion(CENTRE)).quantiles[:, MEDIAN]
     assert np.mean(median > TRUTH) == pytest.approx(0.5, abs=0.05)

@@ -14,11 +14,11 @@ from fleetlife.methods import hazard
 from fleetlife.methods.contract import CannotServeError
 from fleetlife.methods.hazard import bins, features, forest, lifetimes, linear, network
 from fleetlife.numerics.distribution import MEDIAN, probability_by
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 from fleetlife.numerics.sampling import evenly_by_weight
 
 SPANS = 5
-NOTHING_HELD_OUT = np.empty((0, len(hazard.LEARNERS), 1)), Verdicts(np.ones(1), np.empty(0), *np.empty((2, 0, 1), bool))
+NOTHING_HELD_OUT = np.empty((0, len(hazard.LEARNERS), 1)), Outcomes(np.ones(1), np.empty(0), *np.empty((2, 0, 1), bool))
 
 
 def landmarks(levels, age=None, attributes=()):
@@ -199,7 +199,7 @@ def test_later_trees_read_the_columns_that_the_first_found_telling():
     columns = np.hstack([np.random.default_rng(0).standard_normal((2000, 300)), examples.landmarks.means[:, 0, :2]])
     trees, _ = forest._grow(columns, bins.Bins.of(examples), count=16, leaf=50, split_share=1, stride=1)
     # Drawn blindly, four trees in five would have neither of the two.
-    ends = [*trees.roots[forest.SCOUTS :], len(trees.column)]
+    ends = [*trees.roots[forest.PILOT_TREES :], len(trees.column)]
     assert all(trees.column[start:end].max() >= 300 for start, end in pairwise(ends))
 
 
@@ -225,9 +225,9 @@ def test_a_new_kind_is_given_to_the_learner_that_did_best_on_kinds_held_out(mode
     fails = np.arange(100)[:, None] % 2 == 0
     risks = np.full((100, len(hazard.LEARNERS), 1), 0.5)
     risks[:, list(hazard.LEARNERS).index(knowing)] = np.where(fails, 0.8, 0.2)
-    verdicts = Verdicts(np.ones(1), np.arange(100), fails, np.ones((100, 1)))
-    assert hazard.with_unseen_share(model, risks, verdicts)["unseen_share"] == pytest.approx(share)
-    assert "unseen_share" not in hazard.with_unseen_share(model, np.nan * risks, verdicts)
+    outcomes = Outcomes(np.ones(1), np.arange(100), fails, np.ones((100, 1)))
+    assert hazard.with_unseen_share(model, risks, outcomes)["unseen_share"] == pytest.approx(share)
+    assert "unseen_share" not in hazard.with_unseen_share(model, np.nan * risks, outcomes)
 
 
 def test_the_cautious_hazard_lets_no_signal_speak_against_its_direction():

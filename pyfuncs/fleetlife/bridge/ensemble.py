@@ -5,12 +5,12 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.methods import fit_by_fold, forecast_by_fold, limits_of
-from fleetlife.bridge.verdicts import thinned, verdicts_of
+from fleetlife.bridge.outcomes import outcomes_of, thinned
 from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast, Model
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.lists import as_lists, padded, quantile_matrix
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 
 EFFECTS = ("health_effect", "limit_effect", "hazard_share")
 
@@ -20,10 +20,10 @@ def settle(fold_lives: DuckDBPyRelation, opinions: DuckDBPyRelation) -> pl.DataF
     periodic = opinions.filter("purpose = 'held_out' and is_periodic")
     columns = "cutoff_id, life_id, scaled_age, time_left, is_failed, weight"
     cases = thinned(periodic.select(columns).pl().sort("cutoff_id"))
-    verdicts = verdicts_of(cases, fold_lives)
-    horizons = np.broadcast_to(verdicts.horizons, verdicts.fails.shape)
+    outcomes = outcomes_of(cases, fold_lives)
+    horizons = np.broadcast_to(outcomes.horizons, outcomes.fails.shape)
     return cases.select("cutoff_id").with_columns(
-        horizons=as_lists(horizons), fails=as_lists(verdicts.fails.astype(float)), weights=as_lists(verdicts.weight)
+        horizons=as_lists(horizons), fails=as_lists(outcomes.fails.astype(float)), weights=as_lists(outcomes.weight)
     )
 
 
@@ -35,7 +35,7 @@ def fit(
     opinions: DuckDBPyRelation,
 ) -> pl.DataFrame:
     """Each fold's pool, learned from the forecasts held out in the other folds. Fold 0 learns from them all."""
-    cases, verdicts = _held_out(settled, opinions)
+    cases, outcomes = _held_out(settled, opinions)
     quantiles = {name: opinion.quantiles for name, opinion in _opinions(cases, _methods(options)).items()}
     # The trend follows the very signal that defines failure.
     favoured = ["trend"] if limits_of(signals) else []
@@ -43,7 +43,7 @@ def fit(
     def fit_fold(learned: pl.DataFrame) -> Model:
         rows = (cases["fold"] != learned["fold"].item()).to_numpy()
         others = {name: matrix[rows] for name, matrix in quantiles.items()}
-        return ensemble.fit(others, verdicts[rows], learned["failure_count"].item(), favoured)
+        return ensemble.fit(others, outcomes[rows], learned["failure_count"].item(), favoured)
 
     failures = tracks.filter("is_learning").aggregate("fold, count_if(is_failed)::int as failure_count")
     return fit_by_fold(failures.pl(), fit_fold)
@@ -68,8 +68,8 @@ def forecast(
 def judge(settled: DuckDBPyRelation, opinions: DuckDBPyRelation, forecasts: DuckDBPyRelation) -> pl.DataFrame:
     """One row: the held-out ensemble's skill over age alone."""
     both = opinions.select("cutoff_id, life_id, fallback").join(forecasts, "cutoff_id")
-    cases, verdicts = _held_out(settled, both)
-    judged = ensemble.skill(quantile_matrix(cases["quantiles"]), quantile_matrix(cases["fallback"]), verdicts)
+    cases, outcomes = _held_out(settled, both)
+    judged = ensemble.skill(quantile_matrix(cases["quantiles"]), quantile_matrix(cases["fallback"]), outcomes)
     return pl.DataFrame([judged], schema={"skill": pl.Float64, "beats_age_alone": pl.Boolean}, orient="row")
 
 
@@ -86,10 +86,10 @@ def _effects(
     return effects
 
 
-def _held_out(settled: DuckDBPyRelation, opinions: DuckDBPyRelation) -> tuple[pl.DataFrame, Verdicts]:
+def _held_out(settled: DuckDBPyRelation, opinions: DuckDBPyRelation) -> tuple[pl.DataFrame, Outcomes]:
     cases = opinions.join(settled, "cutoff_id").pl().sort("cutoff_id")
     horizons, fails, weights = (padded(cases[name]) for name in ("horizons", "fails", "weights"))
-    return cases, Verdicts(horizons.max(axis=0, initial=0), cases["life_id"].to_numpy(), fails > 0, weights)
+    return cases, Outcomes(horizons.max(axis=0, initial=0), cases["life_id"].to_numpy(), fails > 0, weights)
 
 
 def _methods(options: DuckDBPyRelation) -> list[str]:

@@ -7,7 +7,7 @@ import polars as pl
 from duckdb import DuckDBPyRelation
 
 from fleetlife.bridge.methods import MODELS, fit_by_fold, forecast_by_fold
-from fleetlife.bridge.verdicts import thinned, verdicts_of
+from fleetlife.bridge.outcomes import outcomes_of, thinned
 from fleetlife.bridge.workers import on_workers
 from fleetlife.methods import hazard
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
@@ -28,17 +28,17 @@ def fit(
     is_read = pl.col("span_ids").list.contains(1).fill_null(False)
     picks = picks.filter(is_read | ~is_read.any()).with_columns(pl.col("own_fold").fill_null(-1))
     cases = thinned(picks)
-    verdicts, held_out_in = verdicts_of(cases, fold_lives), cases["own_fold"].to_numpy()
+    outcomes, held_out_in = outcomes_of(cases, fold_lives), cases["own_fold"].to_numpy()
     folds = {lives["fold"][0]: lives for lives in fold_lives.pl().sort("fold", "life_id").partition_by("fold")}
 
     def cross_fit(splits: list[tuple[pl.Expr, pl.DataFrame]]) -> tuple[list[Model | CannotServeError], Floats]:
         """For each split into the landmarks held out and the lives left, the learners. And the held-out risks."""
-        lessons = (
+        tasks = (
             (_examples(picks.remove(held), *shape), _lifetimes(lives), landmarks_of(cases.filter(held), *shape))
             for held, lives in splits
         )
-        found = list(on_workers(partial(_learn, verdicts.horizons), lessons))
-        risks = np.full((len(cases), len(hazard.LEARNERS), len(verdicts.horizons)), np.nan)
+        found = list(on_workers(partial(_learn, outcomes.horizons), tasks))
+        risks = np.full((len(cases), len(hazard.LEARNERS), len(outcomes.horizons)), np.nan)
         for (held, _), (_, held_risks) in zip(splits, found, strict=True):
             risks[cases.select(held).to_series().to_numpy()] = held_risks
         return [model for model, _ in found], risks
@@ -51,8 +51,8 @@ def fit(
         model, others = learned[row.item()], held_out_in != row.item()
         if isinstance(model, CannotServeError):
             raise model
-        pooled = hazard.with_pool(model, risks[others], verdicts[others])
-        return pooled if row.item() else hazard.with_unseen_share(pooled, new_kind_risks, verdicts)
+        pooled = hazard.with_pool(model, risks[others], outcomes[others])
+        return pooled if row.item() else hazard.with_unseen_share(pooled, new_kind_risks, outcomes)
 
     return fit_by_fold(pl.DataFrame({"fold": list(learned)}), pool)
 
@@ -80,10 +80,10 @@ def _halves(lives: pl.DataFrame) -> list[pl.Expr]:
 
 
 def _learn(
-    horizons: Floats, lesson: tuple[hazard.Examples, hazard.Lifetimes, hazard.Landmarks]
+    horizons: Floats, data: tuple[hazard.Examples, hazard.Lifetimes, hazard.Landmarks]
 ) -> tuple[Model | CannotServeError, Floats | float]:
     """A fold's learners, and the risks that they give the landmarks which it holds out."""
-    examples, lives, held_out = lesson
+    examples, lives, held_out = data
     try:
         model = hazard.fit(examples, lives, is_published=not len(held_out.age))
     except CannotServeError as refusal:
@@ -92,8 +92,8 @@ def _learn(
 
 
 def _examples(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Examples:
-    outcomes = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight"))
-    return hazard.Examples(landmarks_of(rows, spans, signals), *outcomes)
+    labels = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight"))
+    return hazard.Examples(landmarks_of(rows, spans, signals), *labels)
 
 
 def _lifetimes(lives: pl.DataFrame) -> hazard.Lifetimes:

@@ -93,11 +93,11 @@ def _situation(run: Run, model: StoredModel, parts: pl.DataFrame) -> Situation:
     )
 
 
-def _open_book(run: Run, in_service: pl.DataFrame, lives: pl.DataFrame) -> cases.Book:
+def _open_book(run: Run, in_service: pl.DataFrame, lives: pl.DataFrame) -> cases.CaseBook:
     """The cases as the last run left them, less those that tonight's readings and events have closed."""
     path = run.state / "cases.parquet"
     stored = [read_frame(path)] if path.exists() else []
-    book = cases.Book(pl.concat([cases.SCHEMA.to_frame(), *stored], how="diagonal"), run.id, run.moment)
+    book = cases.CaseBook(pl.concat([cases.SCHEMA.to_frame(), *stored], how="diagonal"), run.id, run.moment)
     book.withdraw(pl.col("opened_run_id") < fleet_since(run))
     book.close_ended(in_service, lives)
     return book

@@ -7,7 +7,7 @@ import numpy as np
 
 # The rates of the running means of the gradient and of its square.
 MOMENTUM_RATE = 0.1
-ENERGY_RATE = 0.01
+MEAN_SQUARE_RATE = 0.01
 
 
 class Adam:
@@ -20,7 +20,7 @@ class Adam:
     def __init__(self, shapes: Sequence[tuple[int, ...]], rate: float, steps: int, decay: float = 0.0) -> None:
         self._rate, self._steps, self._decay, self._taken = rate, steps, decay, 0
         ends = np.cumsum([math.prod(shape) for shape in shapes])
-        self._weights, self._gradient, self._momentum, self._energy = np.zeros((4, ends[-1]), np.float32)
+        self._weights, self._gradient, self._momentum, self._mean_square = np.zeros((4, ends[-1]), np.float32)
         self.layers, self.gradients = (
             [part.reshape(shape) for part, shape in zip(np.split(buffer, ends[:-1]), shapes, strict=True)]
             for buffer in (self._weights, self._gradient)
@@ -28,8 +28,8 @@ class Adam:
 
     def step(self) -> None:
         self._momentum += MOMENTUM_RATE * (self._gradient - self._momentum)
-        self._energy += max(ENERGY_RATE, 1 / (self._taken + 1)) * (self._gradient**2 - self._energy)
+        self._mean_square += max(MEAN_SQUARE_RATE, 1 / (self._taken + 1)) * (self._gradient**2 - self._mean_square)
         rate = self._rate * (1 - self._taken / self._steps)
         self._weights *= 1 - rate * self._decay
-        self._weights -= rate * self._momentum / (np.sqrt(self._energy) + 1e-6)
+        self._weights -= rate * self._momentum / (np.sqrt(self._mean_square) + 1e-6)
         self._taken += 1

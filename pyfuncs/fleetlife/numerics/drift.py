@@ -8,7 +8,7 @@ from fleetlife.numerics.linear import least_squares
 AGE_BANDS = 8
 MOST_PREDICTORS = 24
 # One wild reading may count for this many standard deviations and no more.
-WILDEST = 4.0
+LARGEST_DEVIATION = 4.0
 # The share of readings in no known regime that a sound fleet may show.
 UNKNOWN_SHARE = 0.001
 
@@ -51,7 +51,7 @@ def signal_divergences(
         # A band where a coarse sensor hardly moved would make any step look vast.
         scores = latest_residual / np.sqrt(np.maximum(variance, 0.25 * variance.mean(axis=0)) + 1e-12)[latest_band]
         divergences[judged], shifts[judged] = (
-            _gaussian_divergence(np.clip(scores, -WILDEST, WILDEST)),
+            _gaussian_divergence(np.clip(scores, -LARGEST_DEVIATION, LARGEST_DEVIATION)),
             _mean(latest_residual),
         )
         if divergences[judged].max() <= tolerated:

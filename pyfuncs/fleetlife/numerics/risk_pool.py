@@ -21,15 +21,15 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 LEAST_CHANCE = 1e-9
 # An opinion with less of the weight than this is left out, and need not be worked out.
 LEAST_SHARE = 0.005
-# How hard the floor's log-odds, the log slope and the shift are pulled to their start. A pull is divided by the number
-# of failed lives, and acts against the loss as a share of its value at the start.
-PULLS = (0.3, 3.0, 10.0)
+# The ridge penalties that hold the floor's log-odds, the log slope and the shift to their start. Each is divided by the
+# number of failed lives, and acts against the loss as a share of its value at the start.
+PENALTIES = (0.3, 3.0, 10.0)
 # As a share of the mean loss: keeps a horizon that is all but certain from deciding everything.
 LEAST_LOSS = 0.2
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Outcomes:
     """What became of held-out forecasts: rows × horizons, with a weight of 0 where censoring hides it."""
 
     horizons: Floats
@@ -37,8 +37,8 @@ class Verdicts:
     fails: Flags
     weight: Floats
 
-    def __getitem__(self, rows: Flags) -> "Verdicts":
-        return Verdicts(self.horizons, self.life[rows], self.fails[rows], self.weight[rows])
+    def __getitem__(self, rows: Flags) -> "Outcomes":
+        return Outcomes(self.horizons, self.life[rows], self.fails[rows], self.weight[rows])
 
     @property
     def failed_lives(self) -> int:
@@ -71,8 +71,8 @@ def pooled(pool: dict[str, Any], shares: Floats, risks: Floats) -> Floats:
     return expit(pool["slope"] * np.einsum("ro,rot->rt", shares, np.log(floored / (1 - floored))) + pool["shift"])
 
 
-def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: float, failures: int) -> dict[str, Any]:
-    """The pool with the best score. The log weights are drawn to `prior` by `pull`.
+def learn(risks: Floats, outcomes: Outcomes, prior: dict[str, float], penalty: float, failures: int) -> dict[str, Any]:
+    """The pool with the best score. The log weights are drawn to `prior` by `penalty`.
 
     `risks` is NaN where an opinion did not serve a row.
     """
@@ -81,25 +81,25 @@ def learn(risks: Floats, verdicts: Verdicts, prior: dict[str, float], pull: floa
     # With few failures nothing shows which opinion to believe, and the pool stays near their plain mean.
     best = start = np.append(np.log(list(prior.values())), [logit((failures + 2) ** -0.5), 0, 0])
     served = np.isfinite(risks[:, :, 0]).sum(axis=1) > 0
-    risks, verdicts = risks[served], verdicts[served]
-    if verdicts.failed_lives:
-        pulls = np.append(np.full(len(prior), pull), PULLS) / verdicts.failed_lives
+    risks, outcomes = risks[served], outcomes[served]
+    if outcomes.failed_lives:
+        ridge = np.append(np.full(len(prior), penalty), PENALTIES) / outcomes.failed_lives
         # With the rows innermost, each operation is a few long loops and not thousands of short ones.
         risks = np.asfortranarray(risks)
         serves, risks = ~np.isnan(risks[:, :, 0]), np.nan_to_num(risks)
-        verdicts = replace(verdicts, fails=np.asfortranarray(verdicts.fails), weight=np.asfortranarray(verdicts.weight))
-        emphasis = verdicts.emphasis(pooled(_pool(start), _normalised(serves * np.exp(start[:-3])), risks))
+        outcomes = replace(outcomes, fails=np.asfortranarray(outcomes.fails), weight=np.asfortranarray(outcomes.weight))
+        emphasis = outcomes.emphasis(pooled(_pool(start), _normalised(serves * np.exp(start[:-3])), risks))
 
         def objective(parameters: Floats) -> tuple[float, Floats]:
-            loss, gradient = score(parameters, serves, risks, verdicts, emphasis)
-            return loss + pulls @ (parameters - start) ** 2, gradient + 2 * pulls * (parameters - start)
+            loss, gradient = score(parameters, serves, risks, outcomes, emphasis)
+            return loss + ridge @ (parameters - start) ** 2, gradient + 2 * ridge * (parameters - start)
 
         best = minimize(objective, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-8, "gtol": 1e-5}).x
     return _pool(best) | {"weights": dict(zip(prior, softmax(best[:-3]).tolist(), strict=True))}
 
 
 def score(
-    parameters: Floats, serves: Flags, risks: Floats, verdicts: Verdicts, emphasis: Floats
+    parameters: Floats, serves: Flags, risks: Floats, outcomes: Outcomes, emphasis: Floats
 ) -> tuple[float, Floats]:
     """The loss and its gradient, for log weights, the floor's log-odds, the log slope and the shift."""
     pool, shares = _pool(parameters), _normalised(serves * softmax(parameters[:-3]))
@@ -109,14 +109,14 @@ def score(
     mean_odds = np.einsum("ro,rot->rt", shares, odds)
     risk = expit(slope * mean_odds + pool["shift"])
     steepness = 1.5 * (np.sqrt(risk) * (1 - risk) + np.sqrt(1 - risk) * risk)
-    miss = emphasis * verdicts.shares * steepness * (risk - verdicts.fails)
+    miss = emphasis * outcomes.shares * steepness * (risk - outcomes.fails)
 
     by_floored = slope * (1 - 2 * LEAST_CHANCE) * miss[:, None] * shares[:, :, None] / (floored * (1 - floored))
     by_mean = by_floored.sum(axis=1)
     by_share = slope * np.einsum("rt,rot->ro", miss, odds) + floor * np.einsum("rt,rot->ro", by_mean, risks)
     by_weight = (shares * (by_share - (shares * by_share).sum(axis=1, keepdims=True))).sum(axis=0)
     by_floor = floor * (1 - floor) * ((by_mean * mean).sum() - np.einsum("rot,rot", by_floored, risks))
-    loss = verdicts.losses(risk).sum(axis=0) @ emphasis
+    loss = outcomes.losses(risk).sum(axis=0) @ emphasis
     return float(loss), np.append(by_weight, [by_floor, slope * (miss * mean_odds).sum(), miss.sum()])
 
 

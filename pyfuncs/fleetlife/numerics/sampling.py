@@ -1,4 +1,4 @@
-"""Samples rows and deals out lives, with no random numbers."""
+"""Samples rows and splits lives into folds, with no random numbers."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def weighted_quantiles(values: Floats, weight: Floats, levels: Floats) -> Floats
     return np.quantile(values, levels, weights=weight, method="inverted_cdf")
 
 
-def dealt(life: Integers, failed: Flags, hands: int) -> Integers:
-    """The hand, from 0, that each row's life is dealt to. Failures are dealt first, so that each has its share."""
+def stratified_folds(life: Integers, failed: Flags, folds: int) -> Integers:
+    """The fold, from 0, of each row's life. Failures are shared out first, so that each fold has as many."""
     lives, index = np.unique(life, return_inverse=True)
-    return (np.argsort(np.argsort(~np.isin(lives, life[failed]), kind="stable")) % hands)[index]
+    return (np.argsort(np.argsort(~np.isin(lives, life[failed]), kind="stable")) % folds)[index]

@@ -19,7 +19,7 @@ GROUPS = 96
 GAP = 1e-5
 MOST_ROUNDS, MOST_NODES = 200, 200
 # Prices swing from round to round, so they are drawn this far back to the best so far (Wentges's smoothing).
-STEADYING = 0.6
+PRICE_SMOOTHING = 0.6
 
 
 def assign(jobs: Jobs, site: Integers, capacity: Floats) -> Integers:
@@ -120,7 +120,7 @@ def _by_prices(jobs: Jobs, slots: Floats, prices: Floats) -> tuple[Integers, Fla
     offers["group"] = np.arange(GROUPS)
     bound, best_prices, duals, group_worth = np.inf, prices, prices, np.full(GROUPS, -np.inf)
     for _ in range(MOST_ROUNDS):
-        prices = STEADYING * best_prices + (1 - STEADYING) * duals
+        prices = PRICE_SMOOTHING * best_prices + (1 - PRICE_SMOOTHING) * duals
         periods, worth = jobs.best_at(prices)
         if (dual_value := worth.sum() + prices @ slots) < bound:
             bound, best_prices = dual_value, prices

@@ -30,7 +30,7 @@ _CLOSING_WORDS = {
 }
 
 
-class Book:
+class CaseBook:
     """Every case, as one run changes them."""
 
     def __init__(self, cases: pl.DataFrame, run_id: str, moment: datetime) -> None:

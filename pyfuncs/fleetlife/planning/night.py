@@ -20,7 +20,7 @@ Tables = dict[str, pl.DataFrame]
 
 
 def plan_night(
-    parts: pl.DataFrame, quantiles: Floats, lives: pl.DataFrame, book: cases.Book, situation: Situation
+    parts: pl.DataFrame, quantiles: Floats, lives: pl.DataFrame, book: cases.CaseBook, situation: Situation
 ) -> Tables:
     """`parts` are on the calendar, with a row of `quantiles` each. `lives` is `fleet_lives`. The `book` is changed."""
     calendar = situation.calendar

@@ -1,4 +1,4 @@
-"""Boosted trees over a small network, taught by the real lives and by synthetic lives that imitate them."""
+"""Boosted trees over a small network, trained on the real lives and on synthetic lives that imitate them."""
 
 from fleetlife.methods.boosted.inputs import BASELINE_AGE, SMOOTHING_SPANS, Cutoffs, Readings
 from fleetlife.methods.boosted.model import fit, forecast

@@ -12,7 +12,7 @@ from fleetlife.methods.boosted.inputs import BASELINE_AGE, Cutoffs
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.distribution import LEVELS, MEDIAN, at_all_levels
-from fleetlife.numerics.sampling import dealt, evenly_by_weight
+from fleetlife.numerics.sampling import evenly_by_weight, stratified_folds
 
 # More members cost time in proportion and lower the error no further.
 MEMBERS = 3
@@ -23,8 +23,9 @@ FEWEST_FAILURES = 6
 DOUBLING_FAILURES = 7
 # Errors grow in proportion to the remaining life, but do not vanish with it.
 OFFSET = 0.15
-# In spreads. The trees would otherwise spend themselves on the few lives that nothing could have forecast.
-LARGEST_LESSON = 2.0
+# In spreads. Larger residuals are clipped (winsorised), or the trees would spend themselves on the few lives that
+# nothing could have forecast.
+LARGEST_RESIDUAL = 2.0
 # Bounds the time of a fit on a large history.
 MOST_ROWS = 80_000
 # No quantile exceeds this multiple of the longest life seen, where a logarithm's tail would run on.
@@ -61,7 +62,7 @@ def fit(
     scaling = features.fit_scaling(columns)
     inputs = features.standardise(scaling, columns)
     target = np.round(np.log(remaining_life + OFFSET) / features.RESOLUTION) * features.RESOLUTION
-    members, misses = _cross_fit(inputs, target, dealt(life[rows], np.isin(life[rows], failures), MEMBERS))
+    members, misses = _cross_fit(inputs, target, stratified_folds(life[rows], np.isin(life[rows], failures), MEMBERS))
     excess = 1 + LONGEST_EXCESS / np.sqrt(len(failures))
     return {
         "scaling": scaling,
@@ -107,8 +108,8 @@ def _cross_fit(inputs: Floats, target: Floats, fold: Integers) -> tuple[list[Mod
         centre[held], spread[held] = network.predict(layers, inputs[held])
     # The trees learn from the networks' misses on lives that were new to them, as every unit will be.
     columns, misses = np.column_stack([inputs, centre, spread]), (target - centre) / spread
-    lessons = np.clip(misses, -LARGEST_LESSON, LARGEST_LESSON)
-    forests = [trees.train(columns[~held], lessons[~held]) for held in held_out]
+    residuals = np.clip(misses, -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
+    forests = [trees.train(columns[~held], residuals[~held]) for held in held_out]
     for forest, held in zip(forests, held_out, strict=True):
         misses[held] -= trees.predict(forest, columns[held])
     return [{"network": layers, "trees": forest} for layers, forest in zip(networks, forests, strict=True)], misses

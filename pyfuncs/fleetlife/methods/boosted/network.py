@@ -24,18 +24,21 @@ LARGEST_DECAY = 3.0
 LOG_SPREADS = (-4.0, 1.0)
 
 
-def train(features: Floats, target: Floats, taught: list[Integers]) -> list[Layers]:
+def train(features: Floats, target: Floats, row_sets: list[Integers]) -> list[Layers]:
     """A network for each set of rows, all trained at once to maximise the normal likelihood of `target`."""
-    random, count = np.random.default_rng(0), float(np.mean([len(rows) for rows in taught]))
+    random, count = np.random.default_rng(0), float(np.mean([len(rows) for rows in row_sets]))
     steps = max(int(EPOCHS * count / BATCH), FEWEST_STEPS)
     sizes = pairwise((features.shape[1], *WIDTHS, 2))
-    shapes = [(len(taught), outputs, inputs + 1) for inputs, outputs in sizes]
+    shapes = [(len(row_sets), outputs, inputs + 1) for inputs, outputs in sizes]
     descent = Adam(shapes, LEARNING_RATE, steps, min(DECAY_ROWS / count, LARGEST_DECAY))
     for layer in descent.layers[:-1]:
         layer[..., :-1] = random.standard_normal(layer[..., :-1].shape) / np.sqrt(layer.shape[-1])
     inputs = np.column_stack([features, np.ones(len(features))]).astype(np.float32)
-    outputs, hidden = target.astype(np.float32), [np.ones((len(taught), n + 1, BATCH), np.float32) for n in WIDTHS]
-    for rows in np.stack([random.choice(rows, (steps, BATCH)) for rows in taught], axis=1):
+    outputs, hidden = (
+        target.astype(np.float32),
+        [np.ones((len(row_sets), n + 1, BATCH), np.float32) for n in WIDTHS],
+    )
+    for rows in np.stack([random.choice(rows, (steps, BATCH)) for rows in row_sets], axis=1):
         _backpropagate(descent, [inputs.take(rows, axis=0).swapaxes(1, 2), *hidden], outputs.take(rows))
         descent.step()
     return [

@@ -9,17 +9,17 @@ from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import probabilities_by
 from fleetlife.numerics.path_evidence import MIN_FAILURES
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 from fleetlife.sizes import FEW_FAILURES
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
 PRIOR_WEIGHTS = {"hazard": 5.0, "boosted": 3.0, "survival": 0.5}
 # The starting weight of a method that the kind of fleet speaks for.
-FAVOURED = 5.0
+FAVOURED_WEIGHT = 5.0
 # The factor on a method that no fold could fit, which therefore rests on the barest evidence.
 UNTRIED = 0.2
 # A method may suit a fleet not at all, so the weights are held only loosely to their start.
-PULL = 0.03
+WEIGHT_PENALTY = 0.03
 # Over the failures, a spread added to the logarithm of remaining life. It fades faster once they are no longer few,
 # since the held-out forecasts then show how wrong the methods are.
 DOUBT = 0.75
@@ -27,25 +27,25 @@ DOUBT = 0.75
 LEAST_SKILL = 0.01
 
 
-def fit(opinions: dict[str, Floats], verdicts: Verdicts, failure_count: int, favoured: Sequence[str] = ()) -> Model:
+def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, favoured: Sequence[str] = ()) -> Model:
     """The pool of `opinions` (each forecasts × levels). `failure_count` counts those that were learned from."""
-    starts = PRIOR_WEIGHTS | dict.fromkeys(favoured, FAVOURED)
+    starts = PRIOR_WEIGHTS | dict.fromkeys(favoured, FAVOURED_WEIGHT)
     prior = {name: starts.get(name, 1.0) * (UNTRIED if np.isnan(rows).all() else 1) for name, rows in opinions.items()}
-    risks = np.stack([_risks(quantiles, verdicts) for quantiles in opinions.values()], axis=1)
+    risks = np.stack([_risks(quantiles, outcomes) for quantiles in opinions.values()], axis=1)
     failures = max(failure_count, MIN_FAILURES)
     doubt = DOUBT / failures * min(FEW_FAILURES / failures, 1)
-    return risk_pool.learn(risks, verdicts, prior, PULL, failure_count) | {"doubt": doubt}
+    return risk_pool.learn(risks, outcomes, prior, WEIGHT_PENALTY, failure_count) | {"doubt": doubt}
 
 
-def skill(quantiles: Floats, by_age: Floats, verdicts: Verdicts) -> tuple[float | None, bool | None]:
+def skill(quantiles: Floats, by_age: Floats, outcomes: Outcomes) -> tuple[float | None, bool | None]:
     """The share of age alone's loss that the forecasts save, and whether that is more than luck. None if unjudged."""
-    if not verdicts.failed_lives:
+    if not outcomes.failed_lives:
         return None, None
-    risks, age_risks = _risks(quantiles, verdicts), _risks(by_age, verdicts)
-    own, usual = (verdicts.losses(each) @ verdicts.emphasis(age_risks) for each in (risks, age_risks))
-    saved = np.bincount(np.unique(verdicts.life, return_inverse=True)[1], usual - own) / usual.sum()
+    risks, age_risks = _risks(quantiles, outcomes), _risks(by_age, outcomes)
+    own, usual = (outcomes.losses(each) @ outcomes.emphasis(age_risks) for each in (risks, age_risks))
+    saved = np.bincount(np.unique(outcomes.life, return_inverse=True)[1], usual - own) / usual.sum()
     return float(saved.sum()), bool(saved.sum() > max(LEAST_SKILL, saved.std() * np.sqrt(len(saved))))
 
 
-def _risks(quantiles: Floats, verdicts: Verdicts) -> Floats:
-    return np.where(np.isnan(quantiles[:, :1]), np.nan, probabilities_by(quantiles, verdicts.horizons))
+def _risks(quantiles: Floats, outcomes: Outcomes) -> Floats:
+    return np.where(np.isnan(quantiles[:, :1]), np.nan, probabilities_by(quantiles, outcomes.horizons))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.methods.contract import Model
-from fleetlife.methods.hazard.inputs import YOUNG, Examples, Landmarks
+from fleetlife.methods.hazard.inputs import AGE_OFFSET, Examples, Landmarks
 from fleetlife.numerics.arrays import Flags, Floats, Integers, in_rows
 
 # More signals cost time in proportion, and mostly repeat these.
@@ -133,7 +133,7 @@ def _derive(model: Model, present: Present) -> tuple[Floats, Integers, Flags]:
     closing = [-np.log(each) for each in (gap, *times)]
 
     # Time on record is no column: it tells of the export, and is at its greatest for every unit in service.
-    ages = [present.age, np.log(present.age + YOUNG)]
+    ages = [present.age, np.log(present.age + AGE_OFFSET)]
     owner = np.r_[np.tile(signals, len(plain)), np.tile(signals[limited], len(closing)), [AGE] * len(ages)]
     is_squashed = np.repeat([True, False, True, False], [len(plain) * len(signals), len(closing) * len(limited), 1, 1])
     return np.column_stack([*plain, *closing, *ages]), owner.astype(np.int64), is_squashed

@@ -14,7 +14,7 @@ from fleetlife.numerics.trees import Trees
 # More trees gain a little, which is worth its time only in the model that is published.
 TREES, HELD_OUT_TREES = 48, 28
 # The first trees read every column. Each later one reads at most this many, drawn by their importance in the first.
-SCOUTS, MOST_COLUMNS = 4, 32
+PILOT_TREES, MOST_COLUMNS = 4, 32
 # A tree has room for this many leaves to a failure, within these bounds. Small leaves make a noisy forest but the best
 # pool, since the other learners are smooth.
 LEAVES_TO_A_FAILURE, FEWEST_LEAVES, MOST_LEAVES = 8, 800, 2400
@@ -93,14 +93,14 @@ def _grow(
     importance, nodes, leaves = np.full(width, 1e-9), [], []
     for seed in range(count):
         read, rows = np.arange(width), slice(seed % stride, None, stride)
-        if seed >= SCOUTS and width > MOST_COLUMNS:
+        if seed >= PILOT_TREES and width > MOST_COLUMNS:
             read = np.sort(random.choice(width, MOST_COLUMNS, replace=False, p=importance / importance.sum()))
         own, splits = inputs[:, read], max(int(split_share * len(read)), 1)
         grower = ExtraTreeRegressor(
             min_samples_leaf=max(round(leaf / stride), 1), max_features=splits, random_state=seed
         )
         tree = grower.fit(own[rows], target[rows], weight[rows], check_input=False).tree_
-        if seed < SCOUTS:
+        if seed < PILOT_TREES:
             importance += np.maximum(tree.compute_feature_importances().round(4), 0)
         nodes.append((tree.children_left, tree.children_right, read[np.maximum(tree.feature, 0)], tree.threshold))
         leaves.append(tree.apply(own))

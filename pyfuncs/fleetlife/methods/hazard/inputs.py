@@ -9,7 +9,7 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 # Far above the rounding of an age, so that a failure lies inside the range of time that ends with it.
 MARGIN = 1e-7
 # Added to an age to keep its logarithm finite.
-YOUNG = 0.05
+AGE_OFFSET = 0.05
 
 # One array for each attribute: numbers with NaN for the missing, or objects that are text or None.
 Attributes = tuple[np.ndarray, ...]

@@ -11,13 +11,13 @@ from fleetlife.methods.hazard import lifetimes
 from fleetlife.methods.hazard.inputs import Lifetimes
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 
 # The share of the weight that moves to the stages where no kind could be held out.
 USUAL_SHARE = 0.5
 SHARES: Floats = np.linspace(0, 1, 11)
 # Two held-out halves are only two trials of a new kind. The usual share counts as a third.
-TRUST = 2 / 3
+HELD_OUT_WEIGHT = 2 / 3
 
 
 def halves(lives: Lifetimes) -> tuple[int, list[str]] | None:
@@ -41,12 +41,12 @@ def weights(pool: Model, shares: Floats) -> Floats:
     return usual + shares[:, None] * (np.equal(list(pool["weights"]), "stages") - usual)
 
 
-def with_unseen_share(model: Model, risks: Floats, verdicts: Verdicts) -> Model:
+def with_unseen_share(model: Model, risks: Floats, outcomes: Outcomes) -> Model:
     """The pooled model, with the share for a new kind. `risks` are by learners that had not seen that row's kind."""
     served = ~np.isnan(risks[:, 0, 0])
-    risks, verdicts, pool = risks[served], verdicts[served], model["pool"]
-    if not verdicts.failed_lives:
+    risks, outcomes, pool = risks[served], outcomes[served], model["pool"]
+    if not outcomes.failed_lives:
         return model
     pooled = [risk_pool.pooled(pool, weights(pool, np.full(len(risks), share)), risks) for share in SHARES]
-    best = SHARES[np.argmin([verdicts.losses(each).sum() for each in pooled])]
-    return model | {"unseen_share": float(USUAL_SHARE + TRUST * (best - USUAL_SHARE))}
+    best = SHARES[np.argmin([outcomes.losses(each).sum() for each in pooled])]
+    return model | {"unseen_share": float(USUAL_SHARE + HELD_OUT_WEIGHT * (best - USUAL_SHARE))}

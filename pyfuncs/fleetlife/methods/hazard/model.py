@@ -14,7 +14,7 @@ from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.distribution import LEVELS, quantiles_from_cdf
 from fleetlife.numerics.log_logistic import to_target
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE, is_stale
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 from fleetlife.numerics.sampling import weighted_quantiles
 from fleetlife.numerics.silence import after_silence
 from fleetlife.sizes import FEW_FAILURES
@@ -32,7 +32,7 @@ OFFSET_SHARE = 0.1
 # Their weights at the start.
 LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0, "stages": 0.3}
 # The learners are all sound, so it takes more evidence to drop one than to drop a method.
-PULL = 0.1
+WEIGHT_PENALTY = 0.1
 
 
 @dataclass(frozen=True)
@@ -105,9 +105,9 @@ def risks_by(model: Model, landmarks: Landmarks, horizons: Floats) -> Floats:
     return risks @ shares
 
 
-def with_pool(model: Model, risks: Floats, verdicts: Verdicts) -> Model:
+def with_pool(model: Model, risks: Floats, outcomes: Outcomes) -> Model:
     """The model ready to forecast. `risks` are from `risks_by`, by learners that had not seen those lives."""
-    return model | {"pool": risk_pool.learn(risks, verdicts, LEARNERS, PULL, model["failures"])}
+    return model | {"pool": risk_pool.learn(risks, outcomes, LEARNERS, WEIGHT_PENALTY, model["failures"])}
 
 
 def forecast(model: Model, landmarks: Landmarks) -> Forecast:

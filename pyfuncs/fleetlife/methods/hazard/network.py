@@ -11,7 +11,7 @@ from fleetlife.methods.hazard.inputs import Examples
 from fleetlife.numerics.adam import Adam
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.log_logistic import risks_by, softplus
-from fleetlife.numerics.sampling import dealt
+from fleetlife.numerics.sampling import stratified_folds
 
 MEMBERS, WIDTH = 5, 32
 STEPS, BATCH, LEARNING_RATE = 250, 128, 0.03
@@ -20,13 +20,13 @@ PENALTY = 0.6
 LOG_SPREADS = (-4.5, 1.0)
 # Each row's gradient is scaled by the root of its spread over this, or the easy rows would drown out the rest.
 USUAL_SPREAD = 0.3
-# In spreads: a row that nothing could have forecast teaches no more than this.
-LARGEST_LESSON = 9.0
+# The gradient for the spread is clipped here, so that a row which nothing could have forecast does not decide it.
+LARGEST_GRADIENT = 9.0
 
 
 def fit(columns: Floats, target: Floats, examples: Examples, lives: float) -> Model:
     """`target` is that of each example's time left, and `lives` the number of lives that the examples are worth."""
-    member = dealt(examples.life, examples.failed, MEMBERS)
+    member = stratified_folds(examples.life, examples.failed, MEMBERS)
     layers = _train(columns, target, examples.failed, examples.weight * (member != np.arange(MEMBERS)[:, None]), lives)
     model = {name: layer.astype(float).round(6).tolist() for name, layer in layers.items()}
     held_out = _outputs(model, columns)[0][member, np.arange(len(member))]
@@ -82,7 +82,7 @@ def _gradient(outputs: Floats, target: Floats, failed: Floats) -> Floats:
     end, now = (target - centre) / spread, -centre / spread
     # The logistic function by way of tanh, which is several times faster.
     at_end, at_start = ((1 + failed) * np.tanh(end / 2) + 1 - failed) / 2, (np.tanh(now / 2) + 1) / 2
-    by_spread = failed - (at_end * end - at_start * now).clip(-LARGEST_LESSON, LARGEST_LESSON)
+    by_spread = failed - (at_end * end - at_start * now).clip(-LARGEST_GRADIENT, LARGEST_GRADIENT)
     # A spread that is held at its bound would be pushed beyond it for ever.
     by_spread *= np.where(by_spread > 0, log_spread > LOG_SPREADS[0], log_spread < LOG_SPREADS[1])
     return np.array([(at_start - at_end) / spread, by_spread]) * np.sqrt(spread / USUAL_SPREAD)

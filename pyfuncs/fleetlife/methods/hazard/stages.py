@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from fleetlife.methods.contract import Model
-from fleetlife.methods.hazard.inputs import YOUNG, Examples
+from fleetlife.methods.hazard.inputs import AGE_OFFSET, Examples
 from fleetlife.numerics.arrays import Flags, Floats
 from fleetlife.numerics.linear import least_squares
 from fleetlife.numerics.log_logistic import risks_by
@@ -25,7 +25,7 @@ LOGISTIC_SCALE = np.sqrt(3) / np.pi
 
 
 def fit(columns: Floats, age: Floats, target: Floats, examples: Examples) -> Model:
-    first, last = np.quantile(np.log(age + YOUNG), [0.005, 0.98])
+    first, last = np.quantile(np.log(age + AGE_OFFSET), [0.005, 0.98])
     knots = np.linspace(first, last, STAGES)
     inputs, lines = _with_age(columns, age), []
     for nearness in _tents(knots, age).T:
@@ -46,11 +46,11 @@ def predict(model: Model, columns: Floats, age: Floats, edges: Floats, clusterin
 
 
 def _with_age(columns: Floats, age: Floats) -> Floats:
-    return np.column_stack([np.ones(len(age)), np.log(age + YOUNG), columns])
+    return np.column_stack([np.ones(len(age)), np.log(age + AGE_OFFSET), columns])
 
 
 def _tents(knots: Floats, age: Floats) -> Floats:
-    return np.column_stack([np.interp(np.log(age + YOUNG), knots, unit) for unit in np.eye(STAGES)])
+    return np.column_stack([np.interp(np.log(age + AGE_OFFSET), knots, unit) for unit in np.eye(STAGES)])
 
 
 def _fit_line(inputs: Floats, seen: Floats, failed: Flags, weight: Floats, failures: int) -> tuple[Floats, float]:

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyRelation
 
 from fleetlife.evaluation.censoring import Watch
 from fleetlife.numerics.arrays import Floats
-from fleetlife.numerics.risk_pool import Verdicts
+from fleetlife.numerics.risk_pool import Outcomes
 from fleetlife.numerics.sampling import weighted_quantiles
 
 # The shares of the held-out forecasts' failures that have come by each horizon.
@@ -22,11 +22,11 @@ def thinned(cases: pl.DataFrame) -> pl.DataFrame:
     return cases.with_columns(pl.col("weight") * stride).filter(kept)
 
 
-def verdicts_of(cases: pl.DataFrame, fold_lives: DuckDBPyRelation) -> Verdicts:
+def outcomes_of(cases: pl.DataFrame, fold_lives: DuckDBPyRelation) -> Outcomes:
     """`cases` has life_id, scaled_age, time_left, is_failed and weight."""
     failed = cases.filter("is_failed")
     if failed.is_empty():
-        return Verdicts(np.ones(1), cases["life_id"].to_numpy(), *np.zeros((2, len(cases), 1), dtype=bool))
+        return Outcomes(np.ones(1), cases["life_id"].to_numpy(), *np.zeros((2, len(cases), 1), dtype=bool))
     times = weighted_quantiles(failed["time_left"].to_numpy(), failed["weight"].to_numpy(), HORIZON_SHARES)
     # Just past each time, since a forecast may put a step at it.
     horizons = np.unique(times.round(7)) + 2e-7
@@ -39,4 +39,4 @@ def verdicts_of(cases: pl.DataFrame, fold_lives: DuckDBPyRelation) -> Verdicts:
     for column, horizon in enumerate(horizons):
         judged = watch.outcomes(moments, horizon)
         fails[judged["case"], column], weight[judged["case"], column] = judged["fails"], judged["weight"]
-    return Verdicts(horizons, cases["life_id"].to_numpy(), fails, weight)
+    return Outcomes(horizons, cases["life_id"].to_numpy(), fails, weight)
