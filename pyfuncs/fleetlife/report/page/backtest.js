@@ -9,7 +9,6 @@ const FEWEST_IN_BAND = 5;
 // The row of the middle horizon, which the sentences, the chart and the inspections are about.
 const mainRisks = () => data.risks[Math.floor((data.risks.length - 1) / 2)];
 const atMainHorizon = (rows) => rows.filter((each) => each.horizon === mainRisks().horizon);
-const fixed = (value) => value?.toFixed(2) ?? NONE;
 const beside = (ours, byAge) => [element("strong", ours), element("small", `by age ${byAge}`)];
 const noRisks = () =>
   data.metrics.some((each) => each.basis === "backtest")

@@ -31,7 +31,7 @@ function signalsChart() {
     bars("Signal ranking", data.signals, {
       label: (signal) => signal.signal,
       value: (signal) => signal.score,
-      text: (signal) => signal.score?.toFixed(2) ?? NONE,
+      text: (signal) => fixed(signal.score),
       isMarked: (signal) => signal.is_selected,
       axis: { label: "Score: how well it shows wear", domain: [0, 1] },
     }),

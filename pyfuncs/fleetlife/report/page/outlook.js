@@ -35,60 +35,40 @@ function showOutlook() {
     `${expected(period.cumulative_failures, period.cumulative_p05, period.cumulative_p95)} by ${edgeInWords(period, "end")}`;
   const now = { ...periods[0], period_end: 0, period_ends_at: periods[0].period_starts_at };
   const running = [{ ...now, cumulative_failures: 0, cumulative_p05: 0, cumulative_p95: 0 }, ...periods];
-  const marginLeft = 24 + 8 * count(data.fleet.units).length;
+  const failuresChart = (description, marks, tip) =>
+    chart(description, WIDTH.half, {
+      x,
+      marginLeft: 24 + 8 * count(data.fleet.units).length,
+      y: { label: "Failures", grid: true, ticks: 5 },
+      marks: [...marks, Plot.ruleY([0], { stroke: COLOUR.muted }), Plot.tip(periods, Plot.pointerX(tip))],
+    });
+  const inEach = failuresChart(
+    "Expected failures in each period",
+    [
+      Plot.rectY(periods, {
+        x1: start,
+        x2: end,
+        y: "expected_failures",
+        fill: COLOUR.pale,
+        insetLeft: 1,
+        insetRight: 1,
+      }),
+      Plot.ruleX(periods, { x: middle, y1: "failures_p05", y2: "failures_p95", stroke: COLOUR.main, strokeWidth: 1.5 }),
+    ],
+    { x: middle, y: "expected_failures", title: within },
+  );
+  const inAll = failuresChart(
+    "Expected failures in all",
+    [
+      Plot.areaY(running, { x: end, y1: "cumulative_p05", y2: "cumulative_p95", fill: COLOUR.main, fillOpacity: 0.18 }),
+      Plot.line(running, { x: end, y: "cumulative_failures", stroke: COLOUR.main, strokeWidth: 2 }),
+    ],
+    { x: end, y: "cumulative_failures", title: until },
+  );
   fill(
     "outlook",
     outlookTable(periods),
-    row(
-      "even",
-      panel(
-        "Failures in each period",
-        chart("Expected failures in each period", WIDTH.half, {
-          x,
-          marginLeft,
-          y: { label: "Failures", grid: true, ticks: 5 },
-          marks: [
-            Plot.rectY(periods, {
-              x1: start,
-              x2: end,
-              y: "expected_failures",
-              fill: COLOUR.pale,
-              insetLeft: 1,
-              insetRight: 1,
-            }),
-            Plot.ruleX(periods, {
-              x: middle,
-              y1: "failures_p05",
-              y2: "failures_p95",
-              stroke: COLOUR.main,
-              strokeWidth: 1.5,
-            }),
-            Plot.ruleY([0], { stroke: COLOUR.muted }),
-            Plot.tip(periods, Plot.pointerX({ x: middle, y: "expected_failures", title: within })),
-          ],
-        }),
-      ),
-      panel(
-        "Failures in all",
-        chart("Expected failures in all", WIDTH.half, {
-          x,
-          marginLeft,
-          y: { label: "Failures", grid: true, ticks: 5 },
-          marks: [
-            Plot.areaY(running, {
-              x: end,
-              y1: "cumulative_p05",
-              y2: "cumulative_p95",
-              fill: COLOUR.main,
-              fillOpacity: 0.18,
-            }),
-            Plot.line(running, { x: end, y: "cumulative_failures", stroke: COLOUR.main, strokeWidth: 2 }),
-            Plot.ruleY([0], { stroke: COLOUR.muted }),
-            Plot.tip(periods, Plot.pointerX({ x: end, y: "cumulative_failures", title: until })),
-          ],
-        }),
-      ),
-    ),
+    row("even", panel("Failures in each period", inEach), panel("Failures in all", inAll)),
     remark(
       BY_PART ? "This counts the whole fleet's machines, each at its first failure. " : "This is the whole fleet. ",
       "Lines and shading are 90% intervals. ",

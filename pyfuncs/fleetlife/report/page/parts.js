@@ -22,6 +22,8 @@ function element(selector, ...rest) {
 
 // Isolated, so that an id in a right-to-left script cannot reorder the figures beside it.
 const name = (text) => element("bdi", text);
+const withCommas = (items) => items.map((item, index) => [index ? ", " : "", item]);
+const methodName = (method) => (method === "ensemble" ? element("strong", method) : method);
 const remark = (...text) => element("p.remark", ...text);
 const modelLacks = (text) => remark(data.run.model_version ? text : "No model has been fitted.");
 const row = (layout, ...panels) => element(`div.row.${layout}`, ...panels);

@@ -11,7 +11,8 @@ const words = (code) => code.replaceAll("_", " ");
 const count = (value) => value?.toLocaleString("en") ?? NONE;
 const plural = (value, noun, nouns = `${noun}s`) => `${count(value)} ${value === 1 ? noun : nouns}`;
 const clipped = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
-const timeLabel = (text) => `${text} (${clipped(data.run.time_unit ?? "time", 24)})`;
+const TIME_UNIT = `(${clipped(data.run.time_unit ?? "time", 24)})`;
+const timeLabel = (text) => `${text} ${TIME_UNIT}`;
 
 function number(value, digits = 3) {
   if (value == null) return NONE;
@@ -33,13 +34,13 @@ function time(value, roundingMode = "halfExpand") {
   return value.toLocaleString("en", style).replace("-", "−");
 }
 
+const fixed = (value) => value?.toFixed(2) ?? NONE;
 const signedTime = (value) => (value > 0 && time(value) !== time(0) ? "+" : "") + time(value);
 const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul_p05)}–${time(rul_p95)}`);
 const percent = (share) => (share == null ? NONE : share > 0.99 && share < 1 ? ">99%" : `${Math.round(100 * share)}%`);
 
 const share = (value, digits = 2) => (value == null ? NONE : `${number(100 * value, digits)}%`);
-const span = (value) =>
-  `${number(value)} ${data.run.time_unit === "days" ? "days" : `(${clipped(data.run.time_unit ?? "time", 24)})`}`;
+const span = (value) => `${number(value)} ${data.run.time_unit === "days" ? "days" : TIME_UNIT}`;
 
 // A forecast is never certain, so rounding must not make it look so.
 const chance = (probability) => (probability < 1e-4 ? "<0.01%" : probability > 0.99 ? ">99%" : share(probability));

@@ -75,7 +75,7 @@ function errorTable() {
   return [
     table(
       [
-        ["Method", (method) => (method === "ensemble" ? element("strong", method) : method)],
+        ["Method", methodName],
         ...shares.map((share) => [share === "all" ? "Whole life" : `At ${share} of life`, cell(share), "bars"]),
       ],
       d3.sort(
@@ -97,7 +97,7 @@ function partRisksPanel() {
     ["Failures", (each) => count(each.failures), "number"],
     ["Expected", (each) => share(each.expected_share), "number"],
     ["Seen", (each) => share(each.seen_share), "number"],
-    ["AUC", (each) => each.auc?.toFixed(2) ?? NONE, "number"],
+    ["AUC", (each) => fixed(each.auc), "number"],
   ];
   return data.part_risks.length > 0 && panel("The same for each part", table(columns, data.part_risks));
 }

@@ -67,13 +67,12 @@ function healthChart(machine) {
 }
 
 function similarLives(unit) {
-  const describe = (match, index) => [
-    index ? ", " : "",
+  const describe = (match) => [
     name(match.unit_id),
     `${match.life_number > 1 ? ` life ${match.life_number}` : ""} (${time(match.remaining_life)}${match.has_failed ? "" : ", estimated"})`,
   ];
   const matches = unit.similar_lives?.map(describe);
-  return matches && element("p.similar", "Most like these past lives, with what each had left: ", matches, ".");
+  return matches && element("p.similar", "Most like these past lives, with what each had left: ", withCommas(matches), ".");
 }
 
 // The quantiles are joined by straight lines, so even bins give a density that stays finite where two coincide.
@@ -109,14 +108,13 @@ function densityChart(unit) {
 
 function opinionsTable(unit) {
   const longest = d3.max(unit.opinions, (opinion) => opinion.rul_p95) || 1;
-  const method = (opinion) => (opinion.method === "ensemble" ? element("strong", "ensemble") : opinion.method);
   const range = (opinion) => [
     opinion.rul_p50 != null && [interval(opinion), rangeBar(opinion, longest)],
     opinion.status !== "ok" && element("small.weaker", words(opinion.status)),
   ];
   return table(
     [
-      ["Method", method],
+      ["Method", (opinion) => methodName(opinion.method)],
       ["Remaining life", (opinion) => time(opinion.rul_p50), "number"],
       ["90% interval", range, "interval"],
     ],
@@ -144,8 +142,8 @@ function partsTable(unit) {
 }
 
 function modesSentence(unit) {
-  const modes = unit.modes?.map(({ mode, share }, index) => [index ? ", " : "", name(mode), ` ${percent(share)}`]);
-  return modes && element("p.modes", "How it is likely to fail: ", modes, ".");
+  const modes = unit.modes?.map(({ mode, share }) => [name(mode), ` ${percent(share)}`]);
+  return modes && element("p.modes", "How it is likely to fail: ", withCommas(modes), ".");
 }
 
 function showUnit(unit) {

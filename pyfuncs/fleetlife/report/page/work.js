@@ -8,8 +8,8 @@ const SOON = data.week
   ? { title: "This week's work", tab: "This week", end: data.week }
   : { title: "The next period's work", tab: "Next period", end: data.periods[0]?.period_ends_at };
 
-const due = (job) =>
-  job.due_in === 0 ? "Now" : job.due_at ? day(moment(job.due_at), { hasWeekday: true }) : `in ${time(job.due_in)}`;
+const dayOfWeek = (stamp) => day(moment(stamp), { hasWeekday: true });
+const due = (job) => (job.due_in === 0 ? "Now" : job.due_at ? dayOfWeek(job.due_at) : `in ${time(job.due_in)}`);
 const total = (key, ...tabs) =>
   d3.sum(
     data.work.filter((each) => tabs.includes(each.tab) && isChosen(each)),
@@ -45,15 +45,7 @@ function asVisits(jobs) {
 
 function partsCell(job) {
   const [first, ...others] = (job.together ?? [job]).map((each) => name(each.part));
-  return [
-    element("strong", first),
-    others.length > 0 &&
-      element(
-        "small",
-        "with ",
-        others.map((part, index) => [index ? ", " : "", part]),
-      ),
-  ];
+  return [element("strong", first), others.length > 0 && element("small", "with ", withCommas(others))];
 }
 
 function jobColumns() {
@@ -63,8 +55,7 @@ function jobColumns() {
     return [
       [
         "Planned stop",
-        (risk) =>
-          element("strong", risk.stop_at ? day(moment(risk.stop_at), { hasWeekday: true }) : number(risk.stop_time, 6)),
+        (risk) => element("strong", risk.stop_at ? dayOfWeek(risk.stop_at) : number(risk.stop_time, 6)),
         "date",
       ],
       ...who,
@@ -100,9 +91,7 @@ function workTiles() {
   const tile = (value, label, isAlarming) =>
     element(isAlarming ? "div.tile.alarming" : "div.tile", element("b", value), label);
   const [stops, left] = [total("stops", "soon"), total("jobs", "left")];
-  const until = SOON.end
-    ? `by ${day(moment(SOON.end), { hasWeekday: true })}`
-    : `within ${span(data.outlook[0].period_end)}`;
+  const until = SOON.end ? `by ${dayOfWeek(SOON.end)}` : `within ${span(data.outlook[0].period_end)}`;
   return element(
     "div.figures",
     tile(count(stops), `${stops === 1 ? "job needs" : "jobs need"} a stop now`, stops > 0),
