@@ -15,7 +15,7 @@ import polars as pl
 import pyarrow as pa
 
 from fleetlife.catalogue import published_tables
-from fleetlife.cli.arguments import COMMANDS
+from fleetlife.cli.commands import COMMANDS
 from fleetlife.config import Config
 from fleetlife.config.loading import DEFAULT_FILE, FIELDS, configure
 from fleetlife.errors import InputError

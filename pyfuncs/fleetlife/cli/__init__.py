@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pkgutil import resolve_name
 from typing import NoReturn
 
 from fleetlife.address import without_passwords
@@ -30,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _print_any_text()
     try:
         command, config, extra = parse(arguments)
-        command.action(config, extra)
+        resolve_name(f"{__name__}.{command.action}")(config, extra)
     except FleetlifeError as error:
         return _fail(str(error), error.exit_code)
     except KeyboardInterrupt:

@@ -1,4 +1,4 @@
-"""The commands and their flags. The flags are made from the fields of `Config`."""
+"""Parses the command line. The flags are made from the fields of `Config`."""
 
 import argparse
 from collections.abc import Sequence
@@ -7,61 +7,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fleetlife.address import without_passwords
-from fleetlife.cli import actions, analysts, inspection, lives
-from fleetlife.cli.command import READING, Command
+from fleetlife.cli.commands import COMMANDS, READING, Command
 from fleetlife.config import Config
 from fleetlife.config.loading import DEFAULT_FILE, FIELDS, configure, flag_of
-
-# Each of these belongs only to the commands that name it.
-INPUTS = ("history", "fleet", "events", "history_events", "truth", "append", "start_over", "same_fleet")
-FORMAT: dict[str, dict[str, Any]] = {"--format": {"choices": ["table", "csv", "json"], "default": "table"}}
-
-
-def _job(*inputs: str) -> tuple[str, ...]:
-    return tuple(name for name in FIELDS if name in inputs or name not in INPUTS)
-
-
-COMMANDS = {
-    "demo": Command("run the whole job on a simulated fleet", actions.demo, ("out", "horizon", "methods", "quiet")),
-    "run": Command(
-        "the nightly job: take in, fit or adapt, score, check and publish",
-        actions.run,
-        _job("history", "fleet", "events", "history_events", "append", "start_over", "same_fleet"),
-    ),
-    "fit": Command("fit a model on past lives", actions.fit, _job("history", "events", "history_events")),
-    "score": Command("forecast a fleet with the stored model", actions.score, _job("fleet", "events", "append")),
-    "evaluate": Command(
-        "score the published forecasts against --truth, or back-test on held-out units",
-        actions.evaluate,
-        _job("truth", "history", "events", "history_events"),
-    ),
-    "tune": Command(
-        "try a grid of Markov chains on held-out units, and choose one for later fits",
-        actions.tune,
-        _job("history", "events", "history_events"),
-    ),
-    "publish": Command(
-        "copy the published tables to PostgreSQL, without a run", actions.publish, ("out", "publish_to", "quiet")
-    ),
-    "models": Command("list the model versions and the decisions about them", actions.models, ("out",), FORMAT),
-    "rollback": Command(
-        "go back to an earlier model, and forecast the stored fleet with it",
-        actions.rollback,
-        _job(),
-        {"version": {"nargs": "?", "type": int, "help": "the model to go back to (otherwise the one before)"}},
-    ),
-    "lives": Command("list the stored lives, and whether the model has learned them", lives.lives, ("out",), FORMAT),
-    "forget": Command("leave stored lives out from now on, and refit without them", lives.forget, _job(), lives.CHOICE),
-    "recall": Command("learn stored lives that were left out, and refit with them", lives.recall, _job(), lives.CHOICE),
-    "sql": Command(
-        "query the published tables",
-        actions.sql,
-        ("out",),
-        {"query": {"help": "SQL in DuckDB's dialect"}} | FORMAT,
-    ),
-    **inspection.COMMANDS,
-    **analysts.COMMANDS,
-}
 
 
 def parse(arguments: Sequence[str] | None) -> tuple[Command, Config, argparse.Namespace]:

@@ -2,13 +2,10 @@
 
 import json
 from argparse import Namespace
-from pathlib import Path
 
 from fleetlife import intake
 from fleetlife.address import as_place
-from fleetlife.cli.command import READING, Command
 from fleetlife.config import Config
-from fleetlife.config.loading import DEFAULT_FILE
 from fleetlife.errors import InputError
 from fleetlife.intake.proposed_config import as_toml
 
@@ -25,23 +22,3 @@ def inspect(config: Config, arguments: Namespace) -> None:
             raise InputError(f"{file} cannot be written ({error.strerror}). Give --write-config a new path.") from None
     if report["refusals"]:
         raise InputError(f"{path}: {' '.join(report['refusals'])}")
-
-
-COMMANDS = {
-    "inspect": Command(
-        "show how a file would be read",
-        inspect,
-        READING,
-        {
-            "path": {"help": "a file, a folder, a glob, or an s3:// or postgresql:// address"},
-            "--json": {"action": "store_true", "help": "print JSON"},
-            "--write-config": {
-                "type": Path,
-                "nargs": "?",
-                "const": DEFAULT_FILE,
-                "metavar": "FILE",
-                "help": f"write what was decided as options to edit (otherwise ./{DEFAULT_FILE})",
-            },
-        },
-    ),
-}
