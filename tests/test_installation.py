@@ -1,19 +1,16 @@
-"""The ways in: a wheel, and plain dbt in the checkout."""
+"""The command, as a wheel installs it."""
 
-import json
 import os
-import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
-import duckdb
+import pytest
 
 from jobs import table
 from public_data import ROOT
 
-BIN = Path(sys.executable).parent
+pytestmark = pytest.mark.long
 
 
 def test_a_wheel_runs_from_any_folder_without_writing_to_itself_and_may_be_moved(tmp_path):
@@ -50,19 +47,3 @@ def test_a_wheel_runs_from_any_folder_without_writing_to_itself_and_may_be_moved
     # The warehouse keeps dbt's parse, which knows where the seeds were.
     moved = site.rename(tmp_path / "moved")
     assert "Forecast 60" in run_from(moved, "score", "--fleet=warehouse/demo/simulated_fleet.csv").stdout
-
-
-def test_plain_dbt_builds_tests_and_documents_the_checkout(tmp_path):
-    for name in ("dbt_project.yml", "profiles.yml", "selectors.yml"):
-        shutil.copy(ROOT / name, tmp_path)
-    for name in ("models", "macros", "seeds", "tests/sql"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    for command in (["build"], ["docs", "generate"]):
-        printed = subprocess.run([BIN / "dbt", *command], cwd=tmp_path, capture_output=True, text=True)
-        assert printed.returncode == 0, printed.stdout[-3000:]
-        assert "deprecat" not in printed.stdout.lower()
-
-    with duckdb.connect(tmp_path / "checkout.duckdb", read_only=True) as connection:
-        assert connection.execute("select count(rul_p50) from rul_forecasts").fetchall() == [(20,)]
-    nodes = json.loads((tmp_path / "target" / "manifest.json").read_text())["nodes"].values()
-    assert [node["name"] for node in nodes if node["resource_type"] == "model" and not node["description"]] == []

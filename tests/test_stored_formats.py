@@ -24,11 +24,16 @@ from jobs import assert_same_rows, fleetlife, manifest, saved, stored, table
 ARCHIVES = Path(__file__).parent / "warehouses"
 
 
+def unpack(name, folder):
+    """Returns the archive's warehouse."""
+    with tarfile.open(ARCHIVES / f"{name}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "warehouse"
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_released_warehouse_keeps_its_tables_and_its_forecasts(version, tmp_path):
-    with tarfile.open(ARCHIVES / f"format-{version}.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    warehouse = tmp_path / "warehouse"
+    warehouse = unpack(f"format-{version}", tmp_path)
     released = {name: table(warehouse, name) for name in manifest(warehouse)["tables"]}
     assert released.keys() <= published_tables().keys()
 
@@ -42,11 +47,10 @@ def test_a_released_warehouse_keeps_its_tables_and_its_forecasts(version, tmp_pa
     assert_same_rows(found, expected, ["unit_id", "method"], tolerance)
 
 
+@pytest.mark.long
 def test_a_warehouse_of_format_1_with_some_nights_behind_it_scores_appends_refits_and_rolls_back(tmp_path):
     """It has two batches, two models, four nights, and a failed unit that has left the fleet."""
-    with tarfile.open(ARCHIVES / "format-1-nights.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    warehouse = tmp_path / "warehouse"
+    warehouse = unpack("format-1-nights", tmp_path)
     kept = {name: table(warehouse, name) for name in ("model_versions", "rul_history", "forecast_outcomes")}
     forecasts, night = table(warehouse, "rul_forecasts"), {"fleet": tmp_path / "tonight.csv", "append": True}
 
@@ -73,14 +77,14 @@ def test_a_warehouse_of_format_1_with_some_nights_behind_it_scores_appends_refit
     assert table(warehouse, "stored_lives")["failures"].sum() == 21
     for name, rows in kept.items():
         rows = rows.drop("is_active", strict=False)
+        assert len(rows) > 0, name
         assert rows.join(table(warehouse, name), on=rows.columns, how="anti", nulls_equal=True).is_empty()
 
 
 def test_no_allowed_xgboost_is_older_than_the_one_that_saved_a_released_model(tmp_path):
     """An older one reads such a model without complaint, and shifts every prediction."""
-    with tarfile.open(ARCHIVES / "format-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    saved_by = re.search(r"version\W+(\d+),(\d+)", str(stored(tmp_path / "warehouse", "boosted_model").rows())).groups()
+    model = stored(unpack("format-1", tmp_path), "boosted_model")
+    saved_by = re.search(r"version\W+(\d+),(\d+)", str(model.rows())).groups()
     floors = re.findall(r'"xgboost(?:-cpu)?>=([\d.]+)', (PROJECT / "pyproject.toml").read_text())
     assert floors and all(Version(floor) >= Version(".".join(saved_by)) for floor in floors)
 

@@ -20,7 +20,7 @@ def pages(warehouse):
 
 def test_the_option_publishes_a_page_for_each_suite_that_ran(scored):
     checks = table(scored / "warehouse", "check_results").filter(stage="score")
-    assert pages(scored / "warehouse") == sorted(set(checks.select("suite", "stage").rows()))
+    assert pages(scored / "warehouse") == sorted(set(checks.select("suite", "stage").rows())) != []
 
 
 def test_the_site_has_every_stage_of_its_own_run_and_nothing_of_an_earlier_one(warehouse):

@@ -6,11 +6,18 @@ import sys
 from pathlib import Path
 
 import duckdb
+import pytest
+import yaml
 
 import fleetlife
+from dbt_projects import ENVIRONMENT
 from fleetlife.catalogue import published_tables
+from fleetlife.job.dbt_vars import NAMES, PREFIX
 from fleetlife.project import PROJECT, read_yaml
 from jobs import fingerprint, table
+from manual import block, blocks, commands, text_of
+
+EXAMPLE = PROJECT / "integration_tests"
 
 
 def test_an_installed_package_builds_the_lineage_site_and_is_left_untouched(tmp_path):
@@ -21,7 +28,8 @@ def test_an_installed_package_builds_the_lineage_site_and_is_left_untouched(tmp_
         shutil.copy(PROJECT / file, package / "dbt_project")
     before = set(package.rglob("*"))
     variables = {"PYTHONPATH": str(package.parent), "PYTHONDONTWRITEBYTECODE": "1", "DBT_PROFILE": "someone_elses"}
-    subprocess.run([sys.executable, "-m", "fleetlife", "docs"], cwd=tmp_path, env=os.environ | variables, check=True)
+    [words] = commands(block("analysts", "sh", "fleetlife docs"))
+    subprocess.run([sys.executable, "-m", "fleetlife", *words], cwd=tmp_path, env=os.environ | variables, check=True)
     site = (tmp_path / "warehouse" / "lineage" / "index.html").read_text()
     assert set(package.rglob("*")) == before
     assert str(package / "dbt_project") in site
@@ -35,18 +43,27 @@ def test_every_published_table_has_an_exposure():
     assert exposed == set(published_tables()), "List each published table in models/marts/_exposures.yml."
 
 
-def test_the_manuals_own_dbt_project_builds_on_the_published_tables(scored, tmp_path, examples):
+@pytest.mark.long
+def test_the_manuals_own_dbt_project_builds_on_the_published_tables(scored, tmp_path):
     warehouse = shutil.copytree(scored / "warehouse", tmp_path / "warehouse", symlinks=True)
     before = fingerprint(warehouse)
-    for content in [*examples("analysts", "yaml"), *examples("analysts", "sql")]:
+    for content in [*blocks("analysts", "yaml"), *blocks("analysts", "sql")]:
         path = tmp_path / content.split()[1]
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(content)
-    [command] = [code for code in examples("analysts", "sh") if "dbt build" in code]
-    variables = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    subprocess.run(command, shell=True, cwd=tmp_path, env=os.environ | variables, check=True)
+    command = block("analysts", "sh", "dbt build")
+    subprocess.run(command, shell=True, cwd=tmp_path, env=os.environ | ENVIRONMENT, check=True)
     with duckdb.connect(tmp_path / "planning" / "planning.duckdb") as connection:
         soonest = dict(connection.sql("select site, soonest_failure from site_risk").fetchall())
     lives = dict(table(warehouse, "rul_forecasts").select("unit_id", "rul_p50").rows())
-    assert soonest == {"North": lives["007"], "-South": lives["=1+1"], None: lives["pump 3"]}
+    north, south = min(lives.pop("007"), lives.pop("pump-0104")), lives.pop("=1+1")
+    assert soonest == {"North": north, "-South": south, None: min(lives.values())}
     assert fingerprint(warehouse) == before
+
+
+def test_the_manual_shows_the_project_that_is_tested_and_names_only_real_vars():
+    shown = {block.split()[1]: yaml.safe_load(block) for block in reversed(blocks("dbt", "yaml"))}
+    assert shown["dbt_project.yml"]["vars"].items() <= read_yaml(EXAMPLE / "dbt_project.yml")["vars"].items()
+    for name in ("profiles.yml", "selectors.yml"):
+        assert shown[name] == read_yaml(EXAMPLE / name)
+    assert set(re.findall(rf"{PREFIX}(\w+)", text_of("dbt"))) <= NAMES

@@ -1,7 +1,9 @@
+import codecs
 import csv
 import math
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import openpyxl
 import polars as pl
@@ -11,6 +13,7 @@ from polars.testing import assert_frame_equal
 from fleetlife.catalogue import published_tables
 from fleetlife.warehouse import export
 from jobs import fleetlife, table
+from manual import block, commands
 
 FORMULAS = [
     "=1+1",
@@ -48,13 +51,17 @@ def read_csv(path, **dialect):
         return list(csv.reader(file, **dialect))
 
 
-def test_csv_holds_every_table_and_every_digit(simulated, tmp_path):
-    said = fleetlife("export", out=simulated / "warehouse", to=tmp_path / "export").out
-    assert "apostrophe" not in said
-    assert {path.name for path in (tmp_path / "export").iterdir()} == {f"{name}.csv" for name in published_tables()}
+def test_the_manuals_commands_write_every_table_with_every_digit_and_a_workbook_of_two(warehouse, monkeypatch):
+    monkeypatch.chdir(warehouse.parent)
+    as_csv, as_workbook = commands(block("analysts", "sh", "export"))
+    assert "apostrophe" not in fleetlife(*as_csv).out
+    assert {path.name for path in Path("export").iterdir()} == {f"{name}.csv" for name in published_tables()}
     for name in published_tables():
-        published = table(simulated / "warehouse", name)
-        assert_frame_equal(pl.read_csv(tmp_path / "export" / f"{name}.csv", schema=published.schema), published)
+        published = table(warehouse, name)
+        assert_frame_equal(pl.read_csv(f"export/{name}.csv", schema=published.schema), published, check_exact=True)
+    assert Path("export/units.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    fleetlife(*as_workbook)
+    assert openpyxl.load_workbook("export/fleet.xlsx").sheetnames == ["rul_forecasts", "units", "columns"]
 
 
 @pytest.mark.parametrize("separator", ",;\t")

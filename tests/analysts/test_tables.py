@@ -47,11 +47,12 @@ def test_the_database_and_the_parquet_files_hold_the_same_rows(database, simulat
         assert database.table(name).pl().equals(table(simulated / "warehouse", name)), name
 
 
-@pytest.mark.parametrize("name", published_tables())
-def test_keys_are_unique(simulated, name):
-    key = published_tables()[name].key
-    rows = table(simulated / "warehouse", name)
-    assert len(rows) <= (rows.n_unique(key) if key else 1)
+@pytest.mark.parametrize("night", ["simulated", "scored"])
+def test_keys_are_unique(request, night):
+    for name, described in published_tables().items():
+        rows = table(request.getfixturevalue(night) / "warehouse", name)
+        assert set(described.key) <= set(rows.columns), name
+        assert len(rows) <= (rows.n_unique(described.key) if described.key else 1), name
 
 
 def test_a_table_whose_method_was_not_asked_for_has_its_columns_and_no_rows(scored):
@@ -72,8 +73,9 @@ def test_tables_that_nothing_has_filled_are_published_empty_with_the_same_types(
 def test_units_has_the_users_attributes_for_the_fleet_and_nulls_where_none_were_given(scored):
     units = fleetlife.read_table("units", out=scored / "warehouse")
     assert units.columns == ["unit_id", "site", "@rating"]
-    assert set(units.rows()) == {("007", "North", 55), ("=1+1", "-South", 75), ("pump 3", None, None)}
-    assert any("1 of 3 units have no row in --units" in note for note in manifest(scored / "warehouse")["notes"])
+    assert set(units.drop_nulls().rows()) == {("007", "North", 55), ("=1+1", "-South", 75), ("pump-0104", "North", 55)}
+    assert len(units) == 8 and ("pump 3", None, None) in units.rows()
+    assert any("5 of 8 units have no row in --units" in note for note in manifest(scored / "warehouse")["notes"])
 
 
 def test_each_unit_has_three_drivers_in_order_of_strength(simulated):
@@ -82,11 +84,3 @@ def test_each_unit_has_three_drivers_in_order_of_strength(simulated):
     for unit in drivers.partition_by("unit_id"):
         assert unit["driver_rank"].to_list() == [1, 2, 3]
         assert unit["share"].is_sorted(descending=True) and unit["share"].sum() <= 1
-
-
-def test_every_example_query_returns_rows(simulated, scored, examples):
-    queries = examples("tables", "sql")
-    assert len(queries) >= 10
-    for query in queries:
-        folder = scored if "site" in query else simulated
-        assert len(fleetlife.sql(query, out=folder / "warehouse")), query

@@ -96,6 +96,32 @@ def test_the_table_sorts_searches_turns_pages_and_opens_a_unit(simulated, visit)
     assert (listed(page), page.inner_text("#place")) == ([], "No listed unit matches.")
 
 
+def test_the_spares_the_units_risks_the_policies_and_the_model_are_those_of_the_tables(simulated, visit):
+    warehouse = simulated / "warehouse"
+    page = visit(warehouse)
+    [(_, *spares)], [(_, *jobs)] = panel(page, "Spares to have"), panel(page, "Jobs in each period")
+    assert [int(cell.split()[0]) for cell in spares] == table(warehouse, "spares_outlook").sort("period")[
+        "stock"
+    ].to_list()
+    assert list(map(int, jobs)) == table(warehouse, "work_periods").sort("period")["jobs"].to_list()
+
+    page.click("#next")
+    page.click("#list a")
+    risks = table(warehouse, "failure_risk").filter(unit_id=listed(page)[0]).sort("horizon")["failure_probability"]
+    [(_, *shown)] = panel(page, "Health and forecast")
+    assert [float(cell.strip("<>%")) / 100 for cell in shown] == pytest.approx(risks.to_list(), abs=0.01)
+
+    costs = table(warehouse, "policy_costs")["cost_rate"].sort(descending=True).to_list()
+    assert [float(row[1]) for row in panel(page, "What each policy")] == pytest.approx(costs, rel=0.01)
+    ranked = table(warehouse, "signal_ranking").sort("signal_rank")["signal"].to_list()
+    assert page.locator("[aria-label='Signal ranking'] title").all_text_contents() == ranked
+
+    moves = pl.DataFrame(page.evaluate("data.transitions"), infer_schema_length=None)
+    rows = moves.group_by("origin").agg(pl.sum("probability"))["probability"]
+    assert rows.to_list() == pytest.approx([1] * len(rows), abs=1e-4)
+    assert moves.filter(target=len(rows) + 1).sort("probability")["origin"][-1] > 0.75 * len(rows)
+
+
 def test_change_is_since_the_last_run_and_only_within_one_life(warehouse, draft, visit):
     worn, repaired, new = by_urgency(warehouse)["unit_id"][:3]
     draft.change(f"""

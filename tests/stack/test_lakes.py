@@ -16,7 +16,7 @@ from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.intake import InputOptions, read_unit_attributes
 
 
-@pytest.fixture(params=["disk", "s3"])
+@pytest.fixture(params=["disk", pytest.param("s3", marks=pytest.mark.long)])
 def placed(request, tmp_path):
     """The name under which the folder `lake` is read."""
 
@@ -81,8 +81,11 @@ def test_some_partitions_of_a_delta_table_give_only_their_live_rows(placed, revi
     assert read(f"{lake}/pumps/site=[an]*/*").values == as_from_a_file(revised.drop_nulls())
 
 
-def test_a_version_of_a_delta_table_always_has_the_same_hash(revised, read, tmp_path):
-    assert len({read(tmp_path / "lake" / "pumps").intake.files for _ in range(3)}) == 1
+def test_a_delta_table_has_the_same_hash_until_its_next_version(revised, read, tmp_path):
+    path = tmp_path / "lake" / "pumps"
+    [files] = {read(path).intake.files for _ in range(3)}
+    DeltaTable(path).delete("cycle = 5")
+    assert read(path).intake.files[0].sha256 != files[0].sha256
 
 
 def test_a_delta_table_with_mapped_columns_and_an_awkward_path_is_read(readings, read, as_from_a_file, tmp_path):
@@ -131,6 +134,7 @@ def test_a_delta_table_that_cannot_be_read_by_its_log_is_refused(revised, read, 
         read(path)
 
 
+@pytest.mark.long
 def test_a_file_on_s3_is_read_and_named_as_one_on_the_disk(bucket, readings, read, as_from_a_file):
     text = readings.write_csv() + "p3,,1,\n"
     address = bucket.put("plant/fleet [1].csv", text)
@@ -144,6 +148,7 @@ def test_a_file_on_s3_is_read_and_named_as_one_on_the_disk(bucket, readings, rea
         ]
 
 
+@pytest.mark.long
 def test_a_database_and_an_archive_on_s3_are_opened(bucket, readings, read, tmp_path):
     with duckdb.connect(tmp_path / "plant.duckdb") as db:
         db.execute("create table a as select 1 as unit, 5 as rating; create table b as select 1 as unit, 7 as rating")
@@ -155,6 +160,7 @@ def test_a_database_and_an_archive_on_s3_are_opened(bucket, readings, read, tmp_
     assert read(address).intake.read_as[0]["file"] == f"{address}/a.parquet"
 
 
+@pytest.mark.long
 def test_a_process_that_lives_on_sees_the_next_nights_files(bucket, readings, read):
     bucket.put("nights/1.csv", readings.filter(pl.col("cycle") < 6).write_csv())
     assert read(bucket.address("nights")).intake.rows == 15
@@ -162,6 +168,7 @@ def test_a_process_that_lives_on_sees_the_next_nights_files(bucket, readings, re
     assert read(bucket.address("nights")).intake.rows == 18
 
 
+@pytest.mark.long
 def test_what_is_not_on_s3_is_bad_input(bucket, read):
     for path in (bucket.address("fleet.csv"), bucket.address("a/*.csv"), f"s3://{bucket.name}-not/fleet.csv"):
         with pytest.raises(InputError) as raised:
@@ -169,6 +176,7 @@ def test_what_is_not_on_s3_is_bad_input(bucket, read):
         assert str(raised.value).startswith(path)
 
 
+@pytest.mark.long
 def test_wrong_keys_are_named_as_the_cause(bucket, read, monkeypatch):
     address = bucket.put("fleet.csv", "unit,cycle,wear\n")
     monkeypatch.setattr("moto.settings.INITIAL_NO_AUTH_ACTION_COUNT", 0)

@@ -9,11 +9,12 @@ import polars as pl
 import pytest
 
 from fleetlife.address import Address
-from fleetlife.catalogue import published_tables
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.warehouse import postgres
 from fleetlife.warehouse.postgres.tables import Copy
 from servers import PASSWORD
+
+pytestmark = pytest.mark.long
 
 BOTH = """select (select string_agg(distinct run_id, ',') from fleetlife.rul_forecasts),
     (select string_agg(distinct run_id, ',') from fleetlife.maintenance_actions),
@@ -39,11 +40,6 @@ def publish(database, tmp_path):
         return postgres.copy_publication(folder, Address(address or database.address()))
 
     return run
-
-
-def test_every_published_table_has_a_key_of_its_own_columns():
-    for name, table in published_tables().items():
-        assert set(table.key) <= {column.name for column in table.columns}, name
 
 
 def test_grants_views_and_indexes_survive_a_night_and_a_release_that_adds_a_column(database, publish):

@@ -10,6 +10,8 @@ from fleetlife.intake.formats.fetching import keeping_copies, source_files
 from jobs import fleetlife
 from servers import PASSWORD, Database, deaf_port
 
+pytestmark = pytest.mark.long
+
 
 def test_a_table_a_view_and_a_query_give_what_a_file_gives(database, readings, read, as_from_a_file):
     database.load("readings", readings)

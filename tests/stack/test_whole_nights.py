@@ -10,6 +10,8 @@ from fleetlife.warehouse.postgres.tables import Copy
 from jobs import FLEET, assert_same_rows, fleetlife, manifest, table
 from servers import PASSWORD, Database, deaf_port
 
+pytestmark = pytest.mark.long
+
 HELD = "select distinct publication from fleetlife.fleetlife_publication"
 
 
@@ -53,8 +55,7 @@ def test_a_night_whose_copy_failed_is_mended_by_repeating_it(database, bucket, w
     database.load("tonight", last.with_columns(pl.col("cycle") + 1))
     units = bucket.put("units.csv", last.select("unit", site=pl.lit("north")).write_csv())
     options = {"fleet": f"{address}::tonight", "units": units, "append": True, "publish_to": address, "out": warehouse}
-    fleetlife("publish", out=warehouse, publish_to=address)
-    before = manifest(warehouse)["publication"]
+    before = api.publish(out=warehouse, publish_to=address, quiet=True)["publication"]
 
     database("alter table fleetlife.units add constraint full_up check (false) not valid")
     printed = fleetlife("run", exits=5, **options)
