@@ -116,12 +116,15 @@ def test_the_configuration_file_sets_the_horizons_and_the_cost(started):
     Path("fleetlife.toml").write_text(block("configuration", "toml") + ONE_METHOD)
     follow("configuration")
     assert set(table(WAREHOUSE, "rul_forecasts")["horizon"]) == {125}
-    assert set(table(WAREHOUSE, "failure_risk")["horizon"]) == {7, 30, 90}
+    assert set(table(WAREHOUSE, "failure_risk")["horizon"]) == {7, 30, 90, 125}
     assert table(WAREHOUSE, "decision_settings")["failure_cost"].item() == 25
 
 
 @pytest.mark.long
-def test_a_suite_of_ones_own_is_checked(started):
+def test_a_suite_of_ones_own_is_checked(simulated, warehouse, monkeypatch):
+    """The suite asks for sound forecasts, which takes more lives than the other pages have."""
+    monkeypatch.chdir(warehouse.parent)
+    shutil.copy(simulated / "fleet.csv", "fleet.csv")
     Path("suites").mkdir()
     Path("suites/ours.json").write_text(block("checks", "json"))
     follow("checks")

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 import duckdb
-import pytest
 import yaml
 
 import fleetlife
@@ -43,7 +42,6 @@ def test_every_published_table_has_an_exposure():
     assert exposed == set(published_tables()), "List each published table in models/marts/_exposures.yml."
 
 
-@pytest.mark.long
 def test_the_manuals_own_dbt_project_builds_on_the_published_tables(scored, tmp_path):
     warehouse = shutil.copytree(scored / "warehouse", tmp_path / "warehouse", symlinks=True)
     before = fingerprint(warehouse)
