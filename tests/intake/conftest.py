@@ -69,4 +69,4 @@ def read(tmp_path, save):
 def either_way(request, monkeypatch):
     """Runs a test as for a small text file, and again as for a large one."""
     if request.param == "scanned by DuckDB":
-        monkeypatch.setattr(opening, "DIRECT_BYTES", 0)
+        monkeypatch.setattr(opening, "IN_PLACE_BYTES", 0)

@@ -10,6 +10,7 @@ from typing import Protocol
 
 from fleetlife.address import S3, Address
 from fleetlife.errors import InputError
+from fleetlife.intake.names import FEW
 
 DELTA_LOG = "_delta_log"
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods"}
@@ -90,7 +91,7 @@ def find_files(path: str | Path, storage: Storage | None = None) -> tuple[list[P
         if not files:
             raise InputError(f"{name} holds no CSV, text, Parquet, Excel or database file. Give a folder that does.")
         others = sorted(file.name for file in set(found) - set(files))
-        return files, [f"{name}: passed over {len(others)} other files: {', '.join(others[:5])}."] if others else []
+        return files, [f"{name}: passed over {len(others)} other files: {', '.join(others[:FEW])}."] if others else []
     # A folder that the glob spells out is meant, whatever it is called.
     files = sorted(file for file in storage.matching(given) if not _is_hidden(set(file.parts) - set(given.parts)))
     if not files:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 _UNITS = (
     "unit engine machine asset serial device equipment specimen vehicle battery cell drive disk motor pump turbine "
@@ -19,56 +20,7 @@ _TIME_WORDS = (
     "unix posix ms millis milliseconds us ns excel serial log logged created recorded measured received read scan "
     "source server device acquisition collection obs observation report"
 )
-_SETTING = re.compile(
-    r"(.* )?(settings?|opsetting|opset|setpoint|regime|ambient)( .*)?"
-    r"|(op|os|set|condition|cond) \d+"
-    r"|((op|operating|operation|operational|flight|duty|work|working) )(mode|conditions?|cond|point)( \d+)?"
-    r"|mode|(altitude|alt|mach|tra|throttle)( \w+)?"
-)
-_FAILURE = re.compile(
-    r"((is|has|machine|unit) )?(failure|failed|fail|broken|breakdown)( (flag|event|observed|indicator))?"
-    r"|event( observed)?"
-)
-_CENSORING = re.compile(r"((is|was|right) )*(censored|censor|censoring|cens|suspended|suspension)( (flag|indicator))?")
-_STATUS = re.compile(r"(.* )?(status|state|outcome|zustand)( (code|text|flag))?|condition")
-_ENTRY = re.compile(r"(.* )?(entry|enter|entered|start|begin|truncation|truncated|initial)( .*)?|t 0")
-_DURATION = re.compile(r"(.* )?(duration|life|lifetime|ttf|age|exit|stop|end|km|miles|mileage|years|months)( .*)?")
-_COUNT = re.compile(
-    r"(.* )?(count|counter|cnt|errors?|err|faults?|alarms?|events|trips|starts|retries|sectors|resets|warnings)( .*)?"
-    r"|(n|num) .*"
-)
-_HINDSIGHT = re.compile(
-    r"(?!.*\b(prior|previous|past|earlier|design|rated|nominal|expected)\b)(.* )?"
-    r"(remov\w+|retire\w*|scrap\w*|decommission\w*|reason|cause|outcome|disposition|fail|failed|failures?|eol"
-    r"|end of life|(total|cycle|final|actual) life|lifetime|lifespan|end date)( .*)?"
-)
-_ANSWER = re.compile(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
-_GROUP = re.compile(
-    r"(.* )?(make|model|firmware|fw|version|type|tag|brand|manufacturer|vendor|oem|site|plant|line|area|location|region"
-    r"|batch|lot|class|category|family|series|group|fleet|customer|operator|shift|product|variant|revision"
-    r"|supplier|maker|kind|sku|hardware|software|country|city|depot|owner|hersteller|modell|typ)"
-    r"( (id|no|nr|number|name|code))?"
-)
-_PART = re.compile(r"(.* )?(component|comp|part|subsystem|module|assembly|subassembly)( (id|name|code|type))?")
-_MODE = re.compile(r"(.* )?(failure|mode|cause)( (id|name|code))?|(failure|fault) (type|class)")
-_DRIVE = re.compile(r"(.* )?(rpm|speed|running|run|on|power|kw|current|amps?|load|torque|drehzahl)( .*)?")
-_SPEED = re.compile(r"(.* )?(rpm|drehzahl)( .*)?|((shaft|motor|engine|rotor|pump|spindle) )?speed")
-_ELAPSED = {
-    "cycle",
-    "cycles",
-    "hours",
-    "hour",
-    "hr",
-    "hrs",
-    "h",
-    "step",
-    "timestep",
-    "runtime",
-    "age",
-    "elapsed",
-    "min",
-}
-_INDEX = re.compile(r"unnamed \d+|index|index level \d+|level 0|row( (id|no|number|num|nr))?|rowid")
+_ELAPSED = "cycle cycles hours hour hr hrs h step timestep runtime age elapsed min"
 
 
 def words(name: str) -> list[str]:
@@ -95,9 +47,39 @@ def find_name(wanted: str, names: Sequence[str]) -> str | None:
     return None
 
 
-def listing(names: Iterable[str], most: int = 12) -> str:
-    quoted = [repr(name if len(name) <= 60 else name[:60] + "…") for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+# What a message has room for: choices to pick from, mere examples, and the characters of one name or cell.
+_CHOICES, FEW, _LONGEST_SHOWN = 12, 5, 60
+_LONGEST_CAUSE = 300  # a library's error says what is wrong first, and may go on with a whole trace
+
+
+def listing(names: Iterable[str], most: int = _CHOICES) -> str:
+    return _joined(list(map(shortened, names)), most)
+
+
+def few(names: Iterable[str]) -> str:
+    return listing(names, FEW)
+
+
+def tally(counts: Counter[str]) -> str:
+    """The commonest words, each with its count."""
+    return _joined([f"{shortened(word)} ({count:,})" for word, count in counts.most_common()], _CHOICES)
+
+
+def shortened(name: str) -> str:
+    return repr(name if len(name) <= _LONGEST_SHOWN else name[:_LONGEST_SHOWN] + "…")
+
+
+def cause_of(error: Exception) -> str:
+    return " ".join(str(error).split())[:_LONGEST_CAUSE]
+
+
+def _joined(items: list[str], most: int) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def ranked(names: Iterable[str], rank: Callable[[str], int | None]) -> list[str]:
+    """The names that have a rank, the likeliest first."""
+    return sorted((name for name in names if rank(name) is not None), key=lambda name: rank(name) or 0)
 
 
 @cache
@@ -126,29 +108,59 @@ def time_rank(name: str) -> int | None:
     return min(ranks) + len(nouns) * (len(parts) > 1)
 
 
-def is_called(pattern: re.Pattern[str], name: str) -> bool:
-    return pattern.fullmatch(" ".join(words(name))) is not None
+def called(pattern: str) -> Callable[[str], bool]:
+    """A test of whether the `words` of a name, with spaces between them, fit the pattern."""
+    return lambda name: re.fullmatch(pattern, " ".join(words(name))) is not None
 
 
-suggests_setting = partial(is_called, _SETTING)
-suggests_failure = partial(is_called, _FAILURE)
-suggests_censoring = partial(is_called, _CENSORING)
-suggests_status = partial(is_called, _STATUS)
-suggests_entry = partial(is_called, _ENTRY)
-suggests_duration = partial(is_called, _DURATION)
-suggests_count = partial(is_called, _COUNT)
+suggests_setting = called(
+    r"(.* )?(settings?|opsetting|opset|setpoint|regime|ambient)( .*)?"
+    r"|(op|os|set|condition|cond) \d+"
+    r"|((op|operating|operation|operational|flight|duty|work|working) )(mode|conditions?|cond|point)( \d+)?"
+    r"|mode|(altitude|alt|mach|tra|throttle)( \w+)?"
+)
+suggests_failure = called(
+    r"((is|has|machine|unit) )?(failure|failed|fail|broken|breakdown)( (flag|event|observed|indicator))?"
+    r"|event( observed)?"
+)
+suggests_censoring = called(
+    r"((is|was|right) )*(censored|censor|censoring|cens|suspended|suspension)( (flag|indicator))?"
+)
+suggests_status = called(r"(.* )?(status|state|outcome|zustand)( (code|text|flag))?|condition")
+suggests_entry = called(r"(.* )?(entry|enter|entered|start|begin|truncation|truncated|initial)( .*)?|t 0")
+suggests_duration = called(r"(.* )?(duration|life|lifetime|ttf|age|exit|stop|end|km|miles|mileage|years|months)( .*)?")
+suggests_count = called(
+    r"(.* )?(count|counter|cnt|errors?|err|faults?|alarms?|events|trips|starts|retries|sectors|resets|warnings)( .*)?"
+    r"|(n|num) .*"
+)
 # Whether a fact about a unit is by its name known only once the life is over.
-suggests_hindsight = partial(is_called, _HINDSIGHT)
-suggests_mode = partial(is_called, _MODE)
+suggests_hindsight = called(
+    r"(?!.*\b(prior|previous|past|earlier|design|rated|nominal|expected)\b)(.* )?"
+    r"(remov\w+|retire\w*|scrap\w*|decommission\w*|reason|cause|outcome|disposition|fail|failed|failures?|eol"
+    r"|end of life|(total|cycle|final|actual) life|lifetime|lifespan|end date)( .*)?"
+)
+_names_answer = called(r"(.* )?(rul|ttf)( .*)?|remaining (useful )?life( .*)?|(time|cycles|hours|days) to failure")
+_names_group = called(
+    r"(.* )?(make|model|firmware|fw|version|type|tag|brand|manufacturer|vendor|oem|site|plant|line|area|location|region"
+    r"|batch|lot|class|category|family|series|group|fleet|customer|operator|shift|product|variant|revision"
+    r"|supplier|maker|kind|sku|hardware|software|country|city|depot|owner|hersteller|modell|typ)"
+    r"( (id|no|nr|number|name|code))?"
+)
+_names_part = called(r"(.* )?(component|comp|part|subsystem|module|assembly|subassembly)( (id|name|code|type))?")
+suggests_mode = called(r"(.* )?(failure|mode|cause)( (id|name|code))?|(failure|fault) (type|class)")
 # Whether the column is one that falls to nothing when a machine stops.
-suggests_drive = partial(is_called, _DRIVE)
-suggests_speed = partial(is_called, _SPEED)
-suggests_index = partial(is_called, _INDEX)
+suggests_drive = called(r"(.* )?(rpm|speed|running|run|on|power|kw|current|amps?|load|torque|drehzahl)( .*)?")
+suggests_speed = called(r"(.* )?(rpm|drehzahl)( .*)?|((shaft|motor|engine|rotor|pump|spindle) )?speed")
+suggests_index = called(r"unnamed \d+|index|index level \d+|level 0|row( (id|no|number|num|nr))?|rowid")
+
+
+def suggests_outcome(name: str) -> bool:
+    return suggests_failure(name) or suggests_censoring(name) or suggests_status(name)
 
 
 def suggests_part(name: str) -> bool:
     """Whether the column says what failed, or how."""
-    return is_called(_PART, name) or suggests_mode(name)
+    return _names_part(name) or suggests_mode(name)
 
 
 def suggests_id(name: str) -> bool:
@@ -156,12 +168,12 @@ def suggests_id(name: str) -> bool:
 
 
 def suggests_answer(name: str) -> bool:
-    return is_called(_ANSWER, name) or suggests_censoring(name)
+    return _names_answer(name) or suggests_censoring(name)
 
 
 def suggests_group(name: str) -> bool:
     """Whether the column tells kinds or places of units apart, and so perhaps not the units."""
-    return is_called(_GROUP, name) and unit_rank(name) is None
+    return _names_group(name) and unit_rank(name) is None
 
 
 def suggests_any_id(name: str) -> bool:
@@ -170,7 +182,7 @@ def suggests_any_id(name: str) -> bool:
 
 def suggests_elapsed(name: str) -> bool:
     """Whether a time is counted from a unit's start, so that no number in it is a date."""
-    return bool(_ELAPSED & set(words(name)))
+    return any(word in _ELAPSED.split() for word in words(name))
 
 
 def influx_columns(names: Sequence[str]) -> list[str]:

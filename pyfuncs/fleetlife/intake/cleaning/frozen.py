@@ -5,7 +5,7 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.layout import Layout, signal_columns
 from fleetlife.intake.ledger import record
-from fleetlife.intake.names import listing
+from fleetlife.intake.names import few
 from fleetlife.intake.rows.overview import freeze_lengths, still_signals
 
 
@@ -14,7 +14,7 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
     names, lengths, searched = signal_columns(layout), freeze_lengths(layout), readings
     if lengths and not appends:
         suspects = still_signals(source, readings, layout)
-        still = {column for (column,) in source.query(f"select distinct name from ({suspects})")}
+        still = source.values(f"select distinct name from ({suspects})")
         lengths = {column: length for column, length in lengths.items() if column in still}
         searched = f"(from {readings} semi join ({suspects}) using (unit_id))"
     if not lengths:
@@ -44,7 +44,7 @@ def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool
         return readings
     stuck = {column: name for column, name in names.items() if name in {name for name, _ in frozen}}
     source.note(
-        f"{listing(stuck.values(), 5)} froze at one value on {listing(sorted({unit for _, unit in frozen}), 5)}, "
+        f"{few(stuck.values())} froze at one value on {few(sorted({unit for _, unit in frozen}))}, "
         "and the repeats count as missing; --keep takes a signal as it is"
     )
     marked = f"""(

@@ -5,7 +5,7 @@ import polars as pl
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import record
-from fleetlife.intake.names import listing
+from fleetlife.intake.names import few
 from fleetlife.intake.rows.walking import age_ever_falls
 
 
@@ -30,8 +30,8 @@ def count_meter_faults(source: Source, readings: str, layout: Layout, events: pl
             from ends where ends.unit_id = steps.unit_id and ends.time >= steps.since and ends.time < steps.time)
     """)
     record(source, "falls", "meter_faults", {layout.age_column: "true"})
-    if units := [unit for (unit,) in source.query("select distinct unit_id from falls order by 1")]:
+    if units := source.values("select distinct unit_id from falls order by 1"):
         source.note(
-            f"{layout.age_column!r} falls on {listing(units, 5)}; a stray value is set aside, and after a reset the "
+            f"{layout.age_column!r} falls on {few(units)}; a stray value is set aside, and after a reset the "
             "age counts on. If the unit was renewed, record that in --events"
         )

@@ -10,11 +10,15 @@ from fleetlife.intake.ledger import record
 from fleetlife.intake.names import find_name, suggests_drive, suggests_speed
 from fleetlife.intake.roles.leaks import Floats
 from fleetlife.intake.rows.parsing import parsed_columns, running_rule
+from fleetlife.intake.thresholds import ENOUGH_ROWS, MOST
 
 Mask = NDArray[np.bool_]
 
 # Shares of a column's running level: below the first a machine is at rest, and few readings lie between the two.
 _STOPPED, _RUNNING = 0.08, 0.25
+_LIMIT = 0.16  # of a rule that is found, in the gap between the two
+_MOST_CANDIDATES = 10  # each is compared with every other signal, and the likeliest names come first
+_FALLING_WITH_A_DRIVE = 0.25  # of the gauges, since a large machine has many that do not care whether it runs
 
 
 def find_rule(sample: Sample, layout: Layout) -> str | None:
@@ -28,20 +32,19 @@ def find_rule(sample: Sample, layout: Layout) -> str | None:
         columns = {name: _held(sample, values) for name, values in columns.items()}
     gauges = [name for name in columns if name in layout.habits and layout.habits[name].is_continuous]
     stops = {name: stop for name, values in columns.items() if (stop := _stops(sample, values))}
-    for name in sorted(stops, key=lambda name: (not suggests_speed(name), not suggests_drive(name)))[:10]:
+    for name in sorted(stops, key=lambda name: (not suggests_speed(name), not suggests_drive(name)))[:_MOST_CANDIDATES]:
         at_rest, running, limit = stops[name]
         others = [other for other in gauges if other != name]
         falling = [other for other in others if _falls(columns[other], at_rest, running)]
         vanishing = name in gauges and any(other in stops for other in falling) and at_rest.sum() < running.sum()
-        # A large machine has many sensors that do not care whether it runs.
-        is_general = len(falling) >= (len(others) / 4 if suggests_drive(name) else len(others) / 2)
+        is_general = len(falling) >= (_FALLING_WITH_A_DRIVE if suggests_drive(name) else MOST) * len(others)
         if falling and is_general and (suggests_drive(name) or vanishing):
             return _above(name, limit)
     # A shaft that never stopped in this file may in the next.
     for name in filter(suggests_speed, columns):
         seen = columns[name][np.isfinite(columns[name])]
-        if seen.size >= 30 and len(layout.signals) > 1 and seen.min() > _RUNNING * np.median(seen) > 0:
-            return _above(name, 2 * _STOPPED * np.median(seen))
+        if seen.size >= ENOUGH_ROWS and len(layout.signals) > 1 and seen.min() > _RUNNING * np.median(seen) > 0:
+            return _above(name, _LIMIT * np.median(seen))
     return None
 
 
@@ -84,25 +87,32 @@ def _held(sample: Sample, values: Floats) -> Floats:
     return np.where(sample.stretch[last] == sample.stretch, values[last], np.nan)
 
 
+_TOP = 0.98  # the quantile that stands for full running, spikes aside
+_FEWEST_RESTARTS = 3  # a record that only starts or ends at nothing may be wear itself
+_MOST_BETWEEN = 0.2  # of the rarer level's readings; with more between them, the levels are one broad spread
+
+
 def _stops(sample: Sample, values: Floats) -> tuple[Mask, Mask, float] | None:
     """The rows at rest and running by this column and the limit between them, if it has two such levels."""
     seen = values[np.isfinite(values)]
-    if seen.size < 30 or not (top := np.quantile(seen, 0.98)) > 0 or not -_STOPPED * top < seen.min() < _STOPPED * top:
+    if seen.size < ENOUGH_ROWS or abs(seen.min()) >= _STOPPED * (top := np.quantile(seen, _TOP)):
         return None
     level = np.median(seen[seen > _STOPPED * top])
     at_rest, running = np.abs(values) < _STOPPED * level, values > _RUNNING * level
     between = seen.size - at_rest.sum() - running.sum()
     changes = sample.steps(running.astype(float), at_rest | running)
-    # A record that only starts or ends at nothing may be wear itself, so machines must stop and start again.
     unit = sample.lives.unit[at_rest | running][1:][np.diff(sample.stretch[at_rest | running]) == 0]
     turns, owners = changes[changes != 0], unit[changes != 0]
     restarts = np.sum((turns[:-1] < 0) & (np.diff(owners) == 0))
-    if restarts < 3 or between > 0.2 * min(at_rest.sum(), running.sum()):
+    if restarts < _FEWEST_RESTARTS or between > _MOST_BETWEEN * min(at_rest.sum(), running.sum()):
         return None
-    return at_rest, running, float(2 * _STOPPED * level)
+    return at_rest, running, float(_LIMIT * level)
+
+
+_LOWEST_RUNNING = 0.03  # the quantile below which a running machine seldom reads
 
 
 def _falls(values: Floats, at_rest: Mask, running: Mask) -> bool:
     """By the median at rest, since a machine takes a while to cool."""
     still, moving = (part[np.isfinite(part)] for part in (values[at_rest], values[running]))
-    return bool(still.size and moving.size and np.median(still) < np.quantile(moving, 0.03))
+    return bool(still.size and moving.size and np.median(still) < np.quantile(moving, _LOWEST_RUNNING))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.files import DELTA_LOG, is_data
+from fleetlife.intake.names import cause_of
 
 
 def is_archive(path: Path) -> bool:
@@ -34,5 +35,5 @@ def unpack(path: Path, folder: Path) -> list[Path]:
             return sorted({Path(archive.extract(member, folder)) for member in members})
         except (zipfile.BadZipFile, zlib.error, RuntimeError) as error:
             raise InputError(
-                f"{path} cannot be unpacked ({str(error)[:100]}). Unpack it, and give the folder."
+                f"{path} cannot be unpacked ({cause_of(error)}). Unpack it, and give the folder."
             ) from None

@@ -36,6 +36,7 @@ create macro point_number(x) as case when x is not null then coalesce(
 create macro comma_number(x) as case when x is not null then coalesce(
     case when not contains(x, '.') then try_cast(replace(x, ',', '.') as double) end,
     ungrouped(x, ',', '[-+]?([1-9]\d{{0,2}}([.''’\pZ]\d{{3}})+|\d*)(,\d*)?([eE][-+]?\d+)?')) end;
+create macro any_number(x) as coalesce(point_number(x), comma_number(x));
 create macro as_hours(x) as case when regexp_full_match(tidy(x), '\d+:[0-5]\d(:[0-5]\d)?')
     then list_sum(list_transform(string_split(tidy(x), ':'), lambda part, i: part::double / 60 ** (i - 1)))
     else try_cast(x as double) end;
@@ -62,16 +63,22 @@ def number(table: Table, name: str) -> str:
     cell = text(table, name)
     if name in table.durations:
         return f"as_hours({cell})"
-    if name in table.adorned:
-        return f"{'comma' if name in table.commas else 'point'}_number({cell})"
+    if name in table.formatted_numbers:
+        return f"{'comma' if name in table.decimal_commas else 'point'}_number({cell})"
     # Swapping the marks makes 1.5 unreadable among decimal commas.
     return (
-        f"try_cast(translate({cell}, ',.', '.,') as double)" if name in table.commas else f"try_cast({cell} as double)"
+        f"try_cast(translate({cell}, ',.', '.,') as double)"
+        if name in table.decimal_commas
+        else f"try_cast({cell} as double)"
     )
 
 
 def finite(value: str) -> str:
     return f"case when isfinite({value}) then {value} end"
+
+
+def finite_number(table: Table, name: str) -> str:
+    return finite(number(table, name))
 
 
 def failure(table: Table, name: str, values: tuple[str, ...]) -> str:
@@ -92,6 +99,6 @@ def label(table: Table, name: str) -> str:
 
 def identifier(table: Table, name: str) -> str:
     """Text as it stands, leading zeros and all, but 1.0 is 1: spreadsheets and pandas turn whole numbers to floats."""
-    if "INT" in table.types[table.position(name)] and table.storage(name) == "number":
+    if "INT" in table.type_of(name) and table.storage(name) == "number":
         return text(table, name)
     return f"as_id({text(table, name)})"

@@ -41,6 +41,7 @@ create macro as_date(x, day_first) as coalesce(
     case when regexp_full_match(x, '\d{{4}}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d(:?\d\d)?)?)?')
         then try_cast(x as timestamptz) end,
     spelled_date(x, day_first));
+create macro any_date(x) as coalesce(as_date(x, true), as_date(x, false));
 create macro in_days(t) as case when isfinite(t) then epoch_us(t) / 86400e6 end;
 """
 
@@ -57,14 +58,14 @@ def days(source: Source, table: Table, name: str, time_of_day: str | None = None
 def _moment(source: Source, table: Table, name: str) -> str:
     # Without a zone to apply, a plain timestamp is the same instant and several times faster.
     local = "timestamptz" if source.options.timezone else "timestamp"
-    if counting := table.counting:
-        count = f"({cells.number(table, name)} - {counting.origin}) * {counting.microseconds}"
-        # A spreadsheet counts local days, good to the second. An epoch is in UTC.
-        if counting.origin:
+    if epoch := table.epoch:
+        count = f"({cells.number(table, name)} - {epoch.origin}) * {epoch.microseconds}"
+        # A spreadsheet counts local days, good to the second. Unix time is in UTC.
+        if epoch.origin:
             return f"try(make_timestamp(try_cast(round({count} / 1e6) as bigint) * 1000000))::{local}"
         return f"try(make_timestamp(try_cast(round({count}) as bigint)))"
     if table.storage(name) == "date":
-        zoned = "ZONE" in table.types[table.names.index(name)]
+        zoned = "ZONE" in table.type_of(name)
         return f"{table.column(name)}::{'timestamptz' if zoned else local}"
     text = cells.identifier(table, name) if table.storage(name) == "number" else cells.text(table, name)
     value = f"as_date({text}, {'null::boolean' if table.day_first is None else table.day_first})"
@@ -75,22 +76,25 @@ def _moment(source: Source, table: Table, name: str) -> str:
 
 def looks_like_date(source: Source, cell: str) -> str:
     """SQL that is true for a date in any spelling, before the order of day and month is known."""
-    readable = f"coalesce(as_date({cell}, true), as_date({cell}, false)) is not null"
+    readable = f"any_date({cell}) is not null"
     pattern = _pattern(source)
     return f"({readable} or try_strptime(tidy({cell}), {literal(pattern)}) is not null)" if pattern else readable
 
 
+_MONTHS = 12  # a field above this is a day, and a last field with more values than this may be one too
+
+
 def settle_dates(source: Source, columns: list[tuple[Table, str]]) -> None:
     """Learns from all the files together whether the day or the month comes first, or stops if nothing tells."""
-    spelled = [(table, name) for table, name in columns if table.storage(name) == "text" and not table.counting]
+    spelled = [(table, name) for table, name in columns if table.storage(name) == "text" and not table.epoch]
     if not spelled:
         return
     values = " union all ".join(f"select {cells.text(t, name)} as x from ({t.rows})" for t, name in spelled)
     name, stated = spelled[0][1], source.options.date_format
     first, second, third = (f"try_cast(regexp_extract(x, '{_NUMERIC_DATE}', {k}) as int)" for k in (1, 2, 3))
     [(day_led, month_led, unclear, firsts, short_years, zoned, naive)] = source.query(f"""
-        select min(x) filter (a > 12 and b <= 12), min(x) filter (b > 12 and a <= 12), min(x) filter (a != b),
-            count(distinct a), count(distinct c) filter (c < 100),
+        select min(x) filter (a > {_MONTHS} and b <= {_MONTHS}), min(x) filter (b > {_MONTHS} and a <= {_MONTHS}),
+            min(x) filter (a != b), count(distinct a), count(distinct c) filter (c < 100),
             min(x) filter (regexp_matches(x, '{_ZONE}')),
             min(x) filter (contains(x, ':') and not regexp_matches(x, '{_ZONE}'))
         from (select x, {first} as a, {second} as b, {third} as c from (select distinct tidy(x) as x from ({values})))
@@ -102,7 +106,7 @@ def settle_dates(source: Source, columns: list[tuple[Table, str]]) -> None:
         )
     if stated is not None and stated != "number":
         day_first = _stated_order(stated)
-    elif short_years > max(firsts, 12):
+    elif short_years > max(firsts, _MONTHS):
         raise InputError(
             f"{source.title}: dates like {unclear!r} in {name!r} may begin or end with the year. "
             "Say which with --date-format, such as '%y/%m/%d'."

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from fleetlife.errors import InputError
+from fleetlife.intake.thresholds import MOST
 
-MAX_LINE = 2_000_000
-_PROBE_BYTES = 1 << 18
+MAX_LINE = 2_000_000  # characters; a file with no line breaks would otherwise be read into memory whole
+_PROBE_BYTES = 1 << 18  # enough to meet a letter outside ASCII, if the names or the first ids have one
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,8 +28,18 @@ def is_gzip(path: Path) -> bool:
         return stream.read(2) == b"\x1f\x8b"
 
 
+def compression(path: Path) -> str:
+    return "gzip" if is_gzip(path) else "none"
+
+
 def _open(path: Path) -> BinaryIO:
     return cast(BinaryIO, gzip.open(path)) if is_gzip(path) else path.open("rb")
+
+
+# In UTF-16 a digit or a Latin letter has one zero byte, always on the same side. Other text has none.
+_LEAST_ZEROS, _ZEROS_TO_A_STRAY = 0.25, 10
+# A binary file shows control characters from its start. Text has at most a stray one, such as a form feed.
+_START_BYTES, _BYTES_TO_A_CONTROL = 4096, 50
 
 
 def detect_encoding(path: Path, stated: str | None, *, whole: bool) -> tuple[str, bool]:
@@ -38,11 +49,12 @@ def detect_encoding(path: Path, stated: str | None, *, whole: bool) -> tuple[str
         for mark, encoding in _MARKS:
             if block.startswith(mark):
                 return encoding, False
-        if block.count(0) > len(block) / 4:
+        if block.count(0) > _LEAST_ZEROS * len(block):
             even, odd = block[0::2].count(0), block[1::2].count(0)
-            if min(even, odd) < max(even, odd) / 10:
+            if min(even, odd) < max(even, odd) / _ZEROS_TO_A_STRAY:
                 return "utf-16-be" if even > odd else "utf-16-le", False
-        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", block[:4096])) > len(block[:4096]) / 50 and not stated:
+        start = block[:_START_BYTES]
+        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / _BYTES_TO_A_CONTROL and not stated:
             raise InputError(f"{path} is not text, Parquet, a workbook or a database. Export it as CSV or Parquet.")
         decoder = codecs.getincrementaldecoder("utf-8")()
         plain = True
@@ -74,10 +86,13 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("fleetlife-western", _as_western)
 
 
+# Western text has accents here and there; other scripts come in runs. On so few letters statistics tell less.
+_MOST_ACCENTS_IN_A_ROW = 2
+
+
 def _guess_code_page(block: bytes) -> str:
-    # Western text has accents here and there; other scripts come in runs. On so few letters statistics tell less.
     foreign = re.findall(rb"[\x80-\xff]+", block)
-    if sum(len(run) for run in foreign if len(run) > 2) < sum(map(len, foreign)) / 2:
+    if sum(len(run) for run in foreign if len(run) > _MOST_ACCENTS_IN_A_ROW) < MOST * sum(map(len, foreign)):
         return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", block) else "cp1252"
     from charset_normalizer import from_bytes
 

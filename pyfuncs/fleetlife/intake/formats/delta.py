@@ -13,6 +13,7 @@ from fleetlife.extras import load_extra
 from fleetlife.intake.files import DELTA_LOG, Disk, absolute, find_files
 from fleetlife.intake.formats.s3 import Bucket
 from fleetlife.intake.formats.streams import write_batches
+from fleetlife.intake.names import cause_of
 
 
 class DeltaTable:
@@ -54,12 +55,12 @@ class DeltaTable:
             if isinstance(error, OSError) and error.errno:
                 raise
             raise InputError(
-                f"{self.name} cannot be read as a Delta table ({' '.join(str(error).split())[:300]}). "
+                f"{self.name} cannot be read as a Delta table ({cause_of(error)}). "
                 "Check that its log and its files are whole, or export it as Parquet."
             ) from None
 
 
-def by_their_logs(given: Path, storage: Disk | Bucket) -> tuple[list[Path], dict[Path, DeltaTable], list[str]]:
+def files_and_tables(given: Path, storage: Disk | Bucket) -> tuple[list[Path], dict[Path, DeltaTable], list[str]]:
     """What a path names: plain files, whole Delta tables by their folders, and notes."""
     if storage.is_file(given):
         return [given], {}, []

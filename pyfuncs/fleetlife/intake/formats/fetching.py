@@ -1,9 +1,8 @@
 """Brings what a path names to where DuckDB can read it. Files on a disk stay there, and the rest is copied once."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,12 +41,12 @@ class Fetched:
 @dataclass
 class _Copies:
     beside: Path | None
-    folders: list[Path] = field(default_factory=list)
+    cleanup: ExitStack
     fetched: dict[tuple[str | None, ...], Fetched] = field(default_factory=dict)
 
     def new_folder(self) -> Path:
-        self.folders.append(Path(tempfile.mkdtemp(prefix="fleetlife-", dir=self.beside)).absolute())
-        return self.folders[-1]
+        folder = tempfile.TemporaryDirectory(prefix="fleetlife-", dir=self.beside, ignore_cleanup_errors=True)
+        return Path(self.cleanup.enter_context(folder)).absolute()
 
 
 _copies: ContextVar[_Copies] = ContextVar("copies")
@@ -56,28 +55,19 @@ _copies: ContextVar[_Copies] = ContextVar("copies")
 @contextmanager
 def keeping_copies(beside: Path | None = None) -> Iterator[None]:
     """Until the outermost such block ends, a table that is read again gives the same rows, and is not fetched again."""
-    if _copies.get(None):
+    with ExitStack() as cleanup:
+        if not _copies.get(None):
+            cleanup.callback(_copies.reset, _copies.set(_Copies(beside, cleanup)))
         yield
-        return
-    token = _copies.set(copies := _Copies(beside))
-    try:
-        yield
-    finally:
-        _copies.reset(token)
-        for folder in copies.folders:
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 def fetch(path: str | Path, options: InputOptions, hint: str | None = None) -> Fetched:
     """Only within `keeping_copies`. `hint` is the usual name of the table in a database."""
     place, copies = split_part(as_place(path))[0], _copies.get()
-    is_database = isinstance(place, Address) and place.scheme == POSTGRES
-    key = (str(place), hint) if isinstance(place, Address) and is_database and not place.part else (str(place),)
+    database = place if isinstance(place, Address) and place.scheme == POSTGRES else None
+    key = str(place), hint if database and not database.part else None
     if not (fetched := copies.fetched.get(key)):
-        if isinstance(place, Address) and is_database:
-            fetched = _from_postgres(place, options, hint, copies)
-        else:
-            fetched = _from_storage(place, copies)
+        fetched = _from_postgres(database, options, hint, copies) if database else _from_storage(place, copies)
         if fetched.origins:
             copies.fetched[key] = fetched
     return replace(fetched, notes=list(fetched.notes), origins=dict(fetched.origins))
@@ -101,7 +91,7 @@ def _from_storage(place: str | Path, copies: _Copies) -> Fetched:
         raise InputError("The path is empty. Give a file, a folder or a glob.")
     storage = Bucket(place) if isinstance(place, Address) else Disk()
     given = storage.given if isinstance(storage, Bucket) else Path(place).expanduser()
-    files, tables, notes = delta.by_their_logs(given, storage)
+    files, tables, notes = delta.files_and_tables(given, storage)
     fetched = Fetched(files, notes, given=given.parts)
     if not (tables or isinstance(storage, Bucket)):
         return fetched

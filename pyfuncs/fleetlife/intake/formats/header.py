@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from fleetlife.intake.formats.cells import MISSING
 from fleetlife.intake.names import time_rank, unit_rank
+from fleetlife.intake.thresholds import MOST
 
-HEAD_ROWS = 200
+HEAD_ROWS = 200  # the header is looked for in these, and their later half is taken to be data
 _CMAPSS = ("unit", "cycle", *(f"setting_{i}" for i in range(1, 4)), *(f"sensor_{i}" for i in range(1, 22)))
 _VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,'’:/+\-TZ]*([eE][-+]?\d+)?[%)]?")
 
@@ -25,6 +26,11 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(cell))
 
 
+_LEAST_FILLED = 0.25  # of the rows; a column with less holds remarks or stray cells
+_LEADING_CELLS = 50  # the unit and the time stand among these, and ranking thousands of names is slow
+_WORTH_OF_A_KEY = 1.5  # a name for the unit or the time counts for more than one cell of text, and less than two
+
+
 def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     """The row that best names the columns in use, or invented names if none does. None if all rows are empty."""
     rows = {i: [cell.strip() for cell in row] for i, row in enumerate(head) if any(cell.strip() for cell in row)}
@@ -32,21 +38,21 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
         return None
     body = list(rows.values())[len(rows) // 2 :]
     filled = Counter(j for row in body for j, cell in enumerate(row) if cell)
-    used = {j for j, count in filled.items() if count >= len(body) / 4}
+    used = {j for j, count in filled.items() if count >= _LEAST_FILLED * len(body)}
     values = Counter(j for row in body for j, cell in enumerate(row) if is_value(cell))
-    numeric = {j for j in used if values[j] >= filled[j] / 2}
+    numeric = {j for j in used if values[j] >= MOST * filled[j]}
 
     width = Counter(map(len, body)).most_common(1)[0][0]
 
     def texts(row: list[str]) -> set[int]:
         return {j for j, cell in enumerate(row) if cell and not is_value(cell) and cell.lower() not in MISSING}
 
-    def merit(i: int) -> float:
+    def likeness_to_header(i: int) -> float:
         row = rows[i]
-        known = sum(any(rank(cell) is not None for cell in row[:50]) for rank in (unit_rank, time_rank))
+        known = sum(any(rank(cell) is not None for cell in row[:_LEADING_CELLS]) for rank in (unit_rank, time_rank))
         # Under a title such as "Unit 7 export", or above a row of physical units, the known names decide.
         spans = len(texts(row)) >= min(2, len(used)) and sum(map(bool, row)) >= len(used) - 1
-        return len(texts(row) & used) + 1.5 * known * spans - (len(row) != width)
+        return len(texts(row) & used) + _WORTH_OF_A_KEY * known * spans - (len(row) != width)
 
     def has_values(row: list[str]) -> bool:
         return len(row) > max(used, default=0) and sum(is_value(row[j]) for j in numeric) >= max(len(numeric), 1)
@@ -54,10 +60,10 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     # The header cannot lie below two rows of data in a row.
     order = list(rows)
     end = next((k for k in range(len(order) - 1) if all(has_values(rows[i]) for i in order[k : k + 2])), len(order))
-    best = max(order[: end + 1], key=merit)
+    best = max(order[: end + 1], key=likeness_to_header)
     named = texts(rows[best])
-    familiar = merit(best) > len(named & used)
-    covers = len(named) >= max(len(used) / 2, 1) and (not numeric or bool(named & numeric or named - used))
+    familiar = likeness_to_header(best) > len(named & used)
+    covers = len(named) >= max(MOST * len(used), 1) and (not numeric or bool(named & numeric or named - used))
     if familiar or (covers and not any(has_values(rows[i]) for i in order if i < best)):
         return _named(rows, best, numeric)
     return _invented(rows, numeric, body)
@@ -85,6 +91,9 @@ def _is_caption(row: list[str], numeric: set[int]) -> bool:
     return bool(words) or not "".join(row).strip("-=+:")
 
 
+_LONGEST_CHANCE_COUNT = 3  # a reading may well be 0, 1, 2, but hardly counts on from there
+
+
 def _invented(rows: dict[int, list[str]], numeric: set[int], body: list[list[str]]) -> Header:
     def width_of(row: list[str]) -> int:
         return max(j for j, cell in enumerate(row) if cell) + 1
@@ -92,7 +101,7 @@ def _invented(rows: dict[int, list[str]], numeric: set[int], body: list[list[str
     width = Counter(map(width_of, body)).most_common(1)[0][0]
     first = next((i for i, row in rows.items() if any(is_value(row[j]) for j in numeric if j < len(row))), min(rows))
     # pandas numbers the columns of a file that had no header, and writes the numbers as one.
-    if width > 3 and rows[first][:width] == [str(j) for j in range(width)]:
+    if width > _LONGEST_CHANCE_COUNT and rows[first][:width] == [str(j) for j in range(width)]:
         first += 1
     names = _CMAPSS if width == len(_CMAPSS) else tuple(f"column_{j + 1}" for j in range(width))
     return Header(names, first, invented=True)

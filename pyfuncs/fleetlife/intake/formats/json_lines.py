@@ -10,12 +10,13 @@ from typing import Any
 import duckdb
 
 from fleetlife.config.input import InputOptions
-from fleetlife.intake.formats.decoding import MAX_LINE, is_gzip, read_lines
-from fleetlife.intake.formats.table import Table, column_names, literal, path_list
+from fleetlife.intake.formats.decoding import MAX_LINE, compression, is_gzip, read_lines
+from fleetlife.intake.formats.header import HEAD_ROWS
+from fleetlife.intake.formats.table import Table, column_names, literal, scan_text
 
 
 def is_json_lines(path: Path) -> bool:
-    first = next((line for line in islice(read_lines(path, "utf-8-sig"), 10) if line.strip()), "")
+    first = next((line for line in islice(read_lines(path, "utf-8-sig"), HEAD_ROWS) if line.strip()), "")
     return re.fullmatch(r'\s*\{\s*".*\}\s*', first) is not None
 
 
@@ -26,11 +27,8 @@ def read_json_lines(db: duckdb.DuckDBPyConnection, paths: list[Path], options: I
 
 def _read(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOptions) -> Table:
     # Lines are read as text, so that a broken one is rejected alone and a number may turn into a word.
-    lines = (
-        f"read_csv({path_list(paths)}, auto_detect = false, header = false, hive_partitioning = false, "
-        f"delim = chr(31), quote = '', escape = '', strict_mode = false, max_line_size = {MAX_LINE}, "
-        f"compression = '{'gzip' if is_gzip(paths[0]) else 'none'}', columns = {{x: 'varchar'}})"
-    )
+    unsplit = {"delim": "\x1f", "quote": "", "escape": "", "compression": compression(paths[0])}
+    lines = scan_text(paths, {"x": "varchar"}, strict_mode=False, max_line_size=MAX_LINE, **unsplit)
     sound = "json_valid(x) and starts_with(ltrim(x), '{')"
     [(structure,)] = db.execute(f"select json_group_structure(x::json) from {lines} where {sound}").fetchall()
     keys = list(_leaves(json.loads(structure or "{}"))) or [("value",)]

@@ -4,7 +4,8 @@ import gzip
 import tempfile
 import zlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -14,6 +15,7 @@ import duckdb
 
 from fleetlife.address import as_place
 from fleetlife.config.input import InputOptions
+from fleetlife.database import connect
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.intake.files import split_part
 from fleetlife.intake.formats import cells, dates
@@ -27,9 +29,10 @@ from fleetlife.intake.formats.stored_tables import read_duckdb, read_parquet, re
 from fleetlife.intake.formats.table import Table, literal
 from fleetlife.intake.formats.text_files import read_text
 from fleetlife.intake.formats.workbooks import read_workbook
+from fleetlife.intake.names import find_name
 
 # Below this much text, splitting it in Python costs a fraction of a second and copes with anything.
-DIRECT_BYTES = 8 << 20
+IN_PLACE_BYTES = 8 << 20
 # The folder in which Hive and Spark put the rows whose partition is null.
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
@@ -43,39 +46,50 @@ def with_source(
     *,
     beside: Path | None = None,
     hint: str | None = None,
-    small: bool = False,
 ) -> Result:
     """Runs `work` on the path's tables. If DuckDB cannot split a large text file, runs it again on Python's split.
 
-    Scratch files go `beside` a folder. `hint` is the usual name of the sheet or table. A `small` source is always split
-    by Python, which numbers its lines.
+    Scratch files go `beside` a folder. `hint` is the usual name of the sheet or table.
     """
-    path = as_place(path)
-    whole, part = split_part(path)
+    with _explained(as_place(path)), keeping_copies(beside):
+        try:
+            with _opened(path, options, beside, hint, in_place=True) as source:
+                return work(source)
+        except duckdb.Error as error:
+            if "CSV" not in str(error) and "gzip" not in str(error).lower():
+                raise
+        with _opened(path, options, beside, hint, in_place=False) as source:
+            return work(source)
+
+
+@contextmanager
+def small_source(path: str | Path, options: InputOptions, hint: str) -> Iterator[Source]:
+    """The tables of a side table's path. Text is always split by Python, which numbers its lines."""
+    with _explained(as_place(path)), keeping_copies(), _opened(path, options, None, hint, in_place=False) as source:
+        yield source
+
+
+@contextmanager
+def _opened(
+    path: str | Path, options: InputOptions, beside: Path | None, hint: str | None, *, in_place: bool
+) -> Iterator[Source]:
+    whole, part = split_part(as_place(path))
     if part is not None:
         options, hint = replace(options, table=part, sheet=part), None
+    with tempfile.TemporaryDirectory(prefix=".intake-", dir=beside) as scratch, _connect(options, Path(scratch)) as db:
+        fetched = fetch(whole, options, hint)
+        source = Source(str(whole), db, fetched.files, [], options, Path(scratch), fetched.notes, fetched)
+        try:
+            _read_tables(source, hint, in_place=in_place)
+            yield source
+        except InputError as error:
+            raise InputError(source.shown(str(error))) from error.__cause__
 
-    def attempt(direct: bool) -> Result:
-        with (
-            tempfile.TemporaryDirectory(prefix=".intake-", dir=beside) as scratch,
-            _connect(options, Path(scratch)) as db,
-        ):
-            fetched = fetch(whole, options, hint)
-            source = Source(str(whole), db, fetched.files, [], options, Path(scratch), fetched.notes, fetched)
-            try:
-                _open(source, hint, direct=direct)
-                return work(source)
-            except InputError as error:
-                raise InputError(source.shown(str(error))) from error.__cause__
 
+@contextmanager
+def _explained(path: str | Path) -> Iterator[None]:
     try:
-        with keeping_copies(beside):
-            try:
-                return attempt(direct=not small)
-            except duckdb.Error as error:
-                if "CSV" not in str(error) and "gzip" not in str(error).lower():
-                    raise
-            return attempt(direct=False)
+        yield
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise InputError(f"{path} holds a gzip file that is damaged or cut short. Copy it again.") from None
     except PermissionError as error:
@@ -92,16 +106,8 @@ def with_source(
 
 
 def _connect(options: InputOptions, scratch: Path) -> duckdb.DuckDBPyConnection:
-    db = duckdb.connect(
-        config={
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "python_enable_replacements": False,
-            "temp_directory": str(scratch / "spill"),
-            **({"memory_limit": options.memory_limit} if options.memory_limit else {}),
-        }
-    )
-    db.execute("set enable_progress_bar = false")
+    db = connect(memory_limit=options.memory_limit, spill=scratch / "spill")
+    db.execute("set autoload_known_extensions = false; set python_enable_replacements = false")
     try:
         db.execute(f"set timezone = {literal(options.timezone or 'UTC')}")
     except duckdb.Error:
@@ -110,7 +116,7 @@ def _connect(options: InputOptions, scratch: Path) -> duckdb.DuckDBPyConnection:
     return db
 
 
-def _open(source: Source, hint: str | None, *, direct: bool) -> None:
+def _read_tables(source: Source, hint: str | None, *, in_place: bool) -> None:
     db, options, fetched = source.db, source.options, source.fetched
     formats: defaultdict[str, list[Path]] = defaultdict(list)
     for file in source.files:
@@ -124,8 +130,8 @@ def _open(source: Source, hint: str | None, *, direct: bool) -> None:
     for inner in formats["archive"]:
         raise InputError(f"{inner} is an archive inside an archive. Unpack the outer one, and give its folder.")
     stage = Stage(source.scratch)
-    direct = direct and sum(file.stat().st_size for file in formats["text"]) >= DIRECT_BYTES
-    tables, notes = read_text(formats["text"], options, stage, direct=direct)
+    in_place = in_place and sum(file.stat().st_size for file in formats["text"]) >= IN_PLACE_BYTES
+    tables, notes = read_text(formats["text"], options, stage, in_place=in_place)
     source.notes += notes
     tables += read_json_lines(db, formats["json"], options)
     tables += read_parquet(db, [file for file in formats["parquet"] if file not in fetched.details], options)
@@ -150,7 +156,7 @@ def _add_partitions(table: Table, given: tuple[str, ...]) -> None:
         for path in table.paths
     ]
     for name in folders[0]:
-        if name and table.find(name) is None:
+        if name and find_name(name, table.names) is None:
             values = (unquote(folder.get(name, "")) for folder in folders)
             table.add_column(name, ["" if value == _NULL_PARTITION else value for value in values])
 

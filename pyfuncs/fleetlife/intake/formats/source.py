@@ -7,8 +7,14 @@ from typing import Any
 import duckdb
 
 from fleetlife.config.input import InputOptions
+from fleetlife.database import parquet
 from fleetlife.intake.formats.fetching import Fetched
-from fleetlife.intake.formats.table import Table, literal, path_list
+from fleetlife.intake.formats.streams import GROUP_ROWS
+from fleetlife.intake.formats.table import Table, literal
+
+# Row groups are sized by their cells, so that hundreds of signals fit in the memory of a few.
+_GROUP_CELLS = 2_000_000
+VECTOR_ROWS = 2048  # DuckDB works on so many rows at a time, so nothing is gained by fewer
 
 
 @dataclass
@@ -29,14 +35,20 @@ class Source:
     def query(self, sql: str) -> list[tuple[Any, ...]]:
         return self.db.execute(sql).fetchall()
 
+    def value(self, sql: str) -> Any:
+        """The answer to a query of one row and one column."""
+        return self.query(sql)[0][0]
+
+    def values(self, sql: str) -> list[Any]:
+        return [value for (value,) in self.query(sql)]
+
     def note(self, text: str) -> None:
         self.notes.append(f"{self.title}: {text}.")
 
     def write(self, query: str, path: Path, width: int | None = None) -> str:
         """Writes the rows as Parquet, and returns the SQL that scans them."""
-        # Row groups are sized by their cells, so that hundreds of signals fit in the memory of a few.
         width = width or max(len(table.names) for table in self.tables)
-        rows = min(122_880, max(2048, 2_000_000 // width))
+        rows = min(GROUP_ROWS, max(VECTOR_ROWS, _GROUP_CELLS // width))
         self.query(
             f"copy ({query}) to {literal(str(path.absolute()))} (format parquet, compression snappy, "
             f"write_bloom_filter false, row_group_size {rows}, preserve_order false)"
@@ -45,4 +57,4 @@ class Source:
 
 
 def scan(path: Path) -> str:
-    return f"read_parquet({path_list([path])}, hive_partitioning = false)"
+    return parquet(path.absolute())

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fleetlife.intake.formats.decoding import MAX_LINE
-from fleetlife.intake.formats.table import Table, literal, path_list
+from fleetlife.intake.formats.table import Table, scan_text, text_columns
 
 _SEPARATOR = "\x1f"
 _UNSAFE = str.maketrans({_SEPARATOR: " ", "\n": " ", "\r": " ", "\0": " "})
@@ -63,10 +63,11 @@ def _miscount(cells: Sequence[str], names: list[str]) -> str:
     return "" if harmless else f"has {len(cells)} fields where the table has {len(names)}"
 
 
+_ROOM_FOR_PLACE = 1000  # characters, for the file, the line and the fault that are put before each row
+
+
 def _scan(copy: Path, width: int) -> str:
-    columns = ", ".join(f"c{position}: 'varchar'" for position in range(width))
-    return (
-        f"select * from read_csv({path_list([copy])}, auto_detect = false, header = false, hive_partitioning = false, "
-        f"delim = {literal(_SEPARATOR)}, quote = '', escape = '', new_line = '\\n', max_line_size = {MAX_LINE + 1000}, "
-        f"columns = {{file: 'integer', line: 'bigint', fault: 'varchar', {columns}}})"
+    columns = {"file": "integer", "line": "bigint", "fault": "varchar"} | text_columns(width)
+    return "select * from " + scan_text(
+        [copy], columns, delim=_SEPARATOR, quote="", escape="", new_line="\\n", max_line_size=MAX_LINE + _ROOM_FOR_PLACE
     )

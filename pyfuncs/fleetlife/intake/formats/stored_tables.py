@@ -8,9 +8,10 @@ from pathlib import Path
 import duckdb
 
 from fleetlife.config.input import InputOptions
+from fleetlife.database import identifier, parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.staging import Stage
-from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
+from fleetlife.intake.formats.table import Table, aliases, column_names, literal
 from fleetlife.intake.names import find_name, listing
 
 
@@ -18,7 +19,7 @@ def read_parquet(db: duckdb.DuckDBPyConnection, paths: list[Path], options: Inpu
     groups: dict[tuple[tuple[str, str], ...], list[Path]] = {}
     for path in paths:
         try:
-            schema = _schema(db, f"read_parquet({path_list([path])}, hive_partitioning = false)")
+            schema = _schema(db, parquet(path.absolute()))
         except duckdb.Error:
             raise InputError(f"{path} is a damaged or unfinished Parquet file. Export it again.") from None
         groups.setdefault(schema, []).append(path)
@@ -28,7 +29,7 @@ def read_parquet(db: duckdb.DuckDBPyConnection, paths: list[Path], options: Inpu
         columns = aliases(len(names))
         rows = (
             f"select file_index::integer as file, file_row_number + 1 as line, null::varchar as fault, {columns} "
-            f"from read_parquet({path_list(files)}, hive_partitioning = false) as stored({columns})"
+            f"from {parquet(*map(Path.absolute, files))} as stored({columns})"
         )
         tables.append(Table(files, names, [kind for _, kind in schema], rows, {"format": "Parquet"}))
     return tables
@@ -45,7 +46,7 @@ def read_duckdb(db: duckdb.DuckDBPyConnection, path: Path, options: InputOptions
         ).fetchall()
         known = {name if schema == "main" else f"{schema}.{name}": (schema, name) for schema, name in found}
         chosen = choose_part(path, list(known), options.table, hint, "table")
-        source = ".".join([alias, *map(_quoted, known[chosen])])
+        source = ".".join([alias, *map(identifier, known[chosen])])
         schema = _schema(db, source)
     except duckdb.Error as error:
         raise InputError(
@@ -72,16 +73,12 @@ def read_sqlite(path: Path, options: InputOptions, stage: Stage, hint: str | Non
                 "select name from sqlite_master where type in ('table', 'view') and name not glob 'sqlite_*' order by 1"
             )
             chosen = choose_part(path, [name for (name,) in found], options.table, hint, "table")
-            cursor = source.execute(f"select * from {_quoted(chosen)}")
+            cursor = source.execute(f"select * from {identifier(chosen)}")
             names = column_names([column[0] for column in cursor.description], path, options.ignore)
-            records = ((n, [stored_text(cell) for cell in row]) for n, row in enumerate(cursor, 1))
+            records = ((n, ["" if cell is None else str(cell) for cell in row]) for n, row in enumerate(cursor, 1))
             stage.add(path, names, records, {"format": "SQLite", "table": chosen})
     except sqlite3.Error as error:
         raise InputError(f"{path} cannot be read as a SQLite database ({error}). Export the table as CSV.") from None
-
-
-def stored_text(cell: object) -> str:
-    return "" if cell is None else str(cell)
 
 
 def choose_part(path: str | Path, parts: Sequence[str], stated: str | None, hint: str | None, kind: str) -> str:
@@ -100,7 +97,3 @@ def choose_part(path: str | Path, parts: Sequence[str], stated: str | None, hint
 
 def _schema(db: duckdb.DuckDBPyConnection, source: str) -> tuple[tuple[str, str], ...]:
     return tuple((row[0], row[1]) for row in db.execute(f"describe select * from {source}").fetchall())
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'

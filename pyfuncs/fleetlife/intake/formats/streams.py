@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-_GROUP_ROWS, _GROUP_BYTES = 122_880, 32 << 20
+GROUP_ROWS = 122_880  # the size of DuckDB's own row groups
+_HELD_BYTES = 32 << 20  # enough for a group that is quick to scan, and little memory
 
 
 def write_batches(batches: Iterable[pa.RecordBatch], schema: pa.Schema, path: Path) -> None:
@@ -19,8 +20,8 @@ def write_batches(batches: Iterable[pa.RecordBatch], schema: pa.Schema, path: Pa
         for batch in batches:
             held.append(batch)
             size += batch.nbytes
-            if size >= _GROUP_BYTES:
-                writer.write_table(pa.Table.from_batches(held, schema), _GROUP_ROWS)
+            if size >= _HELD_BYTES:
+                writer.write_table(pa.Table.from_batches(held, schema), GROUP_ROWS)
                 held, size = [], 0
         if held:
-            writer.write_table(pa.Table.from_batches(held, schema), _GROUP_ROWS)
+            writer.write_table(pa.Table.from_batches(held, schema), GROUP_ROWS)

@@ -9,12 +9,12 @@ from pathlib import Path
 from fleetlife.errors import InputError
 from fleetlife.intake.names import find_name
 
-MAX_COLUMNS = 4096
+MAX_COLUMNS = 4096  # past this, a table is more likely lying on its side than a fleet of so many sensors
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)|BOOLEAN")
 
 
 @dataclass(frozen=True)
-class Counting:
+class Epoch:
     """Dates as numbers: the number on 1970-01-01, and the microseconds in one."""
 
     origin: int
@@ -43,21 +43,21 @@ class Table:
     sheets: list[str] = field(default_factory=list)
     # Whether NaN stands for a cell that could not be read, as it does once a tall table is pivoted.
     marks_unreadable: bool = False
-    # Learned from the content: the columns with a decimal comma, those with thousands marks or percent signs, those of
-    # hours written like 120:30, the order of 03/04/2024, and how dates that are numbers count their time.
-    commas: set[str] = field(default_factory=set)
-    adorned: set[str] = field(default_factory=set)
-    durations: set[str] = field(default_factory=set)
-    day_first: bool | None = None
-    counting: Counting | None = None
+    # The rest is learned from the content, by the survey.
+    decimal_commas: set[str] = field(default_factory=set)
+    formatted_numbers: set[str] = field(default_factory=set)  # with thousands marks, percent signs or brackets
+    durations: set[str] = field(default_factory=set)  # hours written like 120:30
+    day_first: bool | None = None  # in a date like 03/04/2024
+    epoch: Epoch | None = None
     _positions: dict[str, int] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
         return str(self.paths[0]) + (f" (and {len(self.paths) - 1} more files)" if len(self.paths) > 1 else "")
 
-    def find(self, name: str | None) -> str | None:
-        return None if name is None else find_name(name, self.names)
+    @property
+    def rows_with_lines(self) -> str:
+        return self.numbered_rows or self.rows
 
     def add_column(self, name: str, values: Sequence[str]) -> None:
         """A text column with one value for each file."""
@@ -65,10 +65,13 @@ class Table:
 
     def add_computed(self, name: str, value: str) -> None:
         """A text column from SQL over the table's own."""
-        added = f"{value} as c{len(self.names)}"
-        self.rows = f"select *, {added} from ({self.rows})"
-        self.numbered_rows = self.numbered_rows and f"select *, {added} from ({self.numbered_rows})"
+        self.select(f"*, {value} as c{len(self.names)}")
         self.names, self.types = [*self.names, name], [*self.types, "VARCHAR"]
+
+    def select(self, columns: str) -> None:
+        """From here on, the rows are these columns of what they were."""
+        self.rows = f"select {columns} from ({self.rows})"
+        self.numbered_rows = self.numbered_rows and f"select {columns} from ({self.numbered_rows})"
 
     def column(self, name: str) -> str:
         return f"c{self.position(name)}"
@@ -78,9 +81,12 @@ class Table:
             self._positions = {name: position for position, name in enumerate(self.names)}
         return self._positions[name]
 
+    def type_of(self, name: str) -> str:
+        return self.types[self.position(name)]
+
     def storage(self, name: str) -> str:
         """How the file stores the column: as text, number, date or other."""
-        stored = self.types[self.position(name)]
+        stored = self.type_of(name)
         if _NUMERIC.fullmatch(stored):
             return "number"
         if stored.endswith("]") or stored.startswith(("STRUCT", "MAP", "UNION")):
@@ -111,10 +117,19 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''").replace("\0", "") + "'"
 
 
-def path_list(paths: Sequence[Path]) -> str:
-    """Paths as a list in SQL. DuckDB takes each for a glob, so its wildcards are escaped."""
-    return "[" + ", ".join(literal(re.sub(r"([*?[])", r"[\1]", str(path.absolute()))) for path in paths) + "]"
+def scan_text(paths: Sequence[Path], columns: dict[str, str], **dialect: str | int) -> str:
+    """SQL that reads text files with nothing guessed. DuckDB takes each path for a glob, so wildcards are escaped."""
+    files = [literal(re.sub(r"([*?[])", r"[\1]", str(path.absolute()))) for path in paths]
+    stated = (f"{key} = {literal(value) if isinstance(value, str) else value}" for key, value in dialect.items())
+    return (
+        f"read_csv([{', '.join(files)}], auto_detect = false, header = false, hive_partitioning = false, "
+        f"columns = {columns}, {', '.join(stated)})"
+    )
+
+
+def text_columns(count: int) -> dict[str, str]:
+    return {f"c{position}": "varchar" for position in range(count)}
 
 
 def aliases(count: int) -> str:
-    return ", ".join(f"c{position}" for position in range(count))
+    return ", ".join(text_columns(count))

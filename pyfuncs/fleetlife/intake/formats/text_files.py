@@ -1,4 +1,8 @@
-"""Reads CSV, TSV and whitespace text."""
+"""Reads CSV, TSV and whitespace text.
+
+Python splits any file: in any encoding, with ragged rows, and with the number of each line. DuckDB splits only regular
+UTF-8, but several times faster and on every core, so it scans a large file in place if it can.
+"""
 
 import csv
 import re
@@ -11,10 +15,11 @@ from pathlib import Path
 
 from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
-from fleetlife.intake.formats.decoding import MAX_LINE, detect_encoding, is_gzip, read_lines
+from fleetlife.intake.formats.decoding import MAX_LINE, compression, detect_encoding, read_lines
 from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header, is_value
 from fleetlife.intake.formats.staging import Stage
-from fleetlife.intake.formats.table import Table, aliases, column_names, literal, path_list
+from fleetlife.intake.formats.table import Table, aliases, column_names, scan_text, text_columns
+from fleetlife.intake.thresholds import MOST
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "whitespace"}
 _ANNOTATIONS = ("#group,", "#datatype,", "#default,")
@@ -28,26 +33,28 @@ class Dialect:
     delimiter: str
     header: Header
     skipped_lines: int
-    gzip: bool
+    compression: str
     regular: bool  # DuckDB would split its first rows as Python does
     is_annotated: bool = False  # as InfluxDB writes CSV: in blocks, each with its own header
 
     @property
     def details(self) -> dict[str, str]:
         return {
-            "format": "gzipped text" if self.gzip else "text",
+            "format": "gzipped text" if self.compression == "gzip" else "text",
             "encoding": self.encoding + (" (guessed)" if self.guessed else ""),
             "delimiter": _DELIMITERS.get(self.delimiter, self.delimiter),
             "header": "none" if self.header.invented else f"ends on line {self.skipped_lines}",
         }
 
 
-def read_text(paths: list[Path], options: InputOptions, stage: Stage, *, direct: bool) -> tuple[list[Table], list[str]]:
-    """Tables that DuckDB scans in place if `direct`, and notes. Every other file goes to the stage."""
+def read_text(
+    paths: list[Path], options: InputOptions, stage: Stage, *, in_place: bool
+) -> tuple[list[Table], list[str]]:
+    """Tables that DuckDB scans if `in_place`, and notes. Every other file goes to the stage."""
     groups: dict[Dialect, list[Path]] = {}
     notes = []
     for path in paths:
-        dialect = _sniff(path, options, whole=not direct)
+        dialect = _sniff(path, options, whole=not in_place)
         if dialect is None:
             notes.append(f"{path} is empty.")
             continue
@@ -57,7 +64,7 @@ def read_text(paths: list[Path], options: InputOptions, stage: Stage, *, direct:
             )
         if dialect.is_annotated:
             _stage_blocks(path, dialect, options, stage)
-        elif direct and dialect.regular:
+        elif in_place and dialect.regular:
             groups.setdefault(dialect, []).append(path)
         else:
             names = column_names(dialect.header.cells, path, options.ignore)
@@ -65,15 +72,18 @@ def read_text(paths: list[Path], options: InputOptions, stage: Stage, *, direct:
     return [_scan_in_place(files, dialect, options) for dialect, files in groups.items()], notes
 
 
+_OPENING_LINES = 3  # an indented document has shown its first key or tag by then
+
+
 def _sniff(path: Path, options: InputOptions, *, whole: bool) -> Dialect | None:
     encoding, guessed = detect_encoding(path, options.encoding, whole=whole)
     lines = list(islice(read_lines(path, encoding), HEAD_ROWS))
-    if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', "".join(lines[:3]), re.IGNORECASE):
+    if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', "".join(lines[:_OPENING_LINES]), re.IGNORECASE):
         raise InputError(f"{path} is JSON, XML or HTML rather than a table. Export it as CSV, JSON Lines or Parquet.")
     delimiter = options.separator or _find_delimiter(lines)
     records = list(islice(_split(read_lines(path, encoding), delimiter, path), HEAD_ROWS))
     if lines and lines[0].startswith(_ANNOTATIONS):
-        return Dialect(encoding, guessed, delimiter, Header((), 0), 0, is_gzip(path), False, is_annotated=True)
+        return Dialect(encoding, guessed, delimiter, Header((), 0), 0, compression(path), False, is_annotated=True)
     header = find_header([cells for _, cells in records])
     if header is None:
         return None
@@ -89,7 +99,12 @@ def _sniff(path: Path, options: InputOptions, *, whole: bool) -> Dialect | None:
         and all(len(cells) in (0, len(header.cells)) for _, cells in data)
         and not any(delimiter + ' "' in line for line in lines)
     )
-    return Dialect(encoding, guessed, delimiter, header, skipped, is_gzip(path), regular)
+    return Dialect(encoding, guessed, delimiter, header, skipped, compression(path), regular)
+
+
+# Spaces and commas also stand inside values, so a line that has one says less than a line with a tab or a semicolon.
+_EVIDENCE = {"\t": 2.0, ";": 2.0, "|": 2.0, ",": 1.0, " ": 0.9}
+_LAST_LINES = 20  # of the head, which lie below any title
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -103,14 +118,14 @@ def _find_delimiter(lines: list[str]) -> str:
         widths = Counter(len(line.split(None if delimiter == " " else delimiter)) for line in filled)
         agreeing = max((count for width, count in widths.items() if width > 1), default=0)
         # A tab or a semicolon on nearly every line is a delimiter, even if some rows are ragged.
-        return agreeing + (len(filled) - widths[1]) * {" ": 0.9, ",": 1.0}.get(delimiter, 2.0)
+        return agreeing + (len(filled) - widths[1]) * _EVIDENCE[delimiter]
 
     best = max(_DELIMITERS, key=agreement)
     # In "1 2 0,5" the commas are decimal marks.
-    if best == "," and filled and all(re.fullmatch(r"\s*(\S+\s+){2,}\S+\s*", line) for line in filled[-20:]):
-        loose = [line for line in filled[-20:] if re.search(r"(?<!\d),|,(?!\d)|,[\d.]+,|\d:\d", line)]
-        if not loose:
-            return " "
+    last = filled[-_LAST_LINES:]
+    is_spaced = last and all(re.fullmatch(r"\s*(\S+\s+){2,}\S+\s*", line) for line in last)
+    if best == "," and is_spaced and not any(re.search(r"(?<!\d),|,(?!\d)|,[\d.]+,|\d:\d", line) for line in last):
+        return " "
     return best if agreement(best) else ","
 
 
@@ -138,12 +153,16 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[tuple[i
         ) from None
 
 
+_FEWEST_VALUES = 2  # a reading has at least a time and a value
+_LINES_OF_A_BROKEN_ROW = 2  # one line break in a cell may leave what looks like a reading on each side of it
+
+
 def _check_quotes(lines: list[str], delimiter: str, width: int) -> None:
     """Raises if a record of several lines is not valid CSV, or holds whole rows that would vanish into one cell."""
     list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     split = ([cell.strip() for cell in line.split(delimiter)] for line in lines)
-    rows = [cells for cells in split if len(cells) == width and sum(map(is_value, cells)) >= max(2, width / 2)]
-    if len(rows) == len(lines) > 2:
+    are_rows = (len(row) == width and sum(map(is_value, row)) >= max(_FEWEST_VALUES, MOST * width) for row in split)
+    if len(lines) > _LINES_OF_A_BROKEN_ROW and all(are_rows):
         raise csv.Error
 
 
@@ -165,12 +184,9 @@ def _stage_blocks(path: Path, dialect: Dialect, options: InputOptions, stage: St
 
 def _scan_in_place(paths: list[Path], dialect: Dialect, options: InputOptions) -> Table:
     names = column_names(dialect.header.cells, paths[0], options.ignore)
-    columns = ", ".join(f"c{position}: 'varchar'" for position in range(len(names)))
-    scan = (
-        f"read_csv({path_list(paths)}, auto_detect = false, header = false, hive_partitioning = false, "
-        f"skip = {dialect.skipped_lines}, delim = {literal(dialect.delimiter)}, quote = '\"', escape = '\"', "
-        f"compression = '{'gzip' if dialect.gzip else 'none'}', strict_mode = true, max_line_size = {MAX_LINE}, "
-        f"columns = {{{columns}}})"
+    marks = {"delim": dialect.delimiter, "quote": '"', "escape": '"', "compression": dialect.compression}
+    scan = scan_text(
+        paths, text_columns(len(names)), skip=dialect.skipped_lines, strict_mode=True, max_line_size=MAX_LINE, **marks
     )
     rest = f"null::varchar as fault, {aliases(len(names))} from {scan}"
     counted = f"select file_index::integer as file, row_number() over () as line, {rest}"

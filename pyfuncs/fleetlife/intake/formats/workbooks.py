@@ -16,10 +16,8 @@ from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.stored_tables import choose_part
 from fleetlife.intake.formats.table import column_names
-from fleetlife.intake.names import find_name, listing, time_rank, unit_rank
+from fleetlife.intake.names import few, find_name, time_rank, unit_rank
 
-MAX_UNPACKED_BYTES = 2 << 30
-MAX_CELLS = 60_000_000
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?:v|is|f)\b')
 
 
@@ -40,7 +38,7 @@ def read_workbook(path: Path, options: InputOptions, stage: Stage, hint: str | N
     if not any(is_filled):
         return [f"{path} is empty."]
     others = [name for name in book.sheet_names if name not in chosen]
-    return [f"{path}: read {listing(chosen, 3)} and not {listing(others, 3)}; --sheet chooses."] if others else []
+    return [f"{path}: read {few(chosen)} and not {few(others)}; --sheet chooses."] if others else []
 
 
 def _choose_sheets(path: Path, book: Any, options: InputOptions, hint: str | None) -> list[str]:
@@ -87,8 +85,12 @@ def _stage_sheet(
     return True
 
 
+# A sheet is unpacked into memory whole, empty cells and all, and a small archive can hold a huge one.
+MAX_UNPACKED_BYTES, MAX_CELLS = 2 << 30, 60_000_000
+_BLOCK_BYTES = 1 << 20  # so that measuring a sheet does not itself fill the memory
+
+
 def _check_size(path: Path) -> None:
-    """A sheet is unpacked into memory whole, and a small archive can hold a huge one."""
     if not zipfile.is_zipfile(path):
         return
     with zipfile.ZipFile(path) as archive:
@@ -111,19 +113,22 @@ def _span(archive: zipfile.ZipFile, name: str) -> int:
 
     def area(corners: list[tuple[bytes, bytes]]) -> int:
         letters = max((letters for letters, _ in corners), key=lambda letters: (len(letters), letters), default=b"")
-        columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+        columns = sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
         return columns * max((int(row) for _, row in corners), default=0)
 
     with archive.open(name) as stream:
-        block = stream.read(1 << 20)
+        block = stream.read(_BLOCK_BYTES)
         declared = area(re.findall(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', block))
         if 0 < declared <= MAX_CELLS:
             return declared
         farthest: dict[bytes, bytes] = {}
         while block:
             farthest.update(_FILLED_CELL.findall(block))
-            block = stream.read(1 << 20)
+            block = stream.read(_BLOCK_BYTES)
     return area(list(farthest.items()))
+
+
+_HOUR_DECIMALS = 9  # keeps every millisecond, and drops the noise of the division
 
 
 def _rows(book: Any, sheet: str, count: int | None) -> Iterator[tuple[str, ...]]:
@@ -139,7 +144,7 @@ def _rows(book: Any, sheet: str, count: int | None) -> Iterator[tuple[str, ...]]
         spans = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=count, dtypes="duration").to_polars()
         for i in meters:
             if not columns[i].str.contains(r"^(19[4-9]|20\d)\d-\d\d-\d\d ").any():
-                hours = (spans.to_series(i).dt.total_milliseconds() / 3.6e6).round(9).cast(pl.String)
+                hours = (spans.to_series(i).dt.total_milliseconds() / 3.6e6).round(_HOUR_DECIMALS).cast(pl.String)
                 columns[i] = hours.fill_null(columns[i]).alias(columns[i].name)
     yield from pl.DataFrame(columns).fill_null("").iter_rows()
 

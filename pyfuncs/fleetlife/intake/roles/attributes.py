@@ -9,16 +9,15 @@ import polars as pl
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name, suggests_answer, suggests_count, suggests_hindsight
-from fleetlife.intake.roles.leaks import LENGTH, Floats, UnitRows
+from fleetlife.intake.roles.leaks import LENGTH, Floats, UnitRows, is_rescaled
 from fleetlife.intake.roles.proposal import NOT_A_SIGNAL
+from fleetlife.intake.thresholds import ENOUGH_UNITS, MANY_VALUES, MOST, NEARLY_ALL
 
 OUTCOME = "gives the answer away: it tells which lives failed; --keep uses it all the same"
 HINDSIGHT = "gives the answer away, by its name; --keep uses it all the same"
-# Of each outcome, so that rare failures are all among them.
-_MOST_UNITS = 10_000
-_NEARLY_ALL = 0.9
-# A column may agree with the outcomes by luck, if they are few. It is a leak once the luck is smaller than this.
-_LUCK = 1e-3
+
+# A count of rare events may not have moved yet. It is zero on this share of units, and not merely a yes or no.
+_UNMOVED_COUNTS = 0.75
 
 
 def constant_signals(
@@ -32,7 +31,7 @@ def constant_signals(
             continue
         [(moves, levels, zeros, is_evident)] = source.query(f"""
             select bool_or(low < high), count(distinct low), avg((low = 0)::int),
-                count_if(recurs) >= greatest(3, count(*) / 2) and avg(opens::int) >= 0.5
+                count_if(recurs) >= greatest({ENOUGH_UNITS}, {MOST} * count(*)) and avg(opens::int) >= {MOST}
             from (
                 select min({column}) as low, max({column}) as high,
                     min(time) filter ({column} is not null) < max(time) filter ({column} is not null) as recurs,
@@ -40,8 +39,7 @@ def constant_signals(
                 from (select unit_id, time, nullif({column}, 'nan') as {column} from {draft})
                 group by unit_id having count({column}) > 0)
         """)
-        # A count of rare events may not have moved yet. It is zero on most units, and not merely a yes or no.
-        is_counter = zeros > 0 if suggests_count(name) else zeros >= 0.75 and levels > 2
+        is_counter = zeros > 0 if suggests_count(name) else zeros >= _UNMOVED_COUNTS and levels > 2
         if not moves and levels > 1 and is_evident and not is_counter:
             constant.append(name)
     return constant
@@ -81,6 +79,9 @@ def review_attributes(
     )
 
 
+_MOST_UNITS = 10_000  # of each outcome, so that rare failures are all among them
+
+
 def _list_outcomes(source: Source, draft: str, events: pl.DataFrame) -> None:
     source.db.register("failures", events.filter(kind="failure").to_arrow())
     source.query(f"""
@@ -99,11 +100,11 @@ def _why_useless(units: pl.DataFrame, *, is_wanted: bool) -> str | None:
         return "is empty"
     if is_wanted:
         return None
-    if known["moves"].any() or known["comes_late"].sum() > len(known) / 2:
+    if known["moves"].any() or known["comes_late"].sum() > MOST * len(known):
         return NOT_A_SIGNAL["text"]
     if levels == 1:
         return "is the same for every unit"
-    if known["value"].dtype == pl.String and levels >= _NEARLY_ALL * len(known):
+    if known["value"].dtype == pl.String and levels >= NEARLY_ALL * len(known):
         return "is an identifier"
     return None
 
@@ -111,7 +112,7 @@ def _why_useless(units: pl.DataFrame, *, is_wanted: bool) -> str | None:
 def _why_leaking(name: str, units: pl.DataFrame) -> str | None:
     numbers = units["value"]
     if numbers.dtype == pl.String:
-        numbers = numbers.str.head(10).str.to_date("%Y-%m-%d", strict=False).cast(pl.Float64)
+        numbers = numbers.str.head(len("2024-03-15")).str.to_date("%Y-%m-%d", strict=False).cast(pl.Float64)
     known = units.with_columns(value=numbers).filter(pl.col("value").is_finite())
     # What is written of a life that has not ended may be anything, so the failed are judged apart too.
     for lives in (known, known.filter("has_failed")):
@@ -123,14 +124,22 @@ def _why_leaking(name: str, units: pl.DataFrame) -> str | None:
     return HINDSIGHT if suggests_hindsight(name) or suggests_answer(name) else None
 
 
+_FEWEST_LENGTHS = 5  # a stress of fewer levels may lie on a line with the lives by chance
+
+
 def _restates(values: Floats, length: Floats) -> bool:
     """Whether the values are the length on some scale, perhaps rounded. A stress, however strong, leaves scatter."""
-    if np.unique(values).size < 5 or not np.isfinite(length).all() or np.unique(length).size < 5:
+    if not np.isfinite(length).all() or min(np.unique(values).size, np.unique(length).size) < _FEWEST_LENGTHS:
         return False
-    if np.corrcoef(values, length)[0, 1] ** 2 > 0.9995 or np.mean(values == length) > _NEARLY_ALL:
+    if is_rescaled(values, length) or np.mean(values == length) > NEARLY_ALL:
         return True
     steps = np.diff(values[np.lexsort((values, length))]), np.diff(values[np.lexsort((-values, length))])
-    return np.unique(values).size >= 8 and bool((steps[0] >= 0).all() or (steps[1] <= 0).all())
+    return np.unique(values).size >= MANY_VALUES and bool((steps[0] >= 0).all() or (steps[1] <= 0).all())
+
+
+_MOST_EXCEPTIONS = 0.05  # of the rarer outcome; a record has slips, but a mere risk factor has far more exceptions
+# A column may agree with the outcomes by luck, if they are few. It is a leak once the luck is smaller than this.
+_LUCK = 1e-3
 
 
 def _tells_outcome(units: pl.DataFrame) -> bool:
@@ -143,6 +152,6 @@ def _tells_outcome(units: pl.DataFrame) -> bool:
         counts = units.group_by(sorting).agg(pl.len(), pl.col("has_failed").sum())
         sizes, failures = counts.drop("value").to_numpy().T.astype(float)
         luck = np.logaddexp(sizes * np.log(share), sizes * np.log1p(-share)).sum()
-        if np.minimum(failures, sizes - failures).sum() <= 0.05 * fewer and luck < np.log(_LUCK):
+        if np.minimum(failures, sizes - failures).sum() <= _MOST_EXCEPTIONS * fewer and luck < np.log(_LUCK):
             return True
     return False

@@ -1,12 +1,12 @@
 """Finds the unit column and the time column, which together identify a reading."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats import cells
 from fleetlife.intake.names import (
     listing,
+    ranked,
     suggests_group,
     suggests_index,
     suggests_setting,
@@ -15,14 +15,9 @@ from fleetlife.intake.names import (
     unit_rank,
 )
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.thresholds import MOST, NEARLY_ALL
 
-# A key may fall a little short of unique, since conflicting rows are dealt with later.
-_NEARLY_ALL = 0.9
 _TIME_OF_DAY = ("time of day", "time_of_day", "clock", "uhrzeit", "zeit", "heure", "hora")
-
-
-def ranked(names: list[str], rank: Callable[[str], int | None]) -> list[str]:
-    return sorted((name for name in names if rank(name) is not None), key=lambda name: rank(name) or 0)
 
 
 def find_keys(survey: Survey, free: list[str]) -> tuple[str, str]:
@@ -49,15 +44,8 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
     named = named_units(survey, free)
     if len(named) == 1 and (_repeats(survey, named[0]) or named[0].lower() != "id"):
         return named[0]
-    fitting = _fitting_units(survey, named, times) or _fitting_units(
-        survey,
-        [
-            name
-            for name in free
-            if name not in named and could_be_unit(survey, name) and not _restarts(survey, name, times)
-        ],
-        times,
-    )
+    unnamed = (n for n in free if n not in named and could_be_unit(survey, n) and not _restarts(survey, n, times))
+    fitting = _fitting_units(survey, named, times) or _fitting_units(survey, unnamed, times)
     # A serial number and a name that go together are the same choice.
     if fitting and all(
         survey.distinct(fitting[0], other) == survey.distinct(fitting[0]) == survey.distinct(other)
@@ -76,13 +64,16 @@ def _find_unit(survey: Survey, free: list[str], times: list[str]) -> str:
     )
 
 
+_MOST_IDS_PER_ROW = 0.25  # an id such as 1.2 comes back on many rows, where a reading is seldom the same twice
+
+
 def _mostly_fractions(survey: Survey, name: str) -> bool:
     values = survey.column(name).values
     fractions = sum(1 for value in values if re.search(r"[.,]0*[1-9]", value))
-    return fractions > len(values) / 2 and survey.distinct(name) > values.total() / 4
+    return fractions > MOST * len(values) and survey.distinct(name) > _MOST_IDS_PER_ROW * values.total()
 
 
-def _fitting_units(survey: Survey, names: list[str], times: list[str]) -> list[str]:
+def _fitting_units(survey: Survey, names: Iterable[str], times: list[str]) -> list[str]:
     repeating = [name for name in names if _repeats(survey, name)]
     return [name for name in repeating if any(_is_key(survey, name, time) for time in times)]
 
@@ -93,35 +84,32 @@ def could_be_unit(survey: Survey, name: str) -> bool:
     if suggests_group(name) or suggests_status(name) or suggests_setting(name):
         return False
     if column.kind == "text":
-        [(filled,)] = survey.source.query(
-            f"select count({column.table.column(column.name)}) / count(*) from {column.sample}"
-        )
-        return filled > _NEARLY_ALL and not (column.is_flag or column.is_time_of_day)
+        filled = column.share_of_rows(f"{column.cell} is not null")
+        return filled > NEARLY_ALL and not (column.is_flag or column.is_time_of_day)
     if not column.is_whole or column.is_flag or len(column.values) < 2:
         return False
-    cell = column.table.column(column.name)
-    [(runs,)] = survey.source.query(
-        f"select count_if(new) from (select {cell} is distinct from lag({cell}) over () as new from {column.sample})"
-    )
-    return bool(runs == survey.distinct(name))
+    turns = f"select {column.cell} is distinct from lag({column.cell}) over () as turns from {column.sample}"
+    return bool(survey.source.value(f"select count_if(turns) from ({turns})") == survey.distinct(name))
+
+
+_FEWEST_RESTARTS = 2  # one alone may be a clock that was set back
+_SHORTEST_RECORD = 5  # rows; a time that falls more often than that is merely out of order
 
 
 def _restarts(survey: Survey, name: str, times: list[str]) -> bool:
     """Whether the time starts over again and again under one value, as it does for a group of units."""
     column = survey.column(name)
-    time = survey.name_in(column.table, times[0]) if times else None
+    time = survey.column_in(column.table, times[0]) if times else None
     if time is None:
         return False
-    cell, owner = cells.text(column.table, time), column.table.column(column.name)
-    value = f"coalesce(try_cast({cell} as double), epoch(as_date({cell}, null::boolean)))"
-    [(share,)] = survey.source.query(f"""
-        select avg((falls between 2 and rows / 5)::int) from (
-            select count(*) as rows, count_if(falls) as falls from (
-                select {owner} as owner, {value} < lag({value}) over (partition by {owner} order by rowid) as falls
-                from {column.sample})
-            group by owner)
+    value = f"coalesce(try_cast({time.text} as double), epoch(as_date({time.text}, null::boolean)))"
+    falls = f"{value} < lag({value}) over (partition by {column.cell} order by rowid)"
+    share = survey.source.value(f"""
+        select avg((falls between {_FEWEST_RESTARTS} and rows / {_SHORTEST_RECORD})::int) from (
+            select count(*) as rows, count_if(falls) as falls
+            from (select {column.cell} as owner, {falls} as falls from {column.sample}) group by owner)
     """)
-    return bool(share and share > 0.5)
+    return bool(share and share > MOST)
 
 
 def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> str:
@@ -140,30 +128,29 @@ def _find_time(survey: Survey, free: list[str], unit: str, times: list[str]) -> 
     )
 
 
+_MOST_STEPS_BACK = 0.05  # a meter is reset now and then, where a measured duration falls every other time
+
+
 def rise_together(survey: Survey, unit: str, time: str, other: str) -> bool | None:
     """Whether `other` is a clock too: it moves with `time` and never goes back. None if the sample cannot tell."""
     column = survey.column(time)
-    table = column.table
-    owner, second = survey.name_in(table, unit), survey.name_in(table, other)
+    owner, second = survey.column_in(column.table, unit), survey.column_in(column.table, other)
     if owner is None or second is None:
         return None
 
-    def value(name: str, own: str) -> str:
-        cell = cells.text(table, own)
-        if survey.kind(name) == "date":
-            # Until the order of day and month is settled, only dates that read one way count.
-            one_way = f"coalesce(as_date({cell}, true) = as_date({cell}, false), true)"
-            return f"case when {one_way} then epoch(coalesce(as_date({cell}, true), as_date({cell}, false))) end"
-        return f"coalesce(point_number({cell}), comma_number({cell}))"
+    def value(name: str, cell: str) -> str:
+        # Until the order of day and month is settled, only dates that read one way count.
+        one_way = f"coalesce(as_date({cell}, true) = as_date({cell}, false), true)"
+        return f"if({one_way}, epoch(any_date({cell})), null)" if survey.kind(name) == "date" else f"any_number({cell})"
 
     [(forward, back)] = survey.source.query(f"""
         select avg((step > 0)::int), avg((step < 0)::int) from (
             select b - lag(b) over (partition by unit order by a, b) as step
-            from (select {table.column(owner)} as unit, {value(time, column.name)} as a, {value(other, second)} as b
+            from (select {owner.cell} as unit, {value(time, column.text)} as a, {value(other, second.text)} as b
                 from {column.sample})
             where a is not null and b is not null)
     """)
-    return bool(back < 0.05) if forward or back else None
+    return bool(back < _MOST_STEPS_BACK) if forward or back else None
 
 
 def find_time_of_day(survey: Survey, time: str, free: list[str]) -> str | None:
@@ -176,26 +163,23 @@ def find_time_of_day(survey: Survey, time: str, free: list[str]) -> str | None:
     return clocks[0] if clocks else None
 
 
+_LEAST_STEPS_UP = 0.99  # with no name to go by, only a column that all but always rises is the time
+
+
 def _counts_up(survey: Survey, unit: str, name: str) -> bool:
     column = survey.column(name)
-    owner = survey.name_in(column.table, unit)
+    owner = survey.column_in(column.table, unit)
     if not column.is_whole or owner is None:
         return False
-    value = cells.number(column.table, column.name)
-    [(share,)] = survey.source.query(f"""
-        select avg((step > 0)::int) from (
-            select {value} - lag({value}) over (partition by {column.table.column(owner)} order by rowid) as step
-            from {column.sample})
-    """)
-    return bool(share and share > 0.99)
+    return (survey.source.value(f"select avg((step > 0)::int) from {column.steps(owner.cell)}") or 0) > _LEAST_STEPS_UP
 
 
 def _repeats(survey: Survey, name: str) -> bool:
-    return survey.distinct(name) <= _NEARLY_ALL * survey.distinct(name, whole_rows=True)
+    return survey.distinct(name) <= NEARLY_ALL * survey.distinct(name, whole_rows=True)
 
 
 def _is_key(survey: Survey, unit: str, time: str) -> bool:
-    return survey.distinct(unit, time) >= _NEARLY_ALL * survey.distinct(unit, whole_rows=True)
+    return survey.distinct(unit, time) >= NEARLY_ALL * survey.distinct(unit, whole_rows=True)
 
 
 def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
@@ -207,7 +191,7 @@ def check_time_kind(survey: Survey, time: str, is_date: bool) -> None:
                 f"such as {example!r}. Name another with --time-column, or give the spelling with --date-format."
             )
         # Numbers that could be dates are still numbers to a model that took them so.
-        if column.kind != "empty" and (is_date or not column.counting) and (column.kind == "date") != is_date:
+        if column.kind != "empty" and (is_date or not column.epoch) and (column.kind == "date") != is_date:
             found, expected = ("numbers", "dates") if is_date else ("dates", "numbers")
             raise InputError(
                 f"{column.table.title}: the time column {time!r} holds {found}, such as {example!r}, where the other "

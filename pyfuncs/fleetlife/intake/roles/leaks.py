@@ -11,6 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetlife.intake.thresholds import ENOUGH_ROWS, ENOUGH_UNITS, MANY_VALUES
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -22,13 +24,9 @@ LAST_ROW = "gives the answer away: it marks last rows; --failure-column makes it
 SHARE = "gives the answer away: it is the share of life used"
 LENGTH = "gives the answer away: it is the length of the life"
 
-# Scatter about a line, as a share of the column's variance, that still counts as none. The straightest measured wear
-# that we know, the current of GaAs lasers, leaves a thousand times more.
-_EXACT = 1e-6
-# Fewer lives or rows than these agree by chance too easily.
-_ENOUGH_UNITS = 3
-_ENOUGH_ROWS = 30
-_MOST_CLASSES = 5
+_NOISE = 1e-9  # values closer than this share of their size differ only by the arithmetic that made them
+_MOST_CLASSES = 5  # a label has no more values than this, where wear that is read in steps has more
+_FEWEST_STEPS = 3  # a line or a formula fits fewer by chance
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def find_leaks(lives: UnitRows, columns: Mapping[str, Floats]) -> dict[str, str]
     for name, column in columns.items():
         present = np.isfinite(column)
         values = column[present]
-        if values.size > 3 and values.min() < values.max():
+        if values.size > _FEWEST_STEPS and values.min() < values.max():
             seen[name] = present
             if reason := _judge(lives if present.all() else lives.where(present), values):
                 found[name] = reason
@@ -105,29 +103,44 @@ def _judge(lives: UnitRows, values: Floats) -> str | None:
     return COUNTDOWN if _tracks_remaining_life(lives, values) else None
 
 
-def _rounding(values: Floats) -> float:
-    """The variance that rounding to the column's smallest step adds, if its steps are fine enough to tell a line."""
+# Scatter about a line, as a share of the column's variance, that still counts as none. The straightest measured wear
+# that we know, the current of GaAs lasers, leaves a thousand times more.
+_EXACT = 1e-6
+_ROUNDING_SLACK = 1.25  # the errors of rounding in a sample may exceed their expected variance by a little
+# Rounding excuses no more of the variance than this. A slope for each unit fits wear more easily than one for all.
+_ROUNDING_OF_ONE_LINE, _ROUNDING_OF_OWN_LINES = 0.02, 0.002
+
+
+def _is_exact(values: Floats, centred: Floats, fitted: Floats, most_rounding: float) -> bool:
+    """Whether the fit leaves no scatter but that of rounding to the column's smallest step, if it has many steps."""
     levels = np.unique(values)
-    return float(np.diff(levels).min() ** 2 / 12) if levels.size >= 8 else 0.0
+    rounding = np.diff(levels).min() ** 2 / 12 if levels.size >= MANY_VALUES else 0.0
+    allowed = max(_EXACT * centred.var(), min(_ROUNDING_SLACK * rounding, most_rounding * centred.var()))
+    return bool(np.mean((centred - fitted) ** 2) <= allowed)
 
 
 def _common_slope(lives: UnitRows, values: Floats, clock: Floats) -> float:
     """The slope of the line that every unit follows from its own start, or 0 if there is no such line."""
     x, y = lives.centred(clock), lives.centred(values)
-    if x.size - lives.firsts.size < 3 or not x.any() or not y.any():
+    if x.size - lives.firsts.size < _FEWEST_STEPS or not x.any() or not y.any():
         return 0.0
     slope = x @ y / (x @ x)
-    allowed = max(_EXACT * y.var(), min(1.25 * _rounding(values), 0.02 * y.var()))
-    return float(slope) if np.mean((y - slope * x) ** 2) <= allowed else 0.0
+    return float(slope) if _is_exact(values, y, slope * x, _ROUNDING_OF_ONE_LINE) else 0.0
 
 
 def _lengths_differ(lives: UnitRows) -> bool:
     return np.unique(lives.end - lives.start).size > 1
 
 
+_SAME_END = 1e-6  # of the column's span; last values this close are one number, stored in single precision
+
+
 def _ends_alike(lives: UnitRows, values: Floats) -> bool:
     last = values[lives.row == lives.rows]
-    return bool(last.size > 1 and np.ptp(last) <= 1e-6 * np.ptp(values))
+    return bool(last.size > 1 and np.ptp(last) <= _SAME_END * np.ptp(values))
+
+
+_SHORTEST_INDEX = 10  # fewer readings may be the first whole numbers by chance
 
 
 def _counts_rows(lives: UnitRows, values: Floats) -> str | None:
@@ -141,13 +154,13 @@ def _counts_rows(lives: UnitRows, values: Floats) -> str | None:
         return COUNTDOWN
     # The index of a table in any order: each whole number from 0 or 1 upward, once.
     dense = values.min() in (0, 1) and np.ptp(values) == values.size - 1
-    return COUNTER if distinct and dense and values.size >= 10 else None
+    return COUNTER if distinct and dense and values.size >= _SHORTEST_INDEX else None
 
 
 def _is_capped(lives: UnitRows, below: NDArray[np.bool_]) -> bool:
     """Whether lives begin at the cap and, once they have left it, never return."""
     returns = below[:-1] & ~below[1:] & (np.diff(lives.unit) == 0)
-    return bool(below.sum() > 3 and (~below).sum() > lives.firsts.size and not returns.any())
+    return bool((~below).sum() > lives.firsts.size and not returns.any())
 
 
 def _is_share(lives: UnitRows, values: Floats) -> bool:
@@ -155,12 +168,12 @@ def _is_share(lives: UnitRows, values: Floats) -> bool:
     x, y = lives.centred(lives.time), lives.centred(values)
     spread = np.bincount(lives.unit, x * x)
     slopes = np.bincount(lives.unit, x * y) / np.where(spread > 0, spread, 1)
-    allowed = max(_EXACT * y.var(), min(1.25 * _rounding(values), 0.002 * y.var()))
-    if x.size < 4 * lives.firsts.size or np.mean((y - slopes[lives.unit] * x) ** 2) > allowed:
+    has_enough_steps = x.size - lives.firsts.size >= _FEWEST_STEPS * lives.firsts.size
+    if not (has_enough_steps and _is_exact(values, y, slopes[lives.unit] * x, _ROUNDING_OF_OWN_LINES)):
         return False
     # Running units stop short of the last value, so it is enough that the lives which reach it differ in length.
     last, length = values[lives.row == lives.rows], (lives.end - lives.start)[lives.row == lives.rows]
-    full = np.abs(last - (values.max() if slopes.sum() > 0 else values.min())) <= 1e-9 * np.ptp(values)
+    full = np.abs(last - (values.max() if slopes.sum() > 0 else values.min())) <= _NOISE * np.ptp(values)
     return np.unique(length[full]).size >= 2
 
 
@@ -169,14 +182,21 @@ def _marks_last_rows(lives: UnitRows, values: Floats) -> bool:
     return bool(before.size > lives.firsts.size and not np.ptp(before) and np.sum(values != before[0]) >= 2)
 
 
+_LEAST_EXPLAINED = 0.9995  # R². A length that was rounded still reaches it, and a stress, however strong, does not
+
+
+def is_rescaled(values: Floats, length: Floats) -> bool:
+    return bool(np.corrcoef(values, length)[0, 1] ** 2 > _LEAST_EXPLAINED)
+
+
 def _is_length(lives: UnitRows, values: Floats) -> bool:
     at = lives.firsts
     for length in (lives.end[at], (lives.end - lives.start)[at], lives.rows[at]):
-        equal = np.isclose(values[at], length, rtol=1e-9, atol=0)
+        equal = np.isclose(values[at], length, rtol=_NOISE, atol=0)
         # The whole life of a running unit is longer than its record.
         if np.unique(length[equal]).size >= 2 and np.all(equal | (values[at] > length)):
             return True
-        if np.unique(length).size > _ENOUGH_UNITS and np.corrcoef(values[at], length)[0, 1] ** 2 > 0.9995:
+        if np.unique(length).size > ENOUGH_UNITS and is_rescaled(values[at], length):
             return True
     return False
 
@@ -185,21 +205,25 @@ def _follows(lives: UnitRows, values: Floats, remaining: Floats) -> bool:
     """Whether one monotone function of the remaining life gives the column, in all the units where it changes."""
     changing = (np.bincount(lives.unit, lives.centred(values) != 0) > 0)[lives.unit]
     # In lives of one length, a function of the remaining life is a function of the time, as wear may be.
-    if np.unique((lives.time + remaining - lives.start)[changing & (lives.row == lives.rows)]).size < _ENOUGH_UNITS:
+    if np.unique((lives.time + remaining - lives.start)[changing & (lives.row == lives.rows)]).size < ENOUGH_UNITS:
         return False
-    if changing.sum() < _ENOUGH_ROWS:
+    if changing.sum() < ENOUGH_ROWS:
         return False
-    remaining = np.round(remaining[changing] / (np.ptp(remaining) or 1), 9)
+    remaining = np.round(remaining[changing] / (np.ptp(remaining) or 1) / _NOISE)
     order = np.argsort(remaining, kind="stable")
     steps, ties = np.diff(values[changing][order]), np.diff(remaining[order]) == 0
-    steps[np.abs(steps) <= 1e-9 * np.ptp(values)] = 0
+    steps[np.abs(steps) <= _NOISE * np.ptp(values)] = 0
     return not steps[ties].any() and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+_MOST_UNEXPLAINED = 1e-3  # of the remaining life's variance; wear leaves far more, since lives differ
+_TIMES_CLOSER = 50  # than the age is, which in lives of nearly one length tracks the remaining life too
 
 
 def _tracks_remaining_life(lives: UnitRows, values: Floats) -> bool:
     """A countdown with a little noise: far closer to the remaining life than the time itself is."""
     remaining = lives.end - lives.time
-    if lives.firsts.size < _ENOUGH_UNITS or not np.ptp(remaining):
+    if lives.firsts.size < ENOUGH_UNITS or not np.ptp(remaining):
         return False
     by_column, by_time = (1 - np.corrcoef(x, remaining)[0, 1] ** 2 for x in (values, lives.time - lives.start))
-    return bool(by_column < 1e-3 and by_column < by_time / 50)
+    return bool(by_column < _MOST_UNEXPLAINED and by_column < by_time / _TIMES_CLOSER)

@@ -6,10 +6,12 @@ from dataclasses import replace
 from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import find_name, listing, time_rank
-from fleetlife.intake.roles.keys import check_time_kind, named_units, ranked
+from fleetlife.intake.names import few, find_name, listing, ranked, time_rank
+from fleetlife.intake.roles.keys import check_time_kind, named_units
 from fleetlife.intake.roles.outcomes import match_outcome
 from fleetlife.intake.roles.survey import Survey
+
+_HEADER_SHOWN = 30  # names; enough for the whole of a header that one would type, such as C-MAPSS's
 
 
 def match_layout(survey: Survey, layout: Layout, shape: Shape) -> Layout:
@@ -25,14 +27,15 @@ def match_layout(survey: Survey, layout: Layout, shape: Shape) -> Layout:
     unwanted = [name for name in (*measured, *layout.attributes) if find_name(name, options.ignore)]
     missing = [name for name in wanted if survey.find(name) is None]
     if missing and any(table.headerless for table in source.tables):
+        header = [layout.unit_column, layout.time_column, *measured]
         raise InputError(
             f"{source.title} has no header, and columns are matched by name, not position. Add a header line with the "
-            f"names that the model knows: {listing([layout.unit_column, layout.time_column, *measured], 30)}."
+            f"names that the model knows: {listing(header, _HEADER_SHOWN)}."
         )
     if missing and layout.signals and not any(survey.find(name) for name in layout.signals):
         raise InputError(
-            f"{source.title} shares no signal name with the model, which knows {listing(layout.signals, 5)}; the file "
-            f"has {listing(survey.names, 8)}. Columns are matched by name, and a history without a header gets fixed "
+            f"{source.title} shares no signal name with the model, which knows {few(layout.signals)}; the file "
+            f"has {listing(survey.names)}. Columns are matched by name, and a history without a header gets fixed "
             "names. Give both files the same header."
         )
     for found, name, flag in ((unit, layout.unit_column, "unit"), (time, layout.time_column, "time")):

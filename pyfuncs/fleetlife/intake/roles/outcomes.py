@@ -3,7 +3,14 @@
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import find_name, listing, suggests_censoring, suggests_failure, suggests_status
+from fleetlife.intake.names import (
+    find_name,
+    listing,
+    suggests_censoring,
+    suggests_failure,
+    suggests_outcome,
+    suggests_status,
+)
 from fleetlife.intake.roles.survey import Survey
 
 # The column, and the words that mean failure in it. A flag has none.
@@ -52,16 +59,19 @@ def match_outcome(survey: Survey, layout: Layout) -> Outcome:
     return name, stated or (layout.failure_values if name == known else _failure_words(survey, name))
 
 
+_MOST_OUTCOMES = 12  # a column with more values than this is no list of the ways in which a life ends
+
+
 def check_no_outcome_is_missed(survey: Survey, unit: str, free: list[str], shape: Shape) -> None:
     """Without an outcome every life of a history counts as failed, so a column that may be one is not passed over."""
     for name in free:
         column = survey.column(name)
-        if not 2 <= len(column.values) <= 12:
+        if not 2 <= len(column.values) <= _MOST_OUTCOMES:
             continue
-        is_named = suggests_status(name) or suggests_failure(name) or suggests_censoring(name)
+        is_named = suggests_outcome(name)
         if (is_named or column.is_flag) if shape.is_lifetimes else (is_named and _ends_records(survey, unit, name)):
             raise InputError(
-                f"{survey.source.title}: {name!r} may say which lives failed; it holds {listing(column.values, 6)}. "
+                f"{survey.source.title}: {name!r} may say which lives failed; it holds {listing(column.values)}. "
                 f"Name it with --failure-column, and its word for failure with --failure-value, or --ignore it."
                 + (" If it describes the unit, name it in --attributes." if shape.is_lifetimes else "")
             )
@@ -70,7 +80,7 @@ def check_no_outcome_is_missed(survey: Survey, unit: str, free: list[str], shape
 def _ends_records(survey: Survey, unit: str, name: str) -> bool:
     """Whether some word stands on the last row of several units, and nowhere else."""
     column = survey.column(name)
-    owner = survey.name_in(column.table, unit)
+    owner = survey.column_in(column.table, unit)
     if column.kind != "text" or owner is None:
         return False
     return bool(
@@ -78,15 +88,18 @@ def _ends_records(survey: Survey, unit: str, name: str) -> bool:
             select word from (
                 select {cells.label(column.table, column.name)} as word,
                     rowid = max(rowid) over record and count(*) over record > 1 as is_last
-                from {column.sample} window record as (partition by {column.table.column(owner)}))
+                from {column.sample} window record as (partition by {owner.cell}))
             where word is not null group by word having bool_and(is_last) and count(*) > 1
         """)
     )
 
 
+_MOST_STATUSES = 30  # a column with more values is a measurement or free text, and not worth a scan of every row
+
+
 def _holds(survey: Survey, name: str, words: tuple[str, ...]) -> bool:
     column = survey.column(name)
-    if len(column.values) > 30:
+    if len(column.values) > _MOST_STATUSES:
         return False
     # A failure is rare, so the draw of values may have missed it.
     cell = cells.failure(column.table, column.name, words)
@@ -102,6 +115,6 @@ def _failure_words(survey: Survey, name: str) -> tuple[str, ...]:
     if column.is_flag:
         return ()
     raise InputError(
-        f"{survey.source.title}: the failure column {name!r} holds {listing(column.values, 6)}. "
+        f"{survey.source.title}: the failure column {name!r} holds {listing(column.values)}. "
         "Say which means failure with --failure-value."
     )

@@ -140,10 +140,10 @@ def _running_rule(survey: Survey, unused: list[str]) -> str | None:
 def _is_steady(survey: Survey, unit: str, name: str) -> bool:
     """Whether no unit of the sample has two values."""
     column = survey.column(name)
-    owner = survey.name_in(column.table, unit)
+    owner = survey.column_in(column.table, unit)
     if owner is None or not column.values:
         return False
-    value, by = cells.label(column.table, column.name), column.table.column(owner)
+    value, by = cells.label(column.table, column.name), owner.cell
     return not survey.source.query(f"select 1 from {column.sample} group by {by} having count(distinct {value}) > 1")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, numeric_columns, signal_columns
-from fleetlife.intake.names import listing, suggests_answer, suggests_censoring
+from fleetlife.intake.names import FEW, listing, suggests_answer, suggests_censoring
 from fleetlife.intake.roles.attributes import constant_signals
 from fleetlife.intake.roles.leaks import LABEL, Floats, UnitRows, find_leaks
 from fleetlife.intake.roles.proposal import NOT_A_SIGNAL
@@ -68,7 +68,7 @@ def _is_a_guess(source: Source, layout: Layout) -> bool:
 def _check_no_sensor_was_meant(source: Source, layout: Layout, lost: dict[str, str]) -> None:
     """Some fleets have no sensor. But where columns were lost, a forecast from age alone would hide the cause."""
     if lost:
-        reasons = "; ".join(f"{name!r} {reason}" for name, reason in list(lost.items())[:5])
+        reasons = "; ".join(f"{name!r} {reason}" for name, reason in list(lost.items())[:FEW])
         raise InputError(
             f"{source.title} has no signal left: {reasons}. If one is a measurement, name it in --keep. "
             "To forecast without sensors, name them in --ignore."
@@ -81,10 +81,13 @@ def _check_no_sensor_was_meant(source: Source, layout: Layout, lost: dict[str, s
         )
 
 
+_MOST_CONTINUED = 0.25  # of the rows that are set; a failure is now and then written twice, and a warning always
+
+
 def _marks_failures(lives: UnitRows, flag: Floats, name: str) -> bool:
     """A failure stands on a single row, as a warning of one does not. A mere "event" must also end the record."""
     is_set = flag == 1
     if "event" in name.lower() and "fail" not in name.lower():
         return bool(np.all(lives.row[is_set] == lives.rows[is_set]))
     continued = is_set[1:] & is_set[:-1] & (np.diff(lives.unit) == 0)
-    return bool(continued.sum() <= is_set.sum() / 4)
+    return bool(continued.sum() <= _MOST_CONTINUED * is_set.sum())

@@ -6,10 +6,10 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.roles.leaks import Floats, UnitRows
 
-_SAMPLE_CELLS = 3_000_000
-_SAMPLE_ROWS = 30_000
-_MOST_UNITS = 1000
-_FEWEST_UNITS = 12
+# Enough to judge a column, and little enough that judging takes no longer for a large source than for a small one.
+_SAMPLE_CELLS, _SAMPLE_ROWS, _MOST_UNITS = 3_000_000, 30_000, 1000
+_FEWEST_UNITS = 12  # however long their records, since a leak is told by comparing lives
+_LAST_ROWS = 3  # are never thinned out, since a flag or a countdown shows there
 
 
 def sample_lives(
@@ -37,7 +37,7 @@ def sample_lives(
             row_number() over (life order by time) as row, count(*) over life as rows
         from (select distinct unit_id, time {chosen})
         window life as (partition by unit_id)
-        qualify (rows - row) // {block} % {stride} = 0 or rows - row < 3
+        qualify (rows - row) // {block} % {stride} = 0 or rows - row < {_LAST_ROWS}
     """)
     # Of rows that share a key, the least serves: any would, but the choice must not depend on their order. The values
     # travel as one list, since DuckDB's time to plan a query grows with the square of its aggregates.

@@ -25,15 +25,14 @@ def is_clean(source: Source, readings: str) -> bool:
         return False
     if is_in_order(source, readings):
         return True
-    [(keys,)] = source.query(f"select count(*) from (select distinct hash(unit_id, time) from {readings})")
-    return bool(rows == keys)
+    return bool(rows == source.value(f"select count(*) from (select distinct hash(unit_id, time) from {readings})"))
 
 
 def is_in_order(source: Source, readings: str) -> bool:
     """Whether each unit's rows lie together and go forward in time. Most files' do, and that spares a sort."""
     steps = f"select unit_id != lag(unit_id) over () as turns, time > lag(time) over () as rises from {readings}"
     [(turns, falls)] = source.query(f"select count_if(turns), count_if(not turns and not rises) from ({steps})")
-    return not falls and [((turns or 0) + 1,)] == source.query(f"select count(distinct unit_id) from {readings}")
+    return not falls and (turns or 0) + 1 == source.value(f"select count(distinct unit_id) from {readings}")
 
 
 def columns_by_name(layout: Layout) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """The query that turns the cells of a table into readings."""
 
 from fleetlife.config.phrases import ALWAYS, Rule, parse_rule
-from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout, attribute_columns, numeric_columns, stored_columns
@@ -33,12 +32,7 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
     def own(name: str | None) -> str | None:
         return None if name in layout.ignored else survey.name_in(table, name)
 
-    unit, time = own(layout.unit_column), own(layout.time_column)
-    if unit is None or time is None:
-        lacking = layout.unit_column if unit is None else layout.time_column
-        cause = "has no header" if table.headerless else f"has no column {lacking!r}"
-        raise InputError(f"{table.title} {cause}, unlike the other files. Move it away, or give a glob that omits it.")
-
+    unit, time = survey.require_in(table, layout.unit_column), survey.require_in(table, layout.time_column)
     time_of_day = own(layout.time_of_day_column)
     clock = dates.days(survey.source, table, time, time_of_day) if layout.time_is_date else cells.number(table, time)
     failure = own(layout.failure_column)
@@ -58,10 +52,10 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
         checks.append((f"failed is null and not is_missing({cells.text(table, failure)})", failure))
     for column, name in attribute_columns(layout).items():
         found, is_text = own(name), name in layout.text_attributes
-        value = found and (cells.label(table, found) if is_text else cells.finite(cells.number(table, found)))
+        value = found and (cells.label(table, found) if is_text else cells.finite_number(table, found))
         values[column] = value or f"null::{'varchar' if is_text else 'double'}"
     age = layout.shape.entry_column if layout.shape.is_lifetimes else layout.age_column
-    values["age"] = cells.finite(cells.number(table, found)) if (found := own(age)) else "null::double"
+    values["age"] = cells.finite_number(table, found) if (found := own(age)) else "null::double"
     numbers = {column: own(name) for column, name in numeric_columns(layout).items()}
     values |= {column: cells.number(table, found) if found else "null::double" for column, found in numbers.items()}
     if (rule := running_rule(layout)) and "is_running" in parsed_columns(layout):
@@ -77,7 +71,7 @@ def parsed_rows(survey: Survey, table: Table, layout: Layout, *, numbered: bool)
     blank += f" and failed is not true and coalesce({', '.join(['age', *numbers])}) is null"
     return f"""
         select file, line, fault, case {bad} end as bad, case bad {cell} end as cell, {_listed(final)}
-        from (select *, {_listed(values)} from ({(table.numbered_rows if numbered else None) or table.rows}))
+        from (select *, {_listed(values)} from ({table.rows_with_lines if numbered else table.rows}))
         where case when time is null and fault is null then not ({blank}) else true end
     """
 
@@ -102,5 +96,5 @@ def _is_running(table: Table, name: str | None, rule: Rule) -> str:
         return "null::boolean"
     if rule.is_numeric:
         text = cells.text(table, name)
-        return rule.on(f"coalesce({cells.finite(cells.number(table, name))}, as_flag({text})::double)")
+        return rule.on(f"coalesce({cells.finite_number(table, name)}, as_flag({text})::double)")
     return rule.on(f"lower({cells.label(table, name)})")

@@ -14,9 +14,7 @@ def reject_totals(source: Source) -> None:
             is_total = f"(file, c0) in ({', '.join(f'({file}, {literal(label)})' for file, label in labels)})"
             blanks = (f"if({is_total}, null, c{place}) as c{place}" for place in range(1, len(table.names)))
             fault = f"if({is_total}, {literal(_FAULT)}, fault) as fault"
-            marked = f"select * replace ({', '.join([fault, *blanks])})"
-            table.rows = f"{marked} from ({table.rows})"
-            table.numbered_rows = table.numbered_rows and f"{marked} from ({table.numbered_rows})"
+            table.select(f"* replace ({', '.join([fault, *blanks])})")
 
 
 def _labels(source: Source, table: Table) -> list[tuple[int, str]]:

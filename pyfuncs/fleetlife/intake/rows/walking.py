@@ -15,10 +15,11 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from fleetlife.intake.formats.source import VECTOR_ROWS
 from fleetlife.intake.roles.leaks import Floats
 
 Result = TypeVar("Result")
-BATCH_CELLS = 2_000_000
+BATCH_CELLS = 2_000_000  # large enough that NumPy does the work, and small enough to take little memory
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def walk(
 ) -> Result:
     """What `visit` makes of the batches. If a unit's time goes back, it is started again on sorted rows."""
     query = f"select {', '.join(['unit_id', 'time', *columns])} from {readings}"
-    size = max(BATCH_CELLS // (len(columns) + 2), 2048)
+    size = max(BATCH_CELLS // (len(columns) + 2), VECTOR_ROWS)
     try:
         with db.sql(query).to_arrow_reader(size) as reader:
             return visit(_batches(reader))

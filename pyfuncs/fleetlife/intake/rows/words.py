@@ -6,9 +6,10 @@ from collections import Counter
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout
+from fleetlife.intake.names import shortened, tally
 from fleetlife.intake.roles.survey import Survey
 
-_SHOWN = 6
+_MOST_TYPOS = 2  # cells that may be misspelled in any file, however short
 
 
 def note_words(survey: Survey, layout: Layout, names: list[str], rows: int) -> None:
@@ -34,12 +35,10 @@ def note_words(survey: Survey, layout: Layout, names: list[str], rows: int) -> N
         totals[word] += count
         if re.match(r"[-+<>]?\d", word) and word not in layout.missing_values:
             misspelled[name] += count
-            if misspelled[name] > max(source.options.max_rejected_share * rows, 2):
+            if misspelled[name] > max(source.options.max_rejected_share * rows, _MOST_TYPOS):
                 raise InputError(
-                    f"{source.title}: many cells of {name!r}, such as {word[:40]!r}, look like numbers and cannot be "
-                    "read. Say how they are written with --decimal, or name them in --missing-values."
+                    f"{source.title}: many cells of {name!r}, such as {shortened(word)}, look like numbers and "
+                    "cannot be read. Say how they are written with --decimal, or name them in --missing-values."
                 )
     if totals:
-        listed = ", ".join(f"{word[:40]!r} ({count:,})" for word, count in totals.most_common(_SHOWN))
-        more = f" and {len(totals) - _SHOWN:,} more" if len(totals) > _SHOWN else ""
-        source.note(f"{totals.total():,} words in columns of numbers count as missing readings: {listed}{more}")
+        source.note(f"{totals.total():,} words in columns of numbers count as missing readings: {tally(totals)}")

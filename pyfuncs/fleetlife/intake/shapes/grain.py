@@ -8,13 +8,18 @@ from numpy.typing import NDArray
 
 from fleetlife.intake.cleaning.habits import Sample
 from fleetlife.intake.formats.source import Source
-from fleetlife.intake.layout import Grain, Habit, Layout, numeric_columns
+from fleetlife.intake.layout import Grain, Habit, Layout, numeric_columns, stored_columns
 
-# With less than this share of its sensors in a row, a unit's rows are not yet readings.
-SPARSE = 0.6
-# However slow the sensors, a typical record keeps about this many readings.
-_FEWEST_READINGS = 50
 _AGGREGATES = {"gauge": "avg({})", "counter": "arg_max({}, time)", "count": "sum({})"}
+
+
+_SCAN_GAP = 1 / 8  # of the fastest cadence; within a scan, sensors follow one another far sooner than they come again
+_MOST_DOUBLED = 0.05  # of the scans may have a sensor twice; with more, they join readings that are apart
+_MOST_SCANS_PER_ROW = 0.75  # with more, rows lie close together only by chance
+_ROOM_IN_A_SCAN = 4  # times the widest gap seen in one, and no more, since a later file may be denser
+_OWN_RATE = 1.5  # times the fastest cadence; a sensor that is slower than that does not merely jitter
+_LEAST_FILL = 0.6  # with less than this share of its sensors in a row, a unit's rows are not yet readings
+_FEWEST_READINGS = 50  # that a typical record keeps, however slow the sensors
 
 
 def find_grain(sample: Sample, layout: Layout) -> Grain:
@@ -25,27 +30,31 @@ def find_grain(sample: Sample, layout: Layout) -> Grain:
     lives, cadences = sample.lives, sorted(filter(None, map(sample.cadence, present.T)))
     grain, unit, usual = Grain(), lives.unit, cadences[0] if cadences else layout.cadence
     if usual and _are_apart(present):
-        gap = usual / 8
+        gap = _SCAN_GAP * usual
         starts = np.flatnonzero(
             (np.diff(lives.time, prepend=-np.inf) > gap) | (np.diff(sample.stretch, prepend=-1) != 0)
         )
         scans = np.add.reduceat(present.astype(int), starts)
-        if np.mean(scans.max(axis=1) > 1) < 0.05 and starts.size < 0.75 * len(present):
-            # No wider than it need be, since a later file may be denser.
+        if np.mean(scans.max(axis=1) > 1) < _MOST_DOUBLED and starts.size < _MOST_SCANS_PER_ROW * len(present):
             widest = np.delete(np.diff(lives.time, prepend=0), starts).max()
-            grain, present, unit = Grain(scan_gap=float(min(gap, 4 * widest))), scans > 0, unit[starts]
-    if cadences and (_are_apart(present) or (cadences[-1] >= 1.5 * cadences[0] and _fill(present, unit) < SPARSE)):
+            grain, present, unit = Grain(scan_gap=float(min(gap, _ROOM_IN_A_SCAN * widest))), scans > 0, unit[starts]
+    rates_differ = cadences and cadences[-1] >= _OWN_RATE * cadences[0] and _fill(present, unit) < _LEAST_FILL
+    if cadences and (rates_differ or _are_apart(present)):
         record = float(np.median((lives.end - lives.start)[lives.firsts]))
         width = max(cadences[0], min(cadences[len(cadences) // 2], record / _FEWEST_READINGS))
         grain = replace(grain, width=width, has_own_rates=True)
     return grain
 
 
+_SHARE_OF_CHANCE = 0.5  # sensors with gaps share a row as often as chance has it, and those read apart far less
+
+
 def _are_apart(present: NDArray[np.bool_]) -> bool:
-    """Whether the sensors seldom share a row: less than half as often as they would by chance."""
+    """Whether the sensors seldom share a row."""
     counts = present.sum(axis=1)
     shares = present[counts > 0].mean(axis=0)
-    return bool(np.mean(counts[counts > 0] * (counts[counts > 0] - 1)) < (shares.sum() ** 2 - shares @ shares) / 2)
+    pairs, by_chance = np.mean(counts[counts > 0] * (counts[counts > 0] - 1)), shares.sum() ** 2 - shares @ shares
+    return bool(pairs < _SHARE_OF_CHANCE * by_chance)
 
 
 def _fill(present: NDArray[np.bool_], unit: NDArray[np.int64]) -> float:
@@ -67,8 +76,11 @@ def as_scans(source: Source, readings: str, layout: Layout) -> str:
         group by unit_id, scan order by unit_id, 2
         """,
         source.scratch / "scans.parquet",
-        len(layout.signals) + 5,
+        len(stored_columns(layout)),
     )
+
+
+_NUDGE = 1e-7  # of a stretch, so that a reading on its edge does not slip into the one before by rounding
 
 
 def as_stretches(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> str:
@@ -84,7 +96,7 @@ def as_stretches(source: Source, readings: str, layout: Layout, events: pl.DataF
         select unit_id, max(time) as time, {_aggregates(source, readings, layout)}, spell, "end"
         from (select rows.*, "end" from ({lives}) as rows
             asof left join life_ends on rows.unit_id = life_ends.unit_id and rows.time <= "end")
-        group by unit_id, spell, "end", floor(time / {width!r} + 1e-7)
+        group by unit_id, spell, "end", floor(time / {width!r} + {_NUDGE})
     """
     if not layout.grain.has_own_rates:
         return f'(select * exclude (spell, "end") from ({stretches}))'
@@ -97,12 +109,15 @@ def as_stretches(source: Source, readings: str, layout: Layout, events: pl.DataF
         window life as (partition by unit_id, spell, "end" order by time))"""
 
 
+_OVERDUE = 1.5  # cadences; a value that is merely late has come by then, and one that was skipped has not
+
+
 def _held(column: str, habit: Habit, width: float) -> str:
     """A slow sensor's value stands until the next is overdue. A count that was not sent is zero."""
     if habit.kind == "count":
         return f"coalesce({column}, 0)"
     since = f"time - max(if({column} is null, null, time)) over life"
-    overdue = 1.5 * max(habit.cadence or 0, width) + width
+    overdue = _OVERDUE * max(habit.cadence or 0, width) + width
     return f"if({since} <= {overdue!r}, last_value({column} ignore nulls) over life, null)"
 
 

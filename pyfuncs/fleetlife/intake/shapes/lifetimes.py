@@ -4,17 +4,18 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import (
+    ranked,
     suggests_censoring,
     suggests_duration,
     suggests_entry,
     suggests_failure,
     suggests_index,
-    suggests_status,
+    suggests_outcome,
     time_rank,
     unit_rank,
 )
-from fleetlife.intake.roles.keys import ranked
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.thresholds import ENOUGH_UNITS, MOST, NEARLY_ALL
 
 ROW = "(row number)"
 
@@ -38,7 +39,7 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
     if unit is None:
         is_one_file = len(survey.source.files) == 1
         for part, table in enumerate(survey.source.tables):
-            table.rows = table.numbered_rows or table.rows
+            table.rows = table.rows_with_lines
             file = "" if is_one_file else f"'{part + 1}.' || (file + 1) || '.' || "
             table.add_computed(ROW, f"{file}row_number() over (partition by file order by line)::varchar")
         survey = Survey(survey.source)
@@ -47,8 +48,7 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
 
 def entries_and_exits(source: Source, lives: str) -> str:
     """Two readings for each life. In `lives`, the time is the age at the end, and `age` that at entry."""
-    [(backward,)] = source.query(f"select count(*) from {lives} where age > time")
-    if backward:
+    if backward := source.value(f"select count(*) from {lives} where age > time"):
         source.note(f"{backward:,} lives end before they enter, so they count only from their end")
     entry = "greatest(coalesce(age, 0), 0)"
     return f"""(
@@ -56,12 +56,15 @@ def entries_and_exits(source: Source, lives: str) -> str:
         union all select * replace (time as age) from {lives})"""
 
 
+_MOST_UNNAMED = 3  # a bare table of lives has an age and a flag or two; one with more numbers holds readings
+
+
 def _end(survey: Survey, numbers: list[str]) -> str | None:
     if any(survey.kind(name) == "date" and time_rank(name) is not None for name in survey.names):
         return None
     free = [name for name in numbers if not suggests_entry(name) and unit_rank(name) is None]
     named = ranked(free, time_rank) or list(filter(suggests_duration, free))
-    unnamed = [] if named or len(free) > 3 else [name for name in free if not survey.column(name).is_flag]
+    unnamed = [] if named or len(free) > _MOST_UNNAMED else [name for name in free if not survey.column(name).is_flag]
     return named[0] if named else unnamed[0] if len(unnamed) == 1 else None
 
 
@@ -74,61 +77,69 @@ def _id(survey: Survey, end: str | None) -> str | None:
     return next(iter(unique or named), None)
 
 
+_LEAST_UNIQUE = 0.95  # a few lives may share an id, where readings do so throughout
+
+
 def _is_unique(survey: Survey, name: str) -> bool:
-    return survey.distinct(name) >= 0.95 * survey.distinct(name, whole_rows=True)
+    return survey.distinct(name) >= _LEAST_UNIQUE * survey.distinct(name, whole_rows=True)
+
+
+_MOST_LATE_ENTRIES = 0.2  # a few may be slips; a column that exceeds the end more often is no age at entry
 
 
 def _entry(survey: Survey, end: str, numbers: list[str]) -> str | None:
-    """A column with such a name, which seldom exceeds the end."""
-    table = survey.column(end).table
+    last = survey.column(end)
     for name in filter(suggests_entry, numbers):
-        if name != end and (own := survey.name_in(table, name)):
-            entry, last = cells.number(table, own), cells.number(table, survey.column(end).name)
-            [(late,)] = survey.source.query(f"select avg(({entry} > {last})::int) from {survey.column(end).sample}")
-            if (late or 0) < 0.2:
-                return name
+        entry = survey.column_in(last.table, name)
+        if name != end and entry and last.share_of_rows(f"{entry.number} > {last.number}") < _MOST_LATE_ENTRIES:
+            return name
     return None
+
+
+_MOST_OWNERS = 20  # a unit stands among the first columns, and each that is tried costs a query
 
 
 def _lists_lives(survey: Survey, unit: str | None, end: str) -> bool:
     options = survey.source.options
-    if survey.distinct(end) < 3 or (unit and not _is_unique(survey, unit)):
+    if survey.distinct(end) < ENOUGH_UNITS or (unit and not _is_unique(survey, unit)):
         return False
-    named = (n for n in survey.names if suggests_failure(n) or suggests_censoring(n) or suggests_status(n))
-    outcome = survey.find(options.failure_column) or next(named, None)
+    outcome = survey.find(options.failure_column) or next(filter(suggests_outcome, survey.names), None)
     others = [name for name in survey.names if name not in (unit, end, outcome) and not suggests_entry(name)]
     measured = [name for name in others if survey.kind(name) == "number" and not suggests_index(name)]
     if not (outcome or options.entry_column or suggests_duration(end)) and measured:
         return False
-    # A column of row numbers may be called `id`, so the rows must not be a series under any other column either.
-    owners = [name for name in others if survey.kind(name) == "text" or survey.column(name).is_whole]
     if unit and (options.unit_column or unit.lower() != "id"):
         return True
-    return not any(_is_series(survey, owner, end, bool(measured)) for owner in [*owners[:20], None])
+    # A column of row numbers may be called `id`, so the rows must not be a series under any other column either.
+    owners = [name for name in others if survey.kind(name) == "text" or survey.column(name).is_whole]
+    return not any(_is_series(survey, owner, end, bool(measured)) for owner in [*owners[:_MOST_OWNERS], None])
+
+
+# Sorted lifetimes rise too, but unevenly. Between these quantiles, the steps of readings differ by this factor at most.
+_SHORT_STEP, _LONG_STEP, _EVEN_STEPS = 0.2, 0.8, 2
 
 
 def _is_series(survey: Survey, owner: str | None, time: str, has_sensors: bool) -> bool:
-    """Whether each owner's rows go forward in time as readings do. Sorted lifetimes rise too, but unevenly."""
+    """Whether each owner's rows go forward in time as readings do."""
     column = survey.column(time)
-    own = survey.name_in(column.table, owner)
-    value, by = cells.number(column.table, column.name), f"partition by {column.table.column(own) if own else 'file'}"
-    rows = f"select {value} - lag({value}) over ({by} order by rowid) as step from {column.sample}"
+    own = survey.column_in(column.table, owner)
     [(steps, count, rising, even)] = survey.source.query(f"""
-        select count(step), count(*), avg((step > 0)::int), quantile_cont(step, 0.8) <= 2 * quantile_cont(step, 0.2)
-        from ({rows})
+        select count(step), count(*), avg((step > 0)::int),
+            quantile_cont(step, {_LONG_STEP}) <= {_EVEN_STEPS} * quantile_cont(step, {_SHORT_STEP})
+        from {column.steps(own.cell if own else "file")}
     """)
-    if steps < count / 2 or rising < 0.9:
+    if steps < MOST * count or rising < NEARLY_ALL:
         return False
     # Ties are common among lifetimes, and impossible among readings.
     return bool(even or (has_sensors and rising == 1 and _few_fail(survey)))
 
 
+_MOST_FAILED_READINGS = 0.15  # one reading of each life fails, where a good share of lifetimes do
+
+
 def _few_fail(survey: Survey) -> bool:
-    """Whether failures are as rare among the rows as they are among readings."""
     name = survey.find(survey.source.options.failure_column) or next(filter(suggests_failure, survey.names), None)
     if name is None:
         return not any(map(suggests_censoring, survey.names))
     column = survey.column(name)
-    failed = cells.failure(column.table, column.name, ())
-    [(share,)] = survey.source.query(f"select avg(({failed})::int) from {column.sample}")
-    return (share or 0) < 0.15
+    return column.share_of_rows(cells.failure(column.table, column.name, ())) < _MOST_FAILED_READINGS

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from fleetlife.config.phrases import parse_pattern
 from fleetlife.errors import InputError
-from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import listing, suggests_any_id, suggests_group, suggests_index, time_rank
-from fleetlife.intake.roles.keys import could_be_unit, named_units, ranked
+from fleetlife.intake.names import few, ranked, suggests_any_id, suggests_group, suggests_index, time_rank
+from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.thresholds import NEARLY_ALL
 
 COLUMNS = {"file": "(file name)", "folder": "(folder name)", "nowhere": "(single machine)"}
 THE_MACHINE = "machine"
@@ -51,7 +51,7 @@ def where_units_are(survey: Survey, known: Layout | None, names: list[str], *, h
     ids += [name for name in others if suggests_group(name) or suggests_any_id(name)]
     is_shared = any(survey.distinct(name) > 1 or (known and before.unit_from == "column") for name in ids)
     clocks = [name for name in others if survey.column(name).is_time_of_day]
-    repeats = has_one_row and survey.distinct(time, *clocks) < 0.9 * survey.distinct(time, whole_rows=True)
+    repeats = has_one_row and survey.distinct(time, *clocks) < NEARLY_ALL * survey.distinct(time, whole_rows=True)
     return Shape() if is_shared or repeats else Shape("nowhere")
 
 
@@ -94,7 +94,7 @@ def _place_of_names(survey: Survey, time: str, ids: list[str]) -> str | None:
             )
     if not _overlap(survey, time):
         raise InputError(
-            f"{source.title} has no unit column, and {listing(sorted(names), 4)} follow one another in time. "
+            f"{source.title} has no unit column, and {few(sorted(names))} follow one another in time. "
             "Give --file-pattern '{unit}' if each is a machine, or --single-machine if all are one."
         )
     return place
@@ -103,7 +103,7 @@ def _place_of_names(survey: Survey, time: str, ids: list[str]) -> str | None:
 def _values_by_file(survey: Survey, name: str) -> tuple[int, bool]:
     """How many values the column has, and whether each file has but one."""
     rows = " union all ".join(
-        f"select distinct {part} as part, file, {cells.text(column.table, column.name)} as x from ({column.table.rows})"
+        f"select distinct {part} as part, file, {column.text} as x from ({column.table.rows})"
         for part, column in enumerate(survey.columns[name])
     )
     return survey.source.query(f"select count(distinct x), count(x) <= count(distinct (part, file)) from ({rows})")[0]
@@ -112,9 +112,8 @@ def _values_by_file(survey: Survey, name: str) -> tuple[int, bool]:
 def _overlap(survey: Survey, time: str) -> bool:
     spans = []
     for column in survey.columns[time]:
-        cell = cells.text(column.table, column.name)
-        moment = f"epoch(coalesce(as_date({cell}, true), as_date({cell}, false)))"
-        value = moment if column.kind == "date" and not column.counting else f"point_number({cell})"
+        is_spelled = column.kind == "date" and not column.epoch
+        value = f"epoch(any_date({column.text}))" if is_spelled else f"point_number({column.text})"
         spans += survey.source.query(
             f"select min(x), max(x) from (select file, {value} as x from ({column.table.rows})) "
             "where x is not null group by file"

@@ -1,5 +1,7 @@
 """Turns a tall table into one with a column for each signal. DuckDB spills if it must, so any size will do."""
 
+from collections import Counter
+
 import polars as pl
 
 from fleetlife.config.phrases import ALWAYS, parse_rule
@@ -8,12 +10,20 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import MAX_COLUMNS, Table
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import find_name, listing, suggests_censoring, suggests_failure, suggests_status
+from fleetlife.intake.names import (
+    few,
+    find_name,
+    listing,
+    suggests_outcome,
+    tally,
+)
 from fleetlife.intake.roles.keys import find_time_of_day
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.shapes.tags import split_tags
+from fleetlife.intake.shapes.tags import SEPARATORS, split_tags
+from fleetlife.intake.thresholds import ENOUGH_UNITS
 
 IN_TAG = "(in the tag)"
+_LINE_BITS = 40  # a file and a line are packed into one number, whose least is quick to find
 _BAD = "^(bad|uncertain|questionable|invalid|error|fail|false|no$|0$)"
 
 
@@ -41,7 +51,7 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
             case when min(number) = max(number) then min(number) when count(number) > 0 then 'nan' end as number,
             {"max(word)" if any(is_text for _, is_text in signals) else "null"} as word
             {"".join(f", max({column}) as {column}" for column in extras.values())}
-        from (select *, (file::bigint << 40) + line as place from {tall}) left join signals using (signal)
+        from (select *, (file::bigint << {_LINE_BITS}) + line as place from {tall}) left join signals using (signal)
         where index is not null or fault is not null group by all
     """
     columns = {unit or IN_TAG: "unit"} | {name: f"k{position}" for position, name in enumerate(keys)}
@@ -58,9 +68,9 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
         if silent:
             source.note(f"no row has the tags {listing(silent)}, whose readings count as missing")
     chosen = ", ".join(f"{value} as c{position}" for position, value in enumerate(columns.values()))
+    place = f"(min(place) >> {_LINE_BITS})::integer as file, min(place) & {2**_LINE_BITS - 1} as line"
     wide = source.write(
-        f"select (min(place) >> 40)::integer as file, min(place) & ((1::bigint << 40) - 1) as line, fault, {chosen} "
-        f"from ({values}) group by unit, {moment}, fault, apart",
+        f"select {place}, fault, {chosen} from ({values}) group by unit, {moment}, fault, apart",
         source.scratch / "wide.parquet",
         len(columns),
     )
@@ -89,25 +99,22 @@ def _stack(survey: Survey, shape: Shape, unit: str | None, kept: list[str]) -> s
     survey.settle_numbers([value])
     parts, files = [], 0
     for table in source.tables:
-        own = {name: survey.name_in(table, name) for name in filter(None, (unit, value, *shape.tag_columns, *kept))}
-        for name in filter(None, (unit, value, *shape.tag_columns, kept[0])):
-            if own[name] is None:
-                raise InputError(f"{table.title} has no column {name!r}, unlike the other files. Move it away.")
-        tag = ", ".join(cells.identifier(table, str(own[name])) for name in shape.tag_columns)
-        text, number = cells.text(table, str(own[value])), cells.number(table, str(own[value]))
+        own_unit, own_value = unit and survey.require_in(table, unit), survey.require_in(table, value)
+        tag = ", ".join(cells.identifier(table, survey.require_in(table, name)) for name in shape.tag_columns)
+        text, number = cells.text(table, own_value), cells.number(table, own_value)
+        survey.require_in(table, kept[0])
         quality = survey.name_in(table, shape.quality_column)
         is_bad = _is_bad(table, quality, shape) if quality else "false"
-        columns = "".join(
-            f", {table.column(found) if (found := own[name]) else 'null'} as k{i}" for i, name in enumerate(kept)
-        )
+        own = (survey.column_in(table, name) for name in kept)
+        columns = "".join(f", {column.cell if column else 'null'} as k{i}" for i, column in enumerate(own))
         parts.append(f"""
             select file + {files} as file, line, fault,
-                {cells.identifier(table, str(own[unit])) if unit else "null"} as unit,
+                {cells.identifier(table, own_unit) if own_unit else "null"} as unit,
                 nullif(concat_ws('.', {tag}), '') as tag,
                 case when {is_bad} then '(bad quality)'
                     when {number} is null then case when not is_missing({text}) then tidy({text}) end end as word,
                 case when word is not null then 'nan' else {cells.finite(number)} end as number {columns}
-            from ({table.numbered_rows or table.rows})
+            from ({table.rows_with_lines})
         """)
         files += len(table.paths)
     return source.write(" union all ".join(parts), source.scratch / "tall.parquet")
@@ -126,17 +133,15 @@ def _with_signals(survey: Survey, tall: str, shape: Shape) -> str:
     """The rows with their unit and their `signal`, which is the tag without the unit's name."""
     source = survey.source
     if shape.tag_pattern:
-        tags = [
-            tag for (tag,) in source.query(f"select distinct tag from {tall} where tag is not null and fault is null")
-        ]
+        tags = source.values(f"select distinct tag from {tall} where tag is not null and fault is null")
         split = pl.DataFrame(split_tags(survey, tags, shape.tag_pattern), ["tag", "unit", "signal"], orient="row")
         source.db.register("split_tags", split.to_arrow())
         return f"(from (select * exclude (unit) from {tall}) left join split_tags using (tag))"
     pairs = f"(select distinct unit, tag from {tall})"
-    [(holds_unit,)] = source.query(f"select bool_and(contains(tag, unit)) and count(distinct unit) > 1 from {pairs}")
+    holds_unit = source.value(f"select bool_and(contains(tag, unit)) and count(distinct unit) > 1 from {pairs}")
     # What stands before the unit is its site or line.
-    signal = "trim(substr(tag, strpos(tag, unit) + length(unit)), '/\\.:|_- ')"
-    signal = f"coalesce(nullif({signal}, ''), trim(replace(tag, unit, ''), '/\\.:|_- '))" if holds_unit else "tag"
+    signal = f"trim(substr(tag, strpos(tag, unit) + length(unit)), '{SEPARATORS}')"
+    signal = f"coalesce(nullif({signal}, ''), trim(replace(tag, unit, ''), '{SEPARATORS}'))" if holds_unit else "tag"
     return f"(select *, {signal} as signal from {tall})"
 
 
@@ -144,9 +149,9 @@ def _check_signals(source: Source, tall: str, signals: list[str]) -> None:
     [(units, pairs)] = source.query(f"select count(distinct unit), count(distinct (unit, signal)) from {tall}")
     if not signals:
         raise InputError(f"{source.title} has no row with a tag. Check the export, or set --tag-column.")
-    if len(signals) > MAX_COLUMNS or (units > 2 and pairs == len(signals)):
+    if len(signals) > MAX_COLUMNS or (units >= ENOUGH_UNITS and pairs == len(signals)):
         raise InputError(
-            f"{source.title} has {len(signals):,} tags that its units do not share, such as {listing(signals, 3)}. "
+            f"{source.title} has {len(signals):,} tags that its units do not share, such as {few(signals)}. "
             "Name the column that says what each measures with --tag-column, or give --tag-pattern."
         )
 
@@ -161,12 +166,11 @@ def _carried(survey: Survey, tall: str, others: list[str], first: int, known: La
         named.append(parse_rule(str(running)).column)
     wanted, carried = set(map(survey.find, named)), []
     for position, name in enumerate(others, first):
-        [(is_steady,)] = source.query(
+        is_steady = source.value(
             f"select bool_and(low = high) and min(low) < max(high) "
             f"from (select min(k{position}) as low, max(k{position}) as high from {tall} group by unit)"
         )
-        is_outcome = suggests_failure(name) or suggests_censoring(name) or suggests_status(name)
-        if name in wanted or is_outcome or is_steady:
+        if name in wanted or suggests_outcome(name) or is_steady:
             carried.append(name)
     if left := [name for name in others if name not in carried]:
         source.note(f"left out {listing(left)}, which describe neither a unit nor a moment; --keep uses them")
@@ -176,8 +180,8 @@ def _carried(survey: Survey, tall: str, others: list[str], first: int, known: La
 def _note_unreadable(source: Source, tall: str, text_signals: list[str]) -> None:
     counted = source.db.execute(
         f"select word, count(*) from {tall} where word is not null and not list_contains(?::varchar[], signal) "
-        "group by word order by 2 desc, 1 limit 6",
+        "group by word order by word",
         [text_signals],
     ).fetchall()
     if counted:
-        source.note("these count as missing readings: " + ", ".join(f"{word[:40]!r} ({n:,})" for word, n in counted))
+        source.note(f"these count as missing readings: {tally(Counter(dict(counted)))}")

@@ -4,11 +4,10 @@ import re
 from dataclasses import replace
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import (
+    called,
     influx_columns,
-    is_called,
     listing,
     suggests_failure,
     suggests_index,
@@ -20,15 +19,15 @@ from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.shapes.machines import COLUMNS, add_units, time_column, where_units_are
 from fleetlife.intake.shapes.pivot import pivot
 from fleetlife.intake.shapes.tags import guess_pattern
+from fleetlife.intake.thresholds import NEARLY_ALL
 
-_VALUE = re.compile(r"(\w+ )?(\w*value|val|reading|\w*wert)|avg|average|mean")
-_TAG = re.compile(
+_suggests_value = called(r"(\w+ )?(\w*value|val|reading|\w*wert)|avg|average|mean")
+_suggests_tag = called(
     r"(tag|signal|sensor|metric|measure|measurement|field|variable|parameter|param|channel|point|item|node|attribute)"
     r" ?(name|id|path|key|type|code)?|name|path|key|topic"
 )
-_QUALITY = re.compile(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
+_suggests_quality = called(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
 _MEASURE = ("unit", "units", "uom")
-_PROBE_BYTES = 8 << 20
 
 
 def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None:
@@ -82,7 +81,7 @@ def _value_column(survey: Survey, before: Shape, free: list[str]) -> str | None:
     options = survey.source.options
     if options.value_column:
         return survey.require(options.value_column, "--value-column")
-    named = [name for name in free if is_called(_VALUE, name)]
+    named = [name for name in free if _suggests_value(name)]
     # Beside the value there may be its text, or a column for each type of value.
     plain = [name for name in named if words(name) == ["value"]]
     filled = [name for name in named if survey.kind(name) == "number"]
@@ -90,8 +89,11 @@ def _value_column(survey: Survey, before: Shape, free: list[str]) -> str | None:
         return found
     claimed = {*named_units(survey, free), *map(survey.find, (options.unit_column, options.age_column))}
     numbers = [name for name in free if name not in claimed and survey.kind(name) == "number"]
-    numbers = [name for name in numbers if not (suggests_failure(name) or is_called(_TAG, name))] or numbers
+    numbers = [name for name in numbers if not (suggests_failure(name) or _suggests_tag(name))] or numbers
     return numbers[0] if len(numbers) == 1 else None
+
+
+_MOST_MOMENTS_PER_ROW = 0.75  # with more, the unit and the time nearly tell the rows apart without a tag
 
 
 def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, free: list[str]) -> tuple[str, ...]:
@@ -105,44 +107,49 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     units = [unit] if (unit := survey.find(options.unit_column)) else named_units(survey, free)
     claimed = {*units, *map(survey.find, (options.failure_column, *(options.settings or ())))}
     texts = [name for name in free if survey.kind(name) == "text" and not survey.column(name).is_time_of_day]
-    named = [n for n in free if n not in claimed and is_called(_TAG, n) and (n in texts or survey.column(n).is_whole)]
+    named = [n for n in free if n not in claimed and _suggests_tag(n) and (n in texts or survey.column(n).is_whole)]
     choices = named + [name for name in texts if name not in {*claimed, *named} and not suggests_status(name)]
     if not choices:
         return ()
-    probe = _Probe(survey, time, value, [*units, *choices])
+    sample = _SampledTimes(survey, time, value, [*units, *choices])
     owners = [name for name in units if len(units) == 1 or name.lower() not in _MEASURE][:1]
     if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], choices[0]):
         owners = []
-    is_plain = bool(named) and is_called(_VALUE, value)
+    is_plain = bool(named) and _suggests_value(value)
     # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
-    varying = [name for name in choices if probe.distinct(*owners, name) > probe.distinct(*owners)]
-    varying.sort(key=lambda name: (name not in named, probe.distinct(name)))
+    varying = [name for name in choices if sample.distinct(*owners, name) > sample.distinct(*owners)]
+    varying.sort(key=lambda name: (name not in named, sample.distinct(name)))
     if not varying:
-        return (named[0],) if is_plain and probe.distinct(named[0]) == 1 else ()
+        return (named[0],) if is_plain and sample.distinct(named[0]) == 1 else ()
     rest = owners or [name for name in varying[1:] if could_be_unit(survey, name)][-1:]
     for tags in [*((name,) for name in varying), *((varying[0], name) for name in varying[1:] if name not in rest)]:
         by = [name for name in rest if name not in tags]
-        if probe.distinct(*by, time, *tags) >= 0.9 * probe.rows:
+        if sample.distinct(*by, time, *tags) >= NEARLY_ALL * sample.rows:
             # Without a unit, a column that tells rows of one time apart may itself be the unit.
-            is_needed = by and probe.distinct(*by, time) < 0.75 * probe.rows
-            if is_plain or is_needed or (by and probe.sets_level(by[0], tags[0])):
+            is_needed = by and sample.distinct(*by, time) < _MOST_MOMENTS_PER_ROW * sample.rows
+            if is_plain or is_needed or (by and sample.falls_into_sensors(by[0], tags[0])):
                 return tags
     return (varying[0],) if is_plain and varying[0] in named else ()
 
 
-class _Probe:
+_SAMPLE_BYTES = 8 << 20  # of the source, so that counting its values takes no longer for a large one
+_MOST_SPREAD_WITHIN = 0.2  # of the variance; sensors differ in size far more than each varies
+_LEAST_EVENNESS = 0.95  # the rows of the rarest tag over those of the commonest; sensors are read alike
+
+
+class _SampledTimes:
     """Some of the times from all through the table, since one that is sorted by tag starts with a single sensor."""
 
     def __init__(self, survey: Survey, time: str, value: str, names: list[str]) -> None:
         self._source, table = survey.source, survey.column(value).table
         self._names = [time, value, *names]
-        texts = [cells.text(table, own) if (own := survey.name_in(table, name)) else "''" for name in self._names]
-        stride = 1 + sum(path.stat().st_size for path in table.paths) // _PROBE_BYTES
+        texts = [own.text if (own := survey.column_in(table, name)) else "''" for name in self._names]
+        stride = 1 + sum(path.stat().st_size for path in table.paths) // _SAMPLE_BYTES
         columns = ", ".join(f"{text} as k{position}" for position, text in enumerate(texts))
         # A large table may have so few times that none is drawn.
         for every in (stride, 1):
             self._source.query(f"""
-                create or replace table probe as
+                create or replace table sampled_times as
                 select {columns} from ({table.rows}) where hash({texts[0]}) % {every} = 0 and fault is null
             """)
             self.rows = self.distinct(*self._names)
@@ -151,33 +158,36 @@ class _Probe:
 
     def distinct(self, *names: str) -> int:
         chosen = ", ".join(f"k{self._names.index(name)}" for name in names) or "1"
-        return self._source.query(f"select count(*) from (select distinct {chosen} from probe)")[0][0]
+        return self._source.value(f"select count(*) from (select distinct {chosen} from sampled_times)")
 
-    def sets_level(self, unit: str, tag: str) -> bool:
+    def falls_into_sensors(self, unit: str, tag: str) -> bool:
         """Whether each tag has values of its own size, and an equal share of every unit's rows, as modes do not."""
         unit, tag = (f"k{self._names.index(name)}" for name in (unit, tag))
         [(unexplained, evenness)] = self._source.query(f"""
-            with read as (select {unit} as unit, {tag} as tag, try_cast(k1 as double) as x from probe),
+            with read as (select {unit} as unit, {tag} as tag, try_cast(k1 as double) as x from sampled_times),
             tagged as (select unit, count(x) as n, var_pop(x) as spread from read where isfinite(x) group by unit, tag)
             select (select sum(n * spread) / sum(n) from tagged) / (select var_pop(x) from read where isfinite(x)),
                 (select median(share) from (select min(n) / max(n) as share from tagged group by unit))
         """)
-        return unexplained is not None and unexplained < 0.2 and evenness > 0.95
+        return unexplained is not None and unexplained < _MOST_SPREAD_WITHIN and evenness > _LEAST_EVENNESS
 
 
 def _quality_column(survey: Survey, free: list[str]) -> str | None:
     for name in free:
         is_graded = any(re.match(r"(?i)good|192$", value) for value in survey.column(name).values)
-        if is_called(_QUALITY, name) or (suggests_status(name) and is_graded):
+        if _suggests_quality(name) or (suggests_status(name) and is_graded):
             return name
     return None
 
 
+_OPC_GOOD, _OPC_GOOD_IN_USE = (192, 255), (192, 219)  # the codes that classic OPC keeps for good, and those it defines
+
+
 def _good_codes(survey: Survey, quality: str) -> tuple[float, float]:
-    """Classic OPC is good from 192. Elsewhere good may be 0 or 1, and is what most rows have."""
+    """Outside OPC, good may be 0 or 1, and is what most rows have."""
     codes = {float(value): n for value, n in survey.column(quality).values.items() if re.fullmatch(r"\d+(\.0)?", value)}
-    if any(192 <= code <= 219 for code in codes):
-        return 192, 255
+    if any(_OPC_GOOD_IN_USE[0] <= code <= _OPC_GOOD_IN_USE[1] for code in codes):
+        return _OPC_GOOD
     usual = max(codes, key=lambda code: codes[code], default=1)
     return usual, usual
 

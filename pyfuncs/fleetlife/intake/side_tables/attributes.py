@@ -5,7 +5,7 @@ import polars as pl
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, attribute_columns
-from fleetlife.intake.names import find_name, listing
+from fleetlife.intake.names import few, find_name, listing
 from fleetlife.intake.side_tables.units import read_unit_attributes
 
 
@@ -40,9 +40,8 @@ def with_joined(source: Source, readings: str, layout: Layout, joined: pl.DataFr
         return readings
     numbered = joined.rename({name: f"own_{i}" for i, name in enumerate(joined.columns) if i})
     source.db.register("joined", numbered.to_arrow())
-    absent = source.query(f"select distinct unit_id from {readings} anti join joined using (unit_id) order by 1")
-    if absent:
-        source.note(f"--units has no row for {listing((unit for (unit,) in absent), 5)}, whose attributes are missing")
+    if absent := source.values(f"select distinct unit_id from {readings} anti join joined using (unit_id) order by 1"):
+        source.note(f"--units has no row for {few(absent)}, whose attributes are missing")
     own = ", ".join(f"{value} as {column}" for column, value in values.items())
     replaced = ", ".join(f"own.{column} as {column}" for column in values)
     return f"""(select readings.* replace ({replaced})

@@ -3,22 +3,19 @@
 One wrong row here would change a whole life or a score, so a row that cannot be read stops the run.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing, suggests_part, time_rank, unit_rank
-from fleetlife.intake.roles.keys import check_time_kind, find_time_of_day, ranked
+from fleetlife.intake.names import listing, ranked, suggests_part, time_rank, unit_rank
+from fleetlife.intake.roles.keys import check_time_kind, find_time_of_day
 from fleetlife.intake.roles.survey import Survey
 
 Reader = Callable[[Table, str], str]
-
-
-def finite_number(table: Table, name: str) -> str:
-    return cells.finite(cells.number(table, name))
 
 
 def plain_text(table: Table, name: str) -> str:
@@ -35,7 +32,7 @@ def unit_column(survey: Survey, known: str | None = None) -> str:
     found = stated_column(survey, "unit") or survey.find(known) or survey.find(options.unit_column)
     named = ranked(survey.names, unit_rank)
     likely = [name for name in named if name.lower() != "id" and not suggests_part(name)]
-    return found or survey.find("unit_id") or only(survey, likely or named, "unit", "unit")
+    return found or survey.find("unit_id") or sole_column(survey, likely or named, "unit", "unit")
 
 
 def time_column(survey: Survey, layout: Layout) -> tuple[str, Reader]:
@@ -45,17 +42,17 @@ def time_column(survey: Survey, layout: Layout) -> tuple[str, Reader]:
     if time is None:
         named = [name for name in ranked(survey.names, time_rank) if not survey.column(name).is_time_of_day]
         dated = [name for name in survey.names if layout.time_is_date and survey.kind(name) == "date"]
-        time = only(survey, [name for name in named if name in dated] or dated or named, "time", "time")
+        time = sole_column(survey, [name for name in named if name in dated] or dated or named, "time", "time")
     check_time_kind(survey, time, layout.time_is_date)
     if not layout.time_is_date:
         survey.settle_numbers([time])
-        return time, finite_number
+        return time, cells.finite_number
     survey.settle_dates(time)
     time_of_day = find_time_of_day(survey, time, [name for name in survey.names if name != time])
     return time, lambda table, name: dates.days(source, table, name, survey.name_in(table, time_of_day))
 
 
-def only(survey: Survey, choices: Sequence[str], role: str, usual: str) -> str:
+def sole_column(survey: Survey, choices: Sequence[str], role: str, usual: str) -> str:
     if len(choices) != 1:
         headerless = survey.source.tables[0].headerless
         found = "It has no header" if headerless else f"Its columns are {listing(survey.names)}"
@@ -67,31 +64,31 @@ def only(survey: Survey, choices: Sequence[str], role: str, usual: str) -> str:
     return choices[0]
 
 
-def read_rows(
-    survey: Survey,
-    readers: Sequence[tuple[str, Reader]],
-    required: int | None = None,
-    is_wanted: Callable[[tuple[Any, ...]], bool] = lambda _: True,
-) -> list[tuple[str, tuple[Any, ...]]]:
-    """Each wanted row's place and values. The first `required` values, or else all, must be there."""
-    rows = []
+@dataclass(frozen=True)
+class Row:
+    """Under our name for each column: its value or None, and its own name with the cell as it is written."""
+
+    where: str
+    values: dict[str, Any]
+    written: dict[str, tuple[str, str | None]]
+
+    def require(self, *columns: str, may_be_empty: bool = False) -> None:
+        for column, (name, text) in self.written.items():
+            if column in columns and self.values[column] is None and (text or not may_be_empty):
+                cause = f"{text!r} in {name!r} cannot be read" if text else f"{name!r} is empty"
+                raise InputError(f"{self.where}: {cause}. Mend or remove the row.")
+
+
+def read_rows(survey: Survey, readers: dict[str, tuple[str, Reader]]) -> Iterator[Row]:
+    """The rows that are not empty. `readers` gives, under our name for each column, its own and how to read it."""
     for table in survey.source.tables:
-        selected = []
-        for name, read in readers:
-            own = survey.name_in(table, name)
-            if own is None:
-                raise InputError(f"{table.title} has no column {name!r}, unlike the other files. Add it.")
-            selected += [read(table, own), plain_text(table, own)]
-        query = f"select file, line, fault, {', '.join(selected)} from ({table.numbered_rows or table.rows})"
-        for file, line, fault, *both in survey.source.query(f"{query} order by file, line"):
-            where, values, texts = f"{table.paths[file]}, line {line}", tuple(both[0::2]), both[1::2]
+        own = [(survey.require_in(table, name), read) for name, read in readers.values()]
+        selected = ", ".join(f"{read(table, name)}, {plain_text(table, name)}" for name, read in own)
+        query = f"select file, line, fault, {selected} from ({table.rows_with_lines}) order by file, line"
+        for file, line, fault, *both in survey.source.query(query):
+            where, values, texts = f"{table.paths[file]}, line {line}", both[0::2], both[1::2]
             if fault:
                 raise InputError(f"{where} {fault}. Mend the row.")
-            if not any(texts) or not is_wanted(values):
-                continue
-            for (name, _), value, text in list(zip(readers, values, texts, strict=True))[:required]:
-                if value is None:
-                    cause = f"{text!r} in {name!r} cannot be read" if text else f"{name!r} is empty"
-                    raise InputError(f"{where}: {cause}. Mend or remove the row.")
-            rows.append((where, values))
-    return rows
+            if any(texts):
+                written = {ours: (readers[ours][0], text) for ours, text in zip(readers, texts, strict=True)}
+                yield Row(where, dict(zip(readers, values, strict=True)), written)

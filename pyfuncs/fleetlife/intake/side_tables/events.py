@@ -2,9 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,12 +11,12 @@ from fleetlife.config.input import InputOptions
 from fleetlife.config.phrases import span_in_words
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
-from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing, words
+from fleetlife.intake.names import few, tally, words
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import only, read_rows, stated_column, time_column, unit_column
+from fleetlife.intake.side_tables.columns import Reader, read_rows, sole_column, stated_column, time_column, unit_column
 from fleetlife.intake.side_tables.parts import part_column, parts_in, spelled_alike
 
 SCHEMA = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String, "part": pl.String})
@@ -28,19 +26,12 @@ _KINDS = {
     **dict.fromkeys(("replacement", "replaced", "replace"), "replacement"),
     **dict.fromkeys(("inspection", "inspected", "lubrication", "cleaning", "calibration"), "none"),
 }
-# A second order follows the first within days, or a few readings; and within a small share of a life.
-_DAYS, _READINGS, _SHARE = 7.0, 5, 0.1
-
-
-@dataclass(frozen=True)
-class Events:
-    rows: pl.DataFrame
-    notes: list[str]
 
 
 def read_events(path: str | Path, options: InputOptions, layout: Layout) -> pl.DataFrame:
     """unit_id, time (on the scale of the readings) and kind (failure, repair or replacement), sorted."""
-    return _read(path, options, layout, None, ()).rows.drop("part").unique().sort(pl.all())
+    with small_source(path, options, "events") as table:
+        return _read(table, layout, None, ()).drop("part").unique().sort(pl.all())
 
 
 def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
@@ -49,26 +40,29 @@ def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
     for path, kind in ((options.events, None), (options.failures, "failure"), (options.replacements, "replacement")):
         if path:
             known = (*layout.parts, *parts_in(events))
-            read = _read(path, options, layout, kind, known)
-            events = pl.concat([events, spelled_alike(read.rows, known)])
-            source.notes += read.notes
+            with small_source(path, options, f"{kind or 'event'}s") as table:
+                events = pl.concat([events, spelled_alike(_read(table, layout, kind, known), known)])
+                source.notes += map(table.shown, table.notes)
     latest = options.latest_known(is_dated=layout.time_is_date)
     return events if latest is None else events.filter(pl.col("time") <= latest)
+
+
+# A second order follows the first within days, or a few readings; and within a small share of a life.
+_DAYS, _READINGS, _SHARE = 7.0, 5, 0.1
+_ENOUGH_GAPS = 5  # between failures, to tell a life's length better than the length of a record does
 
 
 def repeat_window(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> float:
     """How close together two failures of a unit are one."""
     failures = events.filter(kind="failure").sort("time")
     gaps = np.sort(failures.select(pl.col("time").diff().over("unit_id", "part")).to_series().drop_nulls().to_numpy())
-    [(life,)] = source.query(
+    life = source.value(
         f"select median(span) from (select max(time) - min(time) as span from {readings} group by unit_id)"
     )
-    # Each gap weighs as much as it is long, so that the short ones in question have little say.
-    if (
-        gaps.size >= 5
-        and (typical := gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)]) > _DAYS * layout.time_is_date
-    ):
-        life = typical
+    if gaps.size >= _ENOUGH_GAPS:
+        # Each gap weighs as much as it is long, so that the short ones in question have little say.
+        typical = gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)]
+        life = typical if typical > _DAYS * layout.time_is_date else life
     return float(min(_SHARE * (life or 0), _DAYS if layout.time_is_date else _READINGS * (layout.cadence or 0)))
 
 
@@ -110,47 +104,43 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
     return (rows if parts_in(rows) else rows.drop("part")).sort(pl.all())
 
 
-def _read(path: str | Path, options: InputOptions, layout: Layout, kind: str | None, known: Collection[str]) -> Events:
+def _read(source: Source, layout: Layout, kind: str | None, known: Collection[str]) -> pl.DataFrame:
     """Every row is of this `kind`, or else a column says which. The `known` parts help to find their column."""
+    survey, options = Survey(source), source.options
     kinds = _KINDS | options.event_words
+    for role in ("unit", "time", "kind") if kind is None else ():
+        if name := options.event_roles.get(role):
+            survey.require(name, "--event-columns")
+    unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
+    others = [name for name in survey.names if name not in (unit, time)]
+    worded = None if kind else _kind_column(survey, others, kinds)
+    part = part_column(survey, [name for name in others if name != worded], known, by_part=layout.by_part)
+    readers: dict[str, tuple[str, Reader]] = {"unit_id": (unit, cells.identifier), "time": (time, clock)}
+    readers |= {ours: (name, cells.identifier) for ours, name in (("kind", worded), ("part", part)) if name}
 
-    def work(source: Source) -> Events:
-        survey = Survey(source)
-        for role in ("unit", "time", "kind") if kind is None else ():
-            if name := options.event_roles.get(role):
-                survey.require(name, "--event-columns")
-        unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
-        others = [name for name in survey.names if name not in (unit, time)]
-        worded = None if kind else _kind_column(survey, others, kinds)
-        part = part_column(survey, [name for name in others if name != worded], known, by_part=layout.by_part)
-        readers = [(unit, cells.identifier), (time, clock), *((n, cells.identifier) for n in (worded, part) if n)]
-        passed = Counter[str]()
-
-        def ends_a_life(row: tuple[Any, ...]) -> bool:
-            word = (row[2] or "") if worded else ""
-            is_other = bool(worded) and kinds.get(word.lower(), "none" if options.event_kinds else "") == "none"
-            passed[word] += is_other
-            return not is_other
-
-        events = []
-        for where, row in read_rows(survey, readers, required=3 if worded else 2, is_wanted=ends_a_life):
-            if worded and row[2].lower() not in kinds:
-                raise InputError(
-                    f"{where}: {row[2]!r} is no kind of event. Write failure, repair or replacement, or say which "
-                    "words end a life, as in --event-kinds CM=failure,PM=replacement."
-                )
-            events.append((row[0], row[1], kind or kinds[row[2].lower()], (row[-1] or "") if part else ""))
-        if passed.total():
-            source.note("this work ends no life: " + ", ".join(f"{w!r} ({n:,})" for w, n in (+passed).most_common(8)))
-        rows = pl.DataFrame(events, SCHEMA, orient="row")
-        if len(named := parts_in(rows)) > 1 and not layout.by_part:
-            source.note(
-                f"{part!r} names parts or modes ({listing(named, 4)}), but each event renews the whole unit; "
-                "--by-part gives each part its own lives"
+    events, passed = [], Counter[str]()
+    for row in read_rows(survey, readers):
+        word = row.values.get("kind") or ""
+        meant = kind or kinds.get(word.lower(), "none" if options.event_kinds else None)
+        if meant == "none":
+            passed[word] += 1
+            continue
+        row.require("unit_id", "time", "kind")
+        if meant is None:
+            raise InputError(
+                f"{row.where}: {word!r} is no kind of event. Write failure, repair or replacement, or say which "
+                "words end a life, as in --event-kinds CM=failure,PM=replacement."
             )
-        return Events(rows, [source.shown(note) for note in source.notes])
-
-    return with_source(path, options, work, hint=f"{kind or 'event'}s", small=True)
+        events.append((row.values["unit_id"], row.values["time"], meant, row.values.get("part") or ""))
+    if passed:
+        source.note(f"this work ends no life: {tally(passed)}")
+    rows = pl.DataFrame(events, SCHEMA, orient="row")
+    if len(named := parts_in(rows)) > 1 and not layout.by_part:
+        source.note(
+            f"{part!r} names parts or modes ({few(named)}), but each event renews the whole unit; "
+            "--by-part gives each part its own lives"
+        )
+    return rows
 
 
 def _kind_column(survey: Survey, others: list[str], kinds: dict[str, str]) -> str:
@@ -164,6 +154,6 @@ def _kind_column(survey: Survey, others: list[str], kinds: dict[str, str]) -> st
             f"{survey.source.title} has no column that is clearly the kind of event. Name it with --event-columns "
             "kind=NAME. If every row is of one kind, give the file as --failures or --replacements."
         )
-    return only(
+    return sole_column(
         survey, [name for name in by_content if name in by_name] or by_content or by_name, "kind of event", "kind"
     )

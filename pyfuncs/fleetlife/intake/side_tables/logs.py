@@ -8,12 +8,12 @@ from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.layout import Layout, stored_columns
-from fleetlife.intake.names import listing, suggests_index, words
+from fleetlife.intake.names import few, suggests_index, words
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import only, stated_column, time_column, unit_column
+from fleetlife.intake.side_tables.columns import sole_column, stated_column, time_column, unit_column
 
-# Rarer codes are counted together.
-MOST_CODES = 40
+MOST_CODES = 40  # each is a signal to fit, so the rarer ones are counted together
+_NUDGE = 1e-9  # so that an entry exactly one cadence before the first reading counts for it
 OTHERS = "(other)"
 _CODE_WORDS = ("code", "errorid", "errorcode", "error", "alarm", "fault", "event", "type", "message")
 
@@ -36,7 +36,7 @@ def with_logs(source: Source, readings: str, layout: Layout, *, is_first: bool) 
         create table spans as
         select unit_id, time, coalesce(
             lag(time) over (partition by unit_id order by time),
-            if(counted_until < time, counted_until, time - {layout.cadence or 0!r} - 1e-9)) as since
+            if(counted_until < time, counted_until, time - {layout.cadence or 0!r} - {_NUDGE})) as since
         from {readings} left join counted using (unit_id);
         create table placed as
         select entries.*, spans.time as read_at, since
@@ -44,33 +44,24 @@ def with_logs(source: Source, readings: str, layout: Layout, *, is_first: bool) 
         insert into memory select 'log', unit_id, code, time, null, n from placed left join counted using (unit_id)
         where read_at is null and time > coalesce(counted_until, '-inf');
     """)
-    seen = [
-        code
-        for (code,) in source.query(
-            "select code from placed where time > since group by code order by sum(n) desc, code"
-        )
-    ]
+    seen = source.values("select code from placed where time > since group by code order by sum(n) desc, code")
     if is_first and not seen:
         raise InputError(
             f"No entry of {source.options.logs} falls among a unit's readings. Check its ids and its times."
         )
     codes = (*sorted(seen[:MOST_CODES]), *[OTHERS][: len(seen) > MOST_CODES]) if is_first else layout.log_codes
     if (new := [code for code in seen if code not in codes]) and OTHERS not in codes:
-        source.note(f"the model does not know the codes {listing(new, 5)} of --logs, so they are not counted")
+        source.note(f"the model does not know the codes {few(new)} of --logs, so they are not counted")
     listed = ", ".join(map(literal, codes))
     tests = [f"code not in ({listed})" if code == OTHERS else f"code = {literal(code)}" for code in codes]
     sums = ", ".join(f"sum(if({test}, n, 0)) as count_{i}" for i, test in enumerate(tests))
-    logged = replace(layout, signals=(*layout.signals, *map(signal_of, codes)), log_codes=codes)
+    logged = replace(layout, signals=(*layout.signals, *(f"log {code}" for code in codes)), log_codes=codes)
     counts = {f"signal_{len(layout.signals) + i + 1}": f"coalesce(count_{i}, 0)::double" for i in range(len(codes))}
     columns = ", ".join(f"{counts.get(column, column)} as {column}" for column in stored_columns(logged))
     by_reading = (
         f"select unit_id, read_at as time, {sums} from placed where placed.time > since group by unit_id, read_at"
     )
     return f"(select {columns} from {readings} left join ({by_reading}) using (unit_id, time))", logged
-
-
-def signal_of(code: str) -> str:
-    return f"log {code}"
 
 
 def without_logs(layout: Layout) -> Layout:
@@ -86,20 +77,17 @@ def _read(source: Source, layout: Layout) -> str:
         others = [name for name in survey.names if name not in (unit, time) and not suggests_index(name)]
         others = [name for name in others if not survey.column(name).is_time_of_day]
         named = next(filter(None, ([n for n in others if word in words(n)] for word in _CODE_WORDS)), others)
-        code = stated_column(survey, "code") or (only(survey, named, "code", "code") if named else None)
+        code = stated_column(survey, "code") or (sole_column(survey, named, "code", "code") if named else None)
         parts = []
         for table in log.tables:
-            own = [survey.name_in(table, name) for name in (unit, time, code)]
-            if not (own[0] and own[1]):
-                raise InputError(f"{table.title} lacks {unit!r} or {time!r}, unlike the other files. Move it away.")
-            text = cells.identifier(table, own[2]) if own[2] else "null"
+            own_unit, own_time = survey.require_in(table, unit), survey.require_in(table, time)
+            text = cells.identifier(table, own) if (own := survey.name_in(table, code)) else "null"
             parts.append(
-                f"select if(fault is null, {cells.identifier(table, own[0])}, null) as unit_id, "
-                f"{clock(table, own[1])} as time, coalesce({text}, 'entry') as code from ({table.rows})"
+                f"select if(fault is null, {cells.identifier(table, own_unit)}, null) as unit_id, "
+                f"{clock(table, own_time)} as time, coalesce({text}, 'entry') as code from ({table.rows})"
             )
         written = log.write(" union all ".join(parts), source.scratch / "log.parquet")
-        [(unread,)] = log.query(f"select count(*) from {written} where unit_id is null or time is null")
-        if unread:
+        if unread := log.value(f"select count(*) from {written} where unit_id is null or time is null"):
             log.note(f"{unread:,} entries have no unit or no time that can be read, and are not counted")
         source.notes += map(log.shown, log.notes)
         latest = source.options.latest_known(is_dated=layout.time_is_date)

@@ -7,11 +7,8 @@ import polars as pl
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing, name_key, suggests_index, suggests_mode, suggests_part
+from fleetlife.intake.names import few, listing, name_key, suggests_index, suggests_mode, suggests_part
 from fleetlife.intake.roles.survey import Survey
-
-# Every machine has a life of every part, and past this many the names are more likely serial numbers.
-MOST_PARTS = 100
 
 
 def part_column(survey: Survey, others: Sequence[str], known: Collection[str], *, by_part: bool) -> str | None:
@@ -50,6 +47,10 @@ def parts_in(events: pl.DataFrame) -> tuple[str, ...]:
     return tuple(sorted(set(events["part"]) - {""}))
 
 
+# Every machine has a life of every part, and past this many the names are more likely serial numbers.
+MOST_PARTS = 100
+
+
 def review_parts(source: Source, layout: Layout, events: pl.DataFrame, *, is_first: bool) -> None:
     """Refuse what cannot be forecast by part, and say what is made of events that name none."""
     if layout.limits or layout.failure_column:
@@ -66,20 +67,20 @@ def review_parts(source: Source, layout: Layout, events: pl.DataFrame, *, is_fir
         )
     if len(parts) > MOST_PARTS and not source.options.part_column:
         raise InputError(
-            f"The events name {len(parts):,} parts, such as {listing(parts, 3)}. --by-part needs the kind of part, "
+            f"The events name {len(parts):,} parts, such as {few(parts)}. --by-part needs the kind of part, "
             "and not its serial number: name that column with --part-column."
         )
     is_failure = pl.col("kind") == "failure"
     failed, renewed = parts_in(events.filter(is_failure)), parts_in(events.remove(is_failure))
     if is_first and failed and renewed and not set(failed) & set(renewed):
         source.note(
-            f"the failures name {listing(failed, 4)} and the replacements {listing(renewed, 4)}, so no part has both; "
+            f"the failures name {few(failed)} and the replacements {few(renewed)}, so no part has both; "
             "check --part-column and the spelling"
         )
     if is_first:
         source.note(f"each machine has the parts {listing(parts)}")
     elif new := [part for part in parts if part not in layout.parts]:
-        source.note(f"the first model did not have the parts {listing(new, 5)}; a refit gives them to every machine")
+        source.note(f"the first model did not have the parts {few(new)}; a refit gives them to every machine")
     if count := len(events.filter(is_failure, part="")):
         source.note(f"{count:,} failures name no part, and count as failures of the part '(other)'")
     if count := len(events.filter(~is_failure, part="")):

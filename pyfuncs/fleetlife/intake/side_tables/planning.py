@@ -5,7 +5,6 @@ A row applies to the parts that its keys pick: a unit, a part, or a value of a c
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import polars as pl
 
@@ -13,13 +12,11 @@ from fleetlife.address import Place
 from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
-from fleetlife.intake.formats.opening import with_source
-from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import find_name, listing, suggests_group, suggests_index, suggests_part, unit_rank
-from fleetlife.intake.roles.keys import ranked
+from fleetlife.intake.names import find_name, listing, ranked, suggests_group, suggests_index, suggests_part, unit_rank
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import Reader, finite_number, plain_text, read_rows, time_column
+from fleetlife.intake.side_tables.columns import Reader, read_rows, time_column
 
 # Columns of --units are keys under this prefix, so that none can be taken for a column of ours.
 ATTRIBUTE = "attribute:"
@@ -44,8 +41,7 @@ def read_planning_table(
     by_period: bool = False,
 ) -> PlanningTable:
     """It must have one of the `amounts`, or a time if there are none. A row may be for a `period`, or for a date."""
-
-    def work(source: Source) -> PlanningTable:
+    with small_source(path, options, hint) as source:
         survey = Survey(source)
         found = {ours: name for ours in amounts if (name := survey.find(ours))}
         if amounts and not found:
@@ -57,7 +53,7 @@ def read_planning_table(
         if by_period and not is_dated and (period := survey.find("period")):
             found["period"] = period
         survey.settle_numbers(list(found.values()))
-        readers: dict[str, tuple[str, Reader]] = {ours: (name, finite_number) for ours, name in found.items()}
+        readers: dict[str, tuple[str, Reader]] = {ours: (name, cells.finite_number) for ours, name in found.items()}
         if not amounts or is_dated:
             readers["time"] = time_column(survey, layout)
         others = [name for name in survey.names if name not in dict(readers.values()) and not suggests_index(name)]
@@ -69,8 +65,6 @@ def read_planning_table(
                 "Give --units PATH with a column of that name, or drop the column."
             )
         return PlanningTable(_read(survey, readers, keys), list(keys), unused)
-
-    return with_source(path, options, work, hint=hint, small=True)
 
 
 def _keys(names: list[str], layout: Layout, attributes: Sequence[str]) -> dict[str, str]:
@@ -85,13 +79,9 @@ def _keys(names: list[str], layout: Layout, attributes: Sequence[str]) -> dict[s
 
 def _read(survey: Survey, readers: dict[str, tuple[str, Reader]], keys: dict[str, str]) -> pl.DataFrame:
     """A cell may be empty, but one that cannot be read must not pass for that."""
-    texts = [(name, plain_text) for name, _ in readers.values()]
-    identifiers = [(name, cells.identifier) for name in keys.values()]
-    rows: list[tuple[Any, ...]] = []
-    for where, row in read_rows(survey, [*texts, *readers.values(), *identifiers], required=0):
-        for (name, _), text, value in zip(texts, row, row[len(texts) :], strict=False):
-            if text and value is None:
-                raise InputError(f"{where}: {text!r} in {name!r} cannot be read. Mend or remove the row.")
-        rows.append((where, *row[len(texts) :]))
+    rows = []
+    for row in read_rows(survey, readers | {ours: (name, cells.identifier) for ours, name in keys.items()}):
+        row.require(*readers, may_be_empty=True)
+        rows.append((row.where, *row.values.values()))
     schema = {"where": pl.String} | dict.fromkeys(readers, pl.Float64) | dict.fromkeys(keys, pl.String)
     return pl.DataFrame(rows, schema=schema, orient="row")

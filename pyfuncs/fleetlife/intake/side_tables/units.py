@@ -1,5 +1,6 @@
 """Reads the tables with one row for each unit: true remaining lives, and the user's own columns."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,14 @@ import polars as pl
 from fleetlife.config.input import InputOptions
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
-from fleetlife.intake.formats.opening import with_source
+from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.names import suggests_answer, suggests_index
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import finite_number, only, plain_text, read_rows, unit_column
+from fleetlife.intake.side_tables.columns import Reader, Row, plain_text, read_rows, sole_column, unit_column
 from fleetlife.intake.side_tables.parts import part_column
+
+_EXACT_BELOW, _EXACT_DIGITS = 2**53, 15  # past these, two whole numbers may be the same double
 
 
 def read_truth(path: str | Path, options: InputOptions) -> pl.DataFrame:
@@ -21,36 +24,32 @@ def read_truth(path: str | Path, options: InputOptions) -> pl.DataFrame:
 
     With --by-part, a table that names parts gives `part` too.
     """
-
-    def work(source: Source) -> pl.DataFrame:
+    with small_source(path, options, "truth") as source:
         survey = Survey(source)
         names = [name for name in survey.names if not suggests_index(name)]
-        part = None
-        if len(names) == 1:
-            survey.settle_numbers(names)
-            rows = _numbered(survey, names[0])
-        else:
-            unit = unit_column(survey)
-            if options.by_part:
-                part = part_column(survey, [name for name in names if name != unit], (), by_part=False)
-            numbers = [name for name in names if name not in (unit, part) and survey.kind(name) == "number"]
-            rul = survey.find("rul") or only(survey, list(filter(suggests_answer, numbers)) or numbers, "RUL", "rul")
-            survey.settle_numbers([rul])
-            rows = read_rows(survey, [*((key, cells.identifier) for key in (unit, part) if key), (rul, finite_number)])
-        for where, (*_, life) in rows:
-            if life < 0:
-                raise InputError(f"{where}: a remaining life cannot be negative ({life:g}). Mend the row.")
-        keys = ["unit_id", "part"] if part else ["unit_id"]
-        schema = pl.Schema([*((key, pl.String) for key in keys), ("rul", pl.Float64)])
-        return pl.DataFrame(_one_for_each_unit(source, rows, len(keys)), schema=schema, orient="row")
-
-    return with_source(path, options, work, hint="truth", small=True)
+        keys, rul = {}, names[0] if len(names) == 1 else None
+        if rul is None:
+            keys["unit_id"] = unit_column(survey)
+            others = [name for name in names if name != keys["unit_id"]]
+            if options.by_part and (part := part_column(survey, others, (), by_part=False)):
+                keys["part"] = part
+            numbers = [name for name in names if name not in keys.values() and survey.kind(name) == "number"]
+            likely = list(filter(suggests_answer, numbers)) or numbers
+            rul = survey.find("rul") or sole_column(survey, likely, "RUL", "rul")
+        survey.settle_numbers([rul])
+        readers: dict[str, tuple[str, Reader]] = {ours: (name, cells.identifier) for ours, name in keys.items()}
+        rows = list(read_rows(survey, readers | {"rul": (rul, cells.finite_number)}))
+        for row in rows:
+            row.require(*keys, "rul")
+            if (life := row.values["rul"]) < 0:
+                raise InputError(f"{row.where}: a remaining life cannot be negative ({life:g}). Mend the row.")
+        schema = dict.fromkeys(["unit_id", *keys], pl.String) | {"rul": pl.Float64}
+        return _one_for_each_unit(source, rows if keys else _numbered(source, rows), schema, len(schema) - 1)
 
 
 def read_unit_attributes(path: str | Path, options: InputOptions) -> pl.DataFrame:
     """unit_id and the user's columns under their own names: whole numbers, numbers or text."""
-
-    def work(source: Source) -> pl.DataFrame:
+    with small_source(path, options, "units") as source:
         survey = Survey(source)
         unit = unit_column(survey)
         names = [name for name in survey.names if name != unit and not suggests_index(name)]
@@ -58,49 +57,46 @@ def read_unit_attributes(path: str | Path, options: InputOptions) -> pl.DataFram
             raise InputError(f"{source.title} has a column 'unit_id' besides the unit column {unit!r}. Rename it.")
         numeric = [name for name in names if _is_quantity(survey, name)]
         survey.settle_numbers(numeric)
-        readers = [(name, finite_number if name in numeric else plain_text) for name in names]
-        rows = _one_for_each_unit(source, read_rows(survey, [(unit, cells.identifier), *readers], required=1))
+        readers = {name: (name, cells.finite_number if name in numeric else plain_text) for name in names}
+        rows = list(read_rows(survey, {"unit_id": (unit, cells.identifier), **readers}))
+        for row in rows:
+            row.require("unit_id")
         schema = {"unit_id": pl.String} | {name: pl.Float64 if name in numeric else pl.String for name in names}
-        frame = pl.DataFrame(rows, schema=schema, orient="row")
-        whole = [
-            name for name in numeric if all(v % 1 == 0 and abs(v) < 2**53 for v in filter(None, frame[name].to_list()))
-        ]
-        return pl.DataFrame(
-            [column.cast(pl.Int64) if column.name in whole else column for column in frame.iter_columns()]
-        )
-
-    return with_source(path, options, work, hint="units", small=True)
+        frame = _one_for_each_unit(source, rows, schema, 1)
+    whole = [name for name in numeric if all(v % 1 == 0 and abs(v) < _EXACT_BELOW for v in filter(None, frame[name]))]
+    return pl.DataFrame([column.cast(pl.Int64) if column.name in whole else column for column in frame.iter_columns()])
 
 
 def _is_quantity(survey: Survey, name: str) -> bool:
     """Numbers throughout. A postcode with a leading zero, or a 20-digit serial, is a name and stays text."""
     column = survey.column(name)
-    if column.kind != "number" or "BOOLEAN" in column.table.types[column.table.names.index(column.name)]:
+    if column.kind != "number" or column.table.type_of(column.name) == "BOOLEAN":
         return False
-    if any(value.isdigit() and (len(value) > 15 or (len(value) > 1 and value[0] == "0")) for value in column.values):
+    if any(v.isdigit() and (len(v) > _EXACT_DIGITS or (len(v) > 1 and v[0] == "0")) for v in column.values):
         return False
-    cell = cells.text(column.table, column.name)
-    unreadable = f"not is_missing({cell}) and coalesce(point_number({cell}), comma_number({cell})) is null"
+    unreadable = f"not is_missing({column.text}) and any_number({column.text}) is null"
     return not survey.source.query(f"select 1 from ({column.table.rows}) where {unreadable} limit 1")
 
 
-def _numbered(survey: Survey, name: str) -> list[tuple[str, tuple[Any, ...]]]:
-    source, table = survey.source, survey.source.tables[0]
-    rows = read_rows(survey, [(name, finite_number)])
-    [(span,)] = source.query(f"select max(line) - min(line) + 1 from ({table.numbered_rows or table.rows})")
+def _numbered(source: Source, rows: list[Row]) -> list[Row]:
+    span = source.value(f"select max(line) - min(line) + 1 from ({source.tables[0].rows_with_lines})")
     if len(source.files) > 1 or (rows and span != len(rows)):
         raise InputError(
             f"{source.title} names no units, and has gaps or several files, so it is unclear whose each number is. "
             "Give one file without empty lines, or a table with the columns unit and rul."
         )
-    return [(where, (str(unit), life)) for unit, (where, (life,)) in enumerate(rows, 1)]
+    return [replace(row, values={"unit_id": str(unit)} | row.values) for unit, row in enumerate(rows, 1)]
 
 
-def _one_for_each_unit(source: Source, rows: list[tuple[str, tuple[Any, ...]]], keys: int = 1) -> list[tuple[Any, ...]]:
+def _one_for_each_unit(source: Source, rows: list[Row], schema: dict[str, Any], keys: int) -> pl.DataFrame:
+    """The first `keys` columns say whose a row is."""
     units: dict[tuple[str, ...], tuple[Any, ...]] = {}
-    for where, row in rows:
-        if units.setdefault(row[:keys], row) != row:
-            raise InputError(f"{where}: unit {row[0]!r} has an earlier row with other values. Keep one for each unit.")
+    for row in rows:
+        values = tuple(row.values.values())
+        if units.setdefault(values[:keys], values) != values:
+            raise InputError(
+                f"{row.where}: unit {values[0]!r} has an earlier row with other values. Keep one for each unit."
+            )
     if not units:
         raise InputError(f"{source.title} has no rows of data. Check the export that wrote it.")
-    return list(units.values())
+    return pl.DataFrame(list(units.values()), schema, orient="row")
