@@ -56,6 +56,7 @@ def test_a_flag_on_every_row_is_not_known_before_the_last(read):
         ({"as_of": "2024-03-02T12:00"}, 6),
         ({"as_of": "2024-03-02T12:00+01:00"}, 3),
         ({"as_of": "2024-03-02 12:00", "timezone": "Asia/Tokyo"}, 6),
+        ({"as_of": "2024-03-02 11:00", "timezone": "Asia/Tokyo"}, 3),
     ],
 )
 def test_the_moment_is_read_as_the_readings_times_are(read, options, rows):
@@ -66,3 +67,8 @@ def test_the_moment_is_read_as_the_readings_times_are(read, options, rows):
 def test_a_moment_that_cannot_serve_is_refused(read, moment, remedy):
     with pytest.raises(InputError, match=remedy):
         read(READINGS, as_of=moment)
+
+
+def test_a_table_of_lifetimes_cannot_be_cut_at_a_moment(read):
+    with pytest.raises(InputError, match="Drop --as-of"):
+        read("id,hours,failed\nA,50,1\nB,30,0\nC,70,1\n", as_of="40")

@@ -113,3 +113,15 @@ def test_a_flag_that_may_be_the_outcome_of_lifetimes_is_asked_about(read):
     with pytest.raises(InputError, match=r"'dead' may say which lives failed.*--failure-column"):
         read(text.replace("hours", "lifetime"))
     assert read(text, failure_column="dead").frame["failed"].sum() == 2
+
+
+def test_a_flag_names_the_entry_and_a_life_that_ends_before_it_counts_from_its_end(read):
+    result = read("id,hours,failed,seen\nA,50,1,10\nB,30,0,45\nC,70,1,0\n", entry_column="seen")
+    assert result.values == [("A", 10), ("A", 50), ("B", 30), ("C", 0), ("C", 70)]
+    assert "1 lives end before they enter" in result.notes
+
+
+@pytest.mark.parametrize(("failing", "units"), [(range(19, 20), 1), (range(0, 20, 2), 20)])
+def test_uneven_rising_times_are_one_machines_readings_only_if_few_of_them_fail(read, failing, units):
+    text = "hours,x,failed\n" + "".join(f"{(i + 1) ** 3},{i * 7 % 11 + 0.5},{int(i in failing)}\n" for i in range(20))
+    assert read(text).intake.units == units

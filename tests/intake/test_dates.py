@@ -62,9 +62,16 @@ def test_ambiguous_dates_are_refused_with_the_flag_that_settles_them(read, cells
         read(dated(*cells))
 
 
-@pytest.mark.parametrize(("stated", "month", "day"), [("dmy", 4, 3), ("mdy", 3, 4), ("%d/%m/%Y", 4, 3)])
-def test_the_date_format_settles_the_order(read, stated, month, day):
-    assert read(dated("03/04/2024"), date_format=stated).frame["time"][0] == days(2024, month, day)
+@pytest.mark.parametrize(
+    ("stated", "cell"), [("dmy", "03/04/2024"), ("mdy", "04/03/2024"), ("%y/%m/%d", "24/04/03"), ("%d%m%y", "030424")]
+)
+def test_the_date_format_settles_the_order(read, stated, cell):
+    assert read(dated(cell), date_format=stated).frame["time"][0] == days(2024, 4, 3)
+
+
+def test_a_count_that_passes_through_the_range_of_dates_stays_a_number(read):
+    result = read("unit,time,wear\n" + "".join(f"a,{t},{t % 7}\n" for t in range(36_500, 38_000, 50)))
+    assert (result.layout.time_is_date, result.frame["time"][0]) == (False, 36_500)
 
 
 def test_one_file_of_a_folder_settles_the_order_for_all(read, save, tmp_path):

@@ -44,14 +44,15 @@ def test_many_numbers_in_a_strange_spelling_stop_the_run(read):
         read(CLEAN.with_columns(where(row % 4 == 0, pl.format("{} bar", "bar"), "bar")).write_csv())
 
 
-@pytest.mark.parametrize("code", [-9999, -999.25, 32767, 6553.5, 3.4e38, -1, 12345])
-def test_a_sentinel_is_found_by_content_in_the_first_file_or_a_later_one(read, code):
-    spoiled = CLEAN.with_columns(where(row % 17 == 3, code, "oil_c"))
+def test_a_sentinel_is_found_by_content_in_the_first_file_or_a_later_one(read):
+    codes = {f"oil_{i}": code for i, code in enumerate([-9999, -999.25, 32767, 6553.5, 3.4e38, -1, 12345])}
+    clean = CLEAN.with_columns(**dict.fromkeys(codes, "oil_c"))
+    spoiled = clean.with_columns(where(row % 17 == 3, code, name) for name, code in codes.items())
     first = read(spoiled)
-    assert signals(first) == signals(read(spoiled, read(CLEAN).layout)) == cells(blanked(row % 17 == 3, ["oil_c"]))
-    assert first.quality["sentinels"].sum() == 19
+    assert signals(first) == signals(read(spoiled, read(clean).layout)) == cells(blanked(row % 17 == 3, codes, clean))
+    assert first.quality["sentinels"].sum() == 19 * len(codes)
     stored = Layout.from_dict(json.loads(json.dumps(first.layout.to_dict())))
-    assert signals(read(spoiled[3], stored))[0][1] is None
+    assert signals(read(spoiled[3], stored))[0][3:] == (None,) * len(codes)
 
 
 def test_a_flag_names_other_sentinels_or_vouches_for_a_column(read):
@@ -106,6 +107,25 @@ def test_a_rule_says_when_a_machine_runs(read):
         read(frame, running="rpm>100")
 
 
+def test_a_shaft_that_never_stopped_in_the_first_file_may_in_the_next(read):
+    first = read(CLEAN.with_columns(rpm=1490 + row * 7 % 21))
+    assert first.layout.running == "rpm>240"
+    later = read(CLEAN.with_columns(rpm=1500 * ~STOPPED), first.layout)
+    assert [values[:3] for values in signals(later)] == cells(blanked(STOPPED))
+
+
+def test_a_column_that_falls_to_nothing_alone_or_only_at_the_end_is_no_stop(read):
+    assert read(CLEAN.with_columns(motor_kw=~STOPPED * (50 + row % 7))).layout.running is None
+    dead = CLEAN.with_columns(where(day > 30, 0, name) for name in SENSORS)
+    assert read(dead).layout.running is None
+
+
+def test_a_machine_runs_where_the_column_of_the_rule_is_missing(read):
+    layout = read(at_rest(state=STOPPED.replace_strict({True: "Idle", False: "Load"}))).layout
+    later = read(at_rest(), layout)
+    assert signals(later) == cells(at_rest()) and "'state' has no values" in later.notes
+
+
 FROZEN = CLEAN.with_columns(where(on("K4") & (day >= 25), 71.25, "oil_c"))
 
 
@@ -115,6 +135,12 @@ def test_the_repeats_of_a_frozen_sensor_are_missing(read, order):
     assert signals(result) == cells(blanked(on("K4") & (day > 25), ["oil_c"], FROZEN))
     faults = result.quality.drop_nulls("problem").select("unit_id", "signal", "frozen", "problem", "is_ongoing")
     assert faults.rows() == [("K4", "oil_c", 14, "frozen", True)]
+
+
+def test_eight_equal_readings_are_frozen_and_seven_are_not(read):
+    streaks = (on("K1") & day.is_between(10, 16)) | (on("K2") & day.is_between(10, 17))
+    quality = read(CLEAN.with_columns(where(streaks, 3.1234, "shake")), read(CLEAN).layout).quality
+    assert quality.filter(pl.col("frozen") > 0).select("unit_id", "frozen", "is_ongoing").rows() == [("K2", 7, False)]
 
 
 def test_a_sensor_that_freezes_over_several_nights_is_noticed_and_counted_once(read):
@@ -141,8 +167,8 @@ def test_a_sensor_that_moves_only_with_the_regime_is_frozen_only_if_the_regime_c
 
     stuck = changing.with_columns(where(on("K4") & (day >= 180), 25.0, "valve"))
     night = read(stuck.filter(day < 180), first.layout)
-    for today in range(180, 200, 2):
-        night = read(stuck.filter(day.is_in([today, today + 1])), after=night)
+    for today in range(180, 200, 4):
+        night = read(stuck.filter(day.is_between(today, today + 3)), after=night)
     for result in (read(stuck, first.layout), night):
         assert result.quality.filter(problem="frozen").select("unit_id", "signal").rows() == [("K4", "valve")]
 

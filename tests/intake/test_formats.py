@@ -1,5 +1,7 @@
 import gzip
 import hashlib
+import io
+import os
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -11,7 +13,7 @@ import polars as pl
 import pytest
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats import workbooks
+from fleetlife.intake.formats import opening, text_files, workbooks
 
 CLEAN = "unit,time,wear\n007,1,0.5\n007,2,1250.25\nMüller,1,-0.75\nMüller,2,\n"
 VALUES = [("007", 1.0, 0.5), ("007", 2.0, 1250.25), ("Müller", 1.0, -0.75), ("Müller", 2.0, None)]
@@ -36,16 +38,53 @@ SAVED = {
     "spelled gaps": CLEAN.replace(",\n", ",#N/A\n"),
     "infinity": CLEAN.replace(",\n", ",1e999\n"),
     "bracketed negatives": CLEAN.replace("-0.75", "(0.75)"),
+    "a header as a comment": "# " + CLEAN,
+    "whitespace and decimal commas": EUROPEAN.replace(";\n", ";NA\n").replace(";", " "),
+    "padded with hard spaces": CLEAN.replace("0.5", "0.5\xa0"),
     "joined files": CLEAN.replace("Müller,1", "unit,time,wear\nMüller,1"),
 }
 
 
+# DuckDB is not given these, however large they are.
+IRREGULAR = [way for way in SAVED if way.startswith(("whitespace", "UTF-16", "Windows", "two encodings"))]
+# These differ only within a cell, so it is no matter who splits them.
+SPELLINGS = ["decimal commas", "spelled gaps", "infinity", "bracketed negatives", "padded with hard spaces"]
+
+
+@pytest.fixture
+def large(monkeypatch):
+    """Makes any text file count as large. Lists those that were given to DuckDB to split."""
+    given, scan = [], text_files._scan_in_place
+    monkeypatch.setattr(opening, "IN_PLACE_BYTES", 0)
+    monkeypatch.setattr(text_files, "_scan_in_place", lambda paths, *rest: given.extend(paths) or scan(paths, *rest))
+    return given
+
+
+def assert_is_clean(result):
+    assert (result.values, result.layout.signals, result.intake.rejected.height) == (VALUES, ("wear",), 0)
+
+
+@pytest.mark.parametrize("way", [way for way in SAVED if way not in IRREGULAR + SPELLINGS])
+def test_a_small_file_as_people_save_it_reads_as_the_clean_one(read, way):
+    assert_is_clean(read(SAVED[way]))
+
+
 @pytest.mark.parametrize("way", SAVED)
-def test_a_file_as_people_save_it_reads_as_the_clean_one(read, either_way, way):
-    result = read(SAVED[way])
-    assert result.values == VALUES
-    assert result.layout.signals == ("wear",)
-    assert result.intake.rejected.is_empty()
+def test_so_does_a_large_one_which_duckdb_splits_if_it_is_regular(read, large, way):
+    assert_is_clean(read(SAVED[way]))
+    assert bool(large) == (way not in IRREGULAR)
+
+
+def test_numbers_are_read_in_every_spelling(read):
+    points, commas = ["1,234.5", "1 234", "(0.5)", "0.5-", "12%"], ["1.234,5", "1'234", "−0,5", "-,5", "1,2e1"]
+    rows = "".join(f"a;{time};{x};{y}\n" for time, (x, y) in enumerate(zip(points, commas, strict=True)))
+    numbers = [1234.5, 1234, -0.5, -0.5, 12]
+    assert read("unit;time;x;y\n" + rows).values == [("a", time, x, x) for time, x in enumerate(numbers)]
+
+
+def test_the_numbers_that_pandas_writes_for_a_header_are_no_reading(read):
+    result = read("0,1,2,3\n7,1,0.5,3\n7,2,0.1,9\n", unit_column="column_1", time_column="column_2")
+    assert result.values == [("7", 1, 0.5, 3), ("7", 2, 0.1, 9)]
 
 
 def test_the_readings_have_fixed_names_and_types(read):
@@ -58,9 +97,10 @@ def test_the_readings_have_fixed_names_and_types(read):
 
 
 def test_a_cyrillic_code_page_is_guessed_with_a_note_or_stated(read):
-    text = "unit,time,температура подшипника\nнасос,1,0.5\nнасос,2,0.7\n".encode("cp1251")
-    assert "--encoding" in read(text).notes
-    assert read(text, encoding="cp1251").layout.signals == ("температура подшипника",)
+    text = "unit,time,температура подшипника\nнасос,1,0.5\nнасос,2,0.7\n"
+    guessed, stated = read(text.encode("cp1251")), read(text.encode("koi8-r"), encoding="koi8-r")
+    assert guessed.layout.signals == stated.layout.signals == ("температура подшипника",)
+    assert "--encoding" in guessed.notes and "--encoding" not in stated.notes
 
 
 def test_parquet_is_read_whatever_its_path_holds_and_is_fingerprinted(read, tmp_path):
@@ -148,6 +188,13 @@ def test_a_column_in_folder_names_is_read(read, save, tmp_path):
     assert read(tmp_path / "lake").values == [("a", 1, 0.1), ("a", 4, 0.3)]
 
 
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in files.items():
+            archive.writestr(zipfile.ZipInfo(name), text)
+    return content.getvalue()
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -156,6 +203,13 @@ def test_a_column_in_folder_names_is_read(read, save, tmp_path):
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (b"PAR1\x15\x00\x15\x10", "unfinished Parquet"),
         (b"PK\x03\x04junk", "not a workbook"),
+        (zipped({"manual.pdf": "%PDF"}), "holds no CSV"),
+        (zipped({"a.zip": zipped({"a.csv": CLEAN})}), "inside an archive"),
+        (zipped({"a.parquet": "", "_delta_log/0.json": ""}), "holds a Delta table"),
+        (zipped({"a.csv": CLEAN}).replace(b"0.5", b"0.6"), "cannot be unpacked"),
+        (b"SQLite format 3\0" + bytes(99), "as a SQLite database"),
+        (bytes(8) + b"DUCK" + bytes(99), "as a DuckDB database"),
+        (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
         (bytes(range(256)) * 4, "is not text"),
         ('[{"unit": 1}]', "JSON"),
         ('unit,time,x,note\n1,1,2,"5\n1,2,3,\n1,3,4,6"\n', "line 2, opens a quote"),
@@ -213,9 +267,12 @@ def test_hour_meters_written_as_hours_and_minutes_are_hours(read, tmp_path):
         assert read(given, age_column="meter").frame["age"].to_list() == hours
 
 
-def test_a_missing_path_is_refused(read, tmp_path):
-    with pytest.raises(InputError, match="does not exist"):
-        read(tmp_path / "absent.csv")
+def test_a_path_that_gives_no_file_is_refused(read, save, tmp_path):
+    save("%PDF", "manuals/pump.pdf")
+    os.mkfifo(tmp_path / "pipe")
+    for name, cause in {"absent.csv": "does not exist", "manuals": "holds no CSV", "pipe": "is a pipe"}.items():
+        with pytest.raises(InputError, match=cause):
+            read(tmp_path / name)
 
 
 @pytest.mark.parametrize(("mark", "value"), [("comma", 1.234), ("point", 1234)])
@@ -237,3 +294,10 @@ def test_a_point_among_decimal_commas_typed_into_a_workbook_is_not_guessed_at(re
     with pytest.raises(InputError, match=r"'2\.967'.*--decimal"):
         read(path)
     assert read(path, decimal="comma").values == [("1", 1, 14.92, 2967)]
+
+
+def test_a_file_of_a_folder_that_lacks_the_time_is_named(read, save, tmp_path):
+    save(CLEAN, "days/1.csv")
+    save("unit,wear\n007,0.1\n", "days/2.csv")
+    with pytest.raises(InputError, match=r"2\.csv has no column 'time', unlike the other files"):
+        read(tmp_path / "days")

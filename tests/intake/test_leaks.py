@@ -3,6 +3,7 @@ import polars as pl
 import pytest
 
 from fleetlife.errors import InputError
+from fleetlife.intake.roles import leaks
 
 t, life, left, noise = pl.col("cycle"), pl.col("life"), pl.col("life") - pl.col("cycle"), pl.col("noise")
 LEAKS = {
@@ -86,3 +87,11 @@ def test_a_crack_read_at_fixed_lengths_stays_beside_a_countdown_of_readings(read
     frame = pl.DataFrame({"unit": np.repeat(range(5), 40), "step": np.tile(range(40), 5)})
     frame = frame.select("unit", cycle=step.sqrt() * (90 + pl.col("unit")), crack=9 + 0.2 * step, to_go=39 - step)
     assert read(frame).layout.signals == ("crack",)
+
+
+def test_counts_of_rows_and_labels_made_of_them_are_found_where_time_is_uneven(read):
+    counts = {"nth": t, "to_go": left, "is_late": (left < 20).cast(pl.Int8), "x": noise}
+    frame = fleet(counts).with_columns(cycle=t**2 + pl.col("unit") * t)
+    ignored = read(frame).layout.ignored
+    assert ignored == {"nth": leaks.COUNTER, "to_go": leaks.COUNTDOWN, "is_late": leaks.LABEL}
+    assert read(frame.drop("to_go")).layout.ignored["is_late"] == leaks.LABEL

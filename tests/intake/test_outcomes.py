@@ -65,6 +65,18 @@ def test_work_orders_are_mapped_by_flags_and_two_for_one_failure_count_once(read
     assert len(read(CLEAN, same_failure_within="0", **options).intake.events) == 4
 
 
+def test_failures_are_one_only_within_a_tenth_of_a_life_and_with_no_renewal_between(read, save):
+    def kept(failures, replacements=""):
+        lists = {"failures": failures, "replacements": replacements}
+        paths = {name: save("unit,time\n" + "".join(f"a,{t}\n" for t in times), name) for name, times in lists.items()}
+        readings = "unit,time,x\n" + "".join(f"a,{t},{t * 7 % 11}\n" for t in range(200))
+        return read(readings, **paths).intake.events.filter(kind="failure")["time"].to_list()
+
+    assert kept([50, 55, 100, 106]) == [50, 100, 106]
+    assert kept([50, 55], [52]) == [50, 55]
+    assert kept([20, 22, 40, 43, 63, 83, 103]) == [20, 40, 43, 63, 83, 103]
+
+
 def test_a_second_order_on_a_later_night_counts_once_too(read, save):
     first = read(CLEAN.filter(day < 30), failures=save("machine,date\nK1,2024-03-30\n", "a.csv"))
     night = read(
@@ -97,6 +109,23 @@ def test_a_log_is_counted_from_one_reading_to_the_next_and_no_entry_is_lost_betw
     assert first.frame.select("signal_4", "signal_5").head(4).rows() == [(0, 0), (1, 0), (2, 1), (0, 0)]
     tonight = CLEAN.filter(day == 30)
     for log in (LOG, "machine,time,alarm_code\nK0,2024-03-31 01:00,E9\n"):
-        assert read(tonight, after=first, logs=save(log, "log.csv")).values[0][-2:] == (0, 1)
+        night = read(tonight, after=first, logs=save(log, "log.csv"))
+        assert night.values[0][-2:] == (0, 1)
+    assert "does not know the codes 'E9'" in night.notes
     with pytest.raises(InputError, match="--logs"):
         read(tonight, after=first)
+
+
+def test_the_rarer_codes_of_a_log_are_counted_together_and_unreadable_entries_not_at_all(read, save):
+    entries = [f"K0,2024-03-02 00:00,E{code}\n" for code in [*range(43), *range(3, 43)]]
+    result = read(CLEAN, logs=save("machine,time,code\n" + "".join(entries) + "K0,never,E1\n", "log.csv"))
+    assert set(result.layout.log_codes) == {"(other)", *(f"E{code}" for code in range(3, 43))}
+    assert result.values[1][5:] == (2,) * 40 + (3,)
+    assert "1 entries have no unit or no time" in result.notes
+
+
+def test_a_log_that_cannot_serve_is_refused(read, save):
+    with pytest.raises(InputError, match="falls among a unit's readings"):
+        read(CLEAN, logs=save(LOG.replace("K0", "P0"), "log.csv"))
+    with pytest.raises(InputError, match="fitted without --logs"):
+        read(CLEAN, read(CLEAN).layout, logs=save(LOG, "log.csv"))

@@ -50,6 +50,14 @@ def test_a_part_that_is_numbered_one_is_no_flag(read, save):
     assert named(night) == [("B", "failure", "1")]
 
 
+def test_a_guessed_column_parts_that_are_never_both_and_a_new_part_get_notes(read, save):
+    replacements = save("machine,date,what\nC,2024-03-05,belt\n", "new.csv")
+    first = read(READINGS, by_part=True, failures=save(FAILURES, "failed.csv"), replacements=replacements)
+    assert "took 'what' for the part" in first.notes and "no part has both" in first.notes
+    night = read(READINGS, after=first, failures=save("machine,date,part\nB,2024-03-27,fan\n", "night.csv"))
+    assert "did not have the parts 'fan'" in night.notes
+
+
 def test_events_that_name_no_part_are_counted_in_the_log(read, save):
     failures = save(FAILURES + "C,2024-03-20,\n", "failed.csv")
     result = read(READINGS, by_part=True, failures=failures, replacements=save("machine,date\nA,2024-03-02\n", "n.csv"))

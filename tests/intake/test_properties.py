@@ -3,6 +3,7 @@ import gzip
 import io
 from collections import defaultdict
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -18,6 +19,7 @@ readings = st.dictionaries(
 )
 
 
+@pytest.mark.long
 @seeded
 @given(
     readings=readings,
@@ -59,6 +61,7 @@ def test_no_row_disappears(read, either_way, rows):
     assert result.intake.rows + result.intake.duplicate_rows + len(refused) == len(rows)
 
 
+@pytest.mark.long
 @settings(seeded, max_examples=15)
 @given(st.lists(st.tuples(st.integers(0, 90), st.integers(0, 5), st.binary(max_size=4)), min_size=1, max_size=4))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, damage):

@@ -6,25 +6,25 @@ from fleetlife.intake import InputOptions, read_truth, take_in
 from public_data import public_file
 
 
-@pytest.fixture(scope="module")
-def nasa(tmp_path_factory):
-    frames = {}
-    for part in ("train", "test"):
-        path = tmp_path_factory.mktemp("nasa") / "readings.parquet"
-        layout = take_in(public_file(f"cmapss/{part}_FD001.txt"), InputOptions(), path).layout
-        assert (layout.settings[-1], layout.signals[-1], layout.ignored) == ("setting_3", "sensor_21", {})
-        frames[part] = pl.read_parquet(path).sort("unit_id", "time")
-    return frames
+@pytest.fixture
+def nasa(shared):
+    def build(folder):
+        for part in ("train", "test"):
+            layout = take_in(public_file(f"cmapss/{part}_FD001.txt"), InputOptions(), folder / part).layout
+            assert (layout.settings[-1], layout.signals[-1], layout.ignored) == ("setting_3", "sensor_21", {})
+
+    folder = shared("nasa-readings", build)
+    return {part: pl.read_parquet(folder / part).sort("unit_id", "time") for part in ("train", "test")}
 
 
 @pytest.mark.parametrize(
     ("name", "part", "units"),
     [
-        ("pandas_index_rul_train.csv", "train", 12),
+        pytest.param("pandas_index_rul_train.csv", "train", 12, marks=pytest.mark.long),
         ("pandas_index_rul_test.csv", "test", 12),
         ("semicolon_decimal_comma_bom.csv", "train", 12),
         ("unit_number_op_setting.csv", "train", 12),
-        ("train_FD001.xlsx", "train", 100),
+        pytest.param("train_FD001.xlsx", "train", 100, marks=pytest.mark.long),
     ],
 )
 def test_a_resaved_file_gives_the_readings_of_nasas_own(read, nasa, name, part, units):
@@ -32,6 +32,7 @@ def test_a_resaved_file_gives_the_readings_of_nasas_own(read, nasa, name, part, 
     assert_frame_equal(read(public_file(f"resaved/{name}")).frame, expected, check_exact=True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "rows", "settings", "signal"),
     [
@@ -46,6 +47,7 @@ def test_measured_wear_is_not_taken_for_a_leak(read, name, rows, settings, signa
     assert (result.layout.settings, result.layout.signals) == (settings, (signal,))
 
 
+@pytest.mark.long
 def test_the_drives_are_read_with_their_ages_and_failures(read):
     flags = {"unit_column": "serial_number", "time_column": "date", "failure_column": "failure"}
     result = read(public_file("measured/backblaze_drives.csv"), age_column="smart_9_raw", **flags)

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -51,6 +52,12 @@ def test_keys_with_unknown_names_are_found_when_only_one_column_fits(read):
         (HISTORY, {"threshold": ("site>=1",)}, "'site' does not hold numbers"),
         (HISTORY, {"threshold": ("spare>=1",)}, "'spare' holds no numbers"),
         (HISTORY, {"threshold": ("temp>=1",), "ignore": ("temp",)}, "both --threshold and --ignore"),
+        (HISTORY, {"time_column": "site"}, "'site' holds neither numbers nor dates"),
+        (HISTORY, {"date_format": "%d/%Q"}, "not a valid pattern"),
+        (HISTORY, {"failure_value": ("tripped",)}, "no column that clearly holds 'tripped'"),
+        ("unit,time,x,failed,broken\n1,1,1,0,0\n1,2,3,1,1\n", {}, "'failed', 'broken' could each mark failures"),
+        ("unit,time,x,note\n1,1,1,a\n1,2,3,b\n", {"keep": ("note",)}, "--keep cannot make a signal of 'note'"),
+        ("unit,time,note\n1,1,a\n1,2,b\n", {}, "no column of numbers.*--delimiter"),
         (HISTORY, {"timezone": "Mars/Base"}, "--timezone"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -104,6 +111,12 @@ class TestAgainstALayout:
         assert result.frame["failed"].to_list() == [None, None]
         assert "'extra'" in result.notes
 
+    def test_a_later_file_must_have_the_age_and_may_bring_a_word_for_failure(self, read):
+        text = "unit,time,load,Vib RMS,rul,note\na,1,3,1,9,fine\na,2,3,2,8,Tripped\n"
+        assert read(text, self.LAYOUT, failure_value=("tripped",)).frame["failed"].to_list() == [False, True]
+        with pytest.raises(InputError, match="no age column 'hours'"):
+            read(text, replace(self.LAYOUT, age_column="hours"))
+
     def test_a_missing_column_is_refused_unless_it_is_ignored(self, read):
         text = "unit,time,load,rul\na,1,3,9\n"
         with pytest.raises(InputError, match=r"lacks 'Vib RMS'.*--ignore"):
@@ -114,6 +127,7 @@ class TestAgainstALayout:
         ("text", "message"),
         [
             ("1 1 3 0.5 9\n", "has no header"),
+            ("unit,step,load,Vib RMS,rul\na,1,1,2,3\n", "no time column 'time'"),
             ("unit,time,p,q\na,1,2,3\n", "shares no signal name"),
             ("unit,time,load,Vib RMS,rul\na,2024-01-01,1,2,3\n", "holds dates"),
         ],

@@ -80,6 +80,36 @@ def test_tags_that_could_be_cut_two_ways_need_the_pattern(read):
     assert read(text, tag_pattern="{signal}/{unit}").values == VALUES
 
 
+def test_flags_name_the_columns_of_a_tall_table_and_a_tag_that_does_not_fit_is_left_out(read):
+    odd = TALL.select("timestamp", a=machine, b=tag, c="value", d=row / 7)
+    assert read(odd, unit_column="a", tag_column="b", value_column="c").values == VALUES
+    paths = pl.concat([EXPORTS["dotted tags"], EXPORTS["dotted tags"].head(1).with_columns(point=pl.lit("weather"))])
+    result = read(paths, tag_pattern="{unit}.{signal}")
+    assert result.values == VALUES and "left out the tags 'weather'" in result.notes
+
+
+@pytest.mark.parametrize(
+    ("frame", "options", "message"),
+    [
+        (CLEAN, {"tag_column": "machine"}, "not clearly a tall table"),
+        (TALL, {"tag_pattern": "{unit}/{signal}"}, "no tag fits"),
+        (TALL.with_columns(tag=tag + machine.str.tail(1)), {}, "24 tags that its units do not share"),
+        (TALL.select("timestamp", tag, "value", a=machine, b=machine + "x"), {}, "among 'a', 'b' with --unit-column"),
+    ],
+    ids=["wide", "another pattern", "own tags", "two units"],
+)
+def test_a_tall_table_that_is_unclear_is_refused(read, frame, options, message):
+    with pytest.raises(InputError, match=message):
+        read(frame, **options)
+
+
+def test_a_tall_file_for_each_machine_is_named_for_it(read, save, tmp_path):
+    save_each(save, "x/{}.csv", TALL)
+    assert read(tmp_path / "x").values == VALUES
+    with pytest.raises(InputError, match="'K0' does not fit --file-pattern"):
+        read(tmp_path / "x", file_pattern="pump_{unit}")
+
+
 def test_a_mode_beside_a_single_signal_is_no_tag(read):
     frame = CLEAN.select("machine", "timestamp", "shake", crew=(row % 3).replace_strict({0: "A", 1: "B", 2: "C"}))
     assert read(frame).layout.signals == ("shake",)
@@ -98,6 +128,10 @@ def test_sensors_with_their_own_rates_share_readings_and_a_slow_one_is_held(read
     result = read(pl.concat(parts))
     assert (result.layout.grain.width, result.intake.rows) == (pytest.approx(6), 2 * 240)
     assert result.values[1] == ("a", 11, pytest.approx(np.mean([h * 7 % 11 + 0.5 for h in range(6, 12)])), 9.5, 0.5)
+
+    # The slow sensor's last value is in the reading at 53, and stands for a day and a half and one stretch.
+    silent = read(pl.concat(parts).remove(tag == "slow", pl.col("time") > 50), result.layout).frame
+    assert silent.drop_nulls("signal_3")["time"].max() == 53 + 36 + 6
 
 
 def test_resampling_averages_gauges_takes_the_last_of_counters_adds_counts_and_stops_at_a_failure(read, save):

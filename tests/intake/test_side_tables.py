@@ -6,6 +6,7 @@ import pytest
 
 from fleetlife.errors import InputError
 from fleetlife.intake import InputOptions, Layout, read_events, read_truth, read_unit_attributes
+from fleetlife.intake.side_tables.planning import read_planning_table
 from fleetlife.job.inputs import record_input
 
 OPTIONS = InputOptions()
@@ -31,6 +32,8 @@ def test_a_log_without_events_is_an_empty_table(save):
         ("unit,time,kind\n1,5,failure\n1,9,wash\n", "line 3: 'wash' is no kind"),
         ("unit,time,kind\n1,5,failure\n1,,repair\n", "line 3: 'time' is empty"),
         ("unit,time,kind\n1,2024-01-01,failure\n", "holds dates"),
+        ("unit,time,kind\n1,5,failure\n1,9,\n", "line 3: 'kind' is empty"),
+        ("unit,time,kind\n1,5,failure\n1,9,repair,x\n1,12,repair\n", "line 3 has 4 fields"),
         ("unit,time\n1,5\n", "clearly the kind"),
     ],
 )
@@ -50,12 +53,35 @@ def test_truth_is_a_list_or_a_table(save, text):
         ("112\n\n98\n", "has gaps"),
         ("112\n7\nx\n98\n", "line 3"),
         ("unit,rul\n1,5\n1,6\n", "earlier row"),
+        ("unit,rul\n", "no rows"),
         ("unit,rul\n1,-5\n", "negative"),
     ],
 )
 def test_truth_that_could_go_to_the_wrong_unit_is_refused(save, text, message):
     with pytest.raises(InputError, match=message):
         read_truth(save(text), OPTIONS)
+
+
+def test_truth_may_go_by_part(save):
+    path = save("unit,component,rul\n1,seal,5\n1,shaft,6\n")
+    assert read_truth(path, InputOptions(by_part=True)).rows() == [("1", "seal", 5), ("1", "shaft", 6)]
+
+
+def test_a_planners_table_goes_by_its_keys_and_may_have_empty_cells_but_no_unreadable_ones(save):
+    def costs(text):
+        return read_planning_table(save(text), OPTIONS, CYCLES, ["site"], ["cost", "hours"], hint="costs")
+
+    table = costs("Site,engine,component,cost,remark\nN,,seal,5,x\n,7,,,\n")
+    assert (table.keys, table.unused) == (["attribute:site", "unit_id", "part"], ["remark"])
+    assert table.rows.drop("where").rows() == [(5, "N", None, "seal"), (None, None, "7", None)]
+    refusals = {
+        "engine,cost\n1,5\n2,lots\n": "line 3: 'lots' in 'cost' cannot be read",
+        "engine,price\n1,5\n": "none of the columns 'cost', 'hours'",
+        "model,cost\nA,5\n": "goes by 'model'",
+    }
+    for text, message in refusals.items():
+        with pytest.raises(InputError, match=message):
+            costs(text)
 
 
 def test_attributes_keep_their_names_and_kinds(save):

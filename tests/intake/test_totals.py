@@ -9,13 +9,13 @@ def life(unit):
     return "".join(f"{unit},{cycle},{cycle * cycle / 7:.3f},{int(cycle == 30)}\n" for cycle in range(1, 31))
 
 
-@pytest.mark.parametrize("label", ["Total", "Grand Total", " AVERAGE: ", "Summe"])
-def test_a_closing_total_is_rejected_and_changes_nothing_else(read, either_way, label):
-    rows = HEADER + life("a") + life("b")
-    plain, summed = read(rows), read(f"{rows}{label},930,2701.4,2\n")
+def test_closing_totals_are_rejected_and_change_nothing_else(read, either_way):
+    rows = HEADER + life("a") + life("b") + life("c")
+    totals = "".join(f"{label},930,2701.4,2\n" for label in ("Total", "Grand Total", " AVERAGE: ", "Summe"))
+    plain, summed = read(rows), read(rows + totals)
     assert summed.frame.equals(plain.frame) and summed.layout.failure_column == "failed"
-    [(_, line, _, reason)] = summed.intake.rejected.rows()
-    assert line == 62 and "total of other rows" in reason
+    assert summed.intake.rejected["line"].to_list() == [92, 93, 94, 95]
+    assert summed.intake.rejected["reason"].str.contains("total of other rows").all()
 
 
 @pytest.mark.parametrize("label", ["{} Total", "Subtotal"])
