@@ -7,7 +7,9 @@ from sklearn.datasets import make_blobs
 
 from fleetlife.methods.boosted import BASELINE_AGE
 from fleetlife.methods.contract import PATH_STEP
-from sql_macros import render
+from small_graph import Graph
+
+render = Graph().render
 
 
 def sql_kmeans(positions, most_clusters, most_iterations):
