@@ -100,6 +100,22 @@ def test_in_a_fleet_cut_at_one_date_only_forecasts_a_whole_horizon_before_it_cou
     assert max(risks.horizons_for(lives, forecasts, Watch(lives), [61])) < 60
 
 
+def test_an_outcome_is_known_up_to_the_very_horizon_and_stands_for_those_that_left_before_it():
+    ends = [(10, "failed"), (20, "censored"), (30, "failed"), (30, "censored"), (31, "failed")]
+    lives = pl.DataFrame(ends, {"end_age": pl.Float64, "outcome": pl.String}, orient="row").with_row_index("life_id")
+    lives = lives.with_columns(entry_age=0.0, start_time=0.0, end_time="end_age", sample_weight=2.0)
+    outcomes = Watch(lives).outcomes(lives.with_columns(age=0.0, time_left="end_age"), 30)
+    assert outcomes["fails"].to_list() == [True, False, True, False, False]
+    assert outcomes["weight"].to_list() == pytest.approx([2, 0, 8 / 3, 8 / 3, 8 / 3])
+
+
+def test_a_band_of_risk_holds_its_lower_edge_and_counts_each_life_once():
+    cases = pl.DataFrame({"life_id": [1, 1, 2, 3], "risk": [0.2, 0.3, 0.39, 1.0], "fails": [True, True, False, True]})
+    cases = cases.with_columns(method=pl.lit("a"), horizon=1.0, sample_weight=1.0, weight=pl.Series([1.0, 1, 6, 1]))
+    bands = risks.calibrate(cases).select("risk_from", "risk_to", "lives", "failures", "expected_share", "seen_share")
+    np.testing.assert_allclose(bands, [[0.2, 0.4, 2, 1, 0.89 / 3, 0.25], [0.8, 1, 1, 1, 1, 1]])
+
+
 def test_a_sample_by_outcome_is_weighed_back_to_the_fleet():
     whole = fleet(30.0, scales=(150, 3000), count=20_000)
     sample = whole.filter(pl.col("is_failed") | (pl.col("life_id") % 10 == 0))

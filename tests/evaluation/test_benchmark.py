@@ -24,6 +24,7 @@ def test_each_life_is_held_out_once_and_no_cut_sees_its_end():
         assert (cuts["left"] > 0).all() and (cuts["time"] + cuts["left"] == cuts["end"]).all()
 
 
+@pytest.mark.long
 def test_the_rivals_that_read_the_sensors_beat_age_alone():
     trial = hold_out(READINGS, 0)
     brier = {name: score(answer, trial)["brier"] for name, answer in rivals.answers(trial).items()}

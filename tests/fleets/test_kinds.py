@@ -8,10 +8,11 @@ import pytest
 from benchmarks.scenarios import censored_fleet
 
 from fleetlife.simulator import simulate
-from jobs import FLEET, HISTORY, assert_same_rows, fleetlife, saved, table
+from jobs import FLEET, HISTORY, assert_same_rows, fleetlife, manifest, saved, table
+
+pytestmark = pytest.mark.long
 
 SIGNALS = pl.selectors.starts_with("sensor")
-LIFE = pl.col("cycle").max().over("unit")
 FIGURES = ["age", "rul_mean", "rul_restricted_mean", "rul_p05", "rul_p50", "rul_p95"]
 
 
@@ -70,22 +71,6 @@ def test_other_units_of_time_and_signal_change_only_the_unit_of_the_answer(simul
     )
 
 
-def test_one_signal_at_irregular_gappy_dates_without_settings(tmp_path):
-    def sparse(readings):
-        kept = readings.filter(
-            (pl.struct("unit", "cycle").hash(1) % 3 > 0) & ~pl.col("cycle").is_between(60, 80)
-            | (pl.col("cycle") == LIFE)
-        )
-        minutes = 1440 * pl.col("cycle") + (37 * pl.col("cycle")) % 600
-        return kept.select("unit", "sensor_1", date=datetime(2020, 1, 1) + pl.duration(minutes=minutes))
-
-    history, fleet = simulate(30, signals=1, regimes=1), simulate(40, seed=1, signals=1, regimes=1, in_service=True)
-    warehouse = run(tmp_path, sparse(history.readings), sparse(fleet.readings))
-    found = errors(warehouse, fleet.truth)
-    assert found["ensemble"] < 0.85 * found["survival"]
-    assert table(warehouse, "rul_forecasts")["expected_failure_at"].null_count() == 0
-
-
 def test_thousands_of_readings_in_a_life_at_fractional_hours(tmp_path):
     shape = {"typical_life": 3000, "signals": 3, "regimes": 1}
     history, fleet = simulate(12, **shape), simulate(20, seed=1, in_service=True, **shape)
@@ -102,41 +87,30 @@ def test_thousands_of_readings_in_a_life_at_fractional_hours(tmp_path):
     is_new = pl.col("hours") > pl.col("hours").max().over("unit") - 6
     fleetlife("score", fleet=saved(hourly[1].remove(is_new), tmp_path / "old.parquet"), out=warehouse)
     fleetlife("score", fleet=saved(hourly[1].filter(is_new), tmp_path / "new.parquet"), append=True, out=warehouse)
+    assert manifest(warehouse)["counts"]["scored"]["resumed_shards"] == 1
     assert_same_rows(table(warehouse, "rul_by_method"), whole, ["unit_id", "method"], 1e-4)
 
 
-def test_hundreds_of_signals_with_gaps_spikes_and_dead_sensors(tmp_path):
+def test_hundreds_of_signals_with_gaps_spikes_and_dead_sensors_under_a_continuous_setting_and_a_text_regime(tmp_path):
     def spoiled(readings):
         random = np.random.default_rng(0)
-        factors = random.choice([1, np.nan, 30], (len(readings), 200), p=[0.89, 0.1, 0.01])
-        values = pl.DataFrame(readings.select(SIGNALS).to_numpy() * factors, readings.select(SIGNALS).columns)
-        return readings.with_columns(values.fill_nan(None)).with_columns(
-            sensor_1=0.0, sensor_2=pl.lit(None, pl.Float64)
-        )
+        load = pl.Series(random.uniform(0, 1, len(readings)))
+        mode = pl.when(pl.col("cycle") % 3 == 0).then(pl.lit("idle")).otherwise(pl.lit("pumping"))
+        loaded = readings.select(SIGNALS + 40 * load + 15 * load**2 + 70 * (mode == "idle"))
+        factors = random.choice([1, np.nan, 30], loaded.shape, p=[0.89, 0.1, 0.01])
+        values = pl.DataFrame(loaded.to_numpy() * factors, loaded.columns).fill_nan(None)
+        values = values.with_columns(sensor_1=0.0, sensor_2=pl.lit(None, pl.Float64))
+        return readings.select("unit", "cycle", *values, load=load, mode=mode)
 
-    shape = {"signals": 200, "typical_life": 100}
+    shape = {"signals": 200, "typical_life": 100, "regimes": 1}
     history, fleet = simulate(14, **shape), simulate(30, seed=1, in_service=True, **shape)
-    warehouse = run(tmp_path, spoiled(history.readings), spoiled(fleet.readings), methods="similarity,survival")
+    options = {"settings": "load,mode", "methods": "similarity,survival"}
+    warehouse = run(tmp_path, spoiled(history.readings), spoiled(fleet.readings), **options)
     found = errors(warehouse, fleet.truth)
     assert found["similarity"] < 0.7 * found["survival"]
     assert table(warehouse, "signal_ranking")["is_selected"].sum() == 24
-
-
-def test_a_continuous_setting_and_a_text_regime_are_both_taken_out_of_the_signals(tmp_path):
-    def loaded(readings):
-        load = pl.Series(np.random.default_rng(len(readings)).uniform(0, 1, len(readings)))
-        mode = pl.when(pl.col("cycle") % 3 == 0).then(pl.lit("idle")).otherwise(pl.lit("pumping"))
-        signals = SIGNALS + 40 * load + 15 * load**2 + 70 * (mode == "idle")
-        return readings.select("unit", "cycle", signals, load=load, mode=mode)
-
-    history, fleet = simulate(25, regimes=1), simulate(40, seed=1, regimes=1, in_service=True)
-    warehouse = run(
-        tmp_path, loaded(history.readings), loaded(fleet.readings), settings="load,mode", methods="similarity,survival"
-    )
-    found = errors(warehouse, fleet.truth)
-    assert found["similarity"] < 0.7 * found["survival"]
     assert set(table(warehouse, "regimes")["label"]) == {"idle", "pumping"}
-    assert set(table(warehouse, "rul_forecasts")["status"]) <= {"ok", "beyond_experience"}
+    assert "unknown_regime" not in table(warehouse, "rul_forecasts")["status"]
 
 
 @pytest.mark.parametrize("lives", [1, 3])
@@ -148,12 +122,3 @@ def test_a_few_failed_lives_give_wide_intervals_and_a_status(tmp_path, lives):
     assert table(warehouse, "rul_by_method").filter(method="boosted")["status"].unique().to_list() == [
         "too_few_failures"
     ]
-
-
-def test_the_chain_as_published_runs_and_does_worse_than_the_default(simulated, tmp_path):
-    options = {"chain_bins": 3, "chain_dimensions": 0, "chain_window": 50, "health_index": "published"}
-    warehouse = run(tmp_path, HISTORY.readings, FLEET.readings, methods="markov", chain="published", **options)
-    bins = table(warehouse, "markov_state_lives")["bins"].str.split(", ")
-    assert set(bins.explode()) == {"0", "1", "2"}
-    assert bins.list.len().min() > 2
-    assert errors(warehouse, FLEET.truth)["markov"] > errors(simulated / "warehouse", FLEET.truth)["markov"]

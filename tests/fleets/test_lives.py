@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from fleetlife.simulator import simulate
-from jobs import FLEET, HISTORY, assert_same_rows, blank_the_stored_readings, fleetlife, saved, table
+from jobs import assert_same_rows, blank_the_stored_readings, fleetlife, saved, table
 
 LOWER, UPPER = """it's "low"; --""", "{{ 1 / 0 }} {% raise %}"
 ODD_ID = "x'); drop table lives; -- {{ ref('a') }}"
@@ -89,20 +89,6 @@ def test_only_running_lives_are_forecast_even_one_without_a_reading(limited):
 def test_the_limit_that_a_trend_reaches_first_is_named_and_text_stays_text(limited):
     assert table(limited, "trend_limits").filter(unit_id=ODD_ID)["limiting_signal"].item() == LOWER
     assert set(table(limited, "signal_ranking")["signal"]) == {LOWER, UPPER}
-
-
-def test_nothing_from_before_a_repair_is_used_after_it(warehouse, simulated, tmp_path):
-    names = dict(zip(HISTORY.truth["unit"], FLEET.truth["unit"], strict=False))
-    earlier = HISTORY.readings.with_columns(pl.col("unit").replace(names))
-    repairs = earlier.group_by("unit").agg(pl.col("cycle").max(), kind=pl.lit("repair"))
-    later = FLEET.readings.join(repairs, on="unit", how="left").with_columns(
-        pl.col("cycle") + pl.col("cycle_right").fill_null(0)
-    )
-    fleet = saved(pl.concat([earlier, later.select(earlier.columns)]), tmp_path / "fleet.csv")
-    fleetlife("score", fleet=fleet, events=saved(repairs, tmp_path / "events.csv"), out=warehouse)
-    assert_same_rows(
-        table(warehouse, "rul_by_method"), table(simulated / "warehouse", "rul_by_method"), ["unit_id", "method"]
-    )
 
 
 def test_events_whose_ids_could_mean_two_machines_are_refused(tmp_path):

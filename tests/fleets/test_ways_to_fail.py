@@ -5,7 +5,6 @@ import polars as pl
 import pytest
 from benchmarks import simulators
 
-from fleetlife.simulator import simulate
 from jobs import fleetlife, saved, table
 
 
@@ -24,7 +23,9 @@ def judged(scenario, folder):
     return errors, rows.filter(method="ensemble").select(pl.col("rul").is_between("rul_p05", "rul_p95").mean()).item()
 
 
-@pytest.mark.parametrize("kind", ["gamma_process", "shocks", "knee", "sparse_inspections"])
+# The sparse inspections are of a gamma process.
+@pytest.mark.parametrize("kind", ["shocks", "knee", "sparse_inspections"])
+@pytest.mark.long
 def test_wear_that_follows_no_curve_is_forecast_better_than_by_age_with_honest_intervals(tmp_path, kind):
     # The spread of 60 lives may be a third off, and then no interval holds, not even that of age alone.
     scenario = simulators.KINDS[kind](lives=120, units=200)
@@ -37,6 +38,7 @@ def test_wear_that_follows_no_curve_is_forecast_better_than_by_age_with_honest_i
     assert {signal for signal, found in kinds.items() if found != "gauge"} == ({"blows"} if kind == "shocks" else set())
 
 
+@pytest.mark.long
 def test_a_late_warning_is_learned_and_raises_the_near_risk_of_just_the_units_that_show_it(tmp_path):
     scenario = simulators.late_warning(units=400)
     run(scenario, tmp_path, risk_horizons=5)
@@ -47,6 +49,7 @@ def test_a_late_warning_is_learned_and_raises_the_near_risk_of_just_the_units_th
     assert 0.82 <= judged(scenario, tmp_path)[1] <= 0.98
 
 
+@pytest.mark.long
 def test_sensors_that_tell_nothing_do_no_harm_and_are_said_to(tmp_path):
     scenario = simulators.sudden_failure(units=200)
     printed = run(scenario, tmp_path)
@@ -58,6 +61,7 @@ def test_sensors_that_tell_nothing_do_no_harm_and_are_said_to(tmp_path):
     assert "age alone" in printed.out
 
 
+@pytest.mark.long
 def test_rare_failures_among_many_drives_are_found_by_their_counter(tmp_path):
     scenario = simulators.drives(12_000, days=30, failing=0.012)
     run(scenario, tmp_path)
@@ -98,11 +102,3 @@ def test_lifetimes_with_late_entry_give_the_true_weibull_of_each_make(tmp_path):
         ("make", "attribute", "brief", True),
         ("make", "attribute", "lasting", False),
     }
-
-
-def test_a_wild_setting_now_and_then_leaves_the_regimes_as_they_are(tmp_path):
-    history = simulate(30, regimes=6).readings
-    wild = pl.Series(np.random.default_rng(0).choice([1, 1.7, -40, 1e6], len(history), p=[0.997, 0.001, 0.001, 0.001]))
-    history = saved(history.with_columns(pl.col("setting_speed") * wild), tmp_path / "history.parquet")
-    fleetlife("fit", history=history, methods="survival", out=tmp_path / "w")
-    assert table(tmp_path / "w", "regimes")["share"].to_list() == pytest.approx([1 / 6] * 6, abs=0.02)

@@ -129,6 +129,17 @@ def test_health_is_one_less_the_least_squares_fit_of_nearness_to_failure(pumps):
     np.testing.assert_allclose(past_readings(pumps, "health_stretches")["health"], 1 - terms @ weights, atol=1e-3)
 
 
+def test_health_as_published_is_the_share_of_life_that_is_left():
+    def life(end):
+        share = np.arange(1, end + 1) / end
+        return failed_unit(
+            f"unit {end}", range(1, end + 1), signal_1=share + np.random.default_rng(end).normal(0, 0.01, end)
+        )
+
+    health = past_readings(Graph(list(map(life, (80, 100, 120))), health_index="published"), "health_stretches")
+    assert health.filter(reading_time=60)["health"].to_list() == pytest.approx([0.4, 0.5, 0.25], abs=0.03)
+
+
 def test_before_any_failure_health_is_the_share_of_the_way_that_is_left_to_the_limit():
     time = np.arange(1, 201)
     noise = np.random.default_rng(0).normal(0, 0.01, (3, 200))

@@ -111,7 +111,7 @@ def test_a_gap_is_written_out_as_steps_that_stay_put():
 def test_the_chains_diagnostics_equal_their_definitions():
     levels = np.random.default_rng(0).integers(0, 9, 40)
     own = pl.DataFrame({"fold": 0, "track_id": 1, "step": range(40), "from_state": 300 + levels})
-    # From state 1 the chain stays with a chance of 0.8. It stayed in all ten steps learned, and in two of four held out.
+    # From state 1 the chain stays with a chance of 0.8. It stayed in the ten steps learned, and two of four held out.
     tested = {"purpose": ["training"] * 10 + ["held_out"] * 4, "to_state": [1] * 12 + [-1] * 2}
     tested = pl.DataFrame(tested | {"fold": 1, "from_state": 1, "last_state": 1})
     chain = {"candidate_id": 0, "fold": 1, "state": 1, "to_states": [1], "probabilities": [0.8]}

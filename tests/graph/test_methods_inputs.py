@@ -146,8 +146,9 @@ def test_boosting_is_told_the_baseline_and_the_exponential_means_up_to_the_last_
 
 def test_the_chain_as_published_bins_each_signal_in_its_window_and_keeps_the_axes_that_explain_85_percent():
     chain = ChainSettings("published", bins=3, dimensions=None, window_length=50, truncation=0.01, bandwidth=0.5)
-    graph = Graph(run_to_failure(HISTORY.readings.filter(pl.col("unit") <= "pump-0006")), chain=chain)
-    bins = graph["markov_signal_bins"].sort("track_id", "reading_time")
+    history = run_to_failure(HISTORY.readings.filter(pl.col("unit") <= "pump-0006"))
+    graph = Graph(history, history.head(120), chain=chain)
+    bins = graph["markov_signal_bins"].filter("is_learning").sort("track_id", "reading_time")
     steepest = graph["signal_scores"].sort(pl.col("mean_slope").abs())["signal_id"][-1]
     z = graph["normalised_readings"].filter(life_id=1).sort("reading_time")[f"z_{steepest}"].to_numpy()
     expected = [(np.quantile(z[end - 49 : end + 1], [1 / 3, 2 / 3]) < z[end]).sum() for end in range(49, len(z))]
@@ -157,3 +158,6 @@ def test_the_chain_as_published_bins_each_signal_in_its_window_and_keeps_the_axe
     axes = 1 + np.searchsorted(np.cumsum(variances) / variances.sum(), 0.85)
     assert axes > 2
     assert [len(cuts) for cuts in graph["markov_thresholds"]["cuts"].item()] == [2] * axes
+    # The unit in service is the first past life at its 120th reading.
+    states = graph["markov_states"].filter(track_id=1).sort("reading_number")["state"]
+    assert graph["markov_observations"]["states"].item().to_list() == states[115:120].to_list()

@@ -37,6 +37,7 @@ def dask(*words):
             process.kill()
 
 
+@pytest.mark.long
 def test_local_workers_read_and_score_a_snapshot_and_one_process_appends_to_their_shards(
     warehouse, simulated, tmp_path
 ):
@@ -49,6 +50,7 @@ def test_local_workers_read_and_score_a_snapshot_and_one_process_appends_to_thei
     assert_same_results(warehouse, simulated / "warehouse")
 
 
+@pytest.mark.long
 def test_a_cluster_gives_the_same_forecasts_though_a_worker_is_killed_in_mid_run(warehouse, simulated, tmp_path):
     described = tmp_path / "scheduler.json"
     with contextlib.ExitStack() as stack:
@@ -76,7 +78,7 @@ def test_a_cluster_gives_the_same_forecasts_though_a_worker_is_killed_in_mid_run
 
 @pytest.fixture
 def in_process():
-    """A cluster of one worker in this process, and a cluster on it."""
+    """A Dask cluster of one worker in this process, and the job's connection to it."""
     settings = {"processes": False, "host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
     quiet = {
         "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -89,6 +91,10 @@ def in_process():
         yield local, cluster
 
 
+def test_results_come_back_in_the_order_of_their_shards(in_process):
+    assert list(in_process[1].map(abs, [-3, -1, -3, -2])) == [3, 1, 3, 2]
+
+
 def test_a_run_gives_up_once_the_workers_have_gone(in_process, monkeypatch):
     local, cluster = in_process
     monkeypatch.setattr(clusters, "DESERTED_SECONDS", 0)
@@ -99,6 +105,7 @@ def test_a_run_gives_up_once_the_workers_have_gone(in_process, monkeypatch):
         list(cluster.map(abs, [-1]))
 
 
+@pytest.mark.long
 def test_a_fit_hands_its_folds_to_the_cluster_and_makes_the_same_model(in_process, simulated, tmp_path):
     local, cluster = in_process
     fleetlife(

@@ -7,15 +7,26 @@ import pytest
 
 from fleetlife.cli.arguments import parse
 from fleetlife.progress import Progress
-from jobs import FLEET, fingerprint, fleetlife, saved
+from jobs import FLEET, HISTORY, fingerprint, fleetlife, saved
+
+# The checks load their library in another process, so there must be none.
+HELP_AND_INSPECT = """
+import contextlib, sys, psutil
+from fleetlife.cli import main
+
+with contextlib.suppress(SystemExit), contextlib.redirect_stdout(sys.stderr):
+    main(["run", "--help"])
+assert not {"duckdb", "polars", "numpy"} & sys.modules.keys()
+assert main(["inspect", sys.argv[1], "--json"]) == 0
+assert not {"dbt", "great_expectations", "pandas", "scipy"} & sys.modules.keys()
+assert not psutil.Process().children()
+"""
 
 
-def test_help_and_inspect_start_neither_dbt_nor_great_expectations(simulated):
-    script = (
-        "import sys; from fleetlife.cli import main; main(['inspect', sys.argv[1], '--json']);"
-        "assert not {'dbt', 'great_expectations', 'pandas', 'scipy'} & sys.modules.keys()"
-    )
-    printed = subprocess.run([sys.executable, "-c", script, simulated / "fleet.csv"], check=True, capture_output=True)
+def test_help_and_inspect_start_neither_dbt_nor_great_expectations(tmp_path):
+    command = [sys.executable, "-c", HELP_AND_INSPECT, saved(FLEET.readings, tmp_path / "fleet.csv")]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True)
+    assert "usage: fleetlife run" in printed.stderr
     report = json.loads(printed.stdout)
     assert (report["rows"], report["units"], report["unit_column"]) == (len(FLEET.readings), 40, "unit")
 
@@ -52,10 +63,16 @@ def test_bad_usage_exits_2_with_the_cause_and_the_remedy(words, message, tmp_pat
     assert message in fleetlife(*words, exits=2).err
 
 
-def test_the_truth_of_another_fleet_is_refused(warehouse, tmp_path):
+@pytest.mark.parametrize(
+    ("truth", "message"),
+    [
+        (FLEET.truth.head(30), "t.csv gives no remaining life for 10"),
+        (FLEET.truth.vstack(HISTORY.truth.head(1)), "which the fleet does not hold"),
+    ],
+)
+def test_the_truth_of_another_fleet_is_refused(truth, message, warehouse, tmp_path):
     before = fingerprint(warehouse)
-    printed = fleetlife("evaluate", truth=saved(FLEET.truth.head(30), tmp_path / "t.csv"), out=warehouse, exits=2)
-    assert "t.csv gives no remaining life for 10" in printed.err
+    assert message in fleetlife("evaluate", truth=saved(truth, tmp_path / "t.csv"), out=warehouse, exits=2).err
     assert fingerprint(warehouse) == before
 
 

@@ -65,6 +65,7 @@ def test_a_kill_at_each_step_of_publication_leaves_one_whole_run(tmp_path):
     assert len(list((tmp_path / "runs").iterdir())) == 2
 
 
+@pytest.mark.long
 def test_a_run_holds_the_warehouse_and_after_its_kill_the_next_needs_no_clean_up(warehouse, small_fleet):
     before = fingerprint(warehouse)
     command = [sys.executable, "-m", "fleetlife", *arguments("score", fleet=small_fleet, out=warehouse)]
@@ -84,6 +85,13 @@ def test_a_run_holds_the_warehouse_and_after_its_kill_the_next_needs_no_clean_up
     assert not (warehouse / "work").exists()
 
 
+def test_a_second_run_exits_4_and_leaves_the_first_its_work(tmp_path):
+    with Warehouse(tmp_path).held():
+        (tmp_path / "work" / "draft.txt").touch()
+        assert "Another run" in fleetlife("score", fleet="unread.csv", out=tmp_path, exits=4).err
+        assert (tmp_path / "work" / "draft.txt").exists()
+
+
 @pytest.mark.parametrize("place", [(PublishedDatabase, "update"), (os, "fsync")])
 def test_a_full_disk_is_named_and_changes_nothing(warehouse, monkeypatch, place):
     def full(*_):
@@ -97,12 +105,14 @@ def test_a_full_disk_is_named_and_changes_nothing(warehouse, monkeypatch, place)
 
 
 @pytest.mark.parametrize("read_only", [True, False])
-def test_a_reader_neither_blocks_a_run_nor_sees_half_of_one(warehouse, small_fleet, read_only):
-    counts = "select (select count(*) from rul_forecasts), (select count(distinct unit_id) from failure_risk)"
+def test_a_reader_neither_blocks_a_run_nor_sees_half_of_one(warehouse, read_only):
+    counts = "select (select count(*) from sensor_alerts), (select count(*) from failure_risk)"
     with duckdb.connect(warehouse / "current" / "fleet.duckdb", read_only=read_only) as reader:
-        fleetlife("score", fleet=small_fleet, methods="survival", out=warehouse)
-        fleetlife("evaluate", out=warehouse)
-        assert reader.execute(counts).fetchall() == [(40, 40)]
+        # The second run deletes the publication that the reader has open.
+        for name in ("sensor_alerts", "failure_risk"):
+            with open_run(Config(out=warehouse, quiet=True), "test") as run:
+                run.put(name, run.read(name).head(3))
+        assert reader.execute(counts).fetchall() == [(40 * 8, 40 * 7)]
     assert fleetlife("sql", counts, format="csv", out=warehouse).out.endswith("\n3,3\n")
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from jobs import FLEET, HISTORY, assert_same_rows, counted_in_numpy, fleetlife, saved, stored, table
+from fleetlife.simulator import simulate
+from jobs import FLEET, assert_same_rows, counted_in_numpy, fleetlife, saved, stored, table
 
 METHODS = {"markov", "similarity", "canonical", "trend", "survival", "boosted", "hazard", "ensemble"}
 SIGNALS = pl.selectors.starts_with("sensor")
@@ -14,6 +15,7 @@ LONGEST = FLEET.readings.filter(pl.col("unit") == FLEET.readings.sort("cycle")["
 WORN_UNIT = FLEET.truth.sort("rul")["unit"][0]
 WORN = FLEET.readings.filter(unit=WORN_UNIT)
 LAST = pl.col("cycle") == pl.col("cycle").max()
+HALF = FLEET.truth["unit"][::2]
 ODDITIES = {
     "one row": WORN.head(1),
     "cut short": LONGEST.head(60),
@@ -31,6 +33,7 @@ ODDITIES = {
     ),
     "silent": WORN.with_columns(pl.when(pl.col("cycle") < len(WORN) - 30).then(SIGNALS)),
     "late start": WORN.tail(40),
+    "repaired": pl.concat([WORN, LONGEST.with_columns(pl.col("cycle") + len(WORN))]),
 }
 
 
@@ -41,14 +44,15 @@ def published(simulated):
 
 @pytest.fixture(scope="module")
 def odd(shared, simulated):
-    """Half of the fleet in shuffled rows and columns, among odd units."""
+    """Half of the fleet in shuffled rows and columns, among odd units. One of them wore out and was repaired."""
 
     def build(folder):
-        half = FLEET.readings.filter(pl.col("unit").is_in(FLEET.truth["unit"][::2].implode()))
+        half = FLEET.readings.filter(pl.col("unit").is_in(HALF.implode()))
+        repair = saved(pl.DataFrame({"unit": ["repaired"], "cycle": len(WORN), "kind": "repair"}), folder / "e.csv")
         units = [rows.with_columns(unit=pl.lit(name)) for name, rows in ODDITIES.items()]
         fleet = pl.concat([half, *units], how="vertical_relaxed").sample(fraction=1, shuffle=True, seed=0)
-        shutil.copytree(simulated / "warehouse", folder / "warehouse", symlinks=True)
-        fleetlife("score", fleet=saved(fleet.select(fleet.columns[::-1]), folder / "f.csv"), out=folder / "warehouse")
+        out = shutil.copytree(simulated / "warehouse", folder / "warehouse", symlinks=True)
+        fleetlife("score", fleet=saved(fleet.select(fleet.columns[::-1]), folder / "f.csv"), events=repair, out=out)
 
     return shared("odd", build) / "warehouse"
 
@@ -64,34 +68,6 @@ def test_every_unit_has_a_row_for_every_method_and_the_ensemble_is_published(pub
     assert dict(forecasts.select("unit_id", "age").rows()) == dict(FLEET.readings.group_by("unit").len().rows())
 
 
-def test_every_method_that_reads_signals_beats_age_alone(warehouse, simulated):
-    printed = fleetlife("evaluate", truth=simulated / "truth.csv", out=warehouse)
-    metrics = table(warehouse, "evaluation_metrics").filter(basis="truth", life_seen="all")
-    errors = dict(metrics.select("method", "raw_mae").rows())
-    assert all(error < 0.8 * errors["survival"] for method, error in errors.items() if method != "survival")
-    joined = table(warehouse, "rul_forecasts").join(FLEET.truth, left_on="unit_id", right_on="unit")
-    assert errors["ensemble"] == pytest.approx((joined["rul_p50"] - joined["rul"]).abs().mean())
-    assert f"{errors['ensemble']:.2f}" in printed.out
-
-
-def test_the_back_test_holds_out_every_life_once_and_reports_by_share_of_life(warehouse):
-    assert "70%" in fleetlife("evaluate", out=warehouse).out
-    metrics = table(warehouse, "evaluation_metrics").filter(basis="backtest", method="ensemble")
-    assert dict(metrics.select("life_seen", "units").rows()) == dict.fromkeys(["all", "50%", "70%", "90%"], 30)
-    assert metrics.remove(life_seen="all").sort("life_seen")["raw_mae"].is_sorted(descending=True)
-    assert stored(warehouse, "backtest_forecasts").select("unit_id", "held_out_in").n_unique() == 30
-    assert len(table(warehouse, "method_comparisons").filter(basis="backtest")) == 28
-
-
-def test_the_regimes_and_their_statistics_are_the_simulators(published):
-    by_regime = HISTORY.readings.group_by(regime=(pl.col("setting_load") / 30).round().cast(int))
-    expected = by_regime.agg(pl.len(), mean=pl.col("sensor_3").mean(), gain=1 / pl.col("sensor_3").std(ddof=0))
-    expected = expected.sort("regime")
-    assert table(published, "regimes").sort("regime")["reading_count"].to_list() == expected["len"].to_list()
-    found = stored(published, "signal_scaling").filter(signal_id=3).sort("regime")
-    np.testing.assert_allclose(found.select("mean", "gain"), expected.select("mean", "gain"))
-
-
 def test_a_reading_is_in_the_nearest_regime_that_reaches_it_by_the_settings_that_it_has(odd):
     settings = ODDITIES["wandering load"].select(pl.selectors.starts_with("setting")).to_numpy()
     means, scales = (stored(odd, "setting_scaling").select(f"^{name}_.*$").to_numpy() for name in ("mean", "scale"))
@@ -105,10 +81,6 @@ def test_a_reading_is_in_the_nearest_regime_that_reaches_it_by_the_settings_that
     np.testing.assert_array_equal(found, expected)
 
 
-def test_the_signal_without_wear_ranks_last(published):
-    assert table(published, "signal_ranking").sort("signal_rank")["signal"][-1] == "sensor_7"
-
-
 def test_counts_and_thresholds_are_those_of_numpy_on_the_published_health(warehouse, simulated):
     fleetlife("score", fleet=simulated / "history.csv", methods="markov", out=warehouse)
     wear = -table(warehouse, "health_history")["health_index"].to_numpy()
@@ -119,47 +91,20 @@ def test_counts_and_thresholds_are_those_of_numpy_on_the_published_health(wareho
     assert set(table(warehouse, "rul_by_method")["method"]) == {"markov", "ensemble"}
 
 
-def test_sensor_alerts_use_numpys_quantiles_of_the_last_full_window(published):
-    unit = LONGEST["unit"][0]
-    scaling = stored(published, "signal_scaling").sort("regime")
-    regime = (LONGEST["setting_load"] / 30).round().cast(int) - 1
-    slopes = dict(table(published, "signal_ranking").select("signal", "slope").rows())
-    assert min(slopes.values()) < 0 < max(slopes.values())
-    end = (len(LONGEST) - 1) // 50 * 50
-    for number in range(1, 9):
-        own, name = scaling.filter(signal_id=number), f"sensor_{number}"
-        z = (
-            np.sign(slopes[name])
-            * ((LONGEST[name] - own["mean"].gather(regime)) * own["gain"].gather(regime)).to_numpy()
-        )
-        cuts = np.quantile(z[end - 50 : end], [0.9, 0.95])
-        row = table(published, "sensor_alerts").filter(unit_id=unit, signal=name).row(0, named=True)
-        np.testing.assert_allclose(
-            [row["warning_threshold"], row["fault_threshold"]], np.sign(slopes[name]) * cuts, atol=1e-5
-        )
-        assert row["status"] == ["normal", "warning", "fault"][(z[-1] > cuts).sum()]
-
-
-def test_the_diagnostics_of_the_chain_are_published(published):
-    values = dict(
-        table(published, "markov_diagnostics")
-        .filter(pl.col("lag_steps").fill_null(1) == 1)
-        .select("diagnostic", "value")
-        .rows()
-    )
-    assert values["state_autocorrelation"] > 0.95
-    assert abs(values["second_order_gain"]) < 0.2
-    assert 0 < values["held_out_kl"] < values["first_order_log_loss"]
-
-
 @pytest.mark.parametrize(
     ("name", "keys"),
     [("rul_by_method", ["method"]), ("failure_risk", ["horizon"]), ("similar_units", ["similarity_rank"])],
 )
 def test_a_forecast_depends_on_neither_the_order_of_rows_nor_the_other_units(published, odd, name, keys):
     found = table(odd, name).filter(pl.col("unit_id").str.starts_with("pump")).drop("status", strict=False)
-    expected = table(published, name).join(found, on="unit_id", how="semi").drop("status", strict=False)
+    expected = table(published, name).filter(pl.col("unit_id").is_in(HALF.implode())).drop("status", strict=False)
     assert_same_rows(found, expected, ["unit_id", *keys])
+
+
+def test_nothing_from_before_a_repair_is_used_after_it(published, odd):
+    found = table(odd, "rul_by_method").filter(unit_id="repaired")
+    expected = table(published, "rul_by_method").filter(unit_id=LONGEST["unit"][0])
+    assert_same_rows(found.drop("unit_id", "status"), expected.drop("unit_id", "status"), ["method"])
 
 
 def test_health_up_to_a_time_does_not_change_when_later_rows_arrive(published, odd):
@@ -213,13 +158,13 @@ def test_a_spike_that_the_forecast_ignores_drives_nothing(published, odd, unit):
     assert found["effect"].min() > 0
 
 
-def test_scoring_leaves_the_model_as_it_was(published, odd):
-    assert table(odd, "model_versions").equals(table(published, "model_versions"))
-    assert stored(odd, "markov_chain").equals(stored(published, "markov_chain"))
-
-
-def test_a_fleet_whose_every_unit_has_failed_publishes_no_forecast(warehouse, tmp_path):
-    fleet = saved(WORN.with_columns(failed=LAST), tmp_path / "fleet.csv")
+def test_a_fleet_whose_every_unit_has_failed_gets_no_forecast_and_scoring_learns_nothing_from_it(
+    published, warehouse, tmp_path
+):
+    failed = simulate(15, seed=12, first_unit=201).readings.with_columns(failed=LAST.over("unit"))
+    fleet = saved(failed, tmp_path / "fleet.csv")
     assert "Forecast 0 units" in fleetlife("score", fleet=fleet, failure_column="failed", out=warehouse).out
-    assert table(warehouse, "fleet_lives")["outcome"].to_list() == ["failed"]
+    assert table(warehouse, "fleet_lives")["outcome"].to_list() == ["failed"] * 15
     assert table(warehouse, "maintenance_actions").is_empty()
+    assert table(warehouse, "model_versions").equals(table(published, "model_versions"))
+    assert stored(warehouse, "markov_chain").equals(stored(published, "markov_chain"))

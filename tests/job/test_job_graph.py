@@ -31,10 +31,11 @@ def test_it_comes_back_as_it_was_kept_unless_it_is_damaged(cache, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "edited", ["models/lives/lives.sql", "models/marts/_job.yml", "macros/ages.sql", "profiles.yml"]
+    "edited",
+    ["models/lives/lives.sql", "models/marts/_job.yml", "macros/ages.sql", "seeds/risk_horizons.csv", "profiles.yml"],
 )
 def test_any_edit_to_the_project_outdates_it(edited, tmp_path, monkeypatch):
-    for folder in ("models", "macros"):
+    for folder in ("models", "macros", "seeds"):
         shutil.copytree(PROJECT / folder, tmp_path / folder)
     shutil.copy(PROJECT / "profiles.yml", tmp_path)
     monkeypatch.setattr(job_graph, "PROJECT", tmp_path)

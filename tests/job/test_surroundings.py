@@ -58,7 +58,7 @@ def test_a_query_may_still_pivot_explain_keep_a_table_of_its_own_and_read_a_file
     assert fleetlife.sql(f"from '{tmp_path / 'sites.csv'}'", out=empty).rows() == [("North",)]
     assert fleetlife.sql("pivot (select 'a' as k, 2 as v) on k using max(v)", out=empty).to_dicts() == [{"a": 2}]
     assert fleetlife.sql("create temp table t as select 3; from t", out=empty).item() == 3
-    assert command("sql", "explain analyze from units", out=empty).out
+    assert "Total Time" in command("sql", "explain analyze from units", out=empty).out
 
 
 def test_intervals_and_repeated_names_reach_python_and_json(empty):

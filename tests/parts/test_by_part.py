@@ -87,6 +87,8 @@ def test_a_machine_fails_when_its_first_part_does(fitted):
     risks = table(fitted, "part_risk").group_by("unit_id", "horizon")
     combined = risks.agg(failure_probability=1 - (1 - pl.col("failure_probability")).product())
     assert_same_rows(table(fitted, "failure_risk"), combined, ("unit_id", "horizon"))
+    lives = table(fitted, "part_forecasts").group_by("unit_id").agg(life_number=1 + (pl.col("life_number") - 1).sum())
+    assert dict(units.select("unit_id", "life_number").rows()) == dict(lives.rows())
 
 
 def test_the_back_test_holds_out_whole_machines_and_judges_each_part(fitted):

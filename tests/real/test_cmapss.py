@@ -1,12 +1,14 @@
 """NASA's turbofans, with every default. Each bar is the least that the project promises."""
 
+import re
 import shutil
 
 import polars as pl
 import pytest
-from benchmarks.scenarios import RESAVED, first_units
+from polars.testing import assert_frame_equal
 
-from jobs import assert_same_rows, fleetlife, saved, table
+from fleetlife.intake import InputOptions, take_in
+from jobs import fleetlife, saved, table
 from public_data import public_file
 
 BARS = {
@@ -18,15 +20,18 @@ BARS = {
 
 
 @pytest.fixture
-def evaluated(shared, tmp_path):
+def evaluated(shared):
     def get(name):
         history, fleet, truth = (public_file(f"cmapss/{part}_{name}.txt") for part in ("train", "test", "RUL"))
-        folder = shared(
-            name, lambda folder: fleetlife("run", history=history, fleet=fleet, horizon=125, out=folder / "warehouse")
-        )
-        warehouse = shutil.copytree(folder / "warehouse", tmp_path / name, symlinks=True)
-        fleetlife("evaluate", truth=truth, out=warehouse)
-        return warehouse
+
+        def run(folder):
+            fleetlife("run", history=history, fleet=fleet, horizon=125, out=folder / "warehouse")
+
+        def evaluate(folder):
+            out = shutil.copytree(shared(name, run) / "warehouse", folder / "warehouse", symlinks=True)
+            fleetlife("evaluate", truth=truth, out=out)
+
+        return shared(f"{name}-evaluated", evaluate) / "warehouse"
 
     return get
 
@@ -36,7 +41,9 @@ def metrics_of(warehouse, basis="truth", life_seen="all"):
     return {row["method"]: row for row in rows.to_dicts()}
 
 
-@pytest.mark.parametrize("name", BARS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[] if name == "FD001" else pytest.mark.long) for name in BARS]
+)
 def test_the_chain_and_the_ensemble_meet_their_bars(evaluated, name):
     warehouse = evaluated(name)
     metrics = metrics_of(warehouse)
@@ -58,34 +65,33 @@ def test_each_method_meets_its_bar_on_fd001(evaluated):
         assert metrics[method]["capped_rmse"] <= bar
 
 
+@pytest.mark.long
 def test_the_back_test_of_fd002_sharpens_as_life_is_seen(evaluated):
     warehouse = evaluated("FD002")
     for life_seen, bar in {"50%": 24, "70%": 12, "90%": 6}.items():
         assert metrics_of(warehouse, "backtest", life_seen)["ensemble"]["raw_rmse"] <= bar
 
 
-@pytest.mark.parametrize(("resaved", "original"), RESAVED.items())
-def test_a_resaved_file_gives_the_forecasts_of_nasas_layout(shared, tmp_path, resaved, original):
-    """Each layout is both learned from and forecast, since columns are matched by name."""
-    quick = {"methods": "markov", "quiet": True}
-
-    def in_nasas_layout(folder):
-        for part in ("train", "test"):
-            (folder / f"{part}.txt").write_text(
-                first_units(public_file(f"cmapss/{part}_FD001.txt").read_text(), resaved)
-            )
-        fleetlife("run", history=folder / "train.txt", fleet=folder / f"{original}.txt", out=folder / "w", **quick)
-
-    expected = shared(f"nasa-{original}-{resaved.rpartition('.')[2]}", in_nasas_layout) / "w"
-    history = public_file(f"resaved/{resaved.replace('test', 'train')}")
-    fleetlife("run", history=history, fleet=public_file(f"resaved/{resaved}"), out=tmp_path, **quick)
-    assert_same_rows(table(tmp_path, "rul_by_method"), table(expected, "rul_by_method"), ["unit_id", "method"])
-
-
 def test_a_recalibrated_sensor_of_fd001_is_named(evaluated, tmp_path):
     names = ["unit", "cycle", *(f"setting_{i}" for i in range(1, 4)), *(f"sensor_{i}" for i in range(1, 22))]
     fleet = pl.read_csv(public_file("cmapss/test_FD001.txt"), separator=" ", has_header=False)[:, :26]
     fleet = fleet.rename(dict(zip(fleet.columns, names, strict=True))).with_columns(pl.col("sensor_11") + 0.2)
-    warehouse = evaluated("FD001")
+    warehouse = shutil.copytree(evaluated("FD001"), tmp_path / "warehouse", symlinks=True)
     fleetlife("run", fleet=saved(fleet, tmp_path / "fleet.csv"), out=warehouse)
     assert table(warehouse, "drift_checks").filter("is_drifted")["signal"].to_list() == ["sensor_11"]
+    assert re.match(r"It reads \+0\.[5-9]", table(warehouse, "drift_checks").filter("is_drifted")["detail"].item())
+    statuses = table(warehouse, "rul_forecasts")["status"]
+    assert "drifted" in statuses and "ok" not in statuses
+
+
+def test_a_resaved_fleet_is_read_by_the_layout_of_its_resaved_history_as_nasas_own_is(tmp_path):
+    """The graph sees only these readings, so the forecasts are the same too."""
+
+    def fleet_in(files):
+        history, fleet = (public_file(files.format(part)) for part in ("train", "test"))
+        layout = take_in(history, InputOptions(), tmp_path / "history.parquet").layout
+        take_in(fleet, InputOptions(), tmp_path / "fleet.parquet", layout)
+        return pl.read_parquet(tmp_path / "fleet.parquet").sort("unit_id", "time")
+
+    expected = fleet_in("cmapss/{}_FD001.txt").filter(pl.col("unit_id").cast(int) <= 12)
+    assert_frame_equal(fleet_in("resaved/pandas_index_rul_{}.csv"), expected, check_exact=True)

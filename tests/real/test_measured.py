@@ -10,6 +10,7 @@ from jobs import fleetlife, manifest, saved, table
 from public_data import public_file
 
 
+@pytest.mark.long
 def test_cracks_are_forecast_far_better_than_by_age_alone(tmp_path):
     history, fleet, truth = held_out_cracks(pl.read_csv(public_file("measured/virkler_cracks.csv")))
     history, fleet = saved(history, tmp_path / "h.csv"), saved(fleet, tmp_path / "f.csv")
@@ -23,6 +24,7 @@ def test_cracks_are_forecast_far_better_than_by_age_alone(tmp_path):
     assert ensemble["coverage"] >= 0.75
 
 
+@pytest.mark.long
 def test_three_lasers_have_failed_and_twelve_are_forecast(tmp_path):
     fleetlife("run", fleet=public_file("measured/gaas_lasers.csv"), threshold=LASER_LIMIT, out=tmp_path)
 
@@ -34,6 +36,7 @@ def test_three_lasers_have_failed_and_twelve_are_forecast(tmp_path):
     assert "ok" not in forecasts["status"]
 
 
+@pytest.mark.long
 def test_before_any_laser_fails_the_three_that_will_rank_most_at_risk(tmp_path):
     early = pl.read_csv(public_file("measured/gaas_lasers.csv")).filter(pl.col("time") <= 2000)
     fleetlife("run", fleet=saved(early, tmp_path / "f.csv"), threshold=LASER_LIMIT, out=tmp_path / "w")
@@ -44,6 +47,7 @@ def test_before_any_laser_fails_the_three_that_will_rank_most_at_risk(tmp_path):
     assert table(tmp_path / "w", "rul_by_method").filter(method="markov")["rul_p50"].is_null().all()
 
 
+@pytest.mark.long
 def test_cells_that_start_past_the_limit_are_reported(tmp_path):
     path = public_file("measured/nasa_batteries.csv")
     printed = fleetlife("run", fleet=path, threshold=BATTERY_LIMIT, out=tmp_path)
@@ -53,7 +57,7 @@ def test_cells_that_start_past_the_limit_are_reported(tmp_path):
     lives = table(tmp_path, "fleet_lives")
     assert len(lives) == 34
     assert set(lives.filter(outcome="started_past_limit")["unit_id"]) == past_limit
-    assert all(cell in printed.err for cell in past_limit)
+    assert past_limit and all(cell in printed.err for cell in past_limit)
     ends = dict(lives.select("unit_id", pl.col("end_age").ceil()).iter_rows())
     assert [ends[cell] for cell in ("B0005", "B0006", "B0018")] == [125, 109, 97]
     assert set(table(tmp_path, "rul_forecasts")["unit_id"]) == set(lives.filter(outcome="running")["unit_id"])

@@ -18,6 +18,7 @@ def test_tuning_the_stored_history_measures_the_chain_as_the_back_test_does_and_
 
     candidates = table(warehouse, "tuning_candidates").sort("candidate_id")
     assert candidates["bins"].to_list() == [40, 4, 3]
+    assert candidates["mae"][0] < candidates["mae"][2], "the chain as published does worse than the default"
     assert (candidates["predict_seconds"] > 0).all()
     backtest = table(warehouse, "evaluation_metrics").filter(basis="backtest", method="markov", life_seen="all")
     assert candidates.select("mae", "rmse").row(0) == pytest.approx(
@@ -27,7 +28,7 @@ def test_tuning_the_stored_history_measures_the_chain_as_the_back_test_does_and_
     assert chosen["is_pareto"]
     assert (chosen["mae"], chosen["utility"]) == (candidates["mae"].min(), 0)
     kept = json.loads(((warehouse / "current").resolve().parent / "state" / tuning.CHOICE).read_text())
-    assert kept.items() <= chosen.items()
+    assert {"states", "bins", "dimensions"} <= kept.keys() and kept.items() <= chosen.items()
     assert table(warehouse, "rul_forecasts").equals(forecasts)
 
 
