@@ -3,8 +3,6 @@
 A large fleet is a smaller one many times over, under other ids. Nothing in the job can gain from that.
 """
 
-import io
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,7 +15,6 @@ import pyarrow.parquet as pq
 
 from benchmarks.simulators import drives
 from fleetlife.simulator import simulate
-from fleetlife.splicing import row_groups, splice
 
 WIDE = {"signals": 21, "regimes": 6}
 DENSE = {"signals": 12, "regimes": 3, "typical_life": 16_200}
@@ -90,18 +87,15 @@ class Fleets:
         return self._repeated(name, lambda _: rows(), 1, at_most=1)
 
     def _repeated(self, name: str, some: Callable[[int], pl.DataFrame], units: int, *, at_most: int) -> Path:
-        """The ids are stored uncompressed, so each copy is the first file with a few bytes changed."""
         path, copies = self.folder / f"{name}.parquet", -(-units // at_most)
         if path.exists():
             return path
-        rows = some(units // copies).with_columns(unit="site000-" + pl.col("unit"))
-        packing = dict.fromkeys(rows.columns, "snappy") | {"unit": "none"}
-        pq.write_table(rows.to_arrow(), first := io.BytesIO(), row_group_size=122_880, compression=packing)
-        with tempfile.TemporaryDirectory(dir=self.folder) as folder:
-            files = [Path(folder, f"site{copy:03}-") for copy in range(copies)]
-            for file in files:
-                file.write_bytes(first.getvalue().replace(b"site000-", file.name.encode()))
-            splice([group for file in files for group in row_groups(file)], path)
+        rows, unfinished = some(units // copies), path.with_suffix(".unfinished")
+        with pq.ParquetWriter(unfinished, rows.to_arrow().schema) as writer:
+            for copy in range(copies):
+                renamed = rows.with_columns(unit=f"site{copy:03}-" + pl.col("unit"))
+                writer.write_table(renamed.to_arrow(), row_group_size=122_880)
+        unfinished.replace(path)
         return path
 
 

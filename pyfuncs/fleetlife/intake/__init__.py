@@ -1,4 +1,4 @@
-"""Turns the files that people have into one tidy Parquet file of readings.
+"""Turns the files that people have into tidy Parquet files of readings.
 
 DuckDB, NumPy and Polars load only when a file is read, so that `--help` stays instant.
 """

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fleetlife.database import nullable, parquet
+import polars as pl
+
+from fleetlife.database import parquet, write_parquet
 from fleetlife.intake.formats.source import Source, scan
 from fleetlife.intake.formats.table import literal
-from fleetlife.splicing import row_groups, splice
 
 PROBLEMS = ("missing", "unreadable", "sentinels", "frozen", "meter_faults")
 _NAMES = ("missing", "unreadable", "sentinel", "frozen", "meter")
@@ -33,16 +34,13 @@ class Ledger:
 
 
 def open_books(source: Source, earlier: Ledger | None) -> None:
-    """Makes the tables `faults`, `strays` and `memory`, which the steps add to, and `earlier`, which they read."""
+    """Makes the tables `faults` and `memory`, which the steps add to, and `earlier`, which they read."""
     source.query(f"""
         create table faults (unit_id varchar, signal varchar, problem varchar, cells bigint, last_time double);
-        create table strays (signal varchar, value double, cells bigint, needed bigint);
         create table memory ({_MEMORY});
-        create table earlier ({_MEMORY});
+        create view earlier as from {scan(earlier.memory) if earlier else "memory limit 0"};
         create view counted as select unit_id, time as counted_until from earlier where kind = 'reading';
     """)
-    if earlier:
-        source.query(f"insert into earlier from {scan(earlier.memory)}")
 
 
 def uncounted(readings: str) -> str:
@@ -78,8 +76,37 @@ def take_stock(source: Source, readings: str, columns: dict[str, str], *, has_ow
     """)
 
 
-def close_books(source: Source, ledger: Ledger, earlier: Ledger | None) -> None:
+def close_shard_books(source: Source, readings: str, ledger: Ledger, earlier: Ledger | None) -> pl.DataFrame:
+    """Writes one shard's ledger. Returns each `unit_id` with its number of `rows`."""
+    source.query(f"""
+        create table units as
+        select unit_id, count(*) as rows, max(time) as time, arg_max(age, time) as age from {readings} group by unit_id;
+        insert into memory select 'reading', unit_id, '', time, age, null from units;
+    """)
+    write_parquet(source.db, "from memory", ledger.memory)
+    write_parquet(source.db, _quality(ledger.origin, earlier), ledger.quality)
+    return source.db.sql("select unit_id, rows from units").pl()
+
+
+def close_books(source: Source, shards: Sequence[Ledger], ledger: Ledger) -> None:
+    """Joins the shards' ledgers, and what the source itself must remember of the events and the log."""
     ledger.folder.mkdir(parents=True, exist_ok=True)
+    if len(shards) == 1:
+        shards[0].quality.replace(ledger.quality)
+    else:
+        write_parquet(source.db, f"from {parquet(*(shard.quality for shard in shards))}", ledger.quality)
+    tonight = f"from memory union all from {parquet(*(shard.memory for shard in shards))}"
+    # What tonight says nothing of stands as it was. Logs wait only until a reading takes them in.
+    latest = f"""
+        select * exclude (night)
+        from (select *, 1 as night from ({tonight}) union all select *, 0 from earlier where kind != 'log')
+        qualify kind = 'log' or row_number() over (partition by kind, unit_id, name order by time desc, night desc) = 1
+    """
+    write_parquet(source.db, latest, ledger.memory)
+
+
+def _quality(origin: str, earlier: Ledger | None) -> str:
+    """A query for the rows of `data_quality`, from `stock` and `faults`."""
     found = (*PROBLEMS[1:], "at_rest")
     sums = ", ".join(f"sum(if(problem = '{problem}', cells, 0))::bigint as {problem}" for problem in found)
     counts = ", ".join(f"coalesce({problem}, 0) as {problem}" for problem in found)
@@ -107,33 +134,11 @@ def close_books(source: Source, ledger: Ledger, earlier: Ledger | None) -> None:
     worst = " ".join(
         f"when {count} then '{name}'" for count, name in reversed(list(zip(PROBLEMS, _NAMES, strict=True)))
     )
-    judged = f"""
-        select {literal(ledger.origin)} as origin, * exclude (is_ongoing),
+    return f"""
+        select {literal(origin)} as origin, * exclude (is_ongoing),
             least(({" + ".join(PROBLEMS)}) / greatest(readings, 1), 1) as bad_share,
             case when frozen > 0 and is_ongoing then 'frozen'
                 else case nullif(greatest({", ".join(PROBLEMS)}), 0) {worst} end end as problem,
             is_ongoing
         from ({rows})
     """
-    source.write(nullable(judged), ledger.quality, width=12)
-    # What tonight says nothing of stands as it was. Logs wait only until a reading takes them in.
-    source.write(
-        """
-        select * exclude (night)
-        from (select *, 1 as night from memory union all select *, 0 from earlier where kind != 'log')
-        qualify kind = 'log' or row_number() over (partition by kind, unit_id, name order by time desc, night desc) = 1
-        """,
-        ledger.memory,
-        width=6,
-    )
-
-
-def join_ledgers(source: Source, shards: Sequence[Ledger], ledger: Ledger) -> None:
-    """No unit has readings in two shards, but each has read all the events."""
-    ledger.folder.mkdir(parents=True, exist_ok=True)
-    if groups := [group for shard in shards for group in row_groups(shard.quality)]:
-        splice(groups, ledger.quality)
-    else:
-        shards[0].quality.replace(ledger.quality)
-    own = f"from {parquet(*(shard.memory for shard in shards))} where kind != 'failure'"
-    source.write(f"{own} union all from {scan(shards[0].memory)} where kind = 'failure'", ledger.memory, width=6)

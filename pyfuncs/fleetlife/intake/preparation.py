@@ -1,6 +1,9 @@
-"""Takes parsed rows through each kind of cleaning, and to their grain. A first file teaches what later ones follow."""
+"""The two halves of cleaning: `settle` judges from all the rows, and `clean` applies that to the units of a shard.
 
-from dataclasses import replace
+A first file teaches what later ones follow.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -10,44 +13,62 @@ from fleetlife.intake.cleaning.frozen import blank_frozen
 from fleetlife.intake.cleaning.habits import Sample, learn_habit, learn_spans
 from fleetlife.intake.cleaning.meters import count_meter_faults
 from fleetlife.intake.cleaning.rest import blank_rest, find_rule
-from fleetlife.intake.cleaning.sentinels import blank_sentinels
+from fleetlife.intake.cleaning.sentinels import BadValues, blank_sentinels, find_sentinels
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Grain, Layout, signal_columns
 from fleetlife.intake.ledger import take_stock
 from fleetlife.intake.names import find_name
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.tidy import Tidy
 from fleetlife.intake.rows.words import note_words
 from fleetlife.intake.shapes.grain import as_scans, as_stretches, find_grain
+from fleetlife.intake.shapes.lifetimes import entries_and_exits
 
 
-def prepare(
-    survey: Survey, readings: str, layout: Layout, events: pl.DataFrame, *, is_first: bool, appends: bool
-) -> tuple[str, Layout]:
-    """The query for the readings, the one given if nothing needs work, and the layout with what was learned."""
-    source = survey.source
+@dataclass(frozen=True)
+class Settled:
+    # With the habits, the grain, the rule for running and the cadence.
+    layout: Layout
+    bad_values: BadValues
+    events: pl.DataFrame
+    appends: bool
+
+
+def settle(survey: Survey, tidy: Tidy, *, is_first: bool, appends: bool) -> Settled:
+    source, readings, layout = survey.source, tidy.readings, tidy.layout
     # A model from before habits were kept has none, and then each file is judged by itself.
     learns = is_first or not layout.habits
     sample = Sample.of(source, readings, layout)
     if learns:
         trusted = {str(find_name(name, list(sample.columns))) for name in source.options.keep}
         layout = replace(layout, habits=learn_spans(sample, trusted))
-    cleaned, habits, worded = blank_sentinels(source, readings, layout)
-    if worded:
-        note_words(survey, layout, worded, source.query(f"select count(*) from {readings}")[0][0])
+    bad_values, habits = find_sentinels(source, readings, layout)
+    if bad_values.worded:
+        [(rows,)] = source.query(f"select count(*) from {readings}")
+        note_words(survey, layout, [bad_values.names[column] for column in bad_values.worded], rows)
     layout = replace(layout, habits=habits)
-    if cleaned != readings:
-        readings, sample = cleaned, Sample.of(source, cleaned, layout)
+    if (blanked := bad_values.blanked(readings)) != readings:
+        sample = Sample.of(source, blanked, layout)
     if learns:
         layout = replace(layout, habits={name: learn_habit(sample, name, habit) for name, habit in habits.items()})
 
     layout = replace(layout, grain=_grain(source, sample, layout))
-    if layout.grain.scan_gap:
-        readings = as_scans(source, readings, layout)
-        sample = Sample.of(source, readings, layout)
+    if layout.grain.scan_gap and not (layout.running and layout.cadence):
+        sample = Sample.of(source, as_scans(source, blanked, layout), layout)
     if layout.running is None:
         layout = replace(layout, running=find_rule(sample, layout))
+    cadence = max(sample.cadence(np.isfinite(sample.lives.time)) or 0, layout.grain.width or 0)
+    return Settled(replace(layout, cadence=layout.cadence or cadence or None), bad_values, tidy.events, appends)
+
+
+def clean(source: Source, readings: str, settled: Settled) -> str:
+    """The query for the clean readings, which is the one given if nothing needs work. Faults go into the books."""
+    layout, events = settled.layout, settled.events
+    readings = blank_sentinels(source, readings, settled.bad_values)
+    if layout.grain.scan_gap:
+        readings = as_scans(source, readings, layout)
     readings = blank_rest(source, readings, layout)
-    readings = blank_frozen(source, readings, layout, appends=appends)
+    readings = blank_frozen(source, readings, layout, appends=settled.appends)
     # A new part leaves its machine's meter running.
     count_meter_faults(source, readings, layout, events.filter(part="") if layout.by_part else events)
 
@@ -57,8 +78,7 @@ def prepare(
     take_stock(source, readings, watched, has_own_rates=layout.grain.has_own_rates)
     if layout.grain.width:
         readings = as_stretches(source, readings, layout, events)
-    cadence = max(sample.cadence(np.isfinite(sample.lives.time)) or 0, layout.grain.width or 0)
-    return readings, replace(layout, cadence=layout.cadence or cadence or None)
+    return entries_and_exits(source, readings) if layout.shape.is_lifetimes else readings
 
 
 def _grain(source: Source, sample: Sample, layout: Layout) -> Grain:

@@ -1,6 +1,13 @@
-"""Takes a source in: to its shape, its roles, its rows, and then to clean readings."""
+"""The reader: from a source to clean readings, in one shard or in several.
 
-import shutil
+1. The source is given its shape and its roles, and its rows are parsed. Those that cannot be used are rejected.
+2. Whatever must be judged from all the rows is settled: the sentinels, the grain and the rule for running.
+3. Each shard of units is cleaned by itself, on a worker if there is one. It judges nothing but its own units.
+4. The shards' accounts are joined, and the events and the log are held against all the readings.
+
+So the number of shards changes no reading and no account.
+"""
+
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,24 +16,27 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife.config.input import InputOptions
+from fleetlife.database import parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.files import SourceFile
 from fleetlife.intake.formats.opening import with_source
-from fleetlife.intake.formats.source import Source, scan
+from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import Ledger, close_books, open_books
 from fleetlife.intake.names import listing, suggests_censoring
-from fleetlife.intake.preparation import prepare
+from fleetlife.intake.preparation import settle
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.rows.direct import AS_WRITTEN, ReadingsFile
 from fleetlife.intake.rows.rejects import Sifted
-from fleetlife.intake.rows.tidy import tidy_rows
+from fleetlife.intake.rows.tidy import Tidy, tidy_rows
 from fleetlife.intake.rows.totals import reject_totals
-from fleetlife.intake.shapes.lifetimes import entries_and_exits
 from fleetlife.intake.shapes.reshape import reshape
+from fleetlife.intake.shards import Cleaning, Sharding, clean_shard, joined_notes, rows_of, unit_ranges, write_readings
 from fleetlife.intake.side_tables.events import counted_once, repeat_window
 from fleetlife.intake.side_tables.logs import with_logs, without_logs
 
-AS_WRITTEN = "from {}"
+# A few examples make the point of a note, and more would bury it.
+_LOOK_ALIKES_SHOWN, _COLUMNS_SHOWN = 3, 6
 
 
 @dataclass(frozen=True)
@@ -41,26 +51,12 @@ class Intake:
     files: tuple[SourceFile, ...]
     notes: tuple[str, ...]
     read_as: tuple[dict[str, str], ...] = ()
-    # The query that gives the readings, with `{}` for the scan of the written file.
+    # The query that gives the readings, with `{}` for the scan of the written files.
     view: str = AS_WRITTEN
     # unit_id, time and kind, from the tables that the options name.
     events: pl.DataFrame = field(default_factory=pl.DataFrame)
-
-
-@dataclass(frozen=True)
-class Cleaned:
-    """`file` lies in the source's scratch folder, or is the source's own if it needs a `view`."""
-
-    file: Path
-    view: str
-    # With what was learned from these rows.
-    layout: Layout
-    events: pl.DataFrame
-    sifted: Sifted
-
-    @property
-    def readings(self) -> str:
-        return f"({self.view.format(scan(self.file))})"
+    # The files of the shards after the first.
+    further_shards: tuple[Path, ...] = ()
 
 
 def take_in(
@@ -72,47 +68,60 @@ def take_in(
     may_copy: bool = False,
     ledger: Ledger | None = None,
     earlier: Ledger | None = None,
+    sharding: Sharding | None = None,
 ) -> Intake:
-    """Writes the readings to one Parquet file, which appears whole or not at all.
+    """Writes the readings to a Parquet file, which appears whole or not at all. Further shards go beside it.
 
     Its columns are `stored_columns`, so that no name of the user's reaches SQL or Jinja. With a `layout`, columns
     are matched to it by name; and with `may_copy` too, a clean Parquet file is copied as it is, to be read through
     `Intake.view`. The faults that were found go to `ledger`, added to those of the `earlier` nights if these rows
-    continue them.
+    continue them. Such a night is one shard, as is any source without `sharding`.
     """
+    is_first, sharding = layout is None, None if earlier else sharding
+
+    def read(source: Source) -> Intake:
+        with ThreadPoolExecutor(1) as pool:
+            fingerprints = pool.map(source.fetched.fingerprint, source.files)
+            survey, tidy = _tidy(source, layout, may_copy=may_copy)
+            settled = settle(survey, tidy, is_first=is_first, appends=earlier is not None)
+
+            account = ledger or Ledger(source.scratch)
+            cleaning = Cleaning(source.options, settled, tidy.draft, source.scratch.absolute(), account.origin, earlier)
+            ranges, each = unit_ranges(source, tidy.readings, sharding), sharding.on_workers if sharding else map
+            shards = list(each(partial(clean_shard, cleaning), [rows_of(tidy.readings, units) for units in ranges]))
+
+            source.notes += joined_notes(source.title, shards)
+            open_books(source, earlier)
+            files = {units: shard.file for units, shard in zip(ranges, shards, strict=True)}
+            written, found, events = _with_side_tables(source, files, settled.layout, tidy.events, is_first=is_first)
+            close_books(source, [shard.ledger for shard in shards], account)
+            units = pl.concat(shard.units for shard in shards)
+            _note_look_alikes(source, units)
+            _note_decisions(source, found, tidy.sifted, is_first=is_first)
+
+        further = tuple(destination.with_stem(f"{destination.stem}-{number}") for number in range(1, len(written)))
+        intake = Intake(
+            layout=_with_outcome(layout, found) if layout else found,
+            rows=int(units["rows"].sum()),
+            units=len(units),
+            duplicate_rows=tidy.sifted.duplicate_rows,
+            rejected=tidy.sifted.rejected,
+            files=tuple(fingerprints),
+            notes=tuple(map(source.shown, source.notes)),
+            read_as=tuple({"file": source.shown(table.title), **table.details} for table in source.tables),
+            view=written[0].view,
+            events=events,
+            further_shards=further,
+        )
+        for file, place in zip(written, (destination, *further), strict=True):
+            file.path.replace(place)
+        return intake
 
     destination.parent.mkdir(parents=True, exist_ok=True)
-    work = partial(
-        take_source, destination=destination, known=layout, may_copy=may_copy, ledger=ledger, earlier=earlier
-    )
-    return with_source(path, options, work, beside=destination.parent)
+    return with_source(path, options, read, beside=destination.parent)
 
 
-def take_source(
-    source: Source,
-    destination: Path,
-    known: Layout | None,
-    *,
-    may_copy: bool,
-    ledger: Ledger | None,
-    earlier: Ledger | None,
-) -> Intake:
-    """`take_in`, for a source that is open."""
-    with ThreadPoolExecutor(1) as pool:
-        files = pool.map(source.fetched.fingerprint, source.files)
-        open_books(source, earlier)
-        cleaned = clean(source, known, may_copy=may_copy, appends=earlier is not None)
-        if cleaned.view != AS_WRITTEN:
-            cleaned = replace(cleaned, file=shutil.copyfile(cleaned.file, source.scratch / "readings.parquet"))
-        count_units(source, cleaned.readings)
-        if ledger:
-            close_books(source, ledger, earlier)
-        intake = account_for(source, known, cleaned, tuple(files))
-    cleaned.file.replace(destination)
-    return intake
-
-
-def clean(source: Source, known: Layout | None, *, may_copy: bool, appends: bool) -> Cleaned:
+def _tidy(source: Source, known: Layout | None, *, may_copy: bool) -> tuple[Survey, Tidy]:
     reject_totals(source)
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
@@ -122,52 +131,37 @@ def clean(source: Source, known: Layout | None, *, may_copy: bool, appends: bool
     tidy = tidy_rows(survey, shape, sensors, may_copy=may_copy)
     if not source.query(f"select 1 from {tidy.readings} limit 1"):
         _refuse_empty(source)
+    return survey, tidy
 
-    readings, layout = prepare(survey, tidy.readings, tidy.layout, tidy.events, is_first=not known, appends=appends)
-    if shape.is_lifetimes:
-        readings = entries_and_exits(source, readings)
+
+def _with_side_tables(
+    source: Source, shards: dict[str | None, ReadingsFile], layout: Layout, events: pl.DataFrame, *, is_first: bool
+) -> tuple[list[ReadingsFile], Layout, pl.DataFrame]:
+    """Counts each failure once, and adds the log's signals to the file of each range of units."""
+    files = list(shards.values())
+    readings = f"({files[0].view.format(parquet(*(file.path for file in files)))})"
     if layout.repeat_window is None:
-        layout = replace(layout, repeat_window=repeat_window(source, readings, layout, tidy.events))
-    events = counted_once(source, tidy.events, layout)
-    readings, layout = with_logs(source, readings, layout, is_first=not known)
-
-    if readings == tidy.readings and tidy.file:
-        return Cleaned(tidy.file, tidy.view or AS_WRITTEN, layout, events, tidy.sifted)
-    source.write(f"from {readings}", file := source.scratch / "readings.parquet", len(layout.signals) + 5)
-    return Cleaned(file, AS_WRITTEN, layout, events, tidy.sifted)
-
-
-def count_units(source: Source, readings: str) -> None:
-    """Makes the table `units`."""
-    source.query(f"""
-        create table units as
-        select unit_id, count(*) as n, max(time) as time, arg_max(age, time) as age from {readings} group by unit_id;
-        insert into memory select 'reading', unit_id, '', time, age, null from units;
-    """)
+        layout = replace(layout, repeat_window=repeat_window(source, readings, layout, events))
+    events = counted_once(source, events, layout)
+    logged, layout = with_logs(source, readings, layout, is_first=is_first)
+    if logged != readings:
+        files = [
+            write_readings(source.db, rows_of(logged, units), source.scratch / f"logged-{number}.parquet")
+            for number, units in enumerate(shards)
+        ]
+    return files, layout, events
 
 
-def account_for(source: Source, known: Layout | None, cleaned: Cleaned, files: tuple[SourceFile, ...]) -> Intake:
-    [(rows, units)] = source.query("select sum(n), count(*) from units")
-    # A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened.
-    for (alike,) in source.query("""
+def _note_look_alikes(source: Source, units: pl.DataFrame) -> None:
+    """A spreadsheet drops leading zeros, which splits one unit in two. Only the user knows whether that happened."""
+    source.db.register("units", units.to_arrow())
+    for (alike,) in source.query(f"""
         with keyed as (select unit_id, ltrim(lower(replace(unit_id, ' ', '')), '0') as key from units)
         select list(unit_id order by unit_id) from keyed
-        where key in (select key from keyed group by key having count(*) > 1) group by key order by 1 limit 3
+        where key in (select key from keyed group by key having count(*) > 1)
+        group by key order by 1 limit {_LOOK_ALIKES_SHOWN}
     """):
-        source.notes.append(f"{source.title}: {listing(alike)} look alike, and count as different units.")
-    _note_decisions(source, cleaned.layout, cleaned.sifted, is_first=not known)
-    return Intake(
-        _with_outcome(known, cleaned.layout) if known else cleaned.layout,
-        rows,
-        units,
-        cleaned.sifted.duplicate_rows,
-        cleaned.sifted.rejected,
-        files,
-        tuple(map(source.shown, source.notes)),
-        tuple({"file": source.shown(table.title), **table.details} for table in source.tables),
-        cleaned.view,
-        cleaned.events,
-    )
+        source.note(f"{listing(alike)} look alike, and count as different units")
 
 
 def _with_outcome(known: Layout, layout: Layout) -> Layout:
@@ -190,7 +184,7 @@ def _note_decisions(source: Source, layout: Layout, sifted: Sifted, *, is_first:
     by_reason: dict[str, list[str]] = {}
     for name, reason in layout.ignored.items():
         by_reason.setdefault(reason, []).append(name)
-    notes = [f"left out {listing(names, 6)} ({reason})" for reason, names in by_reason.items()]
+    notes = [f"left out {listing(names, _COLUMNS_SHOWN)} ({reason})" for reason, names in by_reason.items()]
     if is_first and layout.failure_column and source.options.failure_column is None:
         notes.append(f"took {layout.failure_column!r} for the failure column; --ignore leaves it out")
     if is_first and suggests_censoring(layout.failure_column or "") and not layout.failure_values:

@@ -11,12 +11,13 @@ import duckdb
 
 from fleetlife.address import as_place
 from fleetlife.config.input import InputOptions
-from fleetlife.intake.foresight import foresee
 from fleetlife.intake.formats.source import scan
 from fleetlife.intake.ledger import PROBLEMS, Ledger
+from fleetlife.intake.preflight import refusals_and_cautions
 from fleetlife.intake.readings import take_in
 
-_REJECTED_SHOWN = 20
+# A screenful of rejected rows, or of signals with bad cells, and lines that fit a wide terminal.
+_MOST_SHOWN, _LINE_WIDTH = 20, 110
 
 
 def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
@@ -27,7 +28,7 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         intake = take_in(path, options, file, ledger=ledger)
         with duckdb.connect(config={"temp_directory": folder}) as db:
             quality = _quality(db, ledger)
-            refusals, cautions = foresee(db, scan(file), intake, options)
+            refusals, cautions = refusals_and_cautions(db, scan(file), intake, options)
     layout = intake.layout
     return {
         "path": str(path),
@@ -60,7 +61,7 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "ignored_reasons": dict(layout.ignored),
         "duplicate_rows": intake.duplicate_rows,
         "rejected_rows": intake.rejected.height,
-        "first_rejected": intake.rejected.head(_REJECTED_SHOWN).to_dicts(),
+        "first_rejected": intake.rejected.head(_MOST_SHOWN).to_dicts(),
         "files": [asdict(file) for file in intake.files],
         "read_as": list(intake.read_as),
         "notes": list(intake.notes),
@@ -99,10 +100,7 @@ def describe(report: dict[str, Any]) -> str:
         ("attributes", ", ".join(report["attributes"])),
         *(("fails at", _limit(band)) for band in report["limits"]),
         *(("ignored", f"{', '.join(names)}: {reason}") for reason, names in by_reason.items()),
-        *(
-            ("cells", f"{name}: {_counted(counts)}")
-            for name, counts in list(report["quality"].items())[:_REJECTED_SHOWN]
-        ),
+        *(("cells", f"{name}: {_counted(counts)}") for name, counts in list(report["quality"].items())[:_MOST_SHOWN]),
         *(("rejected", f"{row['file']}, line {row['line']}, {row['reason']}") for row in report["first_rejected"]),
         *(
             ("note", note.removeprefix(f"{report['path']}: "))
@@ -116,7 +114,7 @@ def describe(report: dict[str, Any]) -> str:
         if text:
             lines += textwrap.wrap(
                 text,
-                110,
+                _LINE_WIDTH,
                 initial_indent=f"  {label:<12}",
                 subsequent_indent=" " * 14,
                 break_long_words=False,

@@ -3,28 +3,24 @@
 import re
 import shutil
 import tempfile
+from contextlib import ExitStack
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 
 from fleetlife import intake
 from fleetlife.config import Config
-from fleetlife.database import parquet, write_parquet
+from fleetlife.database import parquet
 from fleetlife.engine.cluster import open_cluster
 from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
 from fleetlife.intake import Intake, Layout
 from fleetlife.intake.formats.fetching import source_files
-from fleetlife.intake.formats.opening import with_source
-from fleetlife.intake.formats.source import Source
-from fleetlife.intake.in_shards.reading import Spread, read_in_shards
 from fleetlife.intake.ledger import Ledger
 from fleetlife.intake.names import listing
-from fleetlife.intake.readings import take_source
+from fleetlife.intake.shards import Sharding
 from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
-from fleetlife.warehouse.sharding import TakenInShards
 
 KNOWN_UNITS, LEDGER = "unit_attributes.parquet", "ledger"
 EVENT_TABLES = ("events", "failures", "replacements")
@@ -32,48 +28,41 @@ EVENT_TABLES = ("events", "failures", "replacements")
 
 def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     """Read the "history" or the "fleet". Without a `layout`, the roles of its columns are inferred."""
-    config, work = _options_for(run, origin), run.warehouse.work
-    path, ledger = getattr(config, origin), Ledger(work / f"{origin}-ledger", origin)
-
-    def read(options: Config) -> tuple[Intake, Taken]:
-        return with_source(path, options, partial(_read, run, ledger, layout), beside=work)
-
+    config, folder = _options_for(run, origin), Path(tempfile.mkdtemp(dir=run.warehouse.work))
+    path, file, ledger = getattr(config, origin), folder / "readings.parquet", Ledger(folder / LEDGER, origin)
     with run.progress.stage(f"read {origin}"):
         try:
-            found, taken = read(config)
+            found = _read(run, config, layout, file, ledger)
         except InputError as error:
             # The column may be the fleet's alone, beside a history of lives that all failed.
             if not (origin == "history" and config.fleet and re.search("which --failure-\\w+ names", str(error))):
                 raise
-            found, taken = read(replace(config, failure_column=None, failure_value=()))
-    if origin == "fleet" and config.failure_column and not taken.layout.failure_column:
+            found = _read(run, replace(config, failure_column=None, failure_value=()), layout, file, ledger)
+    if origin == "fleet" and config.failure_column and not found.layout.failure_column:
         raise InputError(f"{path} has no column {config.failure_column!r}. Check --failure-column.")
-    if run.config.units and taken.layout.joined_attributes:
+    if run.config.units and found.layout.joined_attributes:
         record_input(run, "units", run.config.units)
         run.write(intake.read_unit_attributes(run.config.units, config), run.state / KNOWN_UNITS)
     _account(run, origin, config, found)
-    _publish_quality(run, origin, ledger)
+    others = f"from data_quality where origin != '{origin}'"
+    run.rewrite("data_quality", f"{others} union all by name from {parquet(ledger.quality)}")
     if origin == "fleet":
         shutil.rmtree(run.state / LEDGER, ignore_errors=True)
         ledger.folder.replace(run.state / LEDGER)
-    return taken
+    return Taken(file, found.rows, found.layout, found.events, found.view, found.further_shards)
 
 
-def _read(run: Run, ledger: Ledger, layout: Layout | None, source: Source) -> tuple[Intake, Taken]:
-    """A large snapshot of the fleet is read in shards, if its files allow. All else is read here, into one file."""
-    config, is_fleet = run.config, ledger.origin == "fleet"
-    folder = Path(tempfile.mkdtemp(dir=run.warehouse.work))
-    if is_fleet and layout and not config.append:
-        with open_cluster(config) as cluster:
-            spread = Spread(cluster.map, folder / "dealt", config.shard_rows, cluster.workers, cluster.map_untimed)
-            shards = read_in_shards(source, layout, spread, ledger)
-        taken = shards and TakenInShards.gather(shards, folder / "shards")
-        shutil.rmtree(spread.folder, ignore_errors=True)
-        if shards and taken:
-            return shards.intake, taken
-    earlier = Ledger(run.state / LEDGER) if is_fleet and config.append and (run.state / LEDGER).exists() else None
-    found = take_source(source, folder / "readings.parquet", layout, may_copy=True, ledger=ledger, earlier=earlier)
-    return found, Taken(folder / "readings.parquet", found.rows, found.layout, found.events, found.view)
+def _read(run: Run, config: Config, layout: Layout | None, file: Path, ledger: Ledger) -> Intake:
+    """The fleet is read in the shards in which it will be scored. A history is one shard."""
+    path, earlier, sharding = getattr(config, ledger.origin), None, None
+    with ExitStack() as stack:
+        if ledger.origin == "fleet":
+            cluster = stack.enter_context(open_cluster(config))
+            sharding = Sharding(config.shard_rows, cluster.workers, cluster.map)
+            earlier = Ledger(run.state / LEDGER) if config.append and (run.state / LEDGER).exists() else None
+        return intake.take_in(
+            path, config, file, layout, may_copy=True, ledger=ledger, earlier=earlier, sharding=sharding
+        )
 
 
 def watch_fleet(run: Run, layout: Layout, readings: str) -> Watch:
@@ -109,13 +98,6 @@ def _account(run: Run, origin: str, config: Config, taken: Intake) -> None:
         "duplicate_rows": taken.duplicate_rows,
         "rejected_rows": len(taken.rejected),
     }
-
-
-def _publish_quality(run: Run, origin: str, ledger: Ledger) -> None:
-    """It has a row for each unit and signal, which may be too many to hold in memory."""
-    others = run.warehouse.work / "other-quality.parquet"
-    write_parquet(run.connection, f"from {parquet(run.path_of('data_quality'))} where origin != '{origin}'", others)
-    run.merge("data_quality", [others, ledger.quality])
 
 
 def record_input(run: Run, role: str, path: str | Path) -> None:

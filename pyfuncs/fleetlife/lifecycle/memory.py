@@ -1,15 +1,9 @@
 """Keeps each run's forecasts, and scores them once their units have failed."""
 
-from collections.abc import Iterator
-from datetime import datetime
-from pathlib import Path
-
 import polars as pl
-import pyarrow.parquet as pq
 
 from fleetlife.catalogue import published_tables
-from fleetlife.database import literal, parquet, write_parquet
-from fleetlife.splicing import RowGroup, row_groups, splice
+from fleetlife.database import literal, parquet
 from fleetlife.warehouse.run import Run
 
 # What makes two runs' forecasts the same.
@@ -17,25 +11,21 @@ _SUBSTANCE = "unit_id, last_reading_time, model_version, status, rul_p50::float,
 
 
 def remember_forecasts(run: Run) -> None:
-    """Add tonight's to `rul_history`, in place of the last run's if the same. Earlier runs are copied as bytes."""
-    path, tonight = run.path_of("rul_history"), run.warehouse.work / "tonights-history.parquet"
-    past, forecasts = parquet(path), parquet(run.path_of("rul_forecasts"))
+    """Add tonight's to `rul_history`, in place of the last run's if the same."""
+    past, forecasts = parquet(run.path_of("rul_history")), parquet(run.path_of("rul_forecasts"))
     columns = (
         f"{literal(f'{run.moment:%Y-%m-%d %H:%M:%S.%f}') if column.name == 'run_at' else column.name}"
         f"::{column.data_type} as {column.name}"
         for column in published_tables()["rul_history"].columns
     )
-    write_parquet(run.connection, f"select {', '.join(columns)} from {forecasts}", tonight)
-
     runs = [moment for (moment,) in run.connection.sql(f"select distinct run_at from {past} order by 1").fetchall()]
     last = f"select {_SUBSTANCE} from {past} where run_at = {literal(str(runs[-1]))}" if runs else None
     if last and _are_the_same(run, last, f"select {_SUBSTANCE} from {forecasts}"):
         runs.pop()
     kept = runs[max(len(runs) - run.config.keep_runs + 1, 0) :]
-    if kept:
-        splice([*_groups_between(run, path, kept[0], kept[-1]), *row_groups(tonight)], path)
-    else:
-        run.link("rul_history", tonight)
+    is_kept = f"run_at between {literal(str(kept[0]))} and {literal(str(kept[-1]))}" if kept else "false"
+    tonight = f"select {', '.join(columns)} from {forecasts}"
+    run.rewrite("rul_history", f"from {past} where {is_kept} union all by name {tonight}")
 
 
 def _are_the_same(run: Run, *queries: str) -> bool:
@@ -44,23 +34,6 @@ def _are_the_same(run: Run, *queries: str) -> bool:
         run.connection.sql(f"select count(*), sum(hash(own)) from ({query}) as own").fetchall() for query in queries
     )
     return next(sums) == next(sums)
-
-
-def _groups_between(run: Run, path: Path, first: datetime, last: datetime) -> Iterator[RowGroup]:
-    """Each is of one run, unless an earlier release wrote it. Then its rows in this span are written again."""
-    described, start = pq.read_metadata(path), 0
-    is_kept = f"run_at between {literal(str(first))} and {literal(str(last))}"
-    column = described.schema.names.index("run_at")
-    for group in row_groups(path):
-        span = described.row_group(group.number).column(column).statistics
-        if span and first <= span.min and span.max <= last:
-            yield group
-        elif not (span and (span.max < first or last < span.min)):
-            own = run.warehouse.work / f"earlier-history-{group.number}.parquet"
-            rows = f"file_row_number >= {start} and file_row_number < {start + group.rows}"
-            write_parquet(run.connection, f"from {parquet(path)} where {rows} and {is_kept}", own)
-            yield from row_groups(own)
-        start += group.rows
 
 
 def fleet_since(run: Run) -> str:

@@ -1,8 +1,8 @@
 """The fleet's readings in the warehouse, in shards of whole units, with what each shard carries overnight.
 
 state/fleet/fleet.json, events.parquet
-state/fleet/places.parquet                  each unit's shard, if the snapshot was read in shards; others go by a hash
-state/fleet/<shard>/readings-<n>.parquet    a snapshot, then a file for each appended night
+state/fleet/places.parquet                  the shard of each unit of the snapshot; those that came later go by a hash
+state/fleet/<shard>/readings-<n>.parquet    a file for each appended night, or for several that were merged
 state/fleet/<shard>/readings-0.parquet      a snapshot as it was taken in, read through fleet.json's `view`
 state/fleet/<shard>/carried/                the last scoring's work
 """
@@ -15,10 +15,11 @@ from typing import Any
 
 import polars as pl
 
-from fleetlife.database import parquet, rewrite_parquet
+from fleetlife.database import parquet, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
-from fleetlife.intake.in_shards.placing import least_rows_of_a_unit
+from fleetlife.intake.rows.direct import AS_WRITTEN
+from fleetlife.intake.shards import write_readings
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
 from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
@@ -26,9 +27,12 @@ from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records, Taken, stored_events
 from fleetlife.warehouse.run import Run
-from fleetlife.warehouse.sharding import AS_TAKEN, PLACES, TakenInShards, deal, readings_in
 
+AS_TAKEN, PLACES = "readings-0.parquet", "places.parquet"
+# Each file costs every scan a little, so a shard's nights are merged about once a month.
 MOST_NIGHT_FILES = 30
+# So many stored readings are plenty to tell whether a snapshot's ids mean other machines.
+READINGS_COMPARED = 10_000
 
 
 class FleetStore:
@@ -85,9 +89,10 @@ class FleetStore:
         """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
         if not self.is_comparable(snapshot.layout):
             return False
+        stored = project(self.records().readings, self.layout, snapshot.layout)
         verdict = self._connection.sql(f"""
             select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
-            from (from ({project(self.records().readings, self.layout, snapshot.layout)}) limit 10000) as past
+            from (from ({stored}) limit {READINGS_COMPARED}) as past
             join ({snapshot.readings}) as present using (unit_id, time)
         """)
         return bool(verdict.fetchall()[0][0])
@@ -95,21 +100,20 @@ class FleetStore:
     def replace(self, snapshot: Taken, fewest_shards: int) -> None:
         if self.rows and len(self.events) and snapshot.events.is_empty():
             self._run.progress.note("The last snapshot came with --events and this one does not, so none apply.")
-        units = self._run.manifest["counts"]["fleet"]["units"]
         shutil.rmtree(self._folder, ignore_errors=True)
-        least_rows = units * least_rows_of_a_unit(self._run.config.shard_rows)
-        shards = self._shards_for(max(snapshot.rows, least_rows), fewest_shards)
+        files = [snapshot.file, *snapshot.further_shards]
+        shards = max(len(files), fewest_shards)
         self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
         self._facts |= {"layout": snapshot.layout.to_dict(), "source": str(self._run.config.fleet)}
-        if isinstance(snapshot, TakenInShards):
-            self._facts["shards"] = snapshot.shards
-            snapshot.file.replace(self._folder)
-        elif shards == 1:
-            self._shard_folders()[0].mkdir(parents=True)
-            snapshot.file.replace(self._shard_folders()[0] / AS_TAKEN)
-        else:
-            self._spread(snapshot.readings)
-            snapshot.file.unlink()
+        if shards > 1:
+            places = (
+                f"select distinct unit_id, {number} as shard from ({snapshot.view.format(parquet(file))})"
+                for number, file in enumerate(files)
+            )
+            write_parquet(self._connection, " union all ".join(places), self._folder / PLACES)
+        for file, shard in zip(files, self._shard_folders(), strict=False):
+            shard.mkdir(parents=True)
+            file.replace(shard / AS_TAKEN)
         self._save(snapshot.events)
 
     def append(self, night: Taken, fewest_shards: int) -> None:
@@ -127,9 +131,11 @@ class FleetStore:
             self._merge(shard, added.get(shard))
         events = pl.concat([self.events, new_events])
         self._save(events)
-        if max(self._shards_for(self.rows, 1) // 2, fewest_shards) > self._facts["shards"]:
+        needed = math.ceil(self.rows / self._run.config.shard_rows)
+        # Dealing the fleet out again rewrites it and loses what was carried, so that waits until it has doubled.
+        if max(needed // 2, fewest_shards) > self._facts["shards"]:
             old = self._folder.replace(self._run.warehouse.work / "outgrown")
-            self._facts |= {"shards": self._shards_for(self.rows, fewest_shards), "carried_for": None}
+            self._facts |= {"shards": max(needed, fewest_shards), "carried_for": None}
             self._spread(self._readings(list(old.glob("*/readings-*.parquet"))))
             self._save(events)
 
@@ -182,19 +188,31 @@ class FleetStore:
                 file.unlink()
 
     def _spread(self, readings: str) -> dict[Path, Path]:
-        """Write the rows of a query into one new file in each shard that gets any."""
+        """Write the rows of a query into one new file in each shard that gets any.
 
-        def next_file(number: int) -> Path:
-            shard = self._shard_folders()[number]
+        A unit goes where it was placed, and else by a hash. That is MD5, so a unit's shard outlives any upgrade.
+        """
+        places = self._folder / PLACES
+        placed = parquet(places) if places.exists() else "(select '' as unit_id, 0 as shard limit 0)"
+        self._connection.execute(f"""
+            create or replace temp table unit_shards as
+            select unit_id, coalesce(placed.shard, md5_number_upper(unit_id) % {self._facts["shards"]})::int as shard
+            from (select distinct unit_id from ({readings})) left join {placed} as placed using (unit_id)
+        """)
+        added = {}
+        for (number,) in self._connection.sql("select distinct shard from unit_shards").fetchall():
+            shard = self._folder / str(number)
             shard.mkdir(parents=True, exist_ok=True)
-            serial = 1 + max(map(_serial, _files(shard)), default=0)
-            return shard / f"readings-{serial}.parquet"
-
-        dealt = deal(self._connection, readings, self._facts["shards"], self._folder / PLACES, next_file)
-        return {file.parent: file for file in dealt}
+            added[shard] = shard / f"readings-{1 + max(map(_serial, _files(shard)), default=0)}.parquet"
+            own = f"(from ({readings}) semi join (from unit_shards where shard = {number}) using (unit_id))"
+            write_readings(self._connection, own, added[shard])
+        return added
 
     def _readings(self, files: list[Path]) -> str:
-        return readings_in(files, self._facts.get("view", ""))
+        by_view: dict[str, list[Path]] = {}
+        for file in files:
+            by_view.setdefault(self._facts["view"] if file.name == AS_TAKEN else AS_WRITTEN, []).append(file)
+        return " union all ".join(view.format(parquet(*own)) for view, own in by_view.items())
 
     def _save(self, events: pl.DataFrame) -> None:
         self._run.write(events, self._folder / "events.parquet")
@@ -203,9 +221,6 @@ class FleetStore:
 
     def _shard_folders(self) -> list[Path]:
         return [self._folder / str(number) for number in range(self._facts["shards"])]
-
-    def _shards_for(self, rows: int, fewest: int) -> int:
-        return max(math.ceil(rows / self._run.config.shard_rows), fewest)
 
     def _resumes(self, shard: Path, model: StoredModel) -> bool:
         return shard in self._resumable and self._facts["carried_for"] == self._carry_key(model)

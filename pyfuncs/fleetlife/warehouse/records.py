@@ -48,20 +48,21 @@ class Records:
 
 @dataclass(frozen=True)
 class Taken:
-    """Tonight's readings of one origin, in a file of the work folder."""
+    """Tonight's readings of one origin, in the work folder: a file, and one more for each further shard."""
 
     file: Path
     rows: int
     layout: Layout
     events: pl.DataFrame
     view: str
+    further_shards: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", with_parts(self.events))
 
     @property
     def readings(self) -> str:
-        return self.view.format(parquet(self.file))
+        return self.view.format(parquet(self.file, *self.further_shards))
 
     @property
     def records(self) -> Records:

@@ -17,7 +17,6 @@ from fleetlife.config import Config
 from fleetlife.database import connect, identifier, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.progress import Progress
-from fleetlife.splicing import row_groups, splice
 from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.publication import PublishedDatabase
@@ -81,10 +80,11 @@ class Run:
 
     def merge(self, table: str, files: Sequence[Path]) -> None:
         """Publish the rows of all these files."""
-        if len(files) > 1 and (groups := [group for file in files for group in row_groups(file)]):
-            splice(groups, self.path_of(table))
-        else:
+        if len(files) == 1:
             self.link(table, files[0])
+        else:
+            rows = " union all by name ".join(f"from {parquet(file)}" for file in files)
+            write_parquet(self.connection, rows, self.path_of(table))
 
     def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
         """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""

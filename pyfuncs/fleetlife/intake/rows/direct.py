@@ -1,6 +1,9 @@
 """Spares a clean Parquet file from being decoded and written again, which takes ten times as long as to scan it."""
 
 import math
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
 
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import scan
@@ -10,11 +13,25 @@ from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.overview import extremes
 from fleetlife.intake.rows.parsing import parsed_columns
 
+AS_WRITTEN = "from {}"
 
-def direct_view(survey: Survey, layout: Layout) -> str | None:
-    """A query that gives the readings from the source's own file, with `{}` for its scan; None if a cell needs work.
 
-    Columns are taken by position, so the query holds none of the user's text.
+@dataclass(frozen=True)
+class ReadingsFile:
+    """A Parquet file, and the query that gives its readings, with `{}` for its scan."""
+
+    path: Path
+    view: str = AS_WRITTEN
+
+    @property
+    def readings(self) -> str:
+        return f"({self.view.format(scan(self.path))})"
+
+
+def direct_copy(survey: Survey, layout: Layout) -> ReadingsFile | None:
+    """A copy of the source's own file, with a view that gives the readings; None if a cell needs work.
+
+    Columns are taken by position, so the view holds none of the user's text.
     """
     source = survey.source
     table = source.tables[0]
@@ -58,8 +75,9 @@ def direct_view(survey: Survey, layout: Layout) -> str | None:
     """)
     if are_tidy is False:
         return None
-    ends = extremes(source, f"({view.format(scan(table.paths[0]))})", layout)
-    return view if all(math.isfinite(end) for pair in ends.values() for end in pair) else None
+    copy = ReadingsFile(shutil.copyfile(table.paths[0], source.scratch / "copy.parquet"), view)
+    ends = extremes(source, copy.readings, layout)
+    return copy if all(math.isfinite(end) for pair in ends.values() for end in pair) else None
 
 
 def _days(survey: Survey, layout: Layout) -> str | None:

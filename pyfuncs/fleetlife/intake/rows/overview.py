@@ -1,4 +1,4 @@
-"""One pass that tells the searches for bad values where to look. Clean readings need no other."""
+"""Two quick passes that tell the searches for bad values where to look. Clean readings need no other."""
 
 import hashlib
 from collections.abc import Iterator
@@ -13,18 +13,27 @@ from fleetlife.intake.layout import Layout, numeric_columns, signal_columns
 from fleetlife.intake.roles.leaks import Floats
 from fleetlife.intake.rows.walking import Batch, Previous, Rows, walk
 
-_SCHEMA = pl.Schema({"name": pl.String(), "low": pl.Float64(), "high": pl.Float64(), "still_units": pl.List(pl.String)})
+_SCHEMA = pl.Schema({"unit_id": pl.String(), "name": pl.String()})
 
 
 def extremes(source: Source, readings: str, layout: Layout) -> dict[str, tuple[float, float]]:
     """The least and greatest of the time, the age, and each setting and signal that has a value. NaN is greatest."""
-    found = source.query(f"select name, low, high from {_overview(source, readings, layout)}")
-    return {column: (low, high) for column, low, high in found}
+    columns = ["time", "age", *numeric_columns(layout)]
+    # Of a bare column, DuckDB would give the statistics of its Parquet file, which may leave NaN out.
+    ends = ", ".join(f"[min({column} + 0.0), max({column} + 0.0)]" for column in columns)
+    query = f"select [{ends}] from {readings}"
+    # The same readings are scanned only once.
+    table = f"extremes_{hashlib.sha256(query.encode()).hexdigest()}"
+    [(found,)] = source.query(f"create table if not exists {table} as {query}; from {table}")
+    return {column: (low, high) for column, (low, high) in zip(columns, found, strict=True) if high is not None}
 
 
 def still_signals(source: Source, readings: str, layout: Layout) -> str:
     """A query for each `unit_id` and column `name` with half the streak of equal values that would make it frozen."""
-    return f"select unnest(still_units) as unit_id, name from {_overview(source, readings, layout)}"
+    lengths = freeze_lengths(layout)
+    found = walk(source.db, readings, list(lengths), partial(_find_still, lengths))
+    source.db.register("still_signals", found.to_arrow())
+    return "from still_signals"
 
 
 def freeze_lengths(layout: Layout) -> dict[str, int]:
@@ -33,36 +42,15 @@ def freeze_lengths(layout: Layout) -> dict[str, int]:
     return {column: habit.frozen_after for column, habit in habits.items() if habit and habit.frozen_after}
 
 
-def _overview(source: Source, readings: str, layout: Layout) -> str:
-    """The name of its table, which is made once for the same readings."""
-    columns, lengths = ["age", *numeric_columns(layout)], freeze_lengths(layout)
-    table = f"overview_{hashlib.sha256(repr((readings, columns, lengths)).encode()).hexdigest()[:16]}"
-    if not source.query(f"select 1 from duckdb_tables() where table_name = '{table}'"):
-        found = walk(source.db, readings, columns, partial(_look, ["time", *columns], lengths))
-        source.db.from_arrow(found.to_arrow()).create(table)
-    return table
-
-
-def _look(columns: list[str], lengths: dict[str, int], batches: Iterator[Batch]) -> pl.DataFrame:
-    lows, highs = ({column: list[float]() for column in columns} for _ in range(2))
+def _find_still(lengths: dict[str, int], batches: Iterator[Batch]) -> pl.DataFrame:
     stills = {column: _Stillness(length // 2) for column, length in lengths.items()}
     unit_ids: list[str] = []
     for batch in batches:
         unit_ids = batch.unit_ids
-        for column in columns:
-            if (empty := batch.empty_cells(column)) == batch.rows.units.size:
-                continue
-            values = batch.values(column)
-            low, high = np.fmin.reduce(values), values.max()
-            if empty and np.count_nonzero(np.isnan(values)) == empty:
-                high = np.fmax.reduce(values)
-            lows[column].append(low)
-            highs[column].append(high)
-            if column in stills:
-                stills[column].watch(batch.rows, values)
-    named = {column: [unit_ids[unit] for unit in still.units] for column, still in stills.items()}
-    rows = [(c, np.fmin.reduce(lows[c]), np.max(highs[c]), named.get(c, [])) for c in columns if highs[c]]
-    return pl.DataFrame(rows, _SCHEMA, orient="row")
+        for column, still in stills.items():
+            still.watch(batch.rows, batch.values(column))
+    found = [(unit_ids[unit], column) for column, still in stills.items() for unit in still.units]
+    return pl.DataFrame(found, _SCHEMA, orient="row")
 
 
 @dataclass

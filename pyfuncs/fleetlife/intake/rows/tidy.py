@@ -1,12 +1,10 @@
 """From a survey to one row for each unit and time: one pass if the source is clean, and a second if it is not."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.formats.source import scan
 from fleetlife.intake.layout import Layout, Shape, numeric_columns
 from fleetlife.intake.names import listing, suggests_censoring
 from fleetlife.intake.roles.attributes import review_attributes
@@ -15,7 +13,7 @@ from fleetlife.intake.roles.proposal import propose_layout
 from fleetlife.intake.roles.review import review_layout
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.as_of import as_of
-from fleetlife.intake.rows.direct import direct_view
+from fleetlife.intake.rows.direct import ReadingsFile, direct_copy
 from fleetlife.intake.rows.draft import columns_by_name, is_clean, rearranged, write_draft
 from fleetlife.intake.rows.parsing import parsed_columns
 from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
@@ -26,13 +24,13 @@ from fleetlife.intake.side_tables.parts import parts_in, review_parts
 
 @dataclass(frozen=True)
 class Tidy:
+    # A query that names nothing but files of the source's scratch folder, so that a worker can run it.
     readings: str
     layout: Layout
     events: pl.DataFrame
     sifted: Sifted
-    # A file that holds just these readings, if there is one: the user's own, if it is read through a `view`.
-    file: Path | None
-    view: str | None = None
+    # If `readings` is this file's own query, they need not be written again.
+    draft: ReadingsFile
 
 
 def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: bool) -> Tidy:
@@ -44,15 +42,14 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
     drafted = replace(drafted, parts=known.parts if known else parts_in(events))
     if drafted.by_part:
         review_parts(source, drafted, events, is_first=not known)
-    own = source.tables[0].paths[0]
-    view = direct_view(survey, drafted) if known and may_copy and source.options.as_of is None else None
-    if view and is_clean(source, readings := f"({view.format(scan(own))})"):
-        return Tidy(readings, drafted, events, sifted, own, view)
 
     wanted = known.joined_attributes if known else source.options.attributes
     joined = read_joined(source, [name for name in wanted if not survey.find(name)])
-    draft, layout = source.scratch / "draft.parquet", drafted
-    written = write_draft(survey, drafted, draft)
+    draft = direct_copy(survey, drafted) if known and may_copy else None
+    if draft is None:
+        draft = ReadingsFile(source.scratch / "draft.parquet")
+        write_draft(survey, drafted, draft.path)
+    written, layout = draft.readings, drafted
     if known is None:
         seen = as_of(source, written, drafted)
         layout = review_layout(source, seen, drafted, vouched)
@@ -60,14 +57,16 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
     _check_every_file_has_the_columns(survey, layout, strict=known is not None)
     # A rule for running needs a column of its own once the signal that it reads has been left out.
     if is_clean(source, written) and set(parsed_columns(layout)) & {"is_running"} <= set(parsed_columns(drafted)):
-        readings = rearranged(written, drafted, layout)
+        readings = written if known else rearranged(written, drafted, layout)
     else:
-        sifted, readings = sift(survey, layout, draft), written
-    readings = with_joined(source, readings, layout, joined)
+        sifted, readings = sift(survey, layout)
+    if (with_attributes := with_joined(source, readings, layout, joined)) != readings:
+        draft = ReadingsFile(source.scratch / "joined.parquet")
+        source.write(f"from {with_attributes}", draft.path)
+        readings = draft.readings
     if suggests_censoring(layout.failure_column or "") and not shape.is_lifetimes:
         readings = _with_single_failures(readings)
-    readings = as_of(source, readings, layout)
-    return Tidy(readings, layout, events, sifted, draft if readings == written else None)
+    return Tidy(as_of(source, readings, layout), layout, events, sifted, draft)
 
 
 def _with_single_failures(readings: str) -> str:

@@ -8,8 +8,11 @@ from fleetlife.intake.layout import signal_columns
 from fleetlife.intake.names import listing
 from fleetlife.intake.readings import Intake
 
+# A few units are enough to show that the events spell their ids in another way.
+_UNITS_SHOWN = 5
 
-def foresee(
+
+def refusals_and_cautions(
     db: DuckDBPyConnection, readings: str, intake: Intake, options: InputOptions
 ) -> tuple[list[str], list[str]]:
     """Why any run would stop, and what depends on whether this is the history, the fleet or one night of it."""
@@ -48,5 +51,5 @@ def foresee(
         )
     units = db.sql(f"select distinct unit_id from {readings}").pl()
     if len(strangers := intake.events.join(units, on="unit_id", how="anti")["unit_id"].unique().sort()):
-        cautions.append(f"There are events of {listing(strangers, 5)}, which have no readings here.")
+        cautions.append(f"There are events of {listing(strangers, _UNITS_SHOWN)}, which have no readings here.")
     return refusals, cautions

@@ -1,1 +1,0 @@
-"""Takes a large Parquet fleet in as shards of whole units, each read and cleaned by a worker."""
