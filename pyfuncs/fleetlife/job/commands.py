@@ -20,7 +20,7 @@ from fleetlife.lifecycle import forgetting, tuning
 from fleetlife.lifecycle.forgetting import Choice
 from fleetlife.lifecycle.learning import fit_alone
 from fleetlife.lifecycle.recipes import recipe_for
-from fleetlife.lifecycle.store.lives import LifeStore
+from fleetlife.lifecycle.store import LifeStore
 from fleetlife.lifecycle.training_set import learned_records
 from fleetlife.lifecycle.versions import roll_back
 from fleetlife.simulator import simulate

@@ -17,7 +17,7 @@ from fleetlife.lifecycle.live_record import watch
 from fleetlife.lifecycle.live_tests import Departure
 from fleetlife.lifecycle.policy import Action, Arrival, plan_arrival
 from fleetlife.lifecycle.same_fleet import describe_arrival
-from fleetlife.lifecycle.store.lives import IN_USE, Incoming, LifeStore, Standing, stands
+from fleetlife.lifecycle.store import IN_USE, LifeStore, Standing, stands
 from fleetlife.lifecycle.tuning import tuned_chain
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import past_lives, tells_failures
@@ -73,8 +73,7 @@ def record_outcomes(run: Run, model: StoredModel, store: LifeStore, fleet: Fleet
 
 def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool = False) -> pl.DataFrame:
     """Returns the entry of each of its units."""
-    incoming = Incoming(past_lives(run, history), history.layout, "history", str(run.config.history))
-    held = store.offer(incoming, as_given=as_given)
+    held = store.offer(past_lives(run, history), history.layout, "history", str(run.config.history), as_given=as_given)
     if count := len(held.filter(stands(Standing.FORGOTTEN))):
         run.progress.note(
             f"{count:,} units of {run.config.history} were forgotten, so they are left out. See `recall`."

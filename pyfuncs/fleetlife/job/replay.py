@@ -1,7 +1,7 @@
 """Keeps a run --as-of a past time from using, or replacing, what the warehouse has learned since."""
 
 from fleetlife.errors import InputError
-from fleetlife.lifecycle.store.lives import IN_USE, LifeStore
+from fleetlife.lifecycle.store import IN_USE, LifeStore
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.run import Run
 

@@ -18,7 +18,7 @@ from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
 from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.warehouse.folder import link_or_copy
-from fleetlife.warehouse.history import save_records
+from fleetlife.warehouse.history import records_of, save_records
 from fleetlife.warehouse.model import Recipe, StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -28,12 +28,20 @@ COUNTED = ("markov_counts", "history_lives")
 SOLVED = ("markov_chain", "markov_transitions", "markov_state_lives")
 
 
+def new_model(run: Run, recipe: Recipe, training: TrainingSet) -> StoredModel:
+    """The next version in the active model's line, with no tables yet."""
+    folder = run.warehouse.work / f"challenger-{secrets.token_hex(4)}" / "model"
+    version = 1 + max(run.read("model_versions")["model_version"], default=0)
+    first = active.first_version if (active := run.model) else version
+    return StoredModel(folder, version, recipe, includes_fleet=training.includes_fleet, first_version=first)
+
+
 def fit_challenger(run: Run, recipe: Recipe, training: TrainingSet) -> StoredModel:
     """Fit every method, and back-test in the same pass."""
-    model = StoredModel(_new_folder(run), _next_version(run), recipe, includes_fleet=training.includes_fleet)
-    if not training.parts:
+    model, parts = new_model(run, recipe, training), training.parts
+    if not parts:
         raise InputError("No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back.")
-    lives = Records.joined(training.parts)
+    lives = Records.joined(parts)
     with (
         open_cluster(run.config) as cluster,
         run.progress.stage("fit"),
@@ -53,15 +61,15 @@ def fit_challenger(run: Run, recipe: Recipe, training: TrainingSet) -> StoredMod
         _export_summaries(build, model, 0)
         run.manifest["model_seconds"]["fit"] = build.seconds
 
-    tested = model.read("backtest_forecasts").select("unit_id", name="unit_id").unique()
-    save_records(run, model.folder / "validation", run.renamed(lives, tested))
+    save_records(run, model.folder / "validation", records_of(run, lives, model.read("backtest_forecasts")))
     _list_unsampled_lives(run, model, training)
     return replace(model, fitted_failures=model.failures)
 
 
 def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> StoredModel:
     """The active model with its chain counted over these lives, under the same thresholds."""
-    model = replace(active, folder=_new_folder(run), version=_next_version(run), includes_fleet=training.includes_fleet)
+    new = new_model(run, active.recipe, training)
+    model = replace(active, folder=new.folder, version=new.version, includes_fleet=new.includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy)
     parts, tables = training.parts, {table: list[Path]() for table in COUNTED}
     with run.progress.stage("update counts"):
@@ -140,11 +148,3 @@ def _without(model: StoredModel, *tables: str) -> dict[str, Path]:
 def _export_summaries(build: Build, model: StoredModel, part: int) -> None:
     for table in set(CHECKED_MODELS) & set(build.built()):
         build.export(table, model.folder.with_name("summaries") / table / f"{part}.parquet")
-
-
-def _new_folder(run: Run) -> Path:
-    return run.warehouse.work / f"challenger-{secrets.token_hex(4)}" / "model"
-
-
-def _next_version(run: Run) -> int:
-    return 1 + max(run.read("model_versions")["model_version"], default=0)

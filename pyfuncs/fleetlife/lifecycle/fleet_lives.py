@@ -5,9 +5,10 @@ import polars as pl
 from fleetlife.database import literal, parquet, read_frame
 from fleetlife.lifecycle.fitting import lives_in
 from fleetlife.lifecycle.memory import fleet_since
-from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store import LifeStore, Standing, among, stands
 from fleetlife.warehouse.columns import can_project, project
 from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.history import records_of
 from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Taken
@@ -77,5 +78,4 @@ def _departing(run: Run, fleet: FleetStore, snapshot: Taken) -> pl.DataFrame:
 
 def _offer(run: Run, store: LifeStore, fleet: FleetStore, units: pl.DataFrame) -> None:
     if len(units):
-        records = run.renamed(fleet.records(), units.select("unit_id", name="unit_id").unique())
-        store.offer(Incoming(records, fleet.layout, "fleet", fleet.source))
+        store.offer(records_of(run, fleet.records(), units), fleet.layout, "fleet", fleet.source)

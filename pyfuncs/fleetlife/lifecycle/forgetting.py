@@ -8,7 +8,7 @@ import polars as pl
 from fleetlife.errors import InputError
 from fleetlife.intake.names import listing
 from fleetlife.lifecycle.learning import refit_as_told
-from fleetlife.lifecycle.store.lives import LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store import LifeStore, Standing, among, latest_versions, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -39,7 +39,7 @@ def forget(run: Run, store: LifeStore, choice: Choice) -> StoredModel | None:
 
 def recall(run: Run, store: LifeStore, choice: Choice) -> StoredModel | None:
     """Returns the model that was fitted with them, unless the active one had learned them all."""
-    chosen = _chosen(store, choice).sort("entry").unique("record", keep="last").remove(stands(Standing.LEARNED))
+    chosen = latest_versions(_chosen(store, choice)).remove(stands(Standing.LEARNED))
     if chosen.is_empty():
         run.progress.note("The active model has learned all of these already.")
         return None

@@ -20,7 +20,7 @@ from fleetlife.lifecycle.policy import (
     is_new_change,
     plan,
 )
-from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store import IN_USE, LifeStore, Standing, among, latest_versions, stands
 from fleetlife.lifecycle.training_set import (
     TrainingSet,
     arrived_since,
@@ -34,7 +34,6 @@ from fleetlife.lifecycle.validation import judge_counts, judge_emphasis, judge_r
 from fleetlife.lifecycle.versions import decide, record, turn_down
 from fleetlife.sizes import FEW_FAILURES
 from fleetlife.warehouse.columns import columns_of
-from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.model import Recipe, StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -45,7 +44,7 @@ def start_over(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame | 
     offer_failures_again(run)
     running = None
     if held is None:
-        running = store_ended_lives(run, store, FleetStore(run), recipe.layout)
+        running = store_ended_lives(run, store, recipe.layout)
     else:
         store.mark(among(held) & stands(Standing.SET_ASIDE), Standing.NEW)
     training = gather(run, store, recipe.layout, store.latest(Standing.NEW), running)
@@ -58,7 +57,7 @@ def start_over(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame | 
 def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) -> StoredModel | None:
     """Fit on these entries alone. It must validate against the active model, if that was fitted the same way."""
     active, training = run.model, gather(run, store, recipe.layout, held.remove(stands(Standing.FORGOTTEN)))
-    challenger, verdict = _succeeding(active, fit_challenger(run, recipe, training)), None
+    challenger, verdict = fit_challenger(run, recipe, training), None
     if (
         active
         and not run.config.force
@@ -82,10 +81,10 @@ def fit_alone(run: Run, store: LifeStore, recipe: Recipe, held: pl.DataFrame) ->
 def refit_with_new_layout(run: Run, store: LifeStore, recipe: Recipe, why: str) -> StoredModel:
     """The active model cannot read tonight's fleet, so it is compared with the challenger but cannot be kept."""
     active = run.needed_model()
-    running = store_ended_lives(run, store, FleetStore(run), recipe.layout) if active.includes_fleet else None
+    running = store_ended_lives(run, store, recipe.layout) if active.includes_fleet else None
     is_wanted = stands(Standing.LEARNED) | ~pl.col("was_in_service") | active.includes_fleet
     training = gather(run, store, recipe.layout, store.latest(Standing.LEARNED, Standing.NEW, where=is_wanted), running)
-    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, active.changed_since))
+    challenger = _fit_with_emphasis(run, recipe, training, active.changed_since)
     decide(run, challenger, training, "refit", why, judge_refit(run, active, challenger), is_binding=False)
     store.mark(stands(Standing.LEARNED) & ~among(training.entries), Standing.SET_ASIDE)
     return challenger
@@ -96,7 +95,7 @@ def refit_as_told(run: Run, store: LifeStore, why: str) -> StoredModel:
     active = run.needed_model()
     training = learned_set(run, store, active)
     recipe = recipes.wanted_recipe(run.config, active.recipe, None)
-    challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, active.changed_since))
+    challenger = _fit_with_emphasis(run, recipe, training, active.changed_since)
     decide(run, challenger, training, "refit", why)
     return challenger
 
@@ -112,7 +111,7 @@ def adapt(run: Run, store: LifeStore, departure: Departure | None, *, has_grown:
     running = None
     forces_waiting = first.is_forced and len(store.latest(Standing.WAITING)) > 0
     if active.includes_fleet or first.service_failures or departure or forces_waiting:
-        running = store_ended_lives(run, store, FleetStore(run), recipe.layout)
+        running = store_ended_lives(run, store, recipe.layout)
     unchanged = replace(active.recipe, smoothing_spans=recipe.smoothing_spans, horizon=recipe.horizon)
 
     news = first
@@ -167,7 +166,7 @@ def _gather_news(
 def _entries_for(store: LifeStore, news: News, includes_fleet: bool) -> pl.DataFrame:
     is_tried = pl.when("was_in_service").then(includes_fleet and news.of_service).otherwise(True)
     pending = store.latest(Standing.NEW, Standing.WAITING, where=is_tried)
-    return pl.concat([trusted_entries(store, includes_fleet), pending]).sort("entry").unique("record", keep="last")
+    return latest_versions(trusted_entries(store, includes_fleet), pending)
 
 
 def _try(
@@ -180,7 +179,7 @@ def _try(
         challenger = count_challenger(run, active, training)
         kind, verdict = "count_update", judge_counts(run, active, challenger, training, seen_in_service=seen)
     else:
-        challenger = _succeeding(active, _fit_with_emphasis(run, recipe, training, since))
+        challenger = _fit_with_emphasis(run, recipe, training, since)
         kind, verdict = "refit", None
         if not news.is_forced:
             verdict = judge_refit(
@@ -209,10 +208,6 @@ def _fit_with_emphasis(run: Run, recipe: Recipe, training: TrainingSet, since: s
     if best is even and failures >= SETTLED_FAILURES:
         return even
     return replace(best, changed_since=since, recent_failures=failures)
-
-
-def _succeeding(active: StoredModel | None, challenger: StoredModel) -> StoredModel:
-    return replace(challenger, first_version=active.first_version if active else challenger.version)
 
 
 def _note_keeping(run: Run, active: StoredModel, news: News) -> None:

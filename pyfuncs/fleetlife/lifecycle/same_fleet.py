@@ -6,7 +6,7 @@ from fleetlife.intake import Layout
 from fleetlife.intake.layout import signal_columns
 from fleetlife.intake.names import find_name
 from fleetlife.lifecycle.policy import Arrival
-from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, among
+from fleetlife.lifecycle.store import IN_USE, LifeStore, among
 from fleetlife.warehouse.columns import can_project, shared_share
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.records import Taken

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from fleetlife.intake import Layout
-from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing
+from fleetlife.lifecycle.store import LifeStore, Standing, latest_versions
 from fleetlife.warehouse.fleet_store import FleetStore
+from fleetlife.warehouse.history import has_readings
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -56,9 +57,9 @@ class TrainingSet:
         return replace(self, unsampled=tuple(older.filter(place >= share)["entry"]))
 
     def sample(self, names: list[str], most: int) -> pl.DataFrame:
-        """Up to `most` of these units that failed and as many others, each `name` with its `sample_weight`."""
+        """Up to `most` of these units that failed and as many others, each `unit_id` with its `sample_weight`."""
         failed = self.entries.filter(pl.col("failures") > 0)["name"].implode()
-        units = pl.DataFrame({"name": names}, {"name": pl.String}).with_columns(has_failed=pl.col("name").is_in(failed))
+        units = pl.Series("unit_id", names, pl.String).to_frame().with_columns(has_failed=pl.first().is_in(failed))
         weight = (pl.len().over("has_failed") / most).clip(1)
         is_drawn = pl.int_range(pl.len()).shuffle(seed=0).over("has_failed") < most
         return units.with_columns(sample_weight=weight).filter(is_drawn).drop("has_failed")
@@ -72,12 +73,12 @@ def arrived_since(moment: str) -> pl.Expr:
     return pl.col("arrived_at") >= pl.lit(moment).str.to_datetime()
 
 
-def store_ended_lives(run: Run, store: LifeStore, fleet: FleetStore, layout: Layout) -> pl.DataFrame:
+def store_ended_lives(run: Run, store: LifeStore, layout: Layout) -> pl.DataFrame:
     """Bring the store up to date with the fleet. Returns the `unit_id` of each unit that it has no record of."""
-    if not fleet.fits(layout):
+    if not (fleet := FleetStore(run)).fits(layout):
         return pl.DataFrame(schema={"unit_id": pl.String})
     records = fleet.records()
-    held = store.offer(Incoming(records, layout, "fleet", fleet.source), only_ended=True)
+    held = store.offer(records, layout, "fleet", fleet.source, only_ended=True)
     units = run.connection.sql(f"select distinct unit_id from ({records.readings}) order by all").pl()
     return units.join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
 
@@ -95,7 +96,7 @@ def gather(
     parts = [run.renamed(fleet.records(shard), running) for shard in fleet.shards()] if len(running) else []
     return replace(
         training,
-        running=tuple(part for part in parts if run.connection.sql(f"from ({part.readings}) limit 1").fetchall()),
+        running=tuple(part for part in parts if has_readings(run, part)),
         running_names=tuple(running["name"]),
         includes_fleet=True,
     )
@@ -104,7 +105,7 @@ def gather(
 def learned_set(run: Run, store: LifeStore, model: StoredModel) -> TrainingSet:
     """The lives that the store counts as learned, with the fleet as it is now if the model includes it."""
     layout = model.recipe.layout
-    running = store_ended_lives(run, store, FleetStore(run), layout) if model.includes_fleet else None
+    running = store_ended_lives(run, store, layout) if model.includes_fleet else None
     return gather(run, store, layout, trusted_entries(store, model.includes_fleet), running)
 
 
@@ -118,7 +119,7 @@ def trusted_entries(store: LifeStore, includes_fleet: bool) -> pl.DataFrame:
     learned = store.latest(Standing.LEARNED)
     survivors = store.added_failures(Standing.NEW, Standing.WAITING).filter("was_in_service", added=0)
     pending = survivors.select(learned.columns) if includes_fleet else learned.clear()
-    return pl.concat([learned, pending]).sort("entry").unique("record", keep="last")
+    return latest_versions(learned, pending)
 
 
 def distinct_names(ids: list[str]) -> pl.Series:

@@ -1,7 +1,5 @@
 """Tries a grid of Markov chains on held-out units, and keeps the choice for later fits."""
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
@@ -13,6 +11,7 @@ from fleetlife.sizes import FEWEST_SAMPLED_UNITS, SAMPLED_READINGS
 from fleetlife.tuning import pareto
 from fleetlife.tuning.grid import DEFAULT_GRID, read_grid
 from fleetlife.warehouse.folder import read_json, write_json
+from fleetlife.warehouse.history import records_of
 from fleetlife.warehouse.model import Recipe
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -77,9 +76,4 @@ def _sample(run: Run, history: Records) -> Records:
     if len(kept) == len(units):
         return history
     run.progress.note(f"Tuning on a sample of {len(kept):,} of the {len(units):,} units.")
-    first = f"select unit_id from ({counted} limit {len(kept)})"
-    return replace(
-        history,
-        readings=f"from ({history.readings}) where unit_id in ({first})",
-        events=history.events.join(kept, on="unit_id", how="semi"),
-    )
+    return records_of(run, history, kept)

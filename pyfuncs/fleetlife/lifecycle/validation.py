@@ -10,7 +10,7 @@ from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
 from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.lifecycle.verdict import FEWEST_LIVES, LIFE, OUTCOME, Verdict, compare, moments_of, named_lives
 from fleetlife.warehouse.columns import can_project, project
-from fleetlife.warehouse.history import open_records
+from fleetlife.warehouse.history import has_readings, open_records, records_of
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -73,9 +73,9 @@ def judge_counts(
     learned = set(active.read("history_lives").filter(IS_FAILED)["unit_id"])
     units = training.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
     if len(units):
-        moves = moves_of(run, active, run.renamed(Records.joined(training.parts), units.select("name", unit_id="name")))
+        moves = moves_of(run, active, records_of(run, Records.joined(training.parts), units))
         after = _chain_moments(challenger, moves)
-        recent = after.join(units, left_on="unit_id", right_on="name")
+        recent = after.join(units, on="unit_id")
         verdict = verdict.joined(compare(recent, _chain_moments(active, moves, are_counted=False), after))
     return _if_enough(verdict)
 
@@ -92,11 +92,8 @@ def _forecast(run: Run, model: StoredModel, owner: StoredModel, moments: pl.Data
     old, new, lives = owner.recipe.layout, model.recipe.layout, open_records(owner.folder / "validation")
     if not can_project(old, new):
         return moments.clear()
-    units = moments.select("unit_id", name="unit_id").unique()
-    lives = run.renamed(Records(project(lives.readings, old, new), lives.events), units)
-    if not run.connection.sql(f"from ({lives.readings}) limit 1").fetchall():
-        return moments.clear()
-    return moments_of(forecast_past_lives(run, model, lives))
+    lives = records_of(run, Records(project(lives.readings, old, new), lives.events), moments)
+    return moments_of(forecast_past_lives(run, model, lives)) if has_readings(run, lives) else moments.clear()
 
 
 def _failures(moments: pl.DataFrame) -> int:

@@ -91,11 +91,7 @@ def compare(known: pl.DataFrame, active: pl.DataFrame, challenger: pl.DataFrame)
         ends = moments.select(*LIFE, "end_age").unique(LIFE)
         lives = lives.join(ends, on=LIFE).filter(gap > -1e-6, ~IS_FAILED | (gap < 1e-6)).drop("end_age_right")
     if lives.is_empty():
-        return Verdict(
-            pl.DataFrame(
-                schema=dict.fromkeys(("active", "challenger", "weight"), pl.Float64) | {"is_failed": pl.Boolean}
-            )
-        )
+        return Verdict(pl.DataFrame(schema={"active": float, "challenger": float, "weight": float, "is_failed": bool}))
     watch = Watch(lives)
     before, after = (_errors(moments, lives, watch) for moments in (active, challenger))
     # A life counts by its length. Counting each alike would favour the model that forecasts short lives.

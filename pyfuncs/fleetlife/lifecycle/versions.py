@@ -9,7 +9,7 @@ import polars as pl
 from fleetlife.catalogue import published_tables
 from fleetlife.errors import InputError
 from fleetlife.lifecycle.recipes import change_between, choices_of
-from fleetlife.lifecycle.store.lives import IN_USE, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store import IN_USE, LifeStore, Standing, among, stands
 from fleetlife.lifecycle.training_set import TrainingSet
 from fleetlife.lifecycle.verdict import Verdict
 from fleetlife.warehouse.model import StoredModel

@@ -1,4 +1,4 @@
-"""A history as the store takes it, and records as a folder."""
+"""Which lives of a history failed, and ways to select, save and open records."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,15 +15,15 @@ def past_lives(run: Run, history: Taken) -> Records:
     """Each of its units ran to failure, unless a failure column, a limit or a failure event says otherwise."""
     units = run.connection.sql(f"select distinct unit_id from ({history.readings})").pl()
     records = replace(history.records, events=history.events.join(units, on="unit_id", how="semi"))
-    flagged = run.connection.sql(f"from ({records.readings}) where failed limit 1").fetchall()
-    says_otherwise = history.layout.limits or flagged or "failure" in records.events["kind"]
+    says_otherwise = (
+        history.layout.limits or has_readings(run, records, "failed") or "failure" in records.events["kind"]
+    )
     return records if says_otherwise else ran_to_failure(run.connection, records)
 
 
 def tells_failures(run: Run, limits: tuple, records: Records) -> bool:
     """Whether the records say which lives failed."""
-    flagged = run.connection.sql(f"from ({records.readings}) where failed is not null limit 1").fetchall()
-    return bool(limits or flagged or "failure" in records.events["kind"])
+    return bool(limits or has_readings(run, records, "failed is not null") or "failure" in records.events["kind"])
 
 
 def ran_to_failure(connection: DuckDBPyConnection, records: Records) -> Records:
@@ -34,6 +34,15 @@ def ran_to_failure(connection: DuckDBPyConnection, records: Records) -> Records:
     open_ends = ends.join(last_events, on="unit_id", how="left").remove(pl.col("last_event") >= pl.col("time"))
     failures = with_parts(open_ends.select("unit_id", "time", kind=pl.lit("failure")))
     return replace(records, events=pl.concat([records.events, failures]))
+
+
+def has_readings(run: Run, records: Records, where: str = "true") -> bool:
+    return bool(run.connection.sql(f"from ({records.readings}) where {where} limit 1").fetchall())
+
+
+def records_of(run: Run, records: Records, units: pl.DataFrame) -> Records:
+    """Those of the units that have their `unit_id` in `units`."""
+    return run.renamed(records, units.select("unit_id", name="unit_id").unique())
 
 
 def save_records(run: Run, folder: Path, records: Records) -> None:

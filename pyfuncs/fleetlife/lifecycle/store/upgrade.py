@@ -9,9 +9,9 @@ import shutil
 import polars as pl
 
 from fleetlife.database import read_frame
-from fleetlife.lifecycle.store.lives import Incoming, LifeStore, Standing, among, stands
+from fleetlife.lifecycle.store import LifeStore, Standing, among, latest_versions, stands
 from fleetlife.warehouse.fleet_store import FleetStore
-from fleetlife.warehouse.history import open_records
+from fleetlife.warehouse.history import open_records, records_of
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
@@ -23,27 +23,24 @@ def upgrade(run: Run) -> None:
     store = LifeStore(run)
     # The active model comes last, so that its version of a record is the latest.
     models = sorted(map(StoredModel.open, run.state.glob("models/*")), key=lambda each: (each == active, each.version))
-    batches: dict[str, pl.DataFrame] = {}
+    batches = {model.version: list[pl.DataFrame]() for model in models}
     for model in models:
         for folder in sorted(model.folder.glob("history/*")):
-            incoming = Incoming(open_records(folder), model.recipe.layout, "history", f"batch {folder.name}")
-            batches[f"{model.version}/{folder.name}"] = held = store.offer(incoming, as_given=True)
+            held = store.offer(
+                open_records(folder), model.recipe.layout, "history", f"batch {folder.name}", as_given=True
+            )
+            batches[model.version].append(held)
             is_declined = folder.name in run.manifest.get("declined_batches", [])
             store.mark(among(held), Standing.DECLINED if is_declined else Standing.SET_ASIDE)
-    own = {
-        model.version: [held for name, held in batches.items() if name.startswith(f"{model.version}/")]
-        for model in models
-    }
-    for held in own[active.version]:
+    for held in batches[active.version]:
         store.learn(held)
 
     from_fleet = _take_fleet(run, store, models)
     for model in models:
-        entries = [held.select("entry") for held in own[model.version]]
-        entries.append(_learned_by(model, from_fleet).select("entry"))
-        run.write(pl.concat(entries).unique(), model.entries_path)
+        learned = [*batches[model.version], _learned_by(model, from_fleet)]
+        run.write(pl.concat(held.select("entry") for held in learned).unique(), model.entries_path)
         shutil.rmtree(model.folder / "history", ignore_errors=True)
-    store.learn(store.index.filter(among(active.entries())).sort("entry").unique("record", keep="last"))
+    store.learn(latest_versions(store.index.filter(among(active.entries()))))
     if (known := run.state / "known_failures.parquet").exists():
         store.mark(stands(Standing.NEW) & among(read_frame(known), "unit_id"), Standing.WAITING)
     shutil.rmtree(run.state / "retired", ignore_errors=True)
@@ -55,11 +52,9 @@ def _take_fleet(run: Run, store: LifeStore, models: list[StoredModel]) -> pl.Dat
     if layouts := [model.recipe.layout for model in models if fleet.fits(model.recipe.layout)]:
         fleet.describe(layouts[-1])
         if (retired := run.state / "retired").exists():
-            held.append(store.offer(Incoming(open_records(retired), fleet.layout, "fleet", fleet.source)))
-        if len(failed := run.read("fleet_lives").filter(outcome="failed").select("unit_id", name="unit_id").unique()):
-            held.append(
-                store.offer(Incoming(run.renamed(fleet.records(), failed), fleet.layout, "fleet", fleet.source))
-            )
+            held.append(store.offer(open_records(retired), fleet.layout, "fleet", fleet.source))
+        if len(failed := run.read("fleet_lives").filter(outcome="failed")):
+            held.append(store.offer(records_of(run, fleet.records(), failed), fleet.layout, "fleet", fleet.source))
     return pl.concat(each.select(store.index.columns) for each in held)
 
 
