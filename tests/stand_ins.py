@@ -3,6 +3,7 @@
 A machine's `sensor_1` has its serial number in the hundreds, so a test can tell whose readings a model was given.
 """
 
+from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -13,7 +14,6 @@ from fleetlife.job import commands, nightly, publishing
 from fleetlife.lifecycle import fitting, learning
 from fleetlife.lifecycle.verdict import Verdict
 from fleetlife.warehouse import folder, run
-from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from jobs import table
 
@@ -63,8 +63,8 @@ def learned(warehouse):
 
 
 def install(monkeypatch):
-    """Returns the gate, which rejects a challenger that has learned one of its `bad` machines."""
-    gate = SimpleNamespace(bad=set(), bad_methods=None)
+    """Returns the gate, which rejects a challenger that has learned one of its `bad` machines, and finds `drifted`."""
+    gate = SimpleNamespace(bad=set(), bad_methods=None, drifted=None)
 
     def list_lives(night, model, training):
         serials = failed_serials(night.connection, Records.joined(training.parts))
@@ -80,16 +80,12 @@ def install(monkeypatch):
         return model
 
     def fit(night, recipe, training):
-        model = StoredModel(fitting._new_folder(night), fitting._next_version(night), recipe)
-        model = list_lives(night, replace(model, includes_fleet=training.includes_fleet), training)
+        model = fitting.new_model(night, recipe, training)
+        model = list_lives(night, model, training)
         return replace(model, fitted_failures=model.failures)
 
     def count(night, active, training):
-        return replace(
-            fit(night, active.recipe, training),
-            fitted_failures=active.fitted_failures,
-            first_version=active.first_version,
-        )
+        return replace(fit(night, active.recipe, training), fitted_failures=active.fitted_failures)
 
     def judge(night, active, challenger, *_, **__):
         before, after = (set(model.read("history_lives")["unit_id"].cast(int)) for model in (active, challenger))
@@ -104,6 +100,8 @@ def install(monkeypatch):
             from ({fleet.records().readings}) group by unit_id
         """).pl()
         night.put("fleet_lives", pl.concat([night.read("fleet_lives").clear(), lives], how="diagonal_relaxed"))
+        drift = pl.DataFrame({"signal": [gate.drifted], "is_drifted": gate.drifted is not None})
+        night.put("drift_checks", pl.concat([night.read("drift_checks").clear(), drift], how="diagonal_relaxed"))
 
     def nothing(*_, **__):
         pass
@@ -126,5 +124,6 @@ def install(monkeypatch):
         (folder, "_flush"),
     ]:
         monkeypatch.setattr(module, name, nothing)
+    monkeypatch.setattr(publishing, "preparing_to_build", lambda _: nullcontext())
     monkeypatch.setattr(run.PublishedDatabase, "finish", lambda _: {})
     return gate

@@ -1,12 +1,14 @@
 """The gate's score and allowance, and the tests of the live record."""
 
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 import pytest
 
 from fleetlife.lifecycle.live_tests import expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.validation import judge_emphasis, judge_refit
 from fleetlife.lifecycle.verdict import Verdict, compare
 from fleetlife.numerics.distribution import LEVELS
 
@@ -67,6 +69,34 @@ def test_the_right_forecast_wins_though_nine_lives_in_ten_are_censored(wrong):
     assert judged.error("active") < judged.error("challenger")
 
 
+def backtested(mean, lives=200):
+    """A model that forecast exponential lives of 100 as if their mean were this."""
+    rows = moments(*watched(lives, np.inf), mean=mean, every=20).drop("life")
+    rows = rows.with_columns(
+        pl.col("unit_id").cast(str), life_id="unit_id", is_periodic=True, method=pl.lit("ensemble")
+    )
+    return SimpleNamespace(read={"backtest_forecasts": rows}.get)
+
+
+def test_a_refit_is_judged_by_the_back_tests_of_both_models_if_five_lives_failed():
+    judged = judge_refit(None, backtested(100), backtested(400))
+    assert judged.error("active") < judged.allowance(0.1) < judged.error("challenger")
+    assert judge_refit(None, backtested(100, 4), backtested(400, 4)) is None
+    assert judge_refit(None, backtested(100, 5), backtested(400, 5)).failures == 5
+
+
+def test_a_fit_that_leans_on_the_recent_lives_is_judged_on_those_alone():
+    judged = judge_emphasis(backtested(400), backtested(100), recent=list(map(str, range(50))))
+    assert judged.failures == 50
+    assert judged.error("challenger") < judged.error("active")
+
+
+@pytest.mark.parametrize(("recent_lives", "share"), [(2, 0.75), (90, 0.9)])
+def test_recent_lives_get_at_least_their_share_of_the_weight(recent_lives, share):
+    joined = verdict([0.0] * 10, 0.0).joined(verdict([1.0] * recent_lives, 1.0), least_share=0.75)
+    assert joined.error("active") == pytest.approx(share)
+
+
 @pytest.mark.parametrize("until", [5, 1000])
 @pytest.mark.parametrize("mean", [50, 100])
 def test_expected_failures_match_those_seen_when_the_forecast_is_right(mean, until):
@@ -102,4 +132,4 @@ def test_outcomes_depart_only_when_the_forecasts_are_wrong_however_few_have_fail
     elapsed, has_failed = watched(500, until, mean)
     bounds = {"rul_p05": -100 * np.log(0.95), "rul_p95": -100 * np.log(0.05)}
     departure = in_outcomes(pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "run_at": START} | bounds))
-    assert words in departure.words if words else departure is None
+    assert (words in departure.words) if words else (departure is None)

@@ -1,6 +1,7 @@
 """The model follows a fleet whose lives change."""
 
 import polars as pl
+import pytest
 
 from fleetlife.simulator import simulate
 from jobs import fleetlife, saved, table
@@ -9,6 +10,7 @@ FROM_END = pl.col("cycle").max().over("unit") - pl.col("cycle")
 METHODS = "markov,survival"
 
 
+@pytest.mark.long
 def test_when_lives_halve_the_job_says_so_and_does_better_than_a_fresh_fit_on_all_lives(tmp_path):
     old = simulate(36, seed=20).readings.with_columns(failed=(FROM_END == 0).cast(int))
     # Fifteen units fail before each of two nights, thirty days apart, and ten more run on.

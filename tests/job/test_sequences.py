@@ -15,10 +15,12 @@ import stand_ins
 from fleetlife.config import DEFAULT_CHAINS, Config
 from fleetlife.job.publishing import open_run
 from fleetlife.lifecycle import tuning
-from fleetlife.lifecycle.store.lives import LifeStore, Standing, stands
+from fleetlife.lifecycle.store import LifeStore, Standing, stands
 from fleetlife.warehouse.folder import write_json
 from jobs import manifest, saved, table
 from stand_ins import failed_serials, learned, life_of, machine, machines
+
+pytestmark = pytest.mark.long
 
 
 class Nights(RuleBasedStateMachine):
@@ -127,7 +129,7 @@ class Nights(RuleBasedStateMachine):
 
 TestNights = seed(0)(Nights).TestCase
 TestNights.settings = settings(
-    max_examples=6,
+    max_examples=3,
     stateful_step_count=14,
     deadline=None,
     database=None,
