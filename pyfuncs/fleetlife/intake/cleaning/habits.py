@@ -17,21 +17,22 @@ from fleetlife.intake.roles.sample import sample_lives
 from fleetlife.intake.thresholds import ENOUGH_ROWS
 
 _LABELS = "(labels)"
+_LABEL_CODES = 1_000_003  # so many that two regimes hardly share a code, and so few that each is exact as a double
 
 
 def conditions_of(layout: Layout) -> dict[str, str]:
     """The name behind each number, in SQL, that tells the regime. All labels together make one."""
     settings = {column: name for column, name in numeric_columns(layout).items() if name in layout.settings}
-    return settings | ({"(hash(regime_label) % 1000003)": _LABELS} if layout.labels else {})
+    return settings | ({f"(hash(regime_label) % {_LABEL_CODES})": _LABELS} if layout.labels else {})
 
 
-# A stretch holds several scans even if each sensor has a row of its own, and the sample still holds several stretches.
-_SCANS_IN_A_STRETCH, _SHORTEST_STRETCH, _LONGEST_STRETCH = 8, 256, 2048
+# A block holds several scans even if each sensor has a row of its own, and the sample still holds several blocks.
+_SCANS_IN_A_BLOCK, _SHORTEST_BLOCK, _LONGEST_BLOCK = 8, 256, 2048
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Stretches of rows that follow one another, with NaN for a missing value."""
+    """Blocks of rows that follow one another, with NaN for a missing value."""
 
     lives: UnitRows
     columns: dict[str, Floats]
@@ -40,17 +41,17 @@ class Sample:
     @classmethod
     def of(cls, source: Source, readings: str, layout: Layout) -> "Sample":
         names, conditions = numeric_columns(layout), conditions_of(layout)
-        block = min(max(_SHORTEST_STRETCH, _SCANS_IN_A_STRETCH * len(names)), _LONGEST_STRETCH)
+        block = min(max(_SHORTEST_BLOCK, _SCANS_IN_A_BLOCK * len(names)), _LONGEST_BLOCK)
         lives, found = sample_lives(source, readings, names | conditions, block)
         return cls(lives, *({name: found[name] for name in kind.values()} for kind in (names, conditions)))
 
     @cached_property
-    def stretch(self) -> NDArray[np.int64]:
+    def block(self) -> NDArray[np.int64]:
         return np.cumsum((np.diff(self.lives.row, prepend=-1) != 1) | (np.diff(self.lives.unit, prepend=-1) != 0))
 
     def steps(self, values: Floats, present: NDArray[np.bool_]) -> Floats:
         """The change in `values` from each `present` row to the next."""
-        return np.diff(values[present])[np.diff(self.stretch[present]) == 0]
+        return np.diff(values[present])[np.diff(self.block[present]) == 0]
 
     def cadence(self, present: NDArray[np.bool_]) -> float | None:
         gaps = self.steps(self.lives.time, present)
@@ -69,9 +70,8 @@ def learn_spans(sample: Sample, trusted: set[str]) -> dict[str, Habit]:
         low, high = usual_span(levels)
         # Steps that are mostly zero or never down are a counter's, whose jumps must not be taken for sentinels.
         steps = sample.steps(values, (values >= (low or 0)) & (values <= (high or 0)))
-        wavers = (
-            np.sum(steps < 0) > max(np.sum(steps > 0) / _RISES_TO_A_RESET, _LEAST_FALLS * steps.size) or not steps.size
-        )
+        rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+        wavers = falls > max(rises / _RISES_TO_A_RESET, _LEAST_FALLS * steps.size) or not steps.size
         low, high = (None, None) if name in trusted else (low, high)
         habits[name] = Habit(low=low, high=high, is_continuous=bool(levels.size >= CONTINUOUS and wavers))
     return habits

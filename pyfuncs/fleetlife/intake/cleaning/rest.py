@@ -29,22 +29,22 @@ def find_rule(sample: Sample, layout: Layout) -> str | None:
     """
     columns = {n: v for n, v in sample.columns.items() if n in layout.signals or suggests_drive(n)}
     if layout.grain.has_own_rates:
-        columns = {name: _held(sample, values) for name, values in columns.items()}
+        columns = {name: _filled_forward(sample, values) for name, values in columns.items()}
     gauges = [name for name in columns if name in layout.habits and layout.habits[name].is_continuous]
     stops = {name: stop for name, values in columns.items() if (stop := _stops(sample, values))}
     for name in sorted(stops, key=lambda name: (not suggests_speed(name), not suggests_drive(name)))[:_MOST_CANDIDATES]:
         at_rest, running, limit = stops[name]
         others = [other for other in gauges if other != name]
-        falling = [other for other in others if _falls(columns[other], at_rest, running)]
+        falling = [other for other in others if _falls_at_rest(columns[other], at_rest, running)]
         vanishing = name in gauges and any(other in stops for other in falling) and at_rest.sum() < running.sum()
         is_general = len(falling) >= (_FALLING_WITH_A_DRIVE if suggests_drive(name) else MOST) * len(others)
         if falling and is_general and (suggests_drive(name) or vanishing):
-            return _above(name, limit)
+            return _rule_above(name, limit)
     # A shaft that never stopped in this file may in the next.
     for name in filter(suggests_speed, columns):
         seen = columns[name][np.isfinite(columns[name])]
         if seen.size >= ENOUGH_ROWS and len(layout.signals) > 1 and seen.min() > _RUNNING * np.median(seen) > 0:
-            return _above(name, _LIMIT * np.median(seen))
+            return _rule_above(name, _LIMIT * np.median(seen))
     return None
 
 
@@ -77,14 +77,14 @@ def blank_rest(source: Source, readings: str, layout: Layout) -> str:
     return f"(select * exclude (at_rest{', is_running' if is_apart else ''}) replace ({blanked}) from {marked})"
 
 
-def _above(name: str, limit: float) -> str:
+def _rule_above(name: str, limit: float) -> str:
     rounded = float(f"{limit:.2g}")
     return f"{name}>{rounded:g}"
 
 
-def _held(sample: Sample, values: Floats) -> Floats:
+def _filled_forward(sample: Sample, values: Floats) -> Floats:
     last = np.maximum.accumulate(np.where(np.isfinite(values), np.arange(values.size), 0))
-    return np.where(sample.stretch[last] == sample.stretch, values[last], np.nan)
+    return np.where(sample.block[last] == sample.block, values[last], np.nan)
 
 
 _TOP = 0.98  # the quantile that stands for full running, spikes aside
@@ -101,7 +101,7 @@ def _stops(sample: Sample, values: Floats) -> tuple[Mask, Mask, float] | None:
     at_rest, running = np.abs(values) < _STOPPED * level, values > _RUNNING * level
     between = seen.size - at_rest.sum() - running.sum()
     changes = sample.steps(running.astype(float), at_rest | running)
-    unit = sample.lives.unit[at_rest | running][1:][np.diff(sample.stretch[at_rest | running]) == 0]
+    unit = sample.lives.unit[at_rest | running][1:][np.diff(sample.block[at_rest | running]) == 0]
     turns, owners = changes[changes != 0], unit[changes != 0]
     restarts = np.sum((turns[:-1] < 0) & (np.diff(owners) == 0))
     if restarts < _FEWEST_RESTARTS or between > _MOST_BETWEEN * min(at_rest.sum(), running.sum()):
@@ -112,7 +112,7 @@ def _stops(sample: Sample, values: Floats) -> tuple[Mask, Mask, float] | None:
 _LOWEST_RUNNING = 0.03  # the quantile below which a running machine seldom reads
 
 
-def _falls(values: Floats, at_rest: Mask, running: Mask) -> bool:
+def _falls_at_rest(values: Floats, at_rest: Mask, running: Mask) -> bool:
     """By the median at rest, since a machine takes a while to cool."""
     still, moving = (part[np.isfinite(part)] for part in (values[at_rest], values[running]))
     return bool(still.size and moving.size and np.median(still) < np.quantile(moving, _LOWEST_RUNNING))

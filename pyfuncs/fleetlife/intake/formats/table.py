@@ -9,7 +9,7 @@ from pathlib import Path
 from fleetlife.errors import InputError
 from fleetlife.intake.names import find_name
 
-MAX_COLUMNS = 4096  # past this, a table is more likely lying on its side than a fleet of so many sensors
+MAX_COLUMNS = 4096  # each is a term in every query, and DuckDB's time to plan one grows faster than their number
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)|BOOLEAN")
 
 

@@ -117,7 +117,7 @@ def _why_leaking(name: str, units: pl.DataFrame) -> str | None:
     # What is written of a life that has not ended may be anything, so the failed are judged apart too.
     for lives in (known, known.filter("has_failed")):
         lengths = (lives[length].to_numpy() for length in ("end", "span", "age", "rows"))
-        if any(_restates(lives["value"].to_numpy(), length) for length in lengths):
+        if any(_restates_length(lives["value"].to_numpy(), length) for length in lengths):
             return LENGTH
     if _tells_outcome(units):
         return OUTCOME
@@ -127,7 +127,7 @@ def _why_leaking(name: str, units: pl.DataFrame) -> str | None:
 _FEWEST_LENGTHS = 5  # a stress of fewer levels may lie on a line with the lives by chance
 
 
-def _restates(values: Floats, length: Floats) -> bool:
+def _restates_length(values: Floats, length: Floats) -> bool:
     """Whether the values are the length on some scale, perhaps rounded. A stress, however strong, leaves scatter."""
     if not np.isfinite(length).all() or min(np.unique(values).size, np.unique(length).size) < _FEWEST_LENGTHS:
         return False

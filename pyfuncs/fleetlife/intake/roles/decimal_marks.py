@@ -8,7 +8,7 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.roles.column import NUMBER, Column
 
-_EITHER = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
+_AMBIGUOUS = re.compile(r"'?[-+−(]?[1-9]\d{0,2}[.,]\d{3}\s?[-%)]?")
 
 
 def settle_decimal_marks(source: Source, table: Table, columns: list[Column]) -> None:
@@ -19,7 +19,7 @@ def settle_decimal_marks(source: Source, table: Table, columns: list[Column]) ->
     for column in columns:
         mark = source.options.decimal_mark
         if typed and not any("," in value for value in column.values):
-            unclear = next(filter(_EITHER.fullmatch, column.values), None)
+            unclear = next(filter(_AMBIGUOUS.fullmatch, column.values), None)
             if not (unclear and overall[","] and not votes[column.name]):
                 mark = "."
             elif mark is None:
@@ -35,7 +35,7 @@ def settle_decimal_marks(source: Source, table: Table, columns: list[Column]) ->
 
 def _decimal_mark(value: str) -> str | None:
     """The decimal mark that a number proves, if any."""
-    if not NUMBER.fullmatch(value) or _EITHER.fullmatch(value):
+    if not NUMBER.fullmatch(value) or _AMBIGUOUS.fullmatch(value):
         return None
     marks = re.findall(r"[.,]", value)
     if not marks:
@@ -50,7 +50,7 @@ _SETTLED_BY_A_PROOF = 4
 def _likely_mark(column: Column, own: Counter[str], overall: Counter[str]) -> str:
     """The column's own evidence counts first."""
     mark = (own or overall or Counter(".")).most_common(1)[0][0]
-    unclear = [value for value in column.values if _EITHER.fullmatch(value)]
+    unclear = [value for value in column.values if _AMBIGUOUS.fullmatch(value)]
     grouped = [value for value in unclear if mark not in value]
     european = column.table.details.get("delimiter") == "semicolon"
     if len(grouped) > _SETTLED_BY_A_PROOF * overall[mark] or (unclear and european and not overall):

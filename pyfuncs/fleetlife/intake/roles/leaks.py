@@ -63,7 +63,7 @@ def find_leaks(lives: UnitRows, columns: Mapping[str, Floats]) -> dict[str, str]
         values = column[present]
         if values.size > _FEWEST_STEPS and values.min() < values.max():
             seen[name] = present
-            if reason := _judge(lives if present.all() else lives.where(present), values):
+            if reason := _why_left_out(lives if present.all() else lives.where(present), values):
                 found[name] = reason
     # Where units have not failed yet, only a countdown knows the remaining life that a label was made from.
     for countdown in [name for name, reason in found.items() if reason == COUNTDOWN]:
@@ -73,12 +73,12 @@ def find_leaks(lives: UnitRows, columns: Mapping[str, Floats]) -> dict[str, str]
             both = seen[name] & seen[countdown]
             if not in_time and np.unique(columns[name][both]).size > _MOST_CLASSES:
                 continue
-            if both.any() and _follows(lives.where(both), columns[name][both], columns[countdown][both]):
+            if both.any() and _follows_remaining(lives.where(both), columns[name][both], columns[countdown][both]):
                 found[name] = LABEL
     return {name: found[name] for name in columns if name in found}
 
 
-def _judge(lives: UnitRows, values: Floats) -> str | None:
+def _why_left_out(lives: UnitRows, values: Floats) -> str | None:
     if np.array_equal(values, values[lives.firsts][lives.unit]):
         return LENGTH if _is_length(lives, values) else None
     if slope := _common_slope(lives, values, lives.time):
@@ -96,9 +96,9 @@ def _judge(lives: UnitRows, values: Floats) -> str | None:
         return LAST_ROW
     # A crack that is read at fixed lengths follows the rows that are left, and in like lives the time that is left.
     classes = np.unique(values).size <= _MOST_CLASSES
-    if (classes or np.ptp(lives.rows)) and _follows(lives, values, lives.end - lives.time):
+    if (classes or np.ptp(lives.rows)) and _follows_remaining(lives, values, lives.end - lives.time):
         return LABEL
-    if classes and _follows(lives, values, lives.rows - lives.row):
+    if classes and _follows_remaining(lives, values, lives.rows - lives.row):
         return LABEL
     return COUNTDOWN if _tracks_remaining_life(lives, values) else None
 
@@ -201,7 +201,7 @@ def _is_length(lives: UnitRows, values: Floats) -> bool:
     return False
 
 
-def _follows(lives: UnitRows, values: Floats, remaining: Floats) -> bool:
+def _follows_remaining(lives: UnitRows, values: Floats, remaining: Floats) -> bool:
     """Whether one monotone function of the remaining life gives the column, in all the units where it changes."""
     changing = (np.bincount(lives.unit, lives.centred(values) != 0) > 0)[lives.unit]
     # In lives of one length, a function of the remaining life is a function of the time, as wear may be.

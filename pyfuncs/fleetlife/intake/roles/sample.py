@@ -17,7 +17,7 @@ def sample_lives(
 ) -> tuple[UnitRows, dict[str, Floats]]:
     """Whole units, chosen by a hash of their ids so that the order of rows has no say.
 
-    Long lives are thinned, to stretches of `block` rows in a row.
+    Long lives are thinned, to blocks of `block` rows in a row.
     """
     budget = min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(len(names), 1))
     units = source.query(f"""

@@ -31,9 +31,7 @@ def find_grain(sample: Sample, layout: Layout) -> Grain:
     grain, unit, usual = Grain(), lives.unit, cadences[0] if cadences else layout.cadence
     if usual and _are_apart(present):
         gap = _SCAN_GAP * usual
-        starts = np.flatnonzero(
-            (np.diff(lives.time, prepend=-np.inf) > gap) | (np.diff(sample.stretch, prepend=-1) != 0)
-        )
+        starts = np.flatnonzero((np.diff(lives.time, prepend=-np.inf) > gap) | (np.diff(sample.block, prepend=-1) != 0))
         scans = np.add.reduceat(present.astype(int), starts)
         if np.mean(scans.max(axis=1) > 1) < _MOST_DOUBLED and starts.size < _MOST_SCANS_PER_ROW * len(present):
             widest = np.delete(np.diff(lives.time, prepend=0), starts).max()

@@ -17,7 +17,7 @@ from fleetlife.intake.names import (
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.thresholds import ENOUGH_UNITS, MOST, NEARLY_ALL
 
-ROW = "(row number)"
+_ROW_NUMBER = "(row number)"
 
 
 def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None:
@@ -27,21 +27,23 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
         return None
     numbers = [name for name in survey.names if survey.kind(name) == "number" and not suggests_index(name)]
     stated = options.time_column or options.age_column
-    end = (known and survey.find(known.time_column)) or (survey.find(stated) if stated else _end(survey, numbers))
-    unit = (known and survey.find(known.unit_column)) or _id(survey, end)
+    end = (known and survey.find(known.time_column)) or (
+        survey.find(stated) if stated else _end_column(survey, numbers)
+    )
+    unit = (known and survey.find(known.unit_column)) or _id_column(survey, end)
     if end not in numbers or (options.unit_column and not unit) or not (known or _lists_lives(survey, unit, end)):
         return None
     if options.entry_column:
         entry: str | None = survey.require(options.entry_column, "--entry-column")
     else:
-        entry = survey.find(known.shape.entry_column) if known else _entry(survey, end, numbers)
-    survey.assume(unit_column=unit or ROW, time_column=end, age_column=end)
+        entry = survey.find(known.shape.entry_column) if known else _entry_column(survey, end, numbers)
+    survey.assume(unit_column=unit or _ROW_NUMBER, time_column=end, age_column=end)
     if unit is None:
         is_one_file = len(survey.source.files) == 1
         for part, table in enumerate(survey.source.tables):
             table.rows = table.rows_with_lines
             file = "" if is_one_file else f"'{part + 1}.' || (file + 1) || '.' || "
-            table.add_computed(ROW, f"{file}row_number() over (partition by file order by line)::varchar")
+            table.add_computed(_ROW_NUMBER, f"{file}row_number() over (partition by file order by line)::varchar")
         survey = Survey(survey.source)
     return survey, Shape(unit_from="column" if unit else "row", is_lifetimes=True, entry_column=entry)
 
@@ -59,7 +61,7 @@ def entries_and_exits(source: Source, lives: str) -> str:
 _MOST_UNNAMED = 3  # a bare table of lives has an age and a flag or two; one with more numbers holds readings
 
 
-def _end(survey: Survey, numbers: list[str]) -> str | None:
+def _end_column(survey: Survey, numbers: list[str]) -> str | None:
     if any(survey.kind(name) == "date" and time_rank(name) is not None for name in survey.names):
         return None
     free = [name for name in numbers if not suggests_entry(name) and unit_rank(name) is None]
@@ -68,7 +70,7 @@ def _end(survey: Survey, numbers: list[str]) -> str | None:
     return named[0] if named else unnamed[0] if len(unnamed) == 1 else None
 
 
-def _id(survey: Survey, end: str | None) -> str | None:
+def _id_column(survey: Survey, end: str | None) -> str | None:
     if stated := survey.source.options.unit_column:
         return survey.find(stated)
     named = ranked([name for name in survey.names if name != end], unit_rank)
@@ -87,7 +89,7 @@ def _is_unique(survey: Survey, name: str) -> bool:
 _MOST_LATE_ENTRIES = 0.2  # a few may be slips; a column that exceeds the end more often is no age at entry
 
 
-def _entry(survey: Survey, end: str, numbers: list[str]) -> str | None:
+def _entry_column(survey: Survey, end: str, numbers: list[str]) -> str | None:
     last = survey.column(end)
     for name in filter(suggests_entry, numbers):
         entry = survey.column_in(last.table, name)

@@ -13,9 +13,11 @@ from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.thresholds import NEARLY_ALL
 
-COLUMNS = {"file": "(file name)", "folder": "(folder name)", "nowhere": "(single machine)"}
+UNIT_COLUMNS = {"file": "(file name)", "folder": "(folder name)", "nowhere": "(single machine)"}
 THE_MACHINE = "machine"
-_STAMP = re.compile(r"[-_ .]*(?<![^\W_])(19|20)\d\d[-_.]?(0[1-9]|1[0-2])([-_.]?[0-3]\d([-_T ]\d[-\d:.]+)?)?(?![^\W_])")
+_DATE_IN_NAME = re.compile(
+    r"[-_ .]*(?<![^\W_])(19|20)\d\d[-_.]?(0[1-9]|1[0-2])([-_.]?[0-3]\d([-_T ]\d[-\d:.]+)?)?(?![^\W_])"
+)
 
 
 def with_units(survey: Survey, known: Layout | None) -> tuple[Survey, Shape]:
@@ -58,8 +60,8 @@ def where_units_are(survey: Survey, known: Layout | None, names: list[str], *, h
 def add_units(survey: Survey, shape: Shape) -> Survey:
     source = survey.source
     for table in source.tables:
-        table.add_column(COLUMNS[shape.unit_from], _names(table, shape))
-    survey.assume(unit_column=COLUMNS[shape.unit_from])
+        table.add_column(UNIT_COLUMNS[shape.unit_from], _unit_names(table, shape))
+    survey.assume(unit_column=UNIT_COLUMNS[shape.unit_from])
     if shape.unit_from == "nowhere":
         source.note(f"no column names a unit, so these are the readings of one, called {THE_MACHINE!r}")
     else:
@@ -78,8 +80,8 @@ def _place_of_names(survey: Survey, time: str, ids: list[str]) -> str | None:
     """Whether the "file" or the "folder" names the machine. The files of one machine follow one another in time."""
     source = survey.source
     for place in ("file", "folder"):
-        names = {name for table in source.tables for name in _names(table, Shape(place))}
-        if len(names) > 1 and not all(map(_STAMP.fullmatch, names)):
+        names = {name for table in source.tables for name in _unit_names(table, Shape(place))}
+        if len(names) > 1 and not all(map(_DATE_IN_NAME.fullmatch, names)):
             break
     else:
         return None
@@ -92,7 +94,7 @@ def _place_of_names(survey: Survey, time: str, ids: list[str]) -> str | None:
                 f"{source.title}: either {name!r} or the name of the {place} may be the unit. "
                 f"Choose with --unit-column {name!r} or --file-pattern '{{unit}}'."
             )
-    if not _overlap(survey, time):
+    if not _files_overlap(survey, time):
         raise InputError(
             f"{source.title} has no unit column, and {few(sorted(names))} follow one another in time. "
             "Give --file-pattern '{unit}' if each is a machine, or --single-machine if all are one."
@@ -109,7 +111,7 @@ def _values_by_file(survey: Survey, name: str) -> tuple[int, bool]:
     return survey.source.query(f"select count(distinct x), count(x) <= count(distinct (part, file)) from ({rows})")[0]
 
 
-def _overlap(survey: Survey, time: str) -> bool:
+def _files_overlap(survey: Survey, time: str) -> bool:
     spans = []
     for column in survey.columns[time]:
         is_spelled = column.kind == "date" and not column.epoch
@@ -121,12 +123,12 @@ def _overlap(survey: Survey, time: str) -> bool:
     return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(sorted(spans)))
 
 
-def _names(table: Table, shape: Shape) -> list[str]:
+def _unit_names(table: Table, shape: Shape) -> list[str]:
     if shape.unit_from != "file":
         return [THE_MACHINE if shape.unit_from == "nowhere" else path.absolute().parent.name for path in table.paths]
     stems = table.sheets or [Path(path.name.removesuffix(".gz")).stem for path in table.paths]
     if shape.file_pattern is None:
-        return [_STAMP.sub("", stem).strip("-_ .") or stem for stem in stems]
+        return [_DATE_IN_NAME.sub("", stem).strip("-_ .") or stem for stem in stems]
     pattern, names = parse_pattern(shape.file_pattern, "--file-pattern", ("unit",)), []
     for stem, path in zip(stems, table.paths, strict=True):
         match = pattern.fullmatch(stem) or pattern.fullmatch(path.name)

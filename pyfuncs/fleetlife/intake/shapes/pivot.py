@@ -24,7 +24,7 @@ from fleetlife.intake.thresholds import ENOUGH_UNITS
 
 IN_TAG = "(in the tag)"
 _LINE_BITS = 40  # a file and a line are packed into one number, whose least is quick to find
-_BAD = "^(bad|uncertain|questionable|invalid|error|fail|false|no$|0$)"
+_BAD_QUALITY = "^(bad|uncertain|questionable|invalid|error|fail|false|no$|0$)"
 
 
 def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, time: str, others: list[str]) -> Survey:
@@ -40,7 +40,7 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
         where signal is not null and fault is null group by signal order by min((file, line))
     """)
     _check_signals(source, tall, [signal for signal, _ in signals])
-    carried = _carried(survey, tall, others, len(keys), known)
+    carried = _columns_to_carry(survey, tall, others, len(keys), known)
     moment = ", ".join(f"k{position}" for position in range(len(keys)))
     extras = {name: f"k{len(keys) + others.index(name)}" for name in carried}
 
@@ -125,8 +125,8 @@ def _is_bad(table: Table, quality: str, shape: Shape) -> str:
     if shape.good_quality:
         low, high = shape.good_quality
         code = f"try_cast({table.column(quality)} as double)"
-        return f"coalesce({code} not between {low} and {high}, regexp_matches(lower({text}), '{_BAD}'))"
-    return f"regexp_matches(lower(ltrim({text})), '{_BAD}')"
+        return f"coalesce({code} not between {low} and {high}, regexp_matches(lower({text}), '{_BAD_QUALITY}'))"
+    return f"regexp_matches(lower(ltrim({text})), '{_BAD_QUALITY}')"
 
 
 def _with_signals(survey: Survey, tall: str, shape: Shape) -> str:
@@ -156,7 +156,7 @@ def _check_signals(source: Source, tall: str, signals: list[str]) -> None:
         )
 
 
-def _carried(survey: Survey, tall: str, others: list[str], first: int, known: Layout | None) -> list[str]:
+def _columns_to_carry(survey: Survey, tall: str, others: list[str], first: int, known: Layout | None) -> list[str]:
     """The columns that have a role, or that tell units apart and never change within one."""
     options, source = survey.source.options, survey.source
     named = [options.failure_column, options.age_column, *(options.settings or ()), *options.attributes, *options.keep]

@@ -16,7 +16,7 @@ from fleetlife.intake.names import (
 )
 from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.shapes.machines import COLUMNS, add_units, time_column, where_units_are
+from fleetlife.intake.shapes.machines import UNIT_COLUMNS, add_units, time_column, where_units_are
 from fleetlife.intake.shapes.pivot import pivot
 from fleetlife.intake.shapes.tags import guess_pattern
 from fleetlife.intake.thresholds import NEARLY_ALL
@@ -27,7 +27,7 @@ _suggests_tag = called(
     r" ?(name|id|path|key|type|code)?|name|path|key|topic"
 )
 _suggests_quality = called(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
-_MEASURE = ("unit", "units", "uom")
+_UNIT_OF_MEASURE = ("unit", "units", "uom")
 
 
 def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None:
@@ -51,7 +51,9 @@ def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None
             )
         return None
 
-    others = [name for name in free if name not in (value, *tags) and not _is_measure(survey, name, tags[0])]
+    others = [
+        name for name in free if name not in (value, *tags) and not _holds_units_of_measure(survey, name, tags[0])
+    ]
     unit = _unit_column(survey, known, others, tags[0])
     pattern = options.tag_pattern or (None if unit else before.tag_pattern or guess_pattern(survey, tags[0]))
     shape = Shape("tag") if pattern else Shape()
@@ -64,7 +66,7 @@ def as_wide(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] | None
             )
         if shape.unit_from == "nowhere" and not is_stated and _may_name_units(survey, tags[0]):
             return None
-        survey, unit = add_units(survey, shape), COLUMNS[shape.unit_from]
+        survey, unit = add_units(survey, shape), UNIT_COLUMNS[shape.unit_from]
     shape = replace(shape, tag_columns=tags, value_column=value, tag_pattern=pattern, quality_column=quality)
     if quality and survey.kind(quality) == "number":
         shape = replace(shape, good_quality=before.good_quality or _good_codes(survey, quality))
@@ -112,8 +114,8 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     if not choices:
         return ()
     sample = _SampledTimes(survey, time, value, [*units, *choices])
-    owners = [name for name in units if len(units) == 1 or name.lower() not in _MEASURE][:1]
-    if owners and owners[0].lower() in _MEASURE and _is_measure(survey, owners[0], choices[0]):
+    owners = [name for name in units if len(units) == 1 or name.lower() not in _UNIT_OF_MEASURE][:1]
+    if owners and owners[0].lower() in _UNIT_OF_MEASURE and _holds_units_of_measure(survey, owners[0], choices[0]):
         owners = []
     is_plain = bool(named) and _suggests_value(value)
     # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
@@ -192,9 +194,9 @@ def _good_codes(survey: Survey, quality: str) -> tuple[float, float]:
     return usual, usual
 
 
-def _is_measure(survey: Survey, name: str, tag: str) -> bool:
+def _holds_units_of_measure(survey: Survey, name: str, tag: str) -> bool:
     """Whether a column called `unit` holds units of measurement, as it does if the tag decides it."""
-    if name.lower() not in _MEASURE or survey.distinct(tag, name) > survey.distinct(tag):
+    if name.lower() not in _UNIT_OF_MEASURE or survey.distinct(tag, name) > survey.distinct(tag):
         return False
     tags = " ".join(survey.column(tag).values)
     return not all(re.search(r"\d", value) and value in tags for value in survey.column(name).values)

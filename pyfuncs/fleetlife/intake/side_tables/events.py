@@ -48,7 +48,7 @@ def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
 
 
 # A second order follows the first within days, or a few readings; and within a small share of a life.
-_DAYS, _READINGS, _SHARE = 7.0, 5, 0.1
+_REPEAT_DAYS, _REPEAT_READINGS, _REPEAT_SHARE = 7.0, 5, 0.1
 _ENOUGH_GAPS = 5  # between failures, to tell a life's length better than the length of a record does
 
 
@@ -62,8 +62,13 @@ def repeat_window(source: Source, readings: str, layout: Layout, events: pl.Data
     if gaps.size >= _ENOUGH_GAPS:
         # Each gap weighs as much as it is long, so that the short ones in question have little say.
         typical = gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)]
-        life = typical if typical > _DAYS * layout.time_is_date else life
-    return float(min(_SHARE * (life or 0), _DAYS if layout.time_is_date else _READINGS * (layout.cadence or 0)))
+        life = typical if typical > _REPEAT_DAYS * layout.time_is_date else life
+    return float(
+        min(
+            _REPEAT_SHARE * (life or 0),
+            _REPEAT_DAYS if layout.time_is_date else _REPEAT_READINGS * (layout.cadence or 0),
+        )
+    )
 
 
 def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.DataFrame:
