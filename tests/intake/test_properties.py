@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from fleetlife.errors import InputError
 
+pytestmark = pytest.mark.long
+
 seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=10, suppress_health_check=list(HealthCheck)
 )
@@ -19,7 +21,6 @@ readings = st.dictionaries(
 )
 
 
-@pytest.mark.long
 @seeded
 @given(
     readings=readings,
@@ -61,7 +62,6 @@ def test_no_row_disappears(read, either_way, rows):
     assert result.intake.rows + result.intake.duplicate_rows + len(refused) == len(rows)
 
 
-@pytest.mark.long
 @settings(seeded, max_examples=15)
 @given(st.lists(st.tuples(st.integers(0, 90), st.integers(0, 5), st.binary(max_size=4)), min_size=1, max_size=4))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, damage):
