@@ -171,3 +171,14 @@ def test_only_a_running_life_in_service_is_a_track():
     assert tracks.select("unit_id", "purpose", "scaled_entry_age", "scaled_end_age").rows() == [
         ("runs", "fleet", 0.1, 0.2)
     ]
+
+
+def test_the_readings_of_a_unit_that_is_down_belong_to_no_life():
+    readings = unit("a", range(1, 9), failed=[False, False, True, True, True, False, False, False])
+    graph = Graph(fleet=readings, events=[(False, "a", 3, "failure", "")])
+    assert lives_of(graph, "a") == [("failed", 1, 3, 3), ("running", 1, 3, 3)]
+
+
+def test_a_life_of_one_reading_says_nothing_of_the_meters_pace():
+    history = [failed_unit("a", [0, 10], age=[0, 80]), *(unit(name, [5], age=[40]) for name in "bc")]
+    assert Graph(history)["clock"].select("meter_advances", "age_rate").row(0) == (True, 8)

@@ -7,7 +7,7 @@ import pytest
 from fleetlife.config import ChainSettings
 from fleetlife.numerics.distribution import LEVELS
 from jobs import HISTORY
-from small_graph import Graph, failed_unit, run_to_failure, unit
+from small_graph import VARS, Graph, failed_unit, run_to_failure, unit
 
 PATH_STEP = 0.025
 
@@ -41,9 +41,9 @@ def test_a_unit_in_service_is_read_as_of_its_last_usable_reading(pumps):
 
 
 def test_without_sensors_a_life_is_looked_at_in_even_steps_short_of_its_end():
-    history = [failed_unit(f"unit {end}", [0, end]) for end in (30, 80, 95)]
-    moments = Graph(history, has_signals=False)["unread_moments"].sort("track_id", "scaled_age")
-    assert (80 * moments["scaled_age"]).to_list() == [*range(0, 30, 10), *range(0, 80, 10), *range(0, 95, 10)]
+    history = [failed_unit(f"unit {end}", [start, end]) for start, end in ((10, 30), (0, 80), (0, 95))]
+    moments = Graph(history, has_signals=False, clock="age")["unread_moments"].sort("track_id", "scaled_age")
+    assert (80 * moments["scaled_age"]).to_list() == [10, 20, *range(0, 80, 10), *range(0, 95, 10)]
     assert 80 * moments["next_scaled_age"][-1] == 95
 
 
@@ -161,3 +161,45 @@ def test_the_chain_as_published_bins_each_signal_in_its_window_and_keeps_the_axe
     # The unit in service is the first past life at its 120th reading.
     states = graph["markov_states"].filter(track_id=1).sort("reading_number")["state"]
     assert graph["markov_observations"]["states"].item().to_list() == states[115:120].to_list()
+
+
+def test_a_folds_thresholds_are_quantiles_of_the_failed_lives_that_it_learns_from(pumps):
+    learned = pumps["tracks"].filter("is_failed", fold=1, purpose="training")
+    wear = -pumps["health_stretches"].join(learned, on="track_id", how="semi")["health"].to_numpy()
+    # Eight failures fill ten bins of wear, and four of age.
+    by_wear, by_age = pumps["markov_thresholds"].filter(fold=1)["cuts"].item()
+    np.testing.assert_allclose(by_wear, np.quantile(wear, np.arange(1, 10) / 10))
+    assert len(by_age) == 3
+
+
+def test_each_candidate_chain_reads_the_bins_of_its_own_settings():
+    settings = {"candidate_id": [0, 1, 2], "bins": [3, 3, 4], "window_length": [10, 20, 10]}
+    candidates = settings | {"states": "published", "dimensions": 1}
+    history = run_to_failure(HISTORY.readings.filter(unit="pump-0001"))
+    coordinates = Graph(history, given={"intake_chain_candidates": candidates})["markov_coordinates"]
+    assert coordinates["candidate_id"].unique_counts().to_list() == [len(history)] * 3
+
+
+def test_the_methods_and_the_reference_for_drift_hold_only_the_sampled_past_lives():
+    history = run_to_failure(HISTORY.readings.filter(pl.col("unit") <= "pump-0004"))
+    graph = Graph(history, history.head(9), fewest_sampled_units=2, most_sampled_units=2)
+    sampled = graph["tracks"].filter("is_sampled")
+    assert len(sampled) == 2
+    assert set(graph["cutoffs"].remove(purpose="fleet")["track_id"]) == set(sampled["track_id"])
+    assert sorted(graph["similarity_library"]["unit_id"]) == sorted(sampled["unit_id"])
+    assert len(graph["drift_reference"]) == sampled["reading_count"].sum()
+
+
+def test_the_ensemble_hears_each_method_on_the_lives_that_it_did_not_learn_and_no_guess_from_no_failure():
+    ids, methods = [1, 2, 3], VARS["fleetlife__registered_methods"]
+    given = {
+        f"{name}_forecasts": {"cutoff_id": ids, "status": ["ok", "no_failures", "ok"], "quantiles": number}
+        for number, name in enumerate(methods)
+    }
+    given["tracks"] = [{"track_id": 1, "life_id": 1, "is_failed": True, "scaled_end_age": 10, "sample_weight": 4}]
+    given["cutoffs"] = {"cutoff_id": ids, "purpose": ["held_out", "fleet", "training"], "scaled_age": ids}
+    given["cutoffs"] |= {"track_id": 1, "fold": 0, "is_periodic": True}
+    opinions = Graph(given=given)["method_opinions"].sort("cutoff_id")
+    assert opinions.select("time_left", "weight").rows() == [(9, 4), (8, 4)]
+    assert opinions.select(f"{name}_quantiles" for name in methods).row(0) == tuple(range(len(methods)))
+    assert opinions.select("survival_quantiles", "fallback").row(1) == (None, methods.index("survival"))

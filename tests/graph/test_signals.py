@@ -104,3 +104,23 @@ def test_only_the_best_of_many_signals_are_selected_and_never_a_dead_one(health_
     selected = set(ranking.filter("is_selected")["signal"])
     assert selected == set(ranking.top_k(count, by=pl.col(by).abs())["signal"])
     assert not selected & {"signal_1", "signal_2"}
+
+
+def test_settings_are_standardised_and_one_that_never_moved_is_measured_in_hundredths():
+    scaling = Graph(failed_unit("a", range(4), setting_1=[1, 1, 5, 5], setting_2=-300.0))["setting_scaling"]
+    assert scaling.select("mean_1", "scale_1", "mean_2", "scale_2").row(0) == (3, 2, -300, 3)
+
+
+def test_a_reading_without_settings_is_in_no_regime_where_there_are_several():
+    history = [failed_unit(name, range(20), setting_1=[0, 1] * 10, signal_1=[0.5, 50] * 10) for name in "abc"]
+    readings = Graph(history, unit("d", range(3), setting_1=[0, None, 1]))["regime_readings"]
+    assert readings.remove("is_history").sort("reading_time")["regime"].to_list() == [1, None, 2]
+
+
+def test_only_a_gauge_that_follows_a_setting_is_adjusted_for_it():
+    random = np.random.default_rng(0)
+    load = random.uniform(0, 1, 400)
+    signals = {"signal_1": 7 * load, "signal_2": random.normal(0, 1, 400), "signal_3": 1.0 * (load > 0.9)}
+    graph = Graph(failed_unit("a", range(400), setting_1=load, **signals))
+    assert graph["setting_effects"]["signal_id"].to_list() == [1]
+    np.testing.assert_allclose(graph["adjusted_readings"]["adjusted_1"], 7 * load.mean(), atol=1e-3)
