@@ -5,11 +5,8 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config.input import InputOptions
 from fleetlife.config.phrases import ALWAYS
 from fleetlife.intake.layout import signal_columns
-from fleetlife.intake.names import listing
+from fleetlife.intake.names import few
 from fleetlife.intake.readings import Intake
-
-# A few units are enough to show that the events spell their ids in another way.
-_UNITS_SHOWN = 5
 
 
 def refusals_and_cautions(
@@ -51,5 +48,5 @@ def refusals_and_cautions(
         )
     units = db.sql(f"select distinct unit_id from {readings}").pl()
     if len(strangers := intake.events.join(units, on="unit_id", how="anti")["unit_id"].unique().sort()):
-        cautions.append(f"There are events of {listing(strangers, _UNITS_SHOWN)}, which have no readings here.")
+        cautions.append(f"There are events of {few(strangers)}, which have no readings here.")
     return refusals, cautions

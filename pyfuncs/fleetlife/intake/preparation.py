@@ -44,7 +44,7 @@ def settle(survey: Survey, tidy: Tidy, *, is_first: bool, appends: bool) -> Sett
         layout = replace(layout, habits=learn_spans(sample, trusted))
     bad_values, habits = find_sentinels(source, readings, layout)
     if bad_values.worded:
-        [(rows,)] = source.query(f"select count(*) from {readings}")
+        rows = source.value(f"select count(*) from {readings}")
         note_words(survey, layout, [bad_values.names[column] for column in bad_values.worded], rows)
     layout = replace(layout, habits=habits)
     if (blanked := bad_values.blanked(readings)) != readings:

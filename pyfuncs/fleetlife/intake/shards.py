@@ -18,7 +18,8 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config.input import InputOptions
 from fleetlife.database import connect, literal
 from fleetlife.errors import InputError
-from fleetlife.intake.formats.source import Source
+from fleetlife.intake.formats.source import VECTOR_ROWS, Source
+from fleetlife.intake.formats.streams import GROUP_ROWS
 from fleetlife.intake.ledger import Ledger, close_shard_books, open_books
 from fleetlife.intake.preparation import Settled, clean
 from fleetlife.intake.rows.direct import ReadingsFile
@@ -26,9 +27,8 @@ from fleetlife.intake.rows.direct import ReadingsFile
 # Readings stream through a shard's scoring, but each unit's stretches and results are held in memory. So however short
 # its record, a unit counts as this many rows, or as more if a shard would otherwise have more than so many units.
 LEAST_ROWS_OF_A_UNIT, MOST_UNITS = 100, 80_000
-# A row group is held in memory while it is written, so one of hundreds of signals has fewer rows. The bounds are
-# DuckDB's own vector and row group.
-ROW_GROUP_CELLS, FEWEST_GROUP_ROWS, MOST_GROUP_ROWS = 4_000_000, 2048, 122_880
+# A row group is held in memory while it is written, so one of hundreds of signals has fewer rows.
+GROUP_CELLS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def unit_ranges(source: Source, readings: str, sharding: Sharding | None) -> lis
     least = max(LEAST_ROWS_OF_A_UNIT, sharding.most_rows // MOST_UNITS)
     sizes = f"select unit_id, greatest(count(*), {least}) as size from {readings} group by unit_id"
     source.query(f"create table unit_sizes as {sizes}")
-    [(total,)] = source.query("select sum(size) from unit_sizes")
+    total = source.value("select sum(size) from unit_sizes")
     count = max(math.ceil(total / sharding.most_rows), sharding.workers)
     ranges = source.query(f"""
         select min(unit_id), max(unit_id)
@@ -107,11 +107,11 @@ def clean_shard(cleaning: Cleaning, readings: str) -> CleanShard:
 
 def write_readings(db: DuckDBPyConnection, readings: str, path: Path) -> ReadingsFile:
     """The rows keep their order, which spares later passes a sort. Large dictionaries would double the time."""
-    rows = ROW_GROUP_CELLS // len(db.sql(f"from {readings}").columns)
+    rows = GROUP_CELLS // len(db.sql(f"from {readings}").columns)
     db.execute(f"""
         copy (from {readings}) to {literal(path.absolute())} (
             format parquet, write_bloom_filter false, dictionary_size_limit 2048,
-            row_group_size {min(max(rows, FEWEST_GROUP_ROWS), MOST_GROUP_ROWS)})
+            row_group_size {min(max(rows, VECTOR_ROWS), GROUP_ROWS)})
     """)
     return ReadingsFile(path)
 
