@@ -118,7 +118,7 @@ def install(monkeypatch):
         monkeypatch.setattr(module, "publish_model", lambda night, _: night.model)
         monkeypatch.setattr(module, "finish_scoring", nothing)
     for module, name in [
-        (nightly, "watch"),
+        (nightly, "update_live_record"),
         (commands, "publish_backtest"),
         (publishing, "write_report"),
         (folder, "_flush"),

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from fleetlife.lifecycle.live_tests import expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.live_tests import departure_in_counts, departure_in_outcomes, expected_and_seen
 from fleetlife.lifecycle.validation import judge_emphasis, judge_refit
 from fleetlife.lifecycle.verdict import Verdict, compare
 from fleetlife.numerics.distribution import LEVELS
@@ -121,7 +121,7 @@ def test_a_count_of_failures_departs_from_the_night_that_it_changed(
 ):
     days = [START + timedelta(day) for day in range(len(failures))]
     nights = pl.DataFrame({"run_at": days, "failures": failures, "expected_failures": float(expected)})
-    departure = in_counts(nights, sees_every_failure=sees_every_failure)
+    departure = departure_in_counts(nights, sees_every_failure=sees_every_failure)
     assert (departure and days.index(departure.since)) == first_night
 
 
@@ -131,5 +131,7 @@ def test_a_count_of_failures_departs_from_the_night_that_it_changed(
 def test_outcomes_depart_only_when_the_forecasts_are_wrong_however_few_have_failed(mean, until, words):
     elapsed, has_failed = watched(500, until, mean)
     bounds = {"rul_p05": -100 * np.log(0.95), "rul_p95": -100 * np.log(0.05)}
-    departure = in_outcomes(pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "run_at": START} | bounds))
+    departure = departure_in_outcomes(
+        pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "run_at": START} | bounds)
+    )
     assert (words in departure.words) if words else (departure is None)

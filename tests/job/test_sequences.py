@@ -129,7 +129,7 @@ class Nights(RuleBasedStateMachine):
 
 TestNights = seed(0)(Nights).TestCase
 TestNights.settings = settings(
-    max_examples=3,
+    max_examples=6,
     stateful_step_count=14,
     deadline=None,
     database=None,

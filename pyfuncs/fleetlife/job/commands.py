@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from fleetlife.address import Place
 from fleetlife.config import Config
 from fleetlife.engine.cluster import open_cluster
 from fleetlife.errors import InputError
@@ -35,24 +34,15 @@ DEMO_HISTORY, DEMO_FLEET = 40, 60
 
 def nightly(config: Config) -> Manifest:
     """Take in, fit or adapt as needed, score, check and publish."""
-    _needed(config.fleet, "--fleet", "the readings of the units in service")
-    with open_run(config, "run") as run:
-        run_night(run)
-    return run.manifest
+    return _on_file(config, "run", "fleet", run_night)
 
 
 def fit(config: Config) -> Manifest:
-    _needed(config.history, "--history", "the readings of past lives")
-    with open_run(config, "fit") as run:
-        _fit(run)
-    return run.manifest
+    return _on_file(config, "fit", "history", _fit)
 
 
 def score(config: Config) -> Manifest:
-    _needed(config.fleet, "--fleet", "the readings of the units in service")
-    with open_run(config, "score") as run:
-        score_night(run)
-    return run.manifest
+    return _on_file(config, "score", "fleet", score_night)
 
 
 def evaluate(config: Config) -> Manifest:
@@ -124,6 +114,16 @@ def demo(config: Config) -> Manifest:
     return run.manifest
 
 
+def _on_file(config: Config, command: str, option: str, work: Callable[[Run], None]) -> Manifest:
+    """Run a command that needs the file of this option."""
+    if getattr(config, option) is None:
+        whose = "the units in service" if option == "fleet" else "past lives"
+        raise InputError(f"Give --{option} PATH, with the readings of {whose}.")
+    with open_run(config, command) as run:
+        work(run)
+    return run.manifest
+
+
 def _fit(run: Run) -> None:
     check_replay(run, learns=True)
     store, history = LifeStore(run), take(run, "history", None)
@@ -152,8 +152,3 @@ def _score_stored_fleet(run: Run, model: StoredModel) -> None:
         return
     with open_cluster(run.config) as cluster:
         finish_scoring(run, score_fleet(run, model, fleet, cluster))
-
-
-def _needed(path: Place | None, flag: str, what: str) -> None:
-    if path is None:
-        raise InputError(f"Give {flag} PATH, with {what}.")

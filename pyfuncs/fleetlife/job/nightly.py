@@ -13,7 +13,7 @@ from fleetlife.job.replay import check_replay
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import learning, recipes
 from fleetlife.lifecycle.fleet_lives import arrived_from_service, store_failures, store_fleet
-from fleetlife.lifecycle.live_record import watch
+from fleetlife.lifecycle.live_record import update_live_record
 from fleetlife.lifecycle.live_tests import Departure
 from fleetlife.lifecycle.policy import Action, Arrival, plan_arrival
 from fleetlife.lifecycle.same_fleet import describe_arrival
@@ -68,7 +68,9 @@ def record_outcomes(run: Run, model: StoredModel, store: LifeStore, fleet: Fleet
     store_failures(run, store, fleet)
     lives = pl.concat([run.read("fleet_lives"), *arrived_from_service(run, model, store)])
     shows_failures = bool(fleet.layout.limits or fleet.layout.failure_column or "failure" in fleet.events["kind"])
-    return watch(run, model, lives, sees_every_failure=shows_failures and (run.config.append or model.includes_fleet))
+    return update_live_record(
+        run, model, lives, sees_every_failure=shows_failures and (run.config.append or model.includes_fleet)
+    )
 
 
 def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool = False) -> pl.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fleetlife.database import read_frame
-from fleetlife.lifecycle.live_tests import Departure, expected_and_seen, in_counts, in_outcomes
+from fleetlife.lifecycle.live_tests import Departure, departure_in_counts, departure_in_outcomes, expected_and_seen
 from fleetlife.lifecycle.memory import fleet_since, score_outcomes, unit_lives
 from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.warehouse.model import StoredModel
@@ -18,7 +18,9 @@ COVERS = pl.col("last_reading_time").is_between("start_time", "end_time")
 PART = ["unit_id", "part"]
 
 
-def watch(run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failure: bool) -> Departure | None:
+def update_live_record(
+    run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failure: bool
+) -> Departure | None:
     """`lives` are tonight's `fleet_lives`, and those of units that have left the fleet and arrived in a history."""
     of_units = unit_lives(run, lives)
     score_outcomes(run, of_units)
@@ -31,9 +33,9 @@ def watch(run: Run, model: StoredModel, lives: pl.DataFrame, *, sees_every_failu
 
     tonight = _tonight(run, model, lives)
     nights = pl.concat([run.read("live_record"), tonight], how="diagonal_relaxed")
-    departure = in_counts(
+    departure = departure_in_counts(
         nights.filter(is_open, pl.col("run_id") != answered_by), sees_every_failure=sees_every_failure
-    ) or in_outcomes(_first_forecasts(run, of_units, is_open))
+    ) or departure_in_outcomes(_first_forecasts(run, of_units, is_open))
     if departure:
         run.progress.note(f"The fleet departs from its forecasts: {departure.words}. See live_record.")
         nights = nights.with_columns(

@@ -39,7 +39,7 @@ def expected_and_seen(quantiles: Floats, elapsed: Floats, has_failed: Flags, int
     return float(last.sum() - np.log1p(-np.minimum(start, 1 - TAIL)).sum()), int((has_failed & is_followed).sum())
 
 
-def in_counts(nights: pl.DataFrame, *, sees_every_failure: bool) -> Departure | None:
+def departure_in_counts(nights: pl.DataFrame, *, sees_every_failure: bool) -> Departure | None:
     """Tests every stretch of `live_record` that ends tonight, and dates the change by the most surprising."""
     expected, seen = (nights[name].cum_sum(reverse=True).to_numpy() for name in ("expected_failures", "failures"))
     too_few = np.where(sees_every_failure & (LEEWAY * seen < expected), pdtr(seen, expected), 1)
@@ -51,7 +51,7 @@ def in_counts(nights: pl.DataFrame, *, sees_every_failure: bool) -> Departure | 
     return Departure(words, nights["run_at"][start])
 
 
-def in_outcomes(forecasts: pl.DataFrame) -> Departure | None:
+def departure_in_outcomes(forecasts: pl.DataFrame) -> Departure | None:
     """`forecasts` has one for each life: `run_at`, `rul_p05`, `rul_p95`, the time `elapsed`, and `has_failed`."""
     elapsed, has_failed = pl.col("elapsed"), pl.col("has_failed")
     is_early, is_late = has_failed & (elapsed < pl.col("rul_p05")), elapsed > pl.col("rul_p95")

@@ -7,7 +7,7 @@ from fleetlife.intake.layout import signal_columns
 from fleetlife.intake.names import find_name
 from fleetlife.lifecycle.policy import Arrival
 from fleetlife.lifecycle.store import IN_USE, LifeStore, among
-from fleetlife.warehouse.columns import can_project, shared_share
+from fleetlife.warehouse.columns import can_project, signals_in_common
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
@@ -29,7 +29,7 @@ def describe_arrival(
         and (contradicts or has_new_layout)
         and _share_out_of_range(run, store, earlier, history, new) > 0.5,
         has_new_layout=has_new_layout,
-        shared_signals=shared_share(old, new),
+        shared_signals=signals_in_common(old, new),
         has_same_time_column=has_same_clock,
         can_read_stored=can_project(old, new),
         contradicts=contradicts,

@@ -19,7 +19,7 @@ def typed_columns(layout: Layout) -> dict[str, tuple[str, str]]:
     return {column: (name, "varchar" if name in layout.text_attributes else "double") for column, name in names.items()}
 
 
-def shared_share(old: Layout, new: Layout) -> float:
+def signals_in_common(old: Layout, new: Layout) -> float:
     """The share of the signals, in the layout that has fewer, that the other has too."""
     if not (old.signals and new.signals):
         return float(old.signals == new.signals)
@@ -29,7 +29,7 @@ def shared_share(old: Layout, new: Layout) -> float:
 
 def can_project(old: Layout, new: Layout) -> bool:
     """Whether readings in the old layout tell anything in the new one."""
-    return old.time_is_date == new.time_is_date and shared_share(old, new) > 0
+    return old.time_is_date == new.time_is_date and signals_in_common(old, new) > 0
 
 
 def project(readings: str, old: Layout, new: Layout) -> str:
