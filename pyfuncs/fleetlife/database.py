@@ -43,12 +43,7 @@ def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path,
     # Few columns gain from a large dictionary, and trying one on each doubles the time.
     packing = "dictionary_size_limit 2048" if is_packed else "dictionary_size_limit 16, compression uncompressed"
     options = f"format parquet, write_bloom_filter false, {packing}"
-    connection.execute(f"copy ({nullable(query)}) to {literal(path)} ({options})")
-
-
-def nullable(query: str) -> str:
-    """DuckDB stores a column in another way if it can prove that it has no null. Files to be spliced must be alike."""
-    return f"select try(columns(*)) from ({query})"
+    connection.execute(f"copy ({query}) to {literal(path)} ({options})")
 
 
 def rewrite_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path, *, is_packed: bool = True) -> None:

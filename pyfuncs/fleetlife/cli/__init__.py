@@ -13,6 +13,7 @@ from typing import NoReturn
 from fleetlife.address import without_passwords
 from fleetlife.cli.arguments import parse
 from fleetlife.errors import FleetlifeError
+from fleetlife.processes import stop_pools
 
 
 def program() -> NoReturn:
@@ -22,6 +23,7 @@ def program() -> NoReturn:
     # The matrices are small, so BLAS's threads would only spin, from the moment that it is loaded.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = main()
+    stop_pools()
     gc.freeze()
     sys.exit(code)
 

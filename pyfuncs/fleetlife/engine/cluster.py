@@ -40,12 +40,12 @@ class Cluster:
     def map(self, task: Callable[[Any], Any], shards: Sequence[Any]) -> Iterator[Any]:
         """The results in order. Dask runs a shard again if its worker dies."""
         started = time.perf_counter()
-        for result in self.map_untimed(task, shards):
+        for result in self._results(task, shards):
             self.waits.append(time.perf_counter() - started)
             yield result
             started = time.perf_counter()
 
-    def map_untimed(self, task: Callable[[Any], Any], shards: Sequence[Any]) -> Iterator[Any]:
+    def _results(self, task: Callable[[Any], Any], shards: Sequence[Any]) -> Iterator[Any]:
         if self.client is None:
             yield from map(task, shards)
             return

@@ -8,7 +8,7 @@ import polars as pl
 from fleetlife.database import read_frame
 from fleetlife.errors import InputError
 from fleetlife.intake.names import find_name
-from fleetlife.job.plan_tables import read_tables
+from fleetlife.job.planner_tables import read_tables
 from fleetlife.lifecycle.memory import fleet_since
 from fleetlife.methods.survival import failure_count_table
 from fleetlife.numerics.arrays import Floats

@@ -11,7 +11,7 @@ from fleetlife.config import Config
 from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
-from fleetlife.job.plan_tables import check_tables_exist
+from fleetlife.job.planner_tables import check_tables_exist
 from fleetlife.lifecycle.store.upgrade import upgrade
 from fleetlife.progress import Progress
 from fleetlife.report import write_report

@@ -53,9 +53,6 @@ class Batch:
         """NaN where a cell is empty, or holds NaN. Arrow's own conversion would import pandas."""
         return pl.Series(self._cells[column]).to_numpy()[self._order]
 
-    def empty_cells(self, column: str) -> int:
-        return self._cells[column].null_count
-
 
 class Previous:
     """Gives each row the value of its unit's row before, from one batch to the next. NaN for a unit's first."""

@@ -4,7 +4,6 @@ A row applies to the parts that its keys pick: a unit, a part, or a value of a c
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -17,17 +16,7 @@ from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name, listing, ranked, suggests_group, suggests_index, suggests_part, unit_rank
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import Reader, read_rows, time_column
-
-# Columns of --units are keys under this prefix, so that none can be taken for a column of ours.
-ATTRIBUTE = "attribute:"
-
-
-@dataclass(frozen=True)
-class PlanningTable:
-    # The `keys`, the amounts that the table has, perhaps `period` or `time`, and `where` each row stands.
-    rows: pl.DataFrame
-    keys: list[str]
-    unused: list[str]
+from fleetlife.planning.lookup import ATTRIBUTE, PlanningTable
 
 
 def read_planning_table(

@@ -57,4 +57,4 @@ def _read(run: Run, option: str, path: Place) -> PlanningTable:
         )
         for where, value in table.rows.filter(is_wrong).select("where", name).rows():
             raise InputError(f"{where}: {name} must be {least}, not {value:g}. Mend the row.")
-    return PlanningTable(**vars(table))
+    return table
