@@ -6,6 +6,7 @@ Unlike those of `multiprocessing`, they do not run the caller's script again, wh
 import gc
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 # A safe path keeps the files of the user's folder from being imported in place of libraries.
 _ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+_QUIET_TRACKERS = "ignore:resource_tracker"
 # By their libraries. A pool serves every run of this process, since it takes seconds to import them.
 _pools: dict[tuple[str, ...], Any] = {}
 os.register_at_fork(after_in_child=_pools.clear)
@@ -29,6 +31,9 @@ def start_pool(libraries: tuple[str, ...], size: int) -> None:
 
     # joblib replaces a process that has grown large, which is no concern of the user's.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+    # The helpers that tidy up after a stopped pool inherit these options, and would report each lock that they remove.
+    if _QUIET_TRACKERS not in sys.warnoptions:
+        sys.warnoptions.append(_QUIET_TRACKERS)
     # Some systems have no semaphores, and a scheduler's daemon may have no children. They do without a pool.
     with suppress(OSError, AssertionError):
         if libraries not in _pools:

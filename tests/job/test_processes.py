@@ -61,6 +61,20 @@ def test_it_answers_and_passes_errors_on_and_can_be_done_without_and_ends_with_a
         wait_for(lambda: other.status() == psutil.STATUS_ZOMBIE)
 
 
+LEAVES_A_LOCK = """
+import multiprocessing, sys
+from fleetlife.processes import in_pool, start_pool, stop_pools
+
+start_pool(("wave",), 1)
+in_pool(("wave",), lambda: setattr(sys, "kept", multiprocessing.get_context("spawn").RLock()))
+stop_pools()
+"""
+
+
+def test_stopping_a_pool_prints_nothing_although_a_library_left_a_lock_in_it():
+    assert subprocess.run([sys.executable, "-c", LEAVES_A_LOCK], capture_output=True, check=True).stderr == b""
+
+
 def test_the_pieces_of_a_fit_come_back_in_order_from_other_processes():
     with workers.lending(workers.local_workers()):
         assert list(workers.on_workers(partial(pow, 2), range(9))) == [2**power for power in range(9)]
