@@ -1,6 +1,6 @@
-"""Runs fleetlife and its rivals on the public data. Each section rewrites its own figures in docs/accuracy.md."""
+"""Runs fleetlife and its rivals on the public data. Each section rewrites its own figures in the docs."""
 
-from benchmarks import cmapss, drives, other_fleets, protocols
+from benchmarks import cmapss, drives, findings, other_fleets, protocols
 from benchmarks.bench import Bench, parser_for, work_folder
 from benchmarks.real import trials
 from benchmarks.real.protocol import FOLDS
@@ -16,6 +16,7 @@ SECTIONS = {
     "baselines": cmapss.baselines,
     "cross": cmapss.across_fleets,
     "other": other_fleets.measure,
+    "findings": findings.measure,
 }
 
 

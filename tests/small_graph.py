@@ -75,6 +75,7 @@ class Graph:
             "intake_settings": _numbered(readings, "setting"),
             "intake_attributes": _numbered(readings, "attribute"),
             "intake_frozen_units": pl.DataFrame(schema={"unit_id": pl.String}),
+            "intake_doubts": pl.DataFrame(schema={"unit_id": pl.String, "status": pl.String}),
             "intake_chain_candidates": pl.DataFrame([{"candidate_id": 0} | vars(chain or DEFAULT_CHAINS["wear"])]),
             "intake_options": pl.DataFrame([OPTIONS | options]).cast({"risk_horizons": pl.List(pl.Float64)}),
             "risk_horizons": pl.read_csv(ROOT / "seeds" / "risk_horizons.csv"),

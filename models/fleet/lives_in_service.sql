@@ -43,6 +43,7 @@ select
         when tracks.reading_count = 0 then 'no_readings'
         when options.has_age_column and tracks.first_meter is null then 'unknown_age'
         when recent.unknown_regime_share > 0.3 then 'unknown_regime'
+        when reporting.doubt is not null then reporting.doubt
         when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
         when reporting.has_frozen_sensor then 'frozen_sensor'
         when options.has_signals and recent.coverage < 0.6 then 'missing_readings'

@@ -14,6 +14,9 @@ models:
     data_tests:
       - unique: {arguments: {column_name: "(origin, unit_id, signal)"}}
 
+  - name: data_findings
+    description: One row for each way in which the data disagrees with itself, with what was done about it.
+
   - name: intake_readings
     description: >-
       One row for each reading of the history or the fleet. Columns are numbered, and their names are in signals,
@@ -33,6 +36,9 @@ models:
 
   - name: intake_frozen_units
     description: One row for each unit in service on which a sensor is frozen now.
+
+  - name: intake_doubts
+    description: One row for each unit in service that a finding puts in doubt, with the status that says so.
 
   - name: intake_options
     description: One row, with the run's options.

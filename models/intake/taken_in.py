@@ -10,6 +10,7 @@ def model(dbt, session):
         "failures": dbt.ref("given_failures"),
         "replacements": dbt.ref("given_replacements"),
         "logs": dbt.ref("given_logs"),
+        "renames": dbt.ref("given_renames"),
         "units": dbt.ref("given_units"),
     }
     return take_in_tables(session, dbt.ref("given_options"), tables)

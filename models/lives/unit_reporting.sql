@@ -21,7 +21,9 @@ select
     fleet_age_rate,
     shares_calendar,
     silent_for,
+    doubts.status as doubt,
     -- Five missed readings are no accident. A week is allowed regardless, for weekends and outages.
     silent_for > coalesce(stale_after, greatest(5 * usual_interval, 7)) as is_stale,
     unit_id in (select frozen.unit_id from {{ ref('intake_frozen_units') }} as frozen) as has_frozen_sensor
 from silences
+left join {{ ref('intake_doubts') }} as doubts using (unit_id)

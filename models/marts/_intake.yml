@@ -60,3 +60,58 @@ sources:
             data_type: boolean
             description: Whether the sensor has given no sound value since its last fault.
             config: {meta: {unit: flag}}
+
+      - name: data_findings
+        description: >-
+          One row for each way in which the history or the fleet disagrees with itself, with what was done about it.
+          Each run examines the whole stored fleet again.
+        config: {meta: {key: [origin, finding_number]}}
+        columns:
+          - name: run_id
+            data_type: varchar
+            description: The run that found it.
+            config: {meta: {unit: key}}
+          - name: origin
+            data_type: varchar
+            description: history or fleet.
+            config: {meta: {unit: key}}
+          - name: finding_number
+            data_type: integer
+            description: Its place among the findings of that origin.
+            config: {meta: {unit: key}}
+          - name: finding
+            data_type: varchar
+            description: Its kind, such as sensor_step or short_log.
+            config: {meta: {unit: text}}
+          - name: unit_id
+            data_type: varchar
+            description: The unit. Null for a finding about a whole file.
+            config: {meta: {unit: key}}
+          - name: subject
+            data_type: varchar
+            description: The signal, the meter or the file that it is about.
+            config: {meta: {unit: text}}
+          - name: since_time
+            data_type: double
+            description: When it began, as a value of the time column.
+            config: {meta: {unit: clock}}
+          - name: since_at
+            data_type: timestamp
+            description: The same in UTC, where time is dates.
+            config: {meta: {unit: UTC}}
+          - name: evidence
+            data_type: varchar
+            description: What the data shows.
+            config: {meta: {unit: text}}
+          - name: action
+            data_type: varchar
+            description: What was done about it.
+            config: {meta: {unit: text}}
+          - name: overruled_by
+            data_type: varchar
+            description: The flag that overrules it.
+            config: {meta: {unit: text}}
+          - name: status
+            data_type: varchar
+            description: The status that it gives the unit's forecast, if it still weakens that.
+            config: {meta: {unit: text}}

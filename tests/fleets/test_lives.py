@@ -71,7 +71,8 @@ def test_lives_and_limits_come_out_the_same_night_by_night_without_the_old_readi
     rows = pl.read_csv(limited.parent / "{{ it's }} a; fleet.csv", glob=False, new_columns=unit("", [], []).columns)
     options = {"failure_column": "broke", "out": shutil.copytree(limited, tmp_path / "warehouse", symlinks=True)}
     events = limited.parent / "events.csv"
-    fleetlife("score", fleet=saved(rows.filter(pl.col("time") < 4), tmp_path / "old.csv"), events=events, **options)
+    old = saved(rows.filter(pl.col("time") < 4), tmp_path / "old.csv")
+    fleetlife("score", fleet=old, events=events, trust="earlier_export", **options)
     for times in ([4], [5, 6]):
         night = saved(rows.filter(pl.col("time").is_in(times)), tmp_path / "night.csv")
         fleetlife("score", fleet=night, append=True, **options)

@@ -131,7 +131,7 @@ def test_the_chain_gives_no_forecast_from_records_of_only_the_last_weeks_of_each
 def test_appended_nights_come_to_the_same_and_a_flag_says_when_a_unit_is_stale(plant, tmp_path):
     options = {**OPTIONS, "stale_after": "2d", "out": shutil.copytree(plant, tmp_path / "warehouse", symlinks=True)}
     is_new = pl.col("hours").cum_count().over("machine") > 25
-    fleetlife("score", fleet=saved(SPOILED.remove(is_new), tmp_path / "old.csv"), **options)
+    fleetlife("score", fleet=saved(SPOILED.remove(is_new), tmp_path / "old.csv"), trust="earlier_export", **options)
     fleetlife("score", fleet=saved(SPOILED.filter(is_new), tmp_path / "new.csv"), append=True, **options)
     forecasts = table(options["out"], "rul_forecasts")
     assert_same_rows(forecasts.drop("status"), table(plant, "rul_forecasts").drop("status"))

@@ -12,7 +12,7 @@ SOUND = {
         **{"unit_id": "a", "part": "", "purpose": "fleet"},
     },
     "cutoffs": {"track_id": 1, "cutoff_id": 1, "scaled_age": 0.1, "health": 0.9},
-    "unit_reporting": {"track_id": 1, "is_stale": False, "has_frozen_sensor": False},
+    "unit_reporting": {"track_id": 1, "is_stale": False, "has_frozen_sensor": False, "doubt": None},
     "time_scale": {
         "typical_life": 80,
         "oldest_age": 150,
@@ -31,6 +31,7 @@ def status_with(**changes):
     readings = {name: [*values, *changes.pop(name, [])][-10:] for name, values in SOUND_READINGS.items()}
     given["health_stretches"] = readings | {"track_id": 1, "reading_number": range(1, 11)}
     given["health_stretches"]["next_scaled_age"] = [1.0] * 9 + [None]
+    given["unit_reporting"] = pl.DataFrame(given["unit_reporting"]).cast({"doubt": pl.String})
     given["known_parts"] = {"part": ["seal", "belt"], "failure_count": [10, 9]}
     return Graph(given=given, **changes)["lives_in_service"]["status"].item()
 
@@ -45,6 +46,8 @@ def status_with(**changes):
         ({"first_meter": None, "has_age_column": True}, "unknown_age"),
         ({"regime": [None, None, 1, 1, 1, 1]}, "ok"),
         ({"regime": [None, None, 1, 1, 1]}, "unknown_regime"),
+        ({"doubt": "faulty_sensor: oil", "is_implausible": [True]}, "faulty_sensor: oil"),
+        ({"doubt": "maybe_renamed", "is_stale": True}, "stale"),
         ({"is_implausible": [True, False]}, "ok"),
         ({"is_implausible": [True]}, "implausible_readings"),
         ({"is_implausible": [True, True, False]}, "implausible_readings"),

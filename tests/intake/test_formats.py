@@ -1,6 +1,7 @@
 import gzip
 import hashlib
 import io
+import json
 import os
 import sqlite3
 import zipfile
@@ -250,6 +251,33 @@ def test_json_lines_may_nest_lack_keys_and_break_off(read, save):
     assert result.layout.signals == ("wear", "oil/temp")
     assert result.values == [("a", 1, 0.5, 60), ("a", 2, None, None), ("a", 3, 0.75, None)]
     assert result.intake.rejected.select("line", "reason").rows() == [(5, "is not a JSON object")]
+
+
+@pytest.mark.parametrize(("opening", "closing"), [('{"a":', "}"), ("[", "]")])
+def test_json_is_read_down_to_a_limit_and_refused_below_it(read, opening, closing):
+    def nested(depth):
+        value = opening * depth + "1" + closing * depth
+        return f'{{"unit": "a", "t": 1, "x": 2}}\n{{"unit": "a", "t": 2, "x": 3, "y": {value}}}'
+
+    assert read(nested(499)).intake.rows == 2
+    for depth in (500, 100_000):
+        with pytest.raises(InputError, match=r"fleet\.csv.*limit of 500 levels"):
+            read(nested(depth))
+
+
+def test_brackets_in_a_string_or_side_by_side_are_no_depth(read):
+    line = json.dumps({"unit": "a", "t": 1, "x": 2, "note": '\\"' + "[{" * 600, "list": [[1]] * 600})
+    assert read(line).values == [("a", 1, 2)]
+
+
+@pytest.mark.parametrize("spans", ["12;19;21;", "12;"])
+def test_semicolons_in_every_row_and_carriage_returns_in_quotes_are_text(read, either_way, spans):
+    rows = "".join(f'a,"north\r\r",{t},{t * t % 7},{spans[: 3 + 3 * (t % 3)]}\r\n' for t in range(40))
+    result = read('unit,road,time,"wear\rindex",spans\r\n' + rows)
+    assert (result.layout.signals, result.frame["signal_1"].to_list()) == (
+        ("wear index",),
+        [t * t % 7 for t in range(40)],
+    )
 
 
 def test_a_quoted_cell_may_hold_line_breaks_commas_and_numbers(read, either_way):

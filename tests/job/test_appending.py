@@ -58,7 +58,7 @@ def nights(shared, simulated):
 
         # With one method, so that the others must do with what this night carried.
         wrong = rows.with_columns(pl.col("sensor_1") + 2 * IS_WRONG)
-        play("snapshot", "score", NIGHT == 0, after=start, rows=wrong, methods="markov")
+        play("snapshot", "score", NIGHT == 0, after=start, rows=wrong, methods="markov", trust="earlier_export")
         play("first", "run", NIGHT == 1, after="snapshot", append=True, events=repairs(REPAIRED))
         for name, after in (("second", "first"), ("second again", "second")):
             play(name, "score", (NIGHT == 2) | IS_WRONG, after=after, append=True, events=repairs(BACKDATED))

@@ -121,7 +121,7 @@ def test_health_up_to_a_time_does_not_change_when_later_rows_arrive(published, o
         ("new regime", "unknown_regime"),
         ("mostly dead", "missing_readings"),
         ("silent", "missing_readings"),
-        ("stuck at zero", "implausible_readings"),
+        ("stuck at zero", "faulty_sensor: sensor_2"),
         ("last row wild", "implausible_readings"),
         ("late start", "late_start"),
     ],

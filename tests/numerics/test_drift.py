@@ -41,3 +41,10 @@ def test_a_shift_has_the_divergence_of_two_gaussians():
 
 def test_the_regime_divergence_is_that_of_two_coins():
     assert regime_divergence(30, 100) == pytest.approx(stats.entropy([0.3, 0.7], [UNKNOWN_SHARE, 1 - UNKNOWN_SHARE]))
+
+
+@pytest.mark.parametrize(("faulty", "expected"), [(6, []), (15, [1])])
+def test_a_few_units_faults_are_not_the_fleets_drift(faulty, expected):
+    latest, age = readings(30, 3, 1)
+    latest[:faulty, 1] += 12
+    assert drifted(latest, age) == expected

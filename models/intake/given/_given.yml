@@ -17,6 +17,9 @@ models:
   - name: given_replacements
     description: The relation in the var fleetlife__replacements, with a list of replacements.
 
+  - name: given_renames
+    description: The relation in the var fleetlife__renames, with old and new ids.
+
   - name: given_logs
     description: The relation in the var fleetlife__logs, with errors and alarms.
 

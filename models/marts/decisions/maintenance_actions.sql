@@ -28,11 +28,15 @@ worded as (
         case
             when decisions.policy != terms.policy then 'The Markov chain cannot place it, so the thresholds decide.'
         end as caveat,
-        case decisions.status
+        case split_part(decisions.status, ':', 1)
             when 'no_readings' then 'it has no reading in this life'
             when 'unknown_age' then 'its age is not known'
             when 'failed_part' then 'a part has failed and is not yet replaced'
             when 'frozen_sensor' then 'a sensor is frozen at one value'
+            when 'faulty_sensor' then 'it goes on without a sensor that stepped away from the others'
+            when 'suspect_sensor' then 'one sensor has stepped, and the fault may be its own or the machine''s'
+            when 'suspect_renewal' then 'its readings have gone back to new, and no event says why'
+            when 'maybe_renamed' then 'it may be an older unit under a new id'
             when 'unknown_regime' then 'it runs in conditions that the history does not hold'
             when 'implausible_readings' then 'its latest readings are implausible'
             when 'missing_readings' then 'many of its latest readings are missing'

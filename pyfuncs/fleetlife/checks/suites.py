@@ -180,7 +180,7 @@ def _load(path: Path) -> Suite:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
         name, parameters = content.get("name", path.stem), dict(content.get("suite_parameters") or {})
         return Suite(path, name, content["meta"]["table"], list(content["expectations"]), parameters)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{path} is not a suite ({error!r}). It must be JSON with `expectations` and `meta.table`."
         ) from None

@@ -76,11 +76,11 @@ COMMANDS = {
         {"query": {"help": "SQL in DuckDB's dialect"}} | FORMAT,
     ),
     "inspect": Command(
-        "show how a file would be read",
+        "show how a file, or a run's --history and --fleet, would be read, and where the data disagrees with itself",
         "inspection:inspect",
-        READING,
+        _job("history", "fleet", "events", "history_events", "append", "start_over", "same_fleet"),
         {
-            "path": {"help": "a file, a folder, a glob, or an s3:// or postgresql:// address"},
+            "path": {"nargs": "?", "help": "a file, a folder, a glob, or an s3:// or postgresql:// address"},
             "--json": {"action": "store_true", "help": "print JSON"},
             "--write-config": {
                 "type": Path,

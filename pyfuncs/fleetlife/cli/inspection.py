@@ -11,8 +11,14 @@ from fleetlife.intake.proposed_config import as_toml
 
 
 def inspect(config: Config, arguments: Namespace) -> None:
-    path = as_place(arguments.path)
-    report = intake.inspect(path, config)
+    if arguments.path is not None:
+        report = intake.inspect(as_place(arguments.path), config)
+    elif config.fleet or config.history:
+        from fleetlife.job.inspection import inspect_inputs  # Slow to import, and one file does not need it.
+
+        report = inspect_inputs(config)
+    else:
+        raise InputError("Give a PATH to inspect, or --history and --fleet as for `run`.")
     print(json.dumps(report, indent=2) if arguments.json else intake.describe(report))
     if file := arguments.write_config:
         try:
@@ -21,4 +27,4 @@ def inspect(config: Config, arguments: Namespace) -> None:
         except OSError as error:
             raise InputError(f"{file} cannot be written ({error.strerror}). Give --write-config a new path.") from None
     if report["refusals"]:
-        raise InputError(f"{path}: {' '.join(report['refusals'])}")
+        raise InputError(f"{report['path']}: {' '.join(report['refusals'])}")

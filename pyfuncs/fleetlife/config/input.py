@@ -10,6 +10,23 @@ from fleetlife.config.option import option
 from fleetlife.config.phrases import ALWAYS, parse_moment, parse_pairs, parse_pattern, parse_rule, parse_span
 from fleetlife.errors import InputError
 
+# The kinds of row in `data_findings`.
+FINDINGS = (
+    "cut_record",
+    "earlier_export",
+    "late_event",
+    "meter_jump",
+    "renamed_unit",
+    "respelled_id",
+    "sensor_offset",
+    "sensor_step",
+    "short_export",
+    "short_log",
+    "unknown_id",
+    "unlogged_renewal",
+    "vanished_units",
+    "void_order",
+)
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -23,6 +40,7 @@ class InputOptions:
     replacements: Place | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
     logs: Place | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
     units: Place | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
+    renames: Place | None = option(None, "units that go on under another id: old, new", metavar="PATH")
 
     by_part: bool = option(False, "each part that the events name has its own age, lives and forecast")
     part_column: tuple[str, ...] = option(
@@ -44,7 +62,9 @@ class InputOptions:
         (), "limit at which a unit has failed, such as 'crack_mm>=49.8'", metavar="LIMIT", repeat=True
     )
     tag_column: str | None = option(None, "in a tall table, the column that names the sensor", metavar="NAME")
-    value_column: str | None = option(None, "in a tall table, the column of readings", metavar="NAME")
+    value_column: str | None = option(
+        None, "in a tall table, the column of readings; or a name for what columns of dates hold", metavar="NAME"
+    )
     tag_pattern: str | None = option(None, "where a tag names its unit, such as '*/{unit}/{signal}'", metavar="PATTERN")
     file_pattern: str | None = option(
         None, "where a file or sheet names its unit, such as 'pump_{unit}_*'", metavar="PATTERN"
@@ -65,6 +85,13 @@ class InputOptions:
     same_failure_within: str | None = option(
         None, "failures of a unit this close together are one, such as 3d", metavar="SPAN"
     )
+    event_statuses: tuple[str, ...] = option(
+        (), "whether orders of a status were carried out, such as COMP=done,WSCH=void", metavar="A=X,B=Y"
+    )
+    log_start: str | None = option(None, "when the log of failures begins (otherwise inferred)", metavar="TIME")
+    trust: tuple[str, ...] = option(
+        (), "findings to overrule: a kind, a kind for one unit as in sensor_step=B27, or all", metavar="A,B"
+    )
     date_format: str | None = option(None, "dmy, mdy, number, or a pattern such as '%d/%m/%Y %H:%M'", metavar="FORMAT")
     timezone: str | None = option(None, "zone of timestamps that state none (otherwise UTC)", metavar="ZONE")
     decimal: str | None = option(None, "decimal mark of numbers in text: point or comma", metavar="MARK")
@@ -78,7 +105,10 @@ class InputOptions:
 
     def __post_init__(self) -> None:
         parse_limits(self.threshold)
-        _ = self.event_roles, self.event_words
+        _ = self.event_roles, self.event_words, self.status_words
+        for entry in self.trust:
+            if entry.partition("=")[0] not in ("all", *FINDINGS):
+                raise InputError(f"--trust {entry!r} is no kind of finding. Choose from {', '.join(FINDINGS)} or all.")
         for name in ("resample", "stale_after", "same_failure_within"):
             self.span(name, is_dated=True)
         if self.running not in (None, ALWAYS):
@@ -110,15 +140,24 @@ class InputOptions:
 
     def latest_known(self, *, is_dated: bool) -> float | None:
         """--as-of, on the scale of the time column."""
-        return None if self.as_of is None else parse_moment(self.as_of, self.timezone, is_dated=is_dated)
+        return self.moment("as_of", is_dated=is_dated)
+
+    def moment(self, name: str, *, is_dated: bool) -> float | None:
+        """An option that is a point in time, on the scale of the time column."""
+        text, flag = getattr(self, name), "--" + name.replace("_", "-")
+        return None if text is None else parse_moment(text, flag, self.timezone, is_dated=is_dated)
 
     @property
     def event_roles(self) -> dict[str, str]:
-        return parse_pairs(self.event_columns, "--event-columns", keys=("unit", "time", "kind", "code"))
+        return parse_pairs(self.event_columns, "--event-columns", keys=("unit", "time", "kind", "status", "code"))
 
     @property
     def event_words(self) -> dict[str, str]:
         return parse_pairs(self.event_kinds, "--event-kinds", values=("failure", "repair", "replacement", "none"))
+
+    @property
+    def status_words(self) -> dict[str, str]:
+        return parse_pairs(self.event_statuses, "--event-statuses", values=("done", "void"))
 
     @property
     def separator(self) -> str | None:

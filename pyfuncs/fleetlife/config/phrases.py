@@ -64,19 +64,19 @@ def parse_span(text: str, flag: str, *, is_dated: bool) -> float:
     return float(match[1]) * _DAYS[unit or ""]
 
 
-def parse_moment(text: str, zone: str | None, *, is_dated: bool) -> float:
-    """--as-of: in days since 1970 where time is dates, and otherwise in the time column's own unit."""
+def parse_moment(text: str, flag: str, zone: str | None, *, is_dated: bool) -> float:
+    """In days since 1970 where time is dates, and otherwise in the time column's own unit."""
     if not is_dated:
         if not is_number(text.strip()):
-            raise InputError(f"The time column holds no dates, so give --as-of as a plain number, not {text!r}.")
+            raise InputError(f"The time column holds no dates, so give {flag} as a plain number, not {text!r}.")
         return float(text)
     try:
         moment = datetime.fromisoformat(text.strip())
         moment = moment.replace(tzinfo=moment.tzinfo or (ZoneInfo(zone) if zone else UTC))
     except ValueError:
-        raise InputError(f"--as-of {text!r} is no date. Write it like 2024-03-31 or '2024-03-31 06:00'.") from None
+        raise InputError(f"{flag} {text!r} is no date. Write it like 2024-03-31 or '2024-03-31 06:00'.") from None
     except ZoneInfoNotFoundError:
-        raise InputError(f"--as-of cannot be read in the zone {zone!r}. Add its offset, such as +02:00.") from None
+        raise InputError(f"{flag} cannot be read in the zone {zone!r}. Add its offset, such as +02:00.") from None
     return (moment - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) / 86400e6
 
 

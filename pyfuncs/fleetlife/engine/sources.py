@@ -101,6 +101,7 @@ class Sources:
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
             "attributes": _numbered(pl.DataFrame(attributes, schema=ATTRIBUTES, orient="row"), "attribute_id"),
             "frozen_units": pl.Series("unit_id", self.watch.frozen_units, pl.String).to_frame(),
+            "doubts": pl.DataFrame(self.watch.doubts, {"unit_id": pl.String, "status": pl.String}, orient="row"),
             "chain_candidates": pl.DataFrame(chains, schema=CANDIDATES, orient="row"),
             "options": self._options(connection),
             "decision_options": decision_options(self.config),

@@ -18,6 +18,8 @@ class Watch:
     frozen_units: tuple[str, ...] = ()
     # Mending a meter takes all of a unit's past, so such a fleet cannot resume from the night before.
     has_meter_faults: bool = False
+    # The units that a finding puts in doubt, each with its status.
+    doubts: tuple[tuple[str, str], ...] = ()
 
 
 def latest_time(connection: DuckDBPyConnection, readings: str, layout: Layout, config: Config) -> float | None:

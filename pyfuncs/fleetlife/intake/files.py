@@ -10,7 +10,7 @@ from typing import Protocol
 
 from fleetlife.address import S3, Address
 from fleetlife.errors import InputError
-from fleetlife.intake.names import FEW
+from fleetlife.wording import FEW
 
 DELTA_LOG = "_delta_log"
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods"}

@@ -23,6 +23,7 @@ class Shape:
     # One row for each life. Its time is the age at the end, and `entry_column` the age when watching began.
     is_lifetimes: bool = False
     entry_column: str | None = None
+    has_period_columns: bool = False  # one row for each unit, and a column for each year or date
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,8 @@ class Layout:
     habits: dict[str, Habit] = field(default_factory=dict, compare=False)
     cadence: float | None = field(default=None, compare=False)  # the usual time from one reading to the next
     repeat_window: float | None = field(default=None, compare=False)  # failures this close together are one
+    measures: dict[str, str] = field(default_factory=dict, compare=False)  # units that the cells stated
+    norms: dict[str, Any] = field(default_factory=dict, compare=False)  # see `consistency.norms`
 
     def to_dict(self) -> dict[str, Any]:
         return json.loads(json.dumps(asdict(self)))

@@ -5,7 +5,6 @@ from duckdb import DuckDBPyConnection
 from fleetlife.config.input import InputOptions
 from fleetlife.config.phrases import ALWAYS
 from fleetlife.intake.layout import signal_columns
-from fleetlife.intake.names import few
 from fleetlife.intake.readings import Intake
 
 
@@ -46,7 +45,4 @@ def refusals_and_cautions(
             if tells
             else "Nothing says which lives failed. As --history all count as failed; as --fleet they need a history."
         )
-    units = db.sql(f"select distinct unit_id from {readings}").pl()
-    if len(strangers := intake.events.join(units, on="unit_id", how="anti")["unit_id"].unique().sort()):
-        cautions.append(f"There are events of {few(strangers)}, which have no readings here.")
     return refusals, cautions

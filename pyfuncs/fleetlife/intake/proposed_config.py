@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from fleetlife.config.input import InputOptions
+from fleetlife.intake.shapes.sensor_files import ADDED_COLUMNS
 
 
 def as_toml(report: dict[str, Any], options: InputOptions) -> str:
@@ -31,7 +32,8 @@ def as_toml(report: dict[str, Any], options: InputOptions) -> str:
     lines = [f"# How {json.dumps(report['path'])} was read. Edit a line, or delete it to have it inferred again."]
     for option in fields(InputOptions):
         given = getattr(options, option.name)
-        value = inferred.get(option.name) or (None if given == option.default else given)
+        found = None if inferred.get(option.name) in ADDED_COLUMNS else inferred.get(option.name)
+        value = found or (None if given == option.default else given)
         if value is not None or option.name == "settings":
             # JSON's strings, numbers and lists are TOML's too.
             written = json.dumps(() if value is None else value, ensure_ascii=False, default=os.path.abspath)

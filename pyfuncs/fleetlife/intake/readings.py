@@ -19,11 +19,12 @@ from fleetlife.config.input import InputOptions
 from fleetlife.database import parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.files import SourceFile
+from fleetlife.intake.findings import Finding
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import Ledger, close_books, open_books
-from fleetlife.intake.names import listing, suggests_censoring
+from fleetlife.intake.names import suggests_censoring
 from fleetlife.intake.preparation import settle
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.direct import AS_WRITTEN, ReadingsFile
@@ -34,6 +35,7 @@ from fleetlife.intake.shapes.reshape import reshape
 from fleetlife.intake.shards import Cleaning, Sharding, clean_shard, joined_notes, rows_of, unit_ranges, write_readings
 from fleetlife.intake.side_tables.events import counted_once, repeat_window
 from fleetlife.intake.side_tables.logs import with_logs, without_logs
+from fleetlife.wording import listing
 
 # A few examples make the point of a note, and more would bury it.
 _LOOK_ALIKES_SHOWN, _COLUMNS_SHOWN = 3, 6
@@ -57,6 +59,8 @@ class Intake:
     events: pl.DataFrame = field(default_factory=pl.DataFrame)
     # The files of the shards after the first.
     further_shards: tuple[Path, ...] = ()
+    # What the side tables showed by themselves. `consistency` finds the rest.
+    findings: tuple[Finding, ...] = ()
 
 
 def take_in(
@@ -112,6 +116,7 @@ def take_in(
             view=written[0].view,
             events=events,
             further_shards=further,
+            findings=tuple(source.findings),
         )
         for file, place in zip(written, (destination, *further), strict=True):
             file.path.replace(place)

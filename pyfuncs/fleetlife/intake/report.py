@@ -11,24 +11,34 @@ import duckdb
 
 from fleetlife.address import as_place
 from fleetlife.config.input import InputOptions
+from fleetlife.intake.consistency.observing import observe
+from fleetlife.intake.consistency.sampling import with_norms
+from fleetlife.intake.consistency.stage import examine
+from fleetlife.intake.findings import as_json, as_rows
 from fleetlife.intake.formats.source import scan
+from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import PROBLEMS, Ledger
 from fleetlife.intake.preflight import refusals_and_cautions
-from fleetlife.intake.readings import take_in
+from fleetlife.intake.readings import Intake, take_in
+from fleetlife.intake.side_tables.parts import with_parts
 
 # A screenful of rejected rows, or of signals with bad cells, and lines that fit a wide terminal.
 _MOST_SHOWN, _LINE_WIDTH = 20, 110
 
 
-def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
-    """Reads the path exactly as a run would, and returns what it found as JSON values."""
+def inspect(path: str | Path, options: InputOptions, layout: Layout | None = None) -> dict[str, Any]:
+    """Reads the path exactly as a run would, and returns what it found as JSON values.
+
+    With a `layout` it is one of a run's inputs, which are examined together, so the `findings` are left to the caller.
+    """
     path = as_place(path)
     with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
         ledger, file = Ledger(Path(folder) / "ledger"), Path(folder) / "readings.parquet"
-        intake = take_in(path, options, file, ledger=ledger)
+        intake = take_in(path, options, file, layout, ledger=ledger)
         with duckdb.connect(config={"temp_directory": folder}) as db:
             quality = _quality(db, ledger)
             refusals, cautions = refusals_and_cautions(db, scan(file), intake, options)
+            findings = [] if layout else _findings(db, f"from {scan(file)}", intake, options)
     layout = intake.layout
     return {
         "path": str(path),
@@ -65,7 +75,18 @@ def inspect(path: str | Path, options: InputOptions) -> dict[str, Any]:
         "files": [asdict(file) for file in intake.files],
         "read_as": list(intake.read_as),
         "notes": list(intake.notes),
+        "findings": findings,
     }
+
+
+def _findings(
+    db: duckdb.DuckDBPyConnection, readings: str, intake: Intake, options: InputOptions
+) -> list[dict[str, Any]]:
+    """A file by itself is its own norm. Nothing says that it is a history, so no life is taken to have failed."""
+    events = with_parts(intake.events)
+    layout = with_norms(db, readings, events, intake.layout, is_history=False)
+    found = examine(db, readings, observe(db, readings, layout, options), events, layout, options)
+    return as_json(as_rows([*intake.findings, *found.findings], layout))
 
 
 def _quality(db: duckdb.DuckDBPyConnection, ledger: Ledger) -> dict[str, dict[str, int]]:
@@ -107,6 +128,8 @@ def describe(report: dict[str, Any]) -> str:
             for note in report["notes"]
             if not _is_on_roles(report, note)
         ),
+        *(("finding", _finding(row)) for row in report["findings"][:_MOST_SHOWN]),
+        ("", f"and {more:,} more, which --json lists" if (more := len(report["findings"]) - _MOST_SHOWN) > 0 else None),
         *(("caution", caution) for caution in report["cautions"]),
     ]
     lines = [f"{report['path']}: {report['rows']:,} rows of {report['units']:,} units"]
@@ -121,6 +144,11 @@ def describe(report: dict[str, Any]) -> str:
                 break_on_hyphens=False,
             )
     return "\n".join(lines)
+
+
+def _finding(row: dict[str, Any]) -> str:
+    about = ", ".join(filter(None, (row["finding"], row.get("origin"), row["unit_id"], row["subject"])))
+    return f"{about}: {row['evidence']} {row['action']} ({row['overruled_by']})"
 
 
 def _counted(counts: dict[str, int]) -> str:

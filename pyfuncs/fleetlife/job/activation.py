@@ -4,11 +4,11 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import check
-from fleetlife.intake.names import listing
 from fleetlife.job.evaluation import publish_backtest
 from fleetlife.lifecycle.fitting import summaries_of
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
+from fleetlife.wording import listing
 
 
 def publish_model(run: Run, promoted: StoredModel) -> StoredModel:

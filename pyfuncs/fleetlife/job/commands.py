@@ -8,6 +8,7 @@ from fleetlife.config import Config
 from fleetlife.engine.cluster import open_cluster
 from fleetlife.errors import InputError
 from fleetlife.job.activation import publish_model
+from fleetlife.job.consistency import examined
 from fleetlife.job.evaluation import publish_against_truth, publish_backtest
 from fleetlife.job.inputs import take
 from fleetlife.job.nightly import offer_history, run_night, score_night
@@ -65,7 +66,7 @@ def tune(config: Config) -> Manifest:
     """Tune on `--history`, or else on what the active model learned from."""
     with open_run(config, "tune") as run:
         if config.history:
-            history = take(run, "history", None)
+            history = examined(run, "history", take(run, "history", None))
             tuning.tune(run, recipe_for(config, history.layout), past_lives(run, history))
         else:
             model = run.needed_model()
@@ -126,7 +127,7 @@ def _on_file(config: Config, command: str, option: str, work: Callable[[Run], No
 
 def _fit(run: Run) -> None:
     check_replay(run, learns=True)
-    store, history = LifeStore(run), take(run, "history", None)
+    store, history = LifeStore(run), examined(run, "history", take(run, "history", None))
     recipe = recipe_for(run.config, history.layout, tuning.tuned_chain(run))
     if promoted := fit_alone(run, store, recipe, offer_history(run, store, history, as_given=True)):
         publish_model(run, promoted)

@@ -23,6 +23,7 @@ from fleetlife.config.loading import flag_of
 from fleetlife.database import identifier, literal, parquet
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.job.consistency import examined
 from fleetlife.job.dbt_vars import PREFIX, columns_to_read, configure_vars, in_terms_of_vars
 from fleetlife.job.inputs import check_shared_events, take, watch_fleet
 from fleetlife.job.scoring import FULL_HEALTH_HISTORY
@@ -113,6 +114,8 @@ def _to_fit(run: Run) -> tuple[Recipe, Records | None, Taken]:
     fleet = take(run, "fleet", history.layout if history else None)
     if history:
         check_shared_events(run, history, fleet)
+        history = examined(run, "history", history, fleet)
+    fleet = examined(run, "fleet", fleet, history)
     learned = history or fleet
     if not tells_failures(run, learned.layout.limits, learned.records):
         if not history:
@@ -129,7 +132,7 @@ def _to_score(run: Run, recipe: Recipe) -> tuple[Recipe, Records | None, Taken]:
         raise InputError(f"{flag_of(name)} has changed since the model was fitted. Build tag:fit too.")
     if run.config.as_of is not None:
         raise InputError("The last fit may know what came after --as-of. Build tag:fit too.")
-    return recipe, None, take(run, "fleet", recipe.layout)
+    return recipe, None, examined(run, "fleet", take(run, "fleet", recipe.layout))
 
 
 def _pack(session: DuckDBPyConnection, run: Run, sources: Sources) -> None:
@@ -137,6 +140,7 @@ def _pack(session: DuckDBPyConnection, run: Run, sources: Sources) -> None:
     recipe = json.dumps(sources.recipe.to_dict()) if sources.history else None
     frames = sources.small_tables(run.connection) | {
         "fit": pl.DataFrame({"run_id": [sources.run_id], "recipe": pl.Series([recipe], dtype=pl.String)}),
+        "data_findings": run.read("data_findings"),
         "rejected_rows": run.read("rejected_rows").with_columns(pl.col("file").str.extract(f"({PREFIX}\\w+)$")),
     }
     queries = {name: f"from {run.scratch(frame)}" for name, frame in frames.items()}

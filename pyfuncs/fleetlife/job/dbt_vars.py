@@ -14,7 +14,8 @@ from fleetlife.config.loading import FIELDS, configure
 from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.errors import InputError
-from fleetlife.intake.names import find_name, listing
+from fleetlife.intake.names import find_name
+from fleetlife.wording import listing
 
 PREFIX = "fleetlife__"
 _OF_FILES = {"delimiter", "encoding", "file_pattern", "sheet", "table"}

@@ -15,11 +15,11 @@ from fleetlife.evaluation.censoring import Watch
 from fleetlife.evaluation.comparisons import compare_methods
 from fleetlife.evaluation.metrics import calibration, summarise
 from fleetlife.evaluation.risks import horizons_for
-from fleetlife.intake.names import listing
 from fleetlife.job.inputs import record_input
 from fleetlife.warehouse.folder import distribution_files
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
+from fleetlife.wording import listing
 
 LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 

@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import polars as pl
+
 from fleetlife import intake
 from fleetlife.config import Config
 from fleetlife.database import parquet
@@ -14,13 +16,14 @@ from fleetlife.engine.cluster import open_cluster
 from fleetlife.engine.watch import Watch, latest_time
 from fleetlife.errors import InputError
 from fleetlife.intake import Intake, Layout
+from fleetlife.intake.consistency.sampling import with_norms
 from fleetlife.intake.formats.fetching import source_files
 from fleetlife.intake.ledger import Ledger
-from fleetlife.intake.names import listing
 from fleetlife.intake.shards import Sharding
 from fleetlife.warehouse.likeness import most_signals_differ
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
+from fleetlife.wording import listing
 
 KNOWN_UNITS, LEDGER = "unit_attributes.parquet", "ledger"
 EVENT_TABLES = ("events", "failures", "replacements")
@@ -49,7 +52,12 @@ def take(run: Run, origin: str, layout: Layout | None) -> Taken:
     if origin == "fleet":
         shutil.rmtree(run.state / LEDGER, ignore_errors=True)
         ledger.folder.replace(run.state / LEDGER)
-    return Taken(file, found.rows, found.layout, found.events, found.view, found.further_shards)
+    taken = Taken(file, found.rows, found.layout, found.events, found.view, found.further_shards, found.findings)
+    if layout is not None:
+        return taken
+    with run.progress.stage(f"examine {origin}"):
+        learned = with_norms(run.connection, taken.readings, taken.events, taken.layout, is_history=origin == "history")
+    return replace(taken, layout=learned)
 
 
 def _read(run: Run, config: Config, layout: Layout | None, file: Path, ledger: Ledger) -> Intake:
@@ -70,7 +78,16 @@ def watch_fleet(run: Run, layout: Layout, readings: str) -> Watch:
     frozen = run.connection.sql(f"select distinct unit_id {quality} and problem = 'frozen' and is_ongoing").fetchall()
     has_faults = run.connection.sql(f"select 1 {quality} and meter_faults > 0 limit 1").fetchall()
     latest = run.manifest["latest_time"] = latest_time(run.connection, readings, layout, run.config)
-    return Watch(latest, tuple(unit for (unit,) in frozen), bool(has_faults))
+    return Watch(latest, tuple(unit for (unit,) in frozen), bool(has_faults), _doubts(run))
+
+
+def _doubts(run: Run) -> tuple[tuple[str, str], ...]:
+    """The status that each unit's findings call for. One that names a sensor comes first, and names every such."""
+    found = run.read("data_findings").filter(pl.col("status").is_not_null(), origin="fleet")
+    kind, sensor = (pl.col("status").str.splitn(": ", 2).struct[place] for place in (0, 1))
+    by_kind = found.group_by("unit_id", kind=kind).agg(sensors=sensor.unique().sort().str.join(", ").replace("", None))
+    first = by_kind.sort("unit_id", pl.col("sensors").is_null(), "kind").unique("unit_id", keep="first")
+    return tuple(first.select("unit_id", pl.concat_str("kind", "sensors", separator=": ", ignore_nulls=True)).rows())
 
 
 def _options_for(run: Run, origin: str) -> Config:
@@ -88,7 +105,7 @@ def _account(run: Run, origin: str, config: Config, taken: Intake) -> None:
     run.put("rejected_rows", taken.rejected, origin=origin)
     run.manifest["is_simulated"] = False
     run.manifest["inputs"][origin] = [asdict(source) for source in taken.files]
-    for table in (*EVENT_TABLES, "logs"):
+    for table in (*EVENT_TABLES, "logs", "renames"):
         run.manifest["inputs"].pop(f"{origin}_{table}", None)
         if path := getattr(config, table):
             record_input(run, f"{origin}_{table}", path)

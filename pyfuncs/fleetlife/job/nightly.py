@@ -1,14 +1,16 @@
 """The nightly job: take in, score, and fit or adapt the model as the new data calls for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
-from fleetlife.config.loading import flag_of
 from fleetlife.engine.cluster import Cluster, open_cluster
 from fleetlife.errors import InputError
 from fleetlife.job.activation import publish_model
-from fleetlife.job.inputs import check_shared_events, take
+from fleetlife.job.consistency import examine_fleet
+from fleetlife.job.inputs import take
+from fleetlife.job.last_night import against_last_night
+from fleetlife.job.reading import has_history, past_units, read_files, refuse_conflicts
 from fleetlife.job.replay import check_replay
 from fleetlife.job.scoring import finish_scoring, score_fleet
 from fleetlife.lifecycle import learning, recipes
@@ -17,21 +19,13 @@ from fleetlife.lifecycle.live_record import update_live_record
 from fleetlife.lifecycle.live_tests import Departure
 from fleetlife.lifecycle.policy import Action, Arrival, plan_arrival
 from fleetlife.lifecycle.same_fleet import describe_arrival
-from fleetlife.lifecycle.store import IN_USE, LifeStore, Standing, stands
+from fleetlife.lifecycle.store import LifeStore, Standing, stands
 from fleetlife.lifecycle.tuning import tuned_chain
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import past_lives, tells_failures
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Taken
 from fleetlife.warehouse.run import Run
-
-
-@dataclass(frozen=True)
-class Files:
-    fleet: Taken
-    history: Taken | None
-    # Whether the columns were given roles afresh, and not read as the active model reads them.
-    has_new_layout: bool
 
 
 def run_night(run: Run) -> None:
@@ -42,7 +36,7 @@ def run_night(run: Run) -> None:
         model = _take_in(run, store, fleet, cluster)
         results = score_fleet(run, model, fleet, cluster)
         departure = record_outcomes(run, model, store, fleet)
-        has_grown = fleet.rows != rows_before and not _has_history(store)
+        has_grown = fleet.rows != rows_before and not has_history(store)
         if promoted := learning.adapt(run, store, departure, has_grown=has_grown):
             results = score_fleet(run, publish_model(run, promoted), fleet, cluster)
     store.save()
@@ -52,11 +46,13 @@ def run_night(run: Run) -> None:
 def score_night(run: Run) -> None:
     """Score with the active model as it is. The lives that end are kept for the next `run` to learn."""
     model, store, fleet = run.needed_model(), LifeStore(run), FleetStore(run)
-    _refuse(run, recipes.conflicting_roles(run.config, model.recipe.layout))
-    _refuse(run, recipes.conflicting_choices(run.config, model.recipe))
+    refuse_conflicts(run, recipes.conflicting_roles(run.config, model.recipe.layout))
+    refuse_conflicts(run, recipes.conflicting_choices(run.config, model.recipe))
     check_replay(run, learns=False)
     with open_cluster(run.config) as cluster:
-        store_fleet(run, store, fleet, take(run, "fleet", model.recipe.layout), cluster.workers)
+        tonight = against_last_night(run, fleet, take(run, "fleet", model.recipe.layout))
+        store_fleet(run, store, fleet, tonight, cluster.workers)
+        examine_fleet(run, fleet, tonight, past_units(store), cluster)
         results = score_fleet(run, model, fleet, cluster)
     record_outcomes(run, model, store, fleet)
     store.save()
@@ -91,7 +87,7 @@ def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool 
 def _take_in(run: Run, store: LifeStore, fleet: FleetStore, cluster: Cluster) -> StoredModel:
     """Store tonight's files. Returns a model that can score them, which may have to be fitted first."""
     config, was_simulated = run.config, bool(run.manifest.get("is_simulated"))
-    files, is_afresh = _read(run, store), run.model is None or config.start_over
+    files, is_afresh = read_files(run, store, fleet), run.model is None or config.start_over
     held = offer_history(run, store, files.history, as_given=is_afresh) if files.history else None
     arrival = Arrival(has_model=run.model is not None, says_start_over=config.start_over)
     if not is_afresh:
@@ -109,41 +105,10 @@ def _take_in(run: Run, store: LifeStore, fleet: FleetStore, cluster: Cluster) ->
             "Give past lives as --history, or set --failure-column or --threshold."
         )
     store_fleet(run, store, fleet, files.fleet, cluster.workers)
+    examine_fleet(run, fleet, files.fleet, past_units(store, files), cluster)
     if step.action is Action.KEEP:
         return run.needed_model()
     recipe = recipes.recipe_for(config, files.fleet.layout, tuned_chain(run))
     if step.action is Action.REFIT:
         return publish_model(run, learning.refit_with_new_layout(run, store, recipe, step.why))
     return publish_model(run, learning.start_over(run, store, recipe, held, step.why))
-
-
-def _read(run: Run, store: LifeStore) -> Files:
-    """Read the files as the active model does, or else give their columns roles afresh."""
-    config, active, fleet = run.config, run.model, None
-    if active and not config.start_over:
-        if config.append or (_has_history(store) and not config.history):
-            _refuse(run, recipes.conflicting_roles(config, active.recipe.layout))
-        try:
-            if not recipes.changes_roles(config, active.recipe):
-                fleet = take(run, "fleet", active.recipe.layout)
-        except InputError:
-            if not recipes.states_every_option(config):
-                raise
-    layout = active.recipe.layout if active and fleet else None
-    history = take(run, "history", layout) if config.history else None
-    fleet = fleet or take(run, "fleet", history.layout if history else None)
-    if history:
-        check_shared_events(run, history, fleet)
-    return Files(fleet, history, has_new_layout=layout is None)
-
-
-def _has_history(store: LifeStore) -> bool:
-    return "history" in store.latest(*IN_USE)["origin"]
-
-
-def _refuse(run: Run, conflicts: list[str]) -> None:
-    if conflicts:
-        how = "without" if conflicts[0] == "by_part" else "with another"
-        raise InputError(
-            f"The model in {run.config.out} was fitted {how} {flag_of(conflicts[0])}. Fit it again, or drop the flag."
-        )

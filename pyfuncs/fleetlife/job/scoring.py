@@ -16,7 +16,7 @@ from fleetlife.engine.build import OnStep, build_or_blame_the_data, open_build
 from fleetlife.engine.cluster import Cluster
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import InputError
-from fleetlife.intake.names import listing
+from fleetlife.intake.ids import as_spelled_in
 from fleetlife.job.activation import describe_lives
 from fleetlife.job.advice import publish_plan
 from fleetlife.job.decisions import kept_costs, publish_decisions
@@ -98,13 +98,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, cluster: Cluste
             keep_distributions(run.state, table, parts[table])
         publish_decisions(run, model, parts)
         publish_drift(run, model, parts["drift_sample"])
-    lives = run.read("fleet_lives")
-    describe_lives(run, "fleet", lives)
-    if (
-        len(strangers := store.events.join(lives, on="unit_id", how="anti")["unit_id"].unique().sort())
-        and not run.config.history
-    ):
-        run.progress.note(f"The fleet has no readings of {listing(strangers)}, so their events do not apply.")
+    describe_lives(run, "fleet", run.read("fleet_lives"))
     return parts
 
 
@@ -159,7 +153,7 @@ def _publish_units(run: Run) -> None:
         record_input(run, "units", run.config.units)
         run.write(intake.read_unit_attributes(run.config.units, run.config), kept)
     if kept.exists():
-        attributes = read_frame(kept)
+        attributes = as_spelled_in(read_frame(kept), units["unit_id"])
         if missing := len(units.join(attributes, on="unit_id", how="anti")):
             run.progress.note(
                 f"{missing:,} of {len(units):,} units have no row in --units, so they have no attributes."

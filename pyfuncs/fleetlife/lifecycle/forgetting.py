@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from fleetlife.errors import InputError
-from fleetlife.intake.names import listing
 from fleetlife.lifecycle.learning import refit_as_told
 from fleetlife.lifecycle.store import LifeStore, Standing, among, latest_versions, stands
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
+from fleetlife.wording import listing
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ AGE_BANDS = 8
 MOST_PREDICTORS = 24
 # One wild reading may count for this many standard deviations and no more.
 LARGEST_DEVIATION = 4.0
+# Wild readings on up to this share of the units are faults of their own sensors, and no drift of the fleet.
+FEW_UNITS = 0.25
 # The share of readings in no known regime that a sound fleet may show.
 UNKNOWN_SHARE = 0.001
 
@@ -54,6 +56,8 @@ def signal_divergences(
             _gaussian_divergence(np.clip(scores, -LARGEST_DEVIATION, LARGEST_DEVIATION)),
             _mean(latest_residual),
         )
+        is_beyond = divergences[judged] > tolerated
+        divergences[judged[is_beyond]] = _gaussian_divergence(_without_a_few_faults(scores[:, is_beyond]))
         if divergences[judged].max() <= tolerated:
             break
         # The clipped divergences may tie, and the culprit is the one that moved furthest.
@@ -66,6 +70,13 @@ def regime_divergence(unknown: float, units: int) -> float:
     """Of the share of `unknown` latest readings among `units`, from the share that a sound fleet may show."""
     share = np.clip(unknown / max(units, 1), UNKNOWN_SHARE, 1 - 1e-12)
     return float(share * np.log(share / UNKNOWN_SHARE) + (1 - share) * np.log((1 - share) / (1 - UNKNOWN_SHARE)))
+
+
+def _without_a_few_faults(scores: Floats) -> Floats:
+    """The clipped scores, less the wild ones of a signal on which only a few units have any."""
+    is_wild = np.abs(scores) >= LARGEST_DEVIATION
+    are_few = is_wild.sum(axis=0) <= FEW_UNITS * (~np.isnan(scores)).sum(axis=0)
+    return np.where(is_wild & are_few, np.nan, np.clip(scores, -LARGEST_DEVIATION, LARGEST_DEVIATION))
 
 
 def _predictors(products: Floats, signal: int, usable: Flags) -> Floats:

@@ -46,6 +46,10 @@ _QUERIES = {
         select unit_id, signal, problem, bad_share, is_ongoing from ({_FAULTS})
         order by is_ongoing desc, bad_share desc, unit_id, signal limit {SHOWN}
     """,
+    "findings": f"""
+        select finding, unit_id, subject, evidence, action from data_findings
+        order by status is null, unit_id is not null, origin, finding_number limit {SHOWN}
+    """,
     "policies": "from policy_costs order by cost_rate desc, policy",
     "settings": "from decision_settings",
     "drift": f"from drift_checks order by is_drifted desc, kl_divergence / threshold desc, signal limit {SHOWN}",
@@ -88,6 +92,7 @@ _FLEET = """
 _TOTALS = f"""
     select
         (select count(*) from data_quality where origin = 'fleet') as sensors,
+        (select count(*) from data_findings) as findings,
         (select count(*) from ({_FAULTS})) as faults,
         (select count(*) from drift_checks) as drift,
         (select count(*) from drift_checks where is_drifted) as drifted,

@@ -1,14 +1,19 @@
 """The fleet's readings in the warehouse, in shards of whole units, with what each shard carries overnight.
 
 state/fleet/fleet.json, events.parquet
+state/fleet/mends.parquet                   what the findings make of the readings; mended_events.parquet likewise
+state/fleet/observed/                       what the tests of consistency saw
 state/fleet/places.parquet                  the shard of each unit of the snapshot; those that came later go by a hash
 state/fleet/<shard>/readings-<n>.parquet    a file for each appended night, or for several that were merged
 state/fleet/<shard>/readings-0.parquet      a snapshot as it was taken in, read through fleet.json's `view`
 state/fleet/<shard>/carried/                the last scoring's work
 """
 
+import hashlib
 import math
 import shutil
+import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,8 +23,10 @@ import polars as pl
 from fleetlife.database import parquet, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.intake import Layout
+from fleetlife.intake.consistency.mending import mended
 from fleetlife.intake.rows.direct import AS_WRITTEN
 from fleetlife.intake.shards import write_readings
+from fleetlife.intake.side_tables.renames import as_table, renamed
 from fleetlife.warehouse.carry import CARRY_VERSION, Carried
 from fleetlife.warehouse.columns import can_project, columns_of, project
 from fleetlife.warehouse.folder import read_json, write_json
@@ -28,7 +35,8 @@ from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records, Taken, stored_events
 from fleetlife.warehouse.run import Run
 
-AS_TAKEN, PLACES = "readings-0.parquet", "places.parquet"
+AS_TAKEN, PLACES, EVENTS = "readings-0.parquet", "places.parquet", "events.parquet"
+MENDS, MENDED_EVENTS = "mends.parquet", "mended_events.parquet"
 # Each file costs every scan a little, so a shard's nights are merged about once a month.
 MOST_NIGHT_FILES = 30
 # So many stored readings are plenty to tell whether a snapshot's ids mean other machines.
@@ -50,7 +58,8 @@ class FleetStore:
 
     @property
     def events(self) -> pl.DataFrame:
-        return stored_events(self._folder / "events.parquet")
+        """As the findings leave them."""
+        return stored_events(next(filter(Path.exists, (self._folder / MENDED_EVENTS, self._folder / EVENTS))))
 
     @property
     def is_described(self) -> bool:
@@ -81,15 +90,42 @@ class FleetStore:
         return [folder for folder in self._shard_folders() if _files(folder)]
 
     def records(self, shard: Path | None = None) -> Records:
-        """Every stored reading, or those of one shard."""
-        folders = self.shards() if shard is None else [shard]
-        return Records(self._readings([file for folder in folders for file in _files(folder)]), self.events)
+        """Every stored reading, or those of one shard, as the findings leave them."""
+        return Records(self._mended(self.as_read(shard).readings), self.events)
+
+    def as_read(self, shard: Path | None = None) -> Records:
+        """The same as they were given."""
+        files = [file for folder in (self.shards() if shard is None else [shard]) for file in _files(folder)]
+        return Records(self._readings(files), stored_events(self._folder / EVENTS))
+
+    def tail(self, shard: Path) -> str | None:
+        """A query for the shard's latest readings as they were given, if tonight's were appended to carried ones."""
+        return Carried(shard / "carried").readings if shard in self._resumable else None
+
+    def mend(self, mends: pl.DataFrame, events: pl.DataFrame) -> None:
+        """Keep what tonight's findings call for. If that changes the past, last night's work cannot be resumed."""
+        logged = self.as_read().events
+        changes = pl.concat([events, logged]).unique(keep="none").sort(pl.all())
+        digest = hashlib.sha256((mends.write_csv() + changes.write_csv()).encode()).hexdigest()
+        key = digest if len(mends) or len(changes) else None
+        if key != self._facts.get("mended_by"):
+            self._resumable = set()
+        self._facts |= {"mended_by": key, "mended_columns": sorted(set(mends["column"]))}
+        self._run.write(mends, self._folder / MENDS)
+        self._run.write(events, self._folder / MENDED_EVENTS)
+        write_json(self._folder / "fleet.json", self._facts)
+
+    def rename(self, renames: dict[str, str]) -> None:
+        """Give units new ids. One that is stored under both becomes one unit."""
+        events = self.as_read().events.with_columns(pl.col("unit_id").replace(renames)).unique().sort(pl.all())
+        table = self._run.scratch(as_table(renames))
+        self._deal_again(self._facts["shards"], events, lambda readings: renamed(readings, table))
 
     def contradicts(self, snapshot: Taken) -> bool:
         """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
         if not self.is_comparable(snapshot.layout):
             return False
-        stored = project(self.records().readings, self.layout, snapshot.layout)
+        stored = project(self.as_read().readings, self.layout, snapshot.layout)
         verdict = self._connection.sql(f"""
             select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
             from (from ({stored}) limit {READINGS_COMPARED}) as past
@@ -98,7 +134,7 @@ class FleetStore:
         return bool(verdict.fetchall()[0][0])
 
     def replace(self, snapshot: Taken, fewest_shards: int) -> None:
-        if self.rows and len(self.events) and snapshot.events.is_empty():
+        if self.rows and len(self.as_read().events) and snapshot.events.is_empty():
             self._run.progress.note("The last snapshot came with --events and this one does not, so none apply.")
         shutil.rmtree(self._folder, ignore_errors=True)
         files = [snapshot.file, *snapshot.further_shards]
@@ -106,10 +142,7 @@ class FleetStore:
         self._facts = {"shards": shards, "columns": columns_of(snapshot.layout), "view": snapshot.view}
         self._facts |= {"layout": snapshot.layout.to_dict(), "source": str(self._run.config.fleet)}
         if shards > 1:
-            places = (
-                f"select distinct unit_id, {number} as shard from ({snapshot.view.format(parquet(file))})"
-                for number, file in enumerate(files)
-            )
+            places = (f"select distinct unit_id, {n} as shard from ({own})" for n, own in enumerate(snapshot.shards))
             write_parquet(self._connection, " union all ".join(places), self._folder / PLACES)
         for file, shard in zip(files, self._shard_folders(), strict=False):
             shard.mkdir(parents=True)
@@ -124,20 +157,18 @@ class FleetStore:
             )
         if night.layout.failure_column:
             self._facts["layout"] = night.layout.to_dict()
-        new_events = night.events.join(self.events, on=night.events.columns, how="anti")
+        logged = self.as_read().events
+        new_events = night.events.join(logged, on=night.events.columns, how="anti")
         self._connection.register("new_events", new_events.to_arrow())
         added = self._spread(night.readings)
         for shard in self.shards():
             self._merge(shard, added.get(shard))
-        events = pl.concat([self.events, new_events])
+        events = pl.concat([logged, new_events])
         self._save(events)
         needed = math.ceil(self.rows / self._run.config.shard_rows)
         # Dealing the fleet out again rewrites it and loses what was carried, so that waits until it has doubled.
         if max(needed // 2, fewest_shards) > self._facts["shards"]:
-            old = self._folder.replace(self._run.warehouse.work / "outgrown")
-            self._facts |= {"shards": max(needed, fewest_shards), "carried_for": None}
-            self._spread(self._readings(list(old.glob("*/readings-*.parquet"))))
-            self._save(events)
+            self._deal_again(max(needed, fewest_shards), events)
 
     def to_score(self, shard: Path, model: StoredModel) -> Records:
         """The shard's records, resuming from the last run's work where that still holds."""
@@ -150,7 +181,7 @@ class FleetStore:
             model.recipe.layout.age_column and self._connection.sql(gaps).fetchall()
         ):
             return whole
-        return replace(whole, readings=carried.readings, carried=carried)
+        return replace(whole, readings=self._mended(carried.readings), carried=carried)
 
     def carry(self, results: dict[Path, Path], model: StoredModel) -> None:
         """Keep the carried tables from each shard's folder of results."""
@@ -159,6 +190,17 @@ class FleetStore:
         self._resumable = set()
         self._facts["carried_for"] = self._carry_key(model)
         write_json(self._folder / "fleet.json", self._facts)
+
+    def _mended(self, readings: str) -> str:
+        columns = self._facts.get("mended_columns")
+        return mended(readings, parquet(self._folder / MENDS), columns) if columns else readings
+
+    def _deal_again(self, shards: int, events: pl.DataFrame, change: Callable[[str], str] = str) -> None:
+        """Write the fleet afresh, after a `change` to the query of its readings. Nothing is carried or mended."""
+        old = self._folder.replace(Path(tempfile.mkdtemp(dir=self._run.warehouse.work), "fleet"))
+        self._facts |= {"shards": shards, "carried_for": None, "mended_by": None, "mended_columns": []}
+        self._spread(change(self._readings(list(old.glob("*/readings-*.parquet")))))
+        self._save(events)
 
     def _merge(self, shard: Path, night: Path | None) -> None:
         """A unit whose past has changed, by a late or corrected row or a backdated event, is worked out afresh."""
@@ -215,8 +257,8 @@ class FleetStore:
         return " union all ".join(view.format(parquet(*own)) for view, own in by_view.items())
 
     def _save(self, events: pl.DataFrame) -> None:
-        self._run.write(events, self._folder / "events.parquet")
-        self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.records().readings})").fetchall()[0][0]
+        self._run.write(events, self._folder / EVENTS)
+        self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.as_read().readings})").fetchall()[0][0]
         write_json(self._folder / "fleet.json", self._facts)
 
     def _shard_folders(self) -> list[Path]:

@@ -7,7 +7,8 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife.database import read_frame, write_parquet
-from fleetlife.warehouse.records import Records, Taken, with_parts
+from fleetlife.intake.side_tables.parts import with_parts
+from fleetlife.warehouse.records import Records, Taken
 from fleetlife.warehouse.run import Run
 
 

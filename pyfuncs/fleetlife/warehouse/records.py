@@ -8,14 +8,11 @@ import polars as pl
 
 from fleetlife.database import parquet, read_frame
 from fleetlife.intake import Layout
+from fleetlife.intake.findings import Finding
+from fleetlife.intake.side_tables.parts import with_parts
 from fleetlife.warehouse.carry import Carried
 
 EVENTS = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String})
-
-
-def with_parts(events: pl.DataFrame) -> pl.DataFrame:
-    """The events with the column `part`, which is empty where one names no part or mode."""
-    return events if "part" in events.columns else events.with_columns(part=pl.lit("", pl.String))
 
 
 def stored_events(path: Path) -> pl.DataFrame:
@@ -56,6 +53,7 @@ class Taken:
     events: pl.DataFrame
     view: str
     further_shards: tuple[Path, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", with_parts(self.events))
@@ -63,6 +61,10 @@ class Taken:
     @property
     def readings(self) -> str:
         return self.view.format(parquet(self.file, *self.further_shards))
+
+    @property
+    def shards(self) -> list[str]:
+        return [self.view.format(parquet(file)) for file in (self.file, *self.further_shards)]
 
     @property
     def records(self) -> Records:

@@ -5,8 +5,8 @@ from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.layout import Layout, signal_columns
 from fleetlife.intake.ledger import record
-from fleetlife.intake.names import few
 from fleetlife.intake.rows.overview import freeze_lengths, still_signals
+from fleetlife.wording import few
 
 
 def blank_frozen(source: Source, readings: str, layout: Layout, *, appends: bool) -> str:

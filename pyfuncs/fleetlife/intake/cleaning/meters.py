@@ -5,8 +5,8 @@ import polars as pl
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import record
-from fleetlife.intake.names import few
 from fleetlife.intake.rows.walking import age_ever_falls
+from fleetlife.wording import few
 
 
 def count_meter_faults(source: Source, readings: str, layout: Layout, events: pl.DataFrame) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetlife.errors import InputError
 from fleetlife.intake.files import DELTA_LOG, is_data
-from fleetlife.intake.names import cause_of
+from fleetlife.wording import cause_of
 
 
 def is_archive(path: Path) -> bool:

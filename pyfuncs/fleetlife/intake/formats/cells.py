@@ -36,6 +36,7 @@ create macro point_number(x) as case when x is not null then coalesce(
 create macro comma_number(x) as case when x is not null then coalesce(
     case when not contains(x, '.') then try_cast(replace(x, ',', '.') as double) end,
     ungrouped(x, ',', '[-+]?([1-9]\d{{0,2}}([.''’\pZ]\d{{3}})+|\d*)(,\d*)?([eE][-+]?\d+)?')) end;
+create macro without_measure(x, unit) as if(ends_with(x, unit), tidy(left(x, -length(unit))), x);
 create macro any_number(x) as coalesce(point_number(x), comma_number(x));
 create macro as_hours(x) as case when regexp_full_match(tidy(x), '\d+:[0-5]\d(:[0-5]\d)?')
     then list_sum(list_transform(string_split(tidy(x), ':'), lambda part, i: part::double / 60 ** (i - 1)))
@@ -61,6 +62,8 @@ def number(table: Table, name: str) -> str:
     if table.storage(name) == "number":
         return f"{table.column(name)}::double"
     cell = text(table, name)
+    if measure := table.measures.get(name):
+        cell = f"without_measure(tidy({cell}), {literal(measure)})"
     if name in table.durations:
         return f"as_hours({cell})"
     if name in table.formatted_numbers:

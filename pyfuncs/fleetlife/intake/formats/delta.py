@@ -13,7 +13,7 @@ from fleetlife.extras import load_extra
 from fleetlife.intake.files import DELTA_LOG, Disk, absolute, find_files
 from fleetlife.intake.formats.s3 import Bucket
 from fleetlife.intake.formats.streams import write_batches
-from fleetlife.intake.names import cause_of
+from fleetlife.wording import cause_of
 
 
 class DeltaTable:

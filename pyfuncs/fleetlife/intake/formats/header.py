@@ -12,6 +12,13 @@ from fleetlife.intake.thresholds import MOST
 HEAD_ROWS = 200  # the header is looked for in these, and their later half is taken to be data
 _CMAPSS = ("unit", "cycle", *(f"setting_{i}" for i in range(1, 4)), *(f"sensor_{i}" for i in range(1, 22)))
 _VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,'’:/+\-TZ]*([eE][-+]?\d+)?[%)]?")
+# A column may be named for the year, the month or the day whose readings it holds.
+YEAR = r"(?:19|20)\d\d"
+PERIOD = (
+    rf"{YEAR}[-/]\d\d?(?:[-/]\d\d?(?:[ T][\d:]+)?)?|\d\d?[-/.]\d\d?[-/.](?:{YEAR}|\d\d)|{YEAR}(?:\.0)?"
+    rf"|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]{YEAR}"
+)
+FEWEST_PERIODS = 3  # two may well be attributes, such as the prices of two years
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,8 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     width = Counter(map(len, body)).most_common(1)[0][0]
 
     def texts(row: list[str]) -> set[int]:
-        return {j for j, cell in enumerate(row) if cell and not is_value(cell) and cell.lower() not in MISSING}
+        words = {j for j, cell in enumerate(row) if cell and not is_value(cell) and cell.lower() not in MISSING}
+        return words | _periods(row, body)
 
     def likeness_to_header(i: int) -> float:
         row = rows[i]
@@ -55,7 +63,8 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
         return len(texts(row) & used) + _WORTH_OF_A_KEY * known * spans - (len(row) != width)
 
     def has_values(row: list[str]) -> bool:
-        return len(row) > max(used, default=0) and sum(is_value(row[j]) for j in numeric) >= max(len(numeric), 1)
+        is_full = len(row) > max(used, default=0) and sum(is_value(row[j]) for j in numeric) >= max(len(numeric), 1)
+        return is_full and not _periods(row, body)
 
     # The header cannot lie below two rows of data in a row.
     order = list(rows)
@@ -67,6 +76,16 @@ def find_header(head: Sequence[Sequence[str]]) -> Header | None:
     if familiar or (covers and not any(has_values(rows[i]) for i in order if i < best)):
         return _named(rows, best, numeric)
     return _invented(rows, numeric, body)
+
+
+def _periods(row: list[str], body: list[list[str]]) -> set[int]:
+    """The cells that name their columns for a year or a date: several, above cells that mostly are no such thing."""
+    dated = {j for j, cell in enumerate(row) if re.fullmatch(PERIOD, cell)}
+    if len(dated) < FEWEST_PERIODS:
+        return set()
+    below = [other[j] for other in body if other is not row for j in dated if j < len(other) and other[j]]
+    are_names = sum(re.fullmatch(PERIOD, cell) is not None for cell in below) < MOST * len(below)
+    return dated if are_names and len({row[j] for j in dated}) == len(dated) else set()
 
 
 def _named(rows: dict[int, list[str]], at: int, numeric: set[int]) -> Header:

@@ -1,4 +1,4 @@
-"""Reads JSON Lines: one object to a line, with a column for each value, however deeply nested."""
+"""Reads JSON Lines: one object to a line, with a column for each value, nested or not."""
 
 import json
 import re
@@ -10,9 +10,25 @@ from typing import Any
 import duckdb
 
 from fleetlife.config.input import InputOptions
+from fleetlife.errors import InputError
 from fleetlife.intake.formats.decoding import MAX_LINE, compression, is_gzip, read_lines
 from fleetlife.intake.formats.header import HEAD_ROWS
 from fleetlife.intake.formats.table import Table, column_names, literal, scan_text
+
+MAX_DEPTH = 500  # objects and lists within each other; parsers recurse, and Python's gives up before a thousand
+
+# Outside strings, the nth opening bracket lies n deep, less the closing ones before it. Few lines have enough to ask.
+_IS_TOO_DEEP = rf"""
+    case when strlen(x) > {MAX_DEPTH} and strlen(x) - strlen(replace(replace(x, '{{', ''), '[', '')) > {MAX_DEPTH}
+    then list_max(list_transform(
+        list_filter(
+            list_transform(
+                string_split(regexp_replace(x, '"(\\.|[^"\\])*"|[^][{{}}"]+', '', 'g'), ''),
+                lambda bracket, place: if(bracket in ('{{', '['), place, 0)),
+            lambda place: place > 0),
+        lambda place, n: n - (place - n))) > {MAX_DEPTH}
+    else false end
+"""
 
 
 def is_json_lines(path: Path) -> bool:
@@ -30,7 +46,16 @@ def _read(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOption
     unsplit = {"delim": "\x1f", "quote": "", "escape": "", "compression": compression(paths[0])}
     lines = scan_text(paths, {"x": "varchar"}, strict_mode=False, max_line_size=MAX_LINE, **unsplit)
     sound = "json_valid(x) and starts_with(ltrim(x), '{')"
-    [(structure,)] = db.execute(f"select json_group_structure(x::json) from {lines} where {sound}").fetchall()
+    [(structure, deep_file)] = db.execute(f"""
+        select json_group_structure(if(is_deep, '{{}}', x)::json), min(file) filter (is_deep)
+        from (select file_index as file, x, {_IS_TOO_DEEP} as is_deep from {lines})
+        where case when is_deep then true else {sound} end
+    """).fetchall()
+    if deep_file is not None:
+        raise InputError(
+            f"{paths[deep_file]} has JSON that is nested deeper than the limit of {MAX_DEPTH} levels. "
+            "Export flatter records, with one reading to a line."
+        )
     keys = list(_leaves(json.loads(structure or "{}"))) or [("value",)]
     leaves = [key[-1] for key in keys]
     names = [key[-1] if leaves.count(key[-1]) == 1 else ".".join(key) for key in keys]

@@ -8,6 +8,7 @@ import duckdb
 
 from fleetlife.config.input import InputOptions
 from fleetlife.database import parquet
+from fleetlife.intake.findings import Finding
 from fleetlife.intake.formats.fetching import Fetched
 from fleetlife.intake.formats.streams import GROUP_ROWS
 from fleetlife.intake.formats.table import Table, literal
@@ -27,6 +28,7 @@ class Source:
     scratch: Path
     notes: list[str]
     fetched: Fetched = field(default_factory=Fetched)
+    findings: list[Finding] = field(default_factory=list)
 
     def shown(self, text: str) -> str:
         """The text with each file that was fetched or unpacked named as the user knows it."""

@@ -12,7 +12,8 @@ from fleetlife.database import identifier, parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.table import Table, aliases, column_names, literal
-from fleetlife.intake.names import find_name, listing
+from fleetlife.intake.names import find_name
+from fleetlife.wording import listing
 
 
 def read_parquet(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOptions) -> list[Table]:

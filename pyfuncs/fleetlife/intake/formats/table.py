@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -43,10 +43,12 @@ class Table:
     sheets: list[str] = field(default_factory=list)
     # Whether NaN stands for a cell that could not be read, as it does once a tall table is pivoted.
     marks_unreadable: bool = False
+    is_rearranged: bool = False  # so that its columns are no longer the file's own
     # The rest is learned from the content, by the survey.
     decimal_commas: set[str] = field(default_factory=set)
     formatted_numbers: set[str] = field(default_factory=set)  # with thousands marks, percent signs or brackets
     durations: set[str] = field(default_factory=set)  # hours written like 120:30
+    measures: dict[str, str] = field(default_factory=dict)  # the unit of measure that follows each number
     day_first: bool | None = None  # in a date like 03/04/2024
     epoch: Epoch | None = None
     _positions: dict[str, int] = field(default_factory=dict)
@@ -61,23 +63,26 @@ class Table:
 
     def add_column(self, name: str, values: Sequence[str]) -> None:
         """A text column with one value for each file."""
-        self.add_computed(name, f"[{', '.join(map(literal, values))}][file + 1]")
+        self.rearrange((), {name: f"[{', '.join(map(literal, values))}][file + 1]"})
 
-    def add_computed(self, name: str, value: str) -> None:
-        """A text column from SQL over the table's own."""
-        self.select(f"*, {value} as c{len(self.names)}")
-        self.names, self.types = [*self.names, name], [*self.types, "VARCHAR"]
+    def rearrange(self, dropped: Collection[str], added: dict[str, str]) -> None:
+        """Drops columns, and adds text columns from SQL over those that the table had."""
+        kept = [name for name in self.names if name not in dropped]
+        values = [*map(self.column, kept), *added.values()]
+        self.select(", ".join(["file, line, fault", *(f"{value} as c{place}" for place, value in enumerate(values))]))
+        self.names, self.types = [*kept, *added], [*map(self.type_of, kept), *["VARCHAR"] * len(added)]
+        self._positions, self.is_rearranged = {}, True
 
-    def select(self, columns: str) -> None:
+    def select(self, columns: str, where: str = "true") -> None:
         """From here on, the rows are these columns of what they were."""
-        self.rows = f"select {columns} from ({self.rows})"
-        self.numbered_rows = self.numbered_rows and f"select {columns} from ({self.numbered_rows})"
+        self.rows = f"select {columns} from ({self.rows}) where {where}"
+        self.numbered_rows = self.numbered_rows and f"select {columns} from ({self.numbered_rows}) where {where}"
 
     def column(self, name: str) -> str:
         return f"c{self.position(name)}"
 
     def position(self, name: str) -> int:
-        if len(self._positions) != len(self.names):
+        if not self._positions:
             self._positions = {name: position for position, name in enumerate(self.names)}
         return self._positions[name]
 

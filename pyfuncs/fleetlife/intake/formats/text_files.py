@@ -19,7 +19,7 @@ from fleetlife.intake.formats.decoding import MAX_LINE, compression, detect_enco
 from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header, is_value
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.table import Table, aliases, column_names, scan_text, text_columns
-from fleetlife.intake.thresholds import MOST
+from fleetlife.intake.thresholds import MOST, NEARLY_ALL
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "whitespace"}
 _ANNOTATIONS = ("#group,", "#datatype,", "#default,")
@@ -121,12 +121,26 @@ def _find_delimiter(lines: list[str]) -> str:
         return agreeing + (len(filled) - widths[1]) * _EVIDENCE[delimiter]
 
     best = max(_DELIMITERS, key=agreement)
+    best = next((other for other in _DELIMITERS if other != " " and _stands_in_cells(best, other, filled)), best)
     # In "1 2 0,5" the commas are decimal marks.
     last = filled[-_LAST_LINES:]
     is_spaced = last and all(re.fullmatch(r"\s*(\S+\s+){2,}\S+\s*", line) for line in last)
     if best == "," and is_spaced and not any(re.search(r"(?<!\d),|,(?!\d)|,[\d.]+,|\d:\d", line) for line in last):
         return " "
     return best if agreement(best) else ","
+
+
+def _stands_in_cells(mark: str, delimiter: str, lines: list[str]) -> bool:
+    """Whether `mark` is only text, like the semicolons of a list in one column.
+
+    Then the delimiter gives more fields, as many on nearly every line, and the first such line lacks the mark.
+    """
+    if mark == " " or not lines:
+        return False
+    [(usual, agreeing)] = Counter(line.count(delimiter) for line in lines).most_common(1)
+    [(marks, _)] = Counter(line.count(mark) for line in lines).most_common(1)
+    header = next(line for line in lines if line.count(delimiter) == usual)
+    return usual > marks and agreeing >= NEARLY_ALL * len(lines) and mark not in header
 
 
 def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:

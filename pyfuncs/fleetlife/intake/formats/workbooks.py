@@ -16,7 +16,8 @@ from fleetlife.intake.formats.header import HEAD_ROWS, Header, find_header
 from fleetlife.intake.formats.staging import Stage
 from fleetlife.intake.formats.stored_tables import choose_part
 from fleetlife.intake.formats.table import column_names
-from fleetlife.intake.names import few, find_name, time_rank, unit_rank
+from fleetlife.intake.names import find_name, time_rank, unit_rank
+from fleetlife.wording import few
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?:v|is|f)\b')
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from fleetlife.config.phrases import is_number
 from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.measures import find_measure, without_measure
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Epoch, Table, literal
 from fleetlife.intake.names import name_key, suggests_elapsed, time_rank, words
@@ -164,4 +165,17 @@ def sample_columns(source: Source, table: Table, sample: str) -> list[Column]:
                 table.formatted_numbers.add(table.names[position])
             if value.lower() not in cells.MISSING:
                 values[position][value] += weight
-    return [Column(source, table, name, sample, seen) for name, seen in zip(table.names, values, strict=True)]
+    return [
+        Column(source, table, n, sample, _bare(table, n, seen)) for n, seen in zip(table.names, values, strict=True)
+    ]
+
+
+def _bare(table: Table, name: str, values: Counter[str]) -> Counter[str]:
+    """The values without the column's unit of measure, which the table remembers."""
+    if table.storage(name) != "text" or not (measure := find_measure(values)):
+        return values
+    table.measures[name] = measure
+    bare: Counter[str] = Counter()
+    for value, count in values.items():
+        bare[without_measure(value, measure)] += count
+    return bare

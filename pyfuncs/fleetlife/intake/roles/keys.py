@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from fleetlife.errors import InputError
 from fleetlife.intake.names import (
-    listing,
     ranked,
     suggests_group,
     suggests_index,
@@ -16,6 +15,7 @@ from fleetlife.intake.names import (
 )
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.thresholds import MOST, NEARLY_ALL
+from fleetlife.wording import listing
 
 _TIME_OF_DAY = ("time of day", "time_of_day", "clock", "uhrzeit", "zeit", "heure", "hora")
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from fleetlife.config.phrases import ALWAYS, parse_rule
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import few, find_name, listing, ranked, time_rank
+from fleetlife.intake.names import find_name, ranked, time_rank
 from fleetlife.intake.roles.keys import check_time_kind, named_units
 from fleetlife.intake.roles.outcomes import match_outcome
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import few, listing
 
 _HEADER_SHOWN = 30  # names; enough for the whole of a header that one would type, such as C-MAPSS's
 

@@ -3,15 +3,9 @@
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import (
-    find_name,
-    listing,
-    suggests_censoring,
-    suggests_failure,
-    suggests_outcome,
-    suggests_status,
-)
+from fleetlife.intake.names import find_name, suggests_censoring, suggests_failure, suggests_outcome, suggests_status
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import listing
 
 # The column, and the words that mean failure in it. A flag has none.
 Outcome = tuple[str | None, tuple[str, ...]]

@@ -9,7 +9,6 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout, Shape
 from fleetlife.intake.names import (
     influx_columns,
-    listing,
     suggests_id,
     suggests_index,
     suggests_setting,
@@ -20,6 +19,7 @@ from fleetlife.intake.roles.keys import check_time_kind, find_keys, find_time_of
 from fleetlife.intake.roles.leaks import CLOCK
 from fleetlife.intake.roles.outcomes import check_no_outcome_is_missed, find_outcome
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import listing
 
 _STOPPED = {"stopped", "stop", "off", "idle", "standby"}
 NOT_A_SIGNAL = {

@@ -7,11 +7,12 @@ import numpy as np
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, numeric_columns, signal_columns
-from fleetlife.intake.names import FEW, listing, suggests_answer, suggests_censoring
+from fleetlife.intake.names import suggests_answer, suggests_censoring
 from fleetlife.intake.roles.attributes import constant_signals
 from fleetlife.intake.roles.leaks import LABEL, Floats, UnitRows, find_leaks
 from fleetlife.intake.roles.proposal import NOT_A_SIGNAL
 from fleetlife.intake.roles.sample import sample_lives
+from fleetlife.wording import FEW, listing
 
 
 def review_layout(source: Source, draft: str, layout: Layout, vouched: set[str]) -> Layout:

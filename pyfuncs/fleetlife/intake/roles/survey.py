@@ -8,9 +8,10 @@ from fleetlife.errors import InputError
 from fleetlife.intake.formats import dates
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Table
-from fleetlife.intake.names import find_name, listing, name_key
+from fleetlife.intake.names import find_name, name_key
 from fleetlife.intake.roles.column import Column, sample_columns
 from fleetlife.intake.roles.decimal_marks import settle_decimal_marks
+from fleetlife.wording import listing
 
 
 class Survey:
@@ -84,6 +85,24 @@ class Survey:
             columns = [c for c in columns if name_key(c.name) in keys and table.storage(c.name) == "text"]
             table.durations |= {column.name for column in columns if column.holds_durations}
             settle_decimal_marks(self.source, table, columns)
+
+    def settle_measures(self, names: Collection[str], known: dict[str, str]) -> dict[str, str]:
+        """The units of measure that these columns state in their cells. Stops unless all files agree with `known`."""
+        measures = dict(known)
+        for name in names:
+            columns = self.columns.get(self.find(name) or "", [])
+            for column in columns:
+                own = column.table.measures.get(column.name)
+                if own and name_key(measures.setdefault(name, own)) != name_key(own):
+                    raise InputError(
+                        f"{column.table.title} gives {name!r} in {own!r}, where the other readings have "
+                        f"{measures[name]!r}. Export all in one unit of measure."
+                    )
+            for column in columns if name in measures else ():
+                column.table.measures.setdefault(column.name, measures[name])
+        if stated := [f"{name!r} in {unit}" for name, unit in measures.items() if name not in known]:
+            self.source.note(f"the cells state their units of measure: {', '.join(stated)}")
+        return measures
 
     def settle_dates(self, name: str) -> None:
         for column in self.columns[name]:

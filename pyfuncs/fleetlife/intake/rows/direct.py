@@ -40,15 +40,15 @@ def direct_copy(survey: Survey, layout: Layout) -> ReadingsFile | None:
         or layout.attributes
         or layout.failure_values
         or layout.shape != Shape()
+        or table.is_rearranged
         or "is_running" in parsed_columns(layout)
     )
     if len(source.files) > 1 or table.details.get("format") != "Parquet" or needs_work:
         return None
-    [(width,)] = source.query(f"select count(*) from (describe from {scan(table.paths[0])})")
     wanted = {"time": layout.time_column, "age": layout.age_column, **numeric_columns(layout)}
     own = {column: survey.name_in(table, name) or "" for column, name in wanted.items() if name}
     unit, failure = (name and survey.name_in(table, name) for name in (layout.unit_column, layout.failure_column))
-    types = dict(zip(table.names[:width], table.types, strict=False))
+    types = dict(zip(table.names, table.types, strict=True))
     if not unit or unit not in types or (failure and (types.get(failure) != "BOOLEAN" or suggests_censoring(failure))):
         return None
     if any(name not in types or name in layout.ignored for name in own.values()):

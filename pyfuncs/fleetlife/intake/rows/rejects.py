@@ -9,9 +9,10 @@ from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
 from fleetlife.intake.layout import Layout, numeric_columns
-from fleetlife.intake.names import listing, name_key
+from fleetlife.intake.names import name_key
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.parsing import UNREADABLE, parsed_columns, parsed_rows
+from fleetlife.wording import listing
 
 SCHEMA = pl.Schema({"file": pl.String, "line": pl.Int64, "unit_id": pl.String, "reason": pl.String})
 _CONFLICT = "conflicts with another row of the same unit and time"

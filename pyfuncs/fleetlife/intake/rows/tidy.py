@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from fleetlife.errors import InputError
+from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, Shape, numeric_columns
-from fleetlife.intake.names import listing, suggests_censoring
+from fleetlife.intake.names import suggests_censoring
 from fleetlife.intake.roles.attributes import review_attributes
 from fleetlife.intake.roles.matching import match_layout
 from fleetlife.intake.roles.proposal import propose_layout
@@ -20,6 +21,8 @@ from fleetlife.intake.rows.rejects import SCHEMA, Sifted, sift
 from fleetlife.intake.side_tables.attributes import read_joined, with_joined
 from fleetlife.intake.side_tables.events import gather_events
 from fleetlife.intake.side_tables.parts import parts_in, review_parts
+from fleetlife.intake.side_tables.renames import as_table, read_renames, renamed
+from fleetlife.wording import listing
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Tidy:
 def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: bool) -> Tidy:
     source, sifted = survey.source, Sifted(0, pl.DataFrame(schema=SCHEMA))
     drafted, vouched = (match_layout(survey, known, shape), set()) if known else propose_layout(survey, shape)
-    _settle_spellings(survey, drafted)
+    drafted = _with_spellings(survey, drafted)
     drafted = replace(drafted, by_part=(known or source.options).by_part)
     events = gather_events(source, drafted)
     drafted = replace(drafted, parts=known.parts if known else parts_in(events))
@@ -60,13 +63,20 @@ def tidy_rows(survey: Survey, shape: Shape, known: Layout | None, *, may_copy: b
         readings = written if known else rearranged(written, drafted, layout)
     else:
         sifted, readings = sift(survey, layout)
-    if (with_attributes := with_joined(source, readings, layout, joined)) != readings:
+    if (with_attributes := with_joined(source, _with_new_ids(source, readings), layout, joined)) != readings:
         draft = ReadingsFile(source.scratch / "joined.parquet")
         source.write(f"from {with_attributes}", draft.path)
         readings = draft.readings
     if suggests_censoring(layout.failure_column or "") and not shape.is_lifetimes:
         readings = _with_single_failures(readings)
     return Tidy(as_of(source, readings, layout), layout, events, sifted, draft)
+
+
+def _with_new_ids(source: Source, readings: str) -> str:
+    if not (renames := read_renames(source.options)):
+        return readings
+    source.db.register("renames", as_table(renames).to_arrow())
+    return f"({renamed(f'from {readings}', 'renames')})"
 
 
 def _with_single_failures(readings: str) -> str:
@@ -78,7 +88,7 @@ def _with_single_failures(readings: str) -> str:
         from {readings} window by_time as (partition by unit_id order by time))"""
 
 
-def _settle_spellings(survey: Survey, layout: Layout) -> None:
+def _with_spellings(survey: Survey, layout: Layout) -> Layout:
     numbers = [
         *numeric_columns(layout).values(),
         *(name for name in layout.attributes if name not in layout.text_attributes),
@@ -86,9 +96,11 @@ def _settle_spellings(survey: Survey, layout: Layout) -> None:
         layout.shape.entry_column,
         None if layout.time_is_date else layout.time_column,
     ]
-    survey.settle_numbers([name for name in numbers if name and name not in layout.ignored])
+    used = [name for name in numbers if name and name not in layout.ignored]
+    survey.settle_numbers(used)
     if layout.time_is_date:
         survey.settle_dates(layout.time_column)
+    return replace(layout, measures=survey.settle_measures(used, layout.measures))
 
 
 def _check_every_file_has_the_columns(survey: Survey, layout: Layout, *, strict: bool) -> None:

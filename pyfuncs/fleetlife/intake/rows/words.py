@@ -6,8 +6,8 @@ from collections import Counter
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import shortened, tally
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import shortened, tally
 
 _MOST_TYPOS = 2  # cells that may be misspelled in any file, however short
 
@@ -38,7 +38,8 @@ def note_words(survey: Survey, layout: Layout, names: list[str], rows: int) -> N
             if misspelled[name] > max(source.options.max_rejected_share * rows, _MOST_TYPOS):
                 raise InputError(
                     f"{source.title}: many cells of {name!r}, such as {shortened(word)}, look like numbers and "
-                    "cannot be read. Say how they are written with --decimal, or name them in --missing-values."
+                    "cannot be read. Export them in one unit of measure, say how they are written with --decimal, "
+                    "or name them in --missing-values."
                 )
     if totals:
         source.note(f"{totals.total():,} words in columns of numbers count as missing readings: {tally(totals)}")

@@ -43,7 +43,7 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
         for part, table in enumerate(survey.source.tables):
             table.rows = table.rows_with_lines
             file = "" if is_one_file else f"'{part + 1}.' || (file + 1) || '.' || "
-            table.add_computed(_ROW_NUMBER, f"{file}row_number() over (partition by file order by line)::varchar")
+            table.rearrange((), {_ROW_NUMBER: f"{file}row_number() over (partition by file order by line)::varchar"})
         survey = Survey(survey.source)
     return survey, Shape(unit_from="column" if unit else "row", is_lifetimes=True, entry_column=entry)
 

@@ -8,10 +8,11 @@ from fleetlife.config.phrases import parse_pattern
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import few, ranked, suggests_any_id, suggests_group, suggests_index, time_rank
+from fleetlife.intake.names import ranked, suggests_any_id, suggests_group, suggests_index, time_rank
 from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.thresholds import NEARLY_ALL
+from fleetlife.wording import few
 
 UNIT_COLUMNS = {"file": "(file name)", "folder": "(folder name)", "nowhere": "(single machine)"}
 THE_MACHINE = "machine"
@@ -94,7 +95,7 @@ def _place_of_names(survey: Survey, time: str, ids: list[str]) -> str | None:
                 f"{source.title}: either {name!r} or the name of the {place} may be the unit. "
                 f"Choose with --unit-column {name!r} or --file-pattern '{{unit}}'."
             )
-    if not _files_overlap(survey, time):
+    if not files_overlap(survey, time):
         raise InputError(
             f"{source.title} has no unit column, and {few(sorted(names))} follow one another in time. "
             "Give --file-pattern '{unit}' if each is a machine, or --single-machine if all are one."
@@ -111,26 +112,37 @@ def _values_by_file(survey: Survey, name: str) -> tuple[int, bool]:
     return survey.source.query(f"select count(distinct x), count(x) <= count(distinct (part, file)) from ({rows})")[0]
 
 
-def _files_overlap(survey: Survey, time: str) -> bool:
+def files_overlap(survey: Survey, time: str, stem: str | None = None) -> bool:
+    """Whether any two files cover the same time, of those with this `stem` if there is one."""
     spans = []
     for column in survey.columns[time]:
         is_spelled = column.kind == "date" and not column.epoch
         value = f"epoch(any_date({column.text}))" if is_spelled else f"point_number({column.text})"
-        spans += survey.source.query(
-            f"select min(x), max(x) from (select file, {value} as x from ({column.table.rows})) "
+        found = survey.source.query(
+            f"select file, min(x), max(x) from (select file, {value} as x from ({column.table.rows})) "
             "where x is not null group by file"
         )
+        stems = file_stems(column.table)
+        spans += [(first, last) for file, first, last in found if stem in (None, stems[file])]
     return any(later[0] < earlier[1] or later == earlier for earlier, later in pairwise(sorted(spans)))
+
+
+def file_stems(table: Table) -> list[str]:
+    """The name of each file or sheet, less any date."""
+    return [_DATE_IN_NAME.sub("", stem).strip("-_ .") or stem for stem in _whole_stems(table)]
+
+
+def _whole_stems(table: Table) -> list[str]:
+    return table.sheets or [Path(path.name.removesuffix(".gz")).stem for path in table.paths]
 
 
 def _unit_names(table: Table, shape: Shape) -> list[str]:
     if shape.unit_from != "file":
         return [THE_MACHINE if shape.unit_from == "nowhere" else path.absolute().parent.name for path in table.paths]
-    stems = table.sheets or [Path(path.name.removesuffix(".gz")).stem for path in table.paths]
     if shape.file_pattern is None:
-        return [_DATE_IN_NAME.sub("", stem).strip("-_ .") or stem for stem in stems]
+        return file_stems(table)
     pattern, names = parse_pattern(shape.file_pattern, "--file-pattern", ("unit",)), []
-    for stem, path in zip(stems, table.paths, strict=True):
+    for stem, path in zip(_whole_stems(table), table.paths, strict=True):
         match = pattern.fullmatch(stem) or pattern.fullmatch(path.name)
         if match is None:
             raise InputError(f"{path}: {stem!r} does not fit --file-pattern {shape.file_pattern!r}. Mend the pattern.")

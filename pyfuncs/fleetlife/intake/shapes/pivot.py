@@ -10,17 +10,12 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import MAX_COLUMNS, Table
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import (
-    few,
-    find_name,
-    listing,
-    suggests_outcome,
-    tally,
-)
+from fleetlife.intake.names import find_name, suggests_outcome
 from fleetlife.intake.roles.keys import find_time_of_day
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.shapes.tags import SEPARATORS, split_tags
 from fleetlife.intake.thresholds import ENOUGH_UNITS
+from fleetlife.wording import few, listing, tally
 
 IN_TAG = "(in the tag)"
 _LINE_BITS = 40  # a file and a line are packed into one number, whose least is quick to find

@@ -4,9 +4,9 @@ import re
 
 from fleetlife.config.phrases import parse_pattern
 from fleetlife.errors import InputError
-from fleetlife.intake.names import FEW, few
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.thresholds import NEARLY_ALL
+from fleetlife.wording import FEW, few
 
 SEPARATORS = "/\\.:|_- "
 _SMALLEST_GRID = 4  # two units with two signals each

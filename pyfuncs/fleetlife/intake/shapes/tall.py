@@ -5,28 +5,21 @@ from dataclasses import replace
 
 from fleetlife.errors import InputError
 from fleetlife.intake.layout import Layout, Shape
-from fleetlife.intake.names import (
-    called,
-    influx_columns,
-    listing,
-    suggests_failure,
-    suggests_index,
-    suggests_status,
-    words,
-)
+from fleetlife.intake.names import called, influx_columns, suggests_failure, suggests_index, suggests_status, words
 from fleetlife.intake.roles.keys import could_be_unit, named_units
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.shapes.machines import UNIT_COLUMNS, add_units, time_column, where_units_are
 from fleetlife.intake.shapes.pivot import pivot
 from fleetlife.intake.shapes.tags import guess_pattern
 from fleetlife.intake.thresholds import NEARLY_ALL
+from fleetlife.wording import listing
 
-_suggests_value = called(r"(\w+ )?(\w*value|val|reading|\w*wert)|avg|average|mean")
+suggests_value = called(r"(\w+ )?(\w*value|val|reading|\w*wert)|avg|average|mean")
 _suggests_tag = called(
     r"(tag|signal|sensor|metric|measure|measurement|field|variable|parameter|param|channel|point|item|node|attribute)"
     r" ?(name|id|path|key|type|code)?|name|path|key|topic"
 )
-_suggests_quality = called(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
+suggests_quality = called(r"((data|opc|tag|value) )?(quality|qual|q|status ?code|qualität)( code)?|(is )?(good|valid)")
 _UNIT_OF_MEASURE = ("unit", "units", "uom")
 
 
@@ -83,7 +76,7 @@ def _value_column(survey: Survey, before: Shape, free: list[str]) -> str | None:
     options = survey.source.options
     if options.value_column:
         return survey.require(options.value_column, "--value-column")
-    named = [name for name in free if _suggests_value(name)]
+    named = [name for name in free if suggests_value(name)]
     # Beside the value there may be its text, or a column for each type of value.
     plain = [name for name in named if words(name) == ["value"]]
     filled = [name for name in named if survey.kind(name) == "number"]
@@ -117,7 +110,7 @@ def _tag_columns(survey: Survey, known: Layout | None, time: str, value: str, fr
     owners = [name for name in units if len(units) == 1 or name.lower() not in _UNIT_OF_MEASURE][:1]
     if owners and owners[0].lower() in _UNIT_OF_MEASURE and _holds_units_of_measure(survey, owners[0], choices[0]):
         owners = []
-    is_plain = bool(named) and _suggests_value(value)
+    is_plain = bool(named) and suggests_value(value)
     # Of columns that could be the tag, the unit has the more values, and a tag that holds the unit the most.
     varying = [name for name in choices if sample.distinct(*owners, name) > sample.distinct(*owners)]
     varying.sort(key=lambda name: (name not in named, sample.distinct(name)))
@@ -177,7 +170,7 @@ class _SampledTimes:
 def _quality_column(survey: Survey, free: list[str]) -> str | None:
     for name in free:
         is_graded = any(re.match(r"(?i)good|192$", value) for value in survey.column(name).values)
-        if _suggests_quality(name) or (suggests_status(name) and is_graded):
+        if suggests_quality(name) or (suggests_status(name) and is_graded):
             return name
     return None
 

@@ -4,9 +4,11 @@ import polars as pl
 
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
+from fleetlife.intake.ids import as_spelled_in
 from fleetlife.intake.layout import Layout, attribute_columns
-from fleetlife.intake.names import few, find_name, listing
+from fleetlife.intake.names import find_name
 from fleetlife.intake.side_tables.units import read_unit_attributes
+from fleetlife.wording import few, listing
 
 
 def read_joined(source: Source, names: list[str]) -> pl.DataFrame:
@@ -38,6 +40,7 @@ def with_joined(source: Source, readings: str, layout: Layout, joined: pl.DataFr
             values[column] = f"as_id({cell}::varchar)" if is_text else f"try_cast({cell} as double)"
     if not values:
         return readings
+    joined = as_spelled_in(joined, source.db.sql(f"select distinct unit_id from {readings}").pl()["unit_id"])
     numbered = joined.rename({name: f"own_{i}" for i, name in enumerate(joined.columns) if i})
     source.db.register("joined", numbered.to_arrow())
     if absent := source.values(f"select distinct unit_id from {readings} anti join joined using (unit_id) order by 1"):

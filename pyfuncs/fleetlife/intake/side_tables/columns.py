@@ -9,17 +9,26 @@ from typing import Any
 
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
+from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import Table
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import listing, ranked, suggests_part, time_rank, unit_rank
+from fleetlife.intake.names import ranked, suggests_part, time_rank, unit_rank
+from fleetlife.intake.roles.date_pieces import with_whole_dates
 from fleetlife.intake.roles.keys import check_time_kind, find_time_of_day
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import listing
 
 Reader = Callable[[Table, str], str]
 
 
 def plain_text(table: Table, name: str) -> str:
     return f"nullif(tidy({cells.text(table, name)}), '')"
+
+
+def timed_survey(source: Source, layout: Layout) -> Survey:
+    """The survey of a table that has a time, which may be a date in pieces."""
+    survey = Survey(source)
+    return with_whole_dates(survey, source.options.event_roles.values()) if layout.time_is_date else survey
 
 
 def stated_column(survey: Survey, role: str) -> str | None:

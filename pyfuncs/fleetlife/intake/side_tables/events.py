@@ -10,14 +10,26 @@ import polars as pl
 from fleetlife.config.input import InputOptions
 from fleetlife.config.phrases import span_in_words
 from fleetlife.errors import InputError
+from fleetlife.intake.findings import is_trusted
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import few, tally, words
+from fleetlife.intake.names import words
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import Reader, read_rows, sole_column, stated_column, time_column, unit_column
+from fleetlife.intake.side_tables.columns import (
+    Reader,
+    read_rows,
+    sole_column,
+    stated_column,
+    time_column,
+    timed_survey,
+    unit_column,
+)
 from fleetlife.intake.side_tables.parts import part_column, parts_in, spelled_alike
+from fleetlife.intake.side_tables.renames import read_renames
+from fleetlife.intake.side_tables.statuses import meaning_of, status_column, unknown_statuses, void_order
+from fleetlife.wording import few, tally
 
 SCHEMA = pl.Schema({"unit_id": pl.String, "time": pl.Float64, "kind": pl.String, "part": pl.String})
 _KINDS = {
@@ -43,6 +55,8 @@ def gather_events(source: Source, layout: Layout) -> pl.DataFrame:
             with small_source(path, options, f"{kind or 'event'}s") as table:
                 events = pl.concat([events, spelled_alike(_read(table, layout, kind, known), known)])
                 source.notes += map(table.shown, table.notes)
+                source.findings += table.findings
+    events = events.with_columns(pl.col("unit_id").replace(read_renames(options)))
     latest = options.latest_known(is_dated=layout.time_is_date)
     return events if latest is None else events.filter(pl.col("time") <= latest)
 
@@ -111,25 +125,34 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
 
 def _read(source: Source, layout: Layout, kind: str | None, known: Collection[str]) -> pl.DataFrame:
     """Every row is of this `kind`, or else a column says which. The `known` parts help to find their column."""
-    survey, options = Survey(source), source.options
+    survey, options = timed_survey(source, layout), source.options
     kinds = _KINDS | options.event_words
-    for role in ("unit", "time", "kind") if kind is None else ():
+    for role in ("unit", "time", "kind", "status") if kind is None else ():
         if name := options.event_roles.get(role):
             survey.require(name, "--event-columns")
     unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
     others = [name for name in survey.names if name not in (unit, time)]
+    status = status_column(survey, [name for name in others if name != stated_column(survey, "kind")])
+    others = [name for name in others if name != status]
     worded = None if kind else _kind_column(survey, others, kinds)
     part = part_column(survey, [name for name in others if name != worded], known, by_part=layout.by_part)
     readers: dict[str, tuple[str, Reader]] = {"unit_id": (unit, cells.identifier), "time": (time, clock)}
-    readers |= {ours: (name, cells.identifier) for ours, name in (("kind", worded), ("part", part)) if name}
+    texts = {"kind": worded, "status": status, "part": part}
+    readers |= {ours: (name, cells.identifier) for ours, name in texts.items() if name}
 
-    events, passed = [], Counter[str]()
+    events, passed, unclear, title = [], Counter[str](), Counter[str](), source.shown(source.title)
     for row in read_rows(survey, readers):
         word = row.values.get("kind") or ""
         meant = kind or kinds.get(word.lower(), "none" if options.event_kinds else None)
         if meant == "none":
             passed[word] += 1
             continue
+        state, unit_id = row.values.get("status") or "", row.values["unit_id"]
+        meaning = meaning_of(state, options.status_words)
+        if meaning == "void" and not is_trusted(options.trust, "void_order", unit_id):
+            source.findings.append(void_order(title, unit_id, row.values["time"], meant or word, state))
+            continue
+        unclear[state] += bool(state and not meaning)
         row.require("unit_id", "time", "kind")
         if meant is None:
             raise InputError(
@@ -137,6 +160,8 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
                 "words end a life, as in --event-kinds CM=failure,PM=replacement."
             )
         events.append((row.values["unit_id"], row.values["time"], meant, row.values.get("part") or ""))
+    if +unclear:
+        source.findings.append(unknown_statuses(title, +unclear))
     if passed:
         source.note(f"this work ends no life: {tally(passed)}")
     rows = pl.DataFrame(events, SCHEMA, orient="row")

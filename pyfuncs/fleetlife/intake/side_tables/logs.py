@@ -7,10 +7,12 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import with_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.formats.table import literal
+from fleetlife.intake.ids import respellings
 from fleetlife.intake.layout import Layout, stored_columns
-from fleetlife.intake.names import few, suggests_index, words
-from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import sole_column, stated_column, time_column, unit_column
+from fleetlife.intake.names import suggests_index, words
+from fleetlife.intake.side_tables.columns import sole_column, stated_column, time_column, timed_survey, unit_column
+from fleetlife.intake.side_tables.renames import as_table, read_renames
+from fleetlife.wording import few
 
 MOST_CODES = 40  # each is a signal to fit, so the rarer ones are counted together
 _NUDGE = 1e-9  # so that an entry exactly one cadence before the first reading counts for it
@@ -26,11 +28,12 @@ def with_logs(source: Source, readings: str, layout: Layout, *, is_first: bool) 
         return readings, layout
     if not (is_first or layout.log_codes):
         raise InputError("The model was fitted without --logs. Fit it again, or drop the flag.")
+    log = _under_the_units_ids(source, _read(source, layout), readings)
     # An entry later than its unit's last reading waits for the next.
     source.query(f"""
         create table entries as
         select unit_id, time, code, max(n) as n from (
-            select unit_id, time, code, count(*) as n from {_read(source, layout)} group by all
+            select unit_id, time, code, count(*) as n from {log} group by all
             union all select unit_id, time, name, repeats from earlier where kind = 'log')
         group by all;
         create table spans as
@@ -68,11 +71,17 @@ def without_logs(layout: Layout) -> Layout:
     return replace(layout, signals=layout.signals[: len(layout.signals) - len(layout.log_codes)])
 
 
+def _under_the_units_ids(source: Source, log: str, readings: str) -> str:
+    ids, units = (source.db.sql(f"select distinct unit_id from {rows}").pl()["unit_id"] for rows in (log, readings))
+    source.db.register("log_ids", as_table(respellings(ids, units) | read_renames(source.options)).to_arrow())
+    return f"(select coalesce(new_id, unit_id) as unit_id, time, code from {log} left join log_ids using (unit_id))"
+
+
 def _read(source: Source, layout: Layout) -> str:
     """A scan of unit_id, time and code. A log may be far longer than the readings, so it stays in DuckDB."""
 
     def work(log: Source) -> str:
-        survey = Survey(log)
+        survey = timed_survey(log, layout)
         unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
         others = [name for name in survey.names if name not in (unit, time) and not suggests_index(name)]
         others = [name for name in others if not survey.column(name).is_time_of_day]

@@ -7,8 +7,9 @@ import polars as pl
 from fleetlife.errors import InputError
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import few, listing, name_key, suggests_index, suggests_mode, suggests_part
+from fleetlife.intake.names import name_key, suggests_index, suggests_mode, suggests_part
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.wording import few, listing
 
 
 def part_column(survey: Survey, others: Sequence[str], known: Collection[str], *, by_part: bool) -> str | None:
@@ -41,6 +42,11 @@ def spelled_alike(events: pl.DataFrame, known: Collection[str]) -> pl.DataFrame:
     return events.with_columns(
         pl.col("part").replace({name: spellings[name_key(name)] for name in set(events["part"])})
     )
+
+
+def with_parts(events: pl.DataFrame) -> pl.DataFrame:
+    """The events with the column `part`, which is empty where one names no part or mode."""
+    return events if "part" in events.columns else events.with_columns(part=pl.lit("", pl.String))
 
 
 def parts_in(events: pl.DataFrame) -> tuple[str, ...]:

@@ -13,10 +13,11 @@ from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import find_name, listing, ranked, suggests_group, suggests_index, suggests_part, unit_rank
+from fleetlife.intake.names import find_name, ranked, suggests_group, suggests_index, suggests_part, unit_rank
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import Reader, read_rows, time_column
 from fleetlife.planning.lookup import ATTRIBUTE, PlanningTable
+from fleetlife.wording import listing
 
 
 def read_planning_table(

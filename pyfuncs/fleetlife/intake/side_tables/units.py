@@ -15,6 +15,7 @@ from fleetlife.intake.names import suggests_answer, suggests_index
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import Reader, Row, plain_text, read_rows, sole_column, unit_column
 from fleetlife.intake.side_tables.parts import part_column
+from fleetlife.intake.side_tables.renames import read_renames
 
 _EXACT_BELOW, _EXACT_DIGITS = 2**53, 15  # past these, two whole numbers may be the same double
 
@@ -63,6 +64,10 @@ def read_unit_attributes(path: str | Path, options: InputOptions) -> pl.DataFram
             row.require("unit_id")
         schema = {"unit_id": pl.String} | {name: pl.Float64 if name in numeric else pl.String for name in names}
         frame = _one_for_each_unit(source, rows, schema, 1)
+    # A unit that has a row under its old id and under its new one keeps the latter.
+    new_id = pl.col("unit_id").replace(read_renames(options))
+    frame = frame.sort(new_id != pl.col("unit_id"), maintain_order=True).with_columns(new_id)
+    frame = frame.unique("unit_id", keep="first", maintain_order=True)
     whole = [name for name in numeric if all(v % 1 == 0 and abs(v) < _EXACT_BELOW for v in filter(None, frame[name]))]
     return pl.DataFrame([column.cast(pl.Int64) if column.name in whole else column for column in frame.iter_columns()])
 

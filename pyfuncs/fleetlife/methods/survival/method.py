@@ -6,7 +6,6 @@ import numpy as np
 
 from fleetlife.methods.contract import SHORTEST_LIFE, Forecast, Lives, Model, Units
 from fleetlife.methods.survival.families import FAMILIES
-from fleetlife.methods.survival.kaplan_meier import at_risk, kaplan_meier
 from fleetlife.methods.survival.likelihood import Record, maximise, posterior
 from fleetlife.methods.survival.remaining_life import (
     AGE_SHARES,
@@ -17,6 +16,7 @@ from fleetlife.methods.survival.remaining_life import (
 )
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import at_all_levels
+from fleetlife.numerics.kaplan_meier import at_risk, kaplan_meier
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE
 from fleetlife.sizes import FEW_FAILURES
 

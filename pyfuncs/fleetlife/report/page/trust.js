@@ -173,6 +173,16 @@ function faultsPanel() {
   return [table(columns, data.faults), leftOut(data.faults.length, data.totals.faults, "data_quality")];
 }
 
+function findingsPanel() {
+  if (!data.findings.length) return element("p", "Nothing in the data disagrees with the rest.");
+  const columns = [
+    ["Unit", (each) => (each.unit_id == null ? NONE : name(each.unit_id))],
+    ["Finding", (each) => [words(each.finding), element("small", name(each.subject))]],
+    ["Evidence", (each) => [each.evidence, element("small", each.action)], "text"],
+  ];
+  return [table(columns, data.findings), leftOut(data.findings.length, data.totals.findings, "data_findings")];
+}
+
 function checksPanel() {
   if (!data.checks.length) return remark("No check has run.");
   const passed = data.checks.filter((check) => check.success).length;
@@ -244,6 +254,7 @@ function showTrust() {
       ),
       element(
         "div",
+        panel("Findings about the data", findingsPanel()),
         HAS_SIGNALS && panel("Sensors to mend", faultsPanel()),
         HAS_SIGNALS && panel("Drift", driftPanel()),
         panel("Rejected rows", rejectedPanel()),

@@ -1,0 +1,2 @@
+select data_findings.* from {{ ref('taken_in') }}
+where table_name = 'data_findings'

@@ -1,0 +1,2 @@
+select doubts.* from {{ ref('taken_in') }}
+where table_name = 'doubts'
