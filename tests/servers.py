@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import threading
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,13 +92,29 @@ class Database:
 
 
 @contextmanager
-def s3_server():
-    """Yields its endpoint."""
-    from moto.server import ThreadedMotoServer
+def s3_server(certificate=None):
+    """Yields its endpoint. With the files of a certificate and its key, it speaks HTTPS."""
+    from moto.server import DomainDispatcherApplication, create_backend_app
+    from werkzeug.serving import make_server
 
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
+    application = DomainDispatcherApplication(create_backend_app)
+    server = make_server("127.0.0.1", 0, application, threaded=True, ssl_context=certificate)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
-        yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+        yield f"{'https' if certificate else 'http'}://127.0.0.1:{server.port}"
     finally:
-        server.stop()
+        server.shutdown()
+
+
+def signed_by_own_authority(folder):
+    """The authority's file, and those of a certificate for 127.0.0.1 and its key."""
+
+    def request(name, *words):
+        files = "-out", f"{name}.pem", "-keyout", f"{name}.key", "-subj", f"/CN={name}"
+        new = "openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes"
+        subprocess.run([*new, *files, *words], cwd=folder, check=True, capture_output=True)
+
+    request("authority")
+    extensions = "-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"
+    request("server", "-CA", "authority.pem", "-CAkey", "authority.key", *extensions)
+    return folder / "authority.pem", (str(folder / "server.pem"), str(folder / "server.key"))

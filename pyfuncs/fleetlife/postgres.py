@@ -12,6 +12,9 @@ from fleetlife.extras import load_extra
 
 # Without one, libpq waits for a silent host for as long as the system lets it.
 CONNECT_SECONDS = 30
+# A connection whose server has gone silent is given up after about two minutes.
+_KEEP_ALIVE = "keepalives_idle=60&keepalives_interval=10&keepalives_count=6"
+_LOCK_NOT_AVAILABLE = "55P03"
 # The classes of SQLSTATE that waiting will not mend: a feature, the data, a write in a read, a name, syntax or rights.
 _OWN_FAULT = ("0A", "22", "25", "3F", "42")
 _REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|invalid|service")
@@ -22,8 +25,12 @@ def driver(address: Address) -> Any:
 
 
 @contextmanager
-def transaction(address: Address) -> Iterator[Any]:
-    """A cursor in one transaction, which is committed if the block ends without an error."""
+def transaction(address: Address, lock_seconds: float, *, read_only: bool = False) -> Iterator[Any]:
+    """A cursor in one transaction, which is committed if the block ends without an error.
+
+    Each statement sees what was committed before it began. A snapshot for the whole transaction would be older than
+    its locks, and would miss the rows of a table that was truncated and filled while it waited.
+    """
     dbapi = driver(address)
     try:
         connection = dbapi.connect(_with_defaults(address.url))
@@ -37,13 +44,22 @@ def transaction(address: Address) -> Iterator[Any]:
         raise FleetlifeError(f"{address} cannot be reached ({cause}). Check the address and the server.") from None
     try:
         with connection.cursor() as cursor:
+            cursor.execute(f"set transaction isolation level read committed{', read only' * read_only}")
+            patience = "select set_config('lock_timeout', $1, true) where current_setting('lock_timeout') = '0'"
+            rows(cursor, patience, f"{lock_seconds}s")
             yield cursor
         connection.commit()
     except Exception as error:
         # A stream that breaks raises one of Arrow's errors, with the driver's text in it.
         if not (isinstance(error, dbapi.Error) or "[libpq]" in str(error)):
             raise
-        if (getattr(error, "sqlstate", None) or "").startswith(_OWN_FAULT):
+        state = getattr(error, "sqlstate", None) or ""
+        if state == _LOCK_NOT_AVAILABLE:
+            raise FleetlifeError(
+                f"{address} is locked by another session ({_cause(error)}). "
+                "Run again when that has finished, or allow longer with PGOPTIONS='-c lock_timeout=30min'."
+            ) from None
+        if state.startswith(_OWN_FAULT):
             raise InputError(f"{address} answered: {_cause(error)}. Check the names and the user's rights.") from None
         raise FleetlifeError(f"{address} failed: {_cause(error)}. Mend that, and run again.") from None
     finally:
@@ -60,7 +76,7 @@ def _with_defaults(url: str) -> str:
     """Of two values for a setting, libpq takes the later. Arrow's text is UTF-8, whatever the database's."""
     server, _, query = url.partition("?")
     patience = "" if "PGCONNECT_TIMEOUT" in os.environ else f"connect_timeout={CONNECT_SECONDS}"
-    settings = ["fallback_application_name=fleetlife", patience, query, "client_encoding=UTF8"]
+    settings = ["fallback_application_name=fleetlife", patience, _KEEP_ALIVE, query, "client_encoding=UTF8"]
     return f"{server}?{'&'.join(filter(None, settings))}"
 
 

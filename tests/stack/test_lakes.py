@@ -14,6 +14,7 @@ from deltalake import DeltaTable, write_deltalake
 
 from fleetlife.errors import FleetlifeError, InputError
 from fleetlife.intake import InputOptions, read_unit_attributes
+from servers import s3_server, signed_by_own_authority
 
 
 @pytest.fixture(params=["disk", pytest.param("s3", marks=pytest.mark.long)])
@@ -166,6 +167,18 @@ def test_a_process_that_lives_on_sees_the_next_nights_files(bucket, readings, re
     assert read(bucket.address("nights")).intake.rows == 15
     bucket.put("nights/2.csv", readings.filter(cycle=6).write_csv())
     assert read(bucket.address("nights")).intake.rows == 18
+
+
+@pytest.mark.long
+def test_a_delta_table_is_read_from_a_server_with_the_plants_own_certificate(
+    bucket, revised, read, as_from_a_file, tmp_path, monkeypatch
+):
+    lake, (authority, certificate) = bucket.put_folder("lake", tmp_path / "lake"), signed_by_own_authority(tmp_path)
+    # Both servers are in this process, and so have the same buckets.
+    with s3_server(certificate) as endpoint:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
+        monkeypatch.setenv("AWS_CA_BUNDLE", str(authority))
+        assert read(lake, attributes=("site",)).values == as_from_a_file(revised, attributes=("site",))
 
 
 @pytest.mark.long

@@ -27,7 +27,7 @@ def publish(database, tmp_path):
     """Publishes night 1, 2, ... with two tables that name it, and any others."""
     nights = count(1)
 
-    def run(address=None, **tables):
+    def run(address=None, warehouse="ours", take_over=False, **tables):
         night = str(next(nights))
         named = pl.DataFrame({"run_id": night, "unit_id": ["007", "p2"]})
         tables = {"rul_forecasts": named, "maintenance_actions": named} | tables
@@ -36,8 +36,9 @@ def publish(database, tmp_path):
             for name, frame in tables.items():
                 db.from_arrow(frame.to_arrow()).create(name)
         counts = {name: len(frame) for name, frame in tables.items()}
-        (folder / "manifest.json").write_text(json.dumps({"publication": night, "run_id": night, "tables": counts}))
-        return postgres.copy_publication(folder, Address(address or database.address()))
+        manifest = {"publication": night, "run_id": night, "warehouse_id": warehouse, "tables": counts}
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+        return postgres.copy_publication(folder, Address(address or database.address()), take_over=take_over)
 
     return run
 
@@ -180,4 +181,26 @@ def test_no_row_of_the_users_is_ever_deleted(database, publish):
         publish()
     database("drop table orders", orders.format("deferrable"))
     publish()
+    publish(rul_forecasts=pl.DataFrame({"run_id": "5", "unit_id": "007", "rul_p50": [4.5]}))
     assert database("select * from units, orders") == [("mine", "007")]
+
+
+def test_another_warehouse_replaces_the_tables_only_if_it_is_told_to_take_over(database, publish):
+    publish()
+    # As an earlier release left it.
+    database("alter table fleetlife.fleetlife_publication drop warehouse_id")
+    publish()
+    with pytest.raises(InputError, match=r"publication 2 of another warehouse.*--take-over"):
+        publish(warehouse="theirs")
+    assert database(BOTH) == [("2", "2", "2")]
+    publish(warehouse="theirs", take_over=True)
+    with pytest.raises(InputError, match="publication 4 of another warehouse"):
+        publish()
+
+
+def test_a_publisher_does_not_wait_for_ever_on_another(database, publish, monkeypatch):
+    monkeypatch.setattr(postgres, "LOCK_SECONDS", 0.1)
+    with database.session() as other:
+        other("select pg_advisory_lock(hashtext('fleetlife_publication fleetlife'))::text")
+        with pytest.raises(FleetlifeError, match="locked by another session"):
+            publish()

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import polars as pl
@@ -9,6 +10,7 @@ from fleetlife.intake import InputOptions, read_truth, read_unit_attributes
 from fleetlife.intake.formats.fetching import keeping_copies, source_files
 from jobs import fleetlife
 from servers import PASSWORD, Database, deaf_port
+from waiting import wait_for
 
 pytestmark = pytest.mark.long
 
@@ -109,6 +111,18 @@ def test_a_wrong_table_or_query_is_explained(database, readings, read, part, sai
     with pytest.raises(InputError, match=said) as raised:
         read(database.address(part))
     assert str(raised.value).startswith(database.address())
+
+
+@pytest.mark.parametrize("part", ["readings", "select * from readings"])
+def test_a_table_that_is_being_reloaded_is_read_whole(database, readings, read, as_from_a_file, part):
+    database.load("readings", readings.head(9))
+    database.load("fresh", readings)
+    with database.session() as loader, ThreadPoolExecutor(1) as pool:
+        loader("begin; truncate readings; insert into readings select * from fresh")
+        reading = pool.submit(read, database.address(part))
+        wait_for(lambda: database("select 1 from pg_locks where not granted"))
+        loader("commit")
+        assert reading.result().values == as_from_a_file(readings)
 
 
 def test_a_query_cannot_write(database, read):

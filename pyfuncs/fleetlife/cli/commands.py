@@ -55,7 +55,9 @@ COMMANDS = {
         _job("history", "events", "history_events"),
     ),
     "publish": Command(
-        "copy the published tables to PostgreSQL, without a run", "jobs:publish", ("out", "publish_to", "quiet")
+        "copy the published tables to PostgreSQL, without a run",
+        "jobs:publish",
+        ("out", "publish_to", "take_over", "quiet"),
     ),
     "models": Command("list the model versions and the decisions about them", "queries:models", ("out",), FORMAT),
     "rollback": Command(

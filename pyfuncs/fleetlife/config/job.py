@@ -77,6 +77,7 @@ class Config(InputOptions, DecisionOptions):
     publish_to: Address | None = option(
         None, "also publish to PostgreSQL, as postgresql://user@host/database::schema", metavar="ADDRESS"
     )
+    take_over: bool = option(False, "publish to a schema although it holds another warehouse's tables")
     expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
     data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
     quiet: bool = option(False, "print no progress")

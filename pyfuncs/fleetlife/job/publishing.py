@@ -39,7 +39,7 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
             run.publish()
         # The warehouse goes first, so that a database which is down costs no night's readings.
         if config.publish_to:
-            _copy_onward(warehouse, config.publish_to, Progress(config.quiet))
+            _copy_onward(warehouse, config.publish_to, config)
 
 
 def publish(config: Config) -> dict[str, Any]:
@@ -50,15 +50,15 @@ def publish(config: Config) -> dict[str, Any]:
     warehouse = Warehouse(config.out)
     warehouse.published()
     with warehouse.held():
-        _copy_onward(warehouse, config.publish_to, Progress(config.quiet))
+        _copy_onward(warehouse, config.publish_to, config)
         return read_json(warehouse.published() / "manifest.json")
 
 
-def _copy_onward(warehouse: Warehouse, address: Address, progress: Progress) -> None:
-    published, schema = warehouse.published(), schema_of(address)
+def _copy_onward(warehouse: Warehouse, address: Address, config: Config) -> None:
+    published, schema, progress = warehouse.published(), schema_of(address), Progress(config.quiet)
     try:
         with progress.stage("publish to PostgreSQL"):
-            notes = copy_publication(published, address)
+            notes = copy_publication(published, address, take_over=config.take_over)
     except (Exception, KeyboardInterrupt) as error:
         cause = str(error) if isinstance(error, FleetlifeError) else f"{error!r}."
         raise PartlyPublishedError(

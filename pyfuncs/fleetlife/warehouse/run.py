@@ -140,6 +140,7 @@ class Run:
         """Finish the manifest, and the draft's database while the block runs, which must change no table."""
         counts = self._background.submit(self._database.finish)
         self.manifest.setdefault("run_id", self.id)
+        self.manifest.setdefault("warehouse_id", self.id)
         self.manifest |= {
             "checks": self.read("check_results").drop("description").to_dicts(),
             "publication": self.id,

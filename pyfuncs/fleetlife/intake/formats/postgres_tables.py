@@ -15,6 +15,8 @@ from fleetlife.intake.formats.streams import write_batches
 from fleetlife.intake.formats.table import aliases, column_names
 from fleetlife.postgres import rows, transaction
 
+# A table that is being reloaded is waited for.
+LOCK_SECONDS = 600
 # Past this, two whole numbers may be the same double, and a column of them is one of serial numbers.
 _EXACT_BELOW = 10**15
 # Any other type is read as text, since ADBC would give the server's own bytes. An interval is hours, as 1441:30 is.
@@ -40,14 +42,14 @@ def is_query(part: str) -> bool:
 
 def copy_out(address: Address, options: InputOptions, hint: str | None, folder: Path) -> tuple[Path, str]:
     """The file, and the table or query that it holds."""
-    with transaction(address) as cursor:
-        cursor.execute("set transaction isolation level repeatable read, read only")
+    with transaction(address, LOCK_SECONDS, read_only=True) as cursor:
         if address.part and is_query(address.part):
             # The line break ends a comment.
             part, name, relation = address.part, "query", f"({address.part.rstrip('; ')}\n)"
         else:
             part, schema, name = _choose(cursor, address, options, hint)
             relation = f"{identifier(schema)}.{identifier(name)}"
+        # This takes the locks, so the rows are then read by one statement that has waited for nothing.
         cursor.execute(f"select * from {relation} as stored limit 0")
         names = column_names(cursor.fetch_arrow_table().column_names, address, options.ignore)
         stored = f"{relation} as stored({aliases(len(names))})"

@@ -64,6 +64,8 @@ class Bucket:
         options = {"aws_region": os.environ.get("AWS_REGION") or client.region_name.replace("aws-global", "us-east-1")}
         if ".amazonaws.com" not in client.endpoint_url:
             options |= {"aws_endpoint_url": client.endpoint_url, "aws_allow_http": "true"}
+        if bundle := os.environ.get("AWS_CA_BUNDLE"):
+            options["certificate_path"] = bundle
         if files.anon:
             return options | {"aws_skip_signature": "true"}
         keys = files.key, files.secret, files.token

@@ -18,7 +18,7 @@ from fleetlife.warehouse.postgres.tables import Copy, held_tables, text
 DEFAULT_SCHEMA = "fleetlife"
 # It says which night the schema holds, and which of its tables are fleetlife's to replace.
 REGISTER = "fleetlife_publication"
-# A change of columns waits for the table's readers, and later readers wait behind it.
+# For another publisher, or for a table's readers when its columns change. Later readers wait behind that.
 LOCK_SECONDS = 30
 
 
@@ -26,14 +26,18 @@ def schema_of(address: Address) -> str:
     return address.part or DEFAULT_SCHEMA
 
 
-def copy_publication(published: Path, address: Address) -> list[str]:
+def copy_publication(published: Path, address: Address, *, take_over: bool = False) -> list[str]:
     """Replace the schema's tables with those in the folder `published`. Returns notes."""
     schema, manifest = schema_of(address), read_json(published / "manifest.json")
     register = f"{identifier(schema)}.{REGISTER}"
-    with connect() as database, transaction(address) as cursor:
+    with connect() as database, transaction(address, LOCK_SECONDS) as cursor:
         database.execute(f"attach {literal(published / 'fleet.duckdb')} as fleet (read_only); use fleet")
         _take_schema(cursor, schema, register)
         held = held_tables(cursor, schema)
+        if "warehouse_id" not in held[REGISTER].types:
+            cursor.execute(f"alter table {register} add warehouse_id text")
+        if not take_over:
+            _refuse_anothers(cursor, schema, register, manifest.get("warehouse_id"))
         tables = [table for table in published_tables().values() if table.name in manifest["tables"]]
         _refuse_harm(cursor, schema, register, [table.name for table in tables if table.name in held])
         copies = [Copy(database, table, schema, held.get(table.name)) for table in tables]
@@ -49,15 +53,14 @@ def copy_publication(published: Path, address: Address) -> list[str]:
         cursor.execute(
             f"insert into {register} (table_name, publication, run_id, copied_at, row_count) values {entries}"
         )
+        owner = manifest.get("warehouse_id")
+        cursor.execute(f"update {register} set warehouse_id = {text(owner) if owner else 'null'}")
     return [note for copy in copies for note in copy.notes]
 
 
 def _take_schema(cursor: Any, schema: str, register: str) -> None:
     """Wait for any other publisher, and make what is missing. IF NOT EXISTS would need the right to create it."""
-    cursor.execute("set transaction isolation level read committed")
     rows(cursor, "select pg_advisory_xact_lock(hashtext($1))::text", f"{REGISTER} {schema}")
-    patience = "select set_config('lock_timeout', $1, true) where current_setting('lock_timeout') = '0'"
-    rows(cursor, patience, f"{LOCK_SECONDS}s")
     cursor.execute("set constraints all deferred")
     if not rows(cursor, "select 1 from pg_namespace where nspname = $1", schema):
         cursor.execute(f"create schema {identifier(schema)}")
@@ -68,6 +71,16 @@ def _take_schema(cursor: Any, schema: str, register: str) -> None:
         )
         about = "One row for each table that fleetlife replaces here, with the publication that it holds."
         cursor.execute(f"comment on table {register} is {text(about)}")
+
+
+def _refuse_anothers(cursor: Any, schema: str, register: str, warehouse_id: str | None) -> None:
+    """A schema that an earlier release filled names no warehouse, and goes to the first that publishes to it."""
+    for owner, publication in rows(cursor, f"select warehouse_id, publication from {register} order by copied_at desc"):
+        if owner not in (None, warehouse_id):
+            raise InputError(
+                f"The schema {schema} holds the publication {publication} of another warehouse. "
+                "Choose another schema with ::NAME after the address, or replace its tables with --take-over."
+            )
 
 
 def _refuse_harm(cursor: Any, schema: str, register: str, replaced: list[str]) -> None:

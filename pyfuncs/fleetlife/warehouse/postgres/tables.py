@@ -81,7 +81,8 @@ class Copy:
 
     def replace(self, cursor: Any) -> None:
         held, types = self._held or Held(), {column: self._type(column) for column in self._stored}
-        cursor.execute(f"delete from {self._target}" if self._held else f"create table {self._target} ()")
+        if not self._held:
+            cursor.execute(f"create table {self._target} ()")
         key, is_primary = self._key(held)
         constraint, is_new_key = identifier(f"{self._table.name}_key"), (key, is_primary) != (held.key, held.is_primary)
         if held.key and is_new_key:
@@ -94,6 +95,8 @@ class Copy:
             elif held.types[name] != kind:
                 changes.append(f"alter {identifier(name)} type {kind} using null")
         self._alter(cursor, changes)
+        # Only now, since a table cannot be altered while a deferred foreign key waits to be checked.
+        cursor.execute(f"delete from {self._target}")
         self._fill(cursor, types)
         if key and is_new_key:
             kind = "primary key" if is_primary else "unique"
