@@ -115,7 +115,7 @@ def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(pl
     assert ran["plant.pumps_to_watch"] == "success"
     warehouse = shutil.copytree(plant.warehouse, tmp_path / "warehouse", symlinks=True)
     query(project, "from pump_readings").write_parquet(tmp_path / "earlier.parquet")
-    fleetlife("score", fleet=tmp_path / "earlier.parquet", out=warehouse)
+    fleetlife("score", fleet=tmp_path / "earlier.parquet", trust="earlier_export", out=warehouse)
     assert len(table(warehouse, "rul_forecasts")) == 18
     assert ran["fleetlife.rul_forecasts"] == "success"
     assert_equal_to_the_commands(

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from fans import DAY, FAN, day, in_service, plant
+from fans import DAY, FAN, day, in_service, past_lives, plant
 from fleetlife.errors import InputError
 from fleetlife.intake import InputOptions
 from fleetlife.intake.ids import respellings
@@ -34,6 +34,16 @@ def test_a_renewal_that_nobody_logged_ends_a_life_but_is_no_failure(examined, so
     found, missed = examined(READINGS, failures=FAILURES[1:]), sound.events.row(0, named=True)
     assert found.of("kind", "unit_id", "since") == [("unlogged_renewal", "P00", missed["time"])]
     assert found.events.to_dicts() == [missed | {"kind": "replacement"}, *sound.events[1:].to_dicts()]
+
+
+def test_without_dates_or_a_log_a_record_stays_one_life_and_is_doubted(examined):
+    def in_cycles(rows):
+        return rows.with_columns(cycle=pl.int_range(pl.len()).over("fan")).drop("date")
+
+    layout = examined(in_cycles(past_lives()), is_history=True).layout
+    found = examined(in_cycles(READINGS.filter(FAN == "P00", DAY < 100)), layout)
+    assert found.of("kind", "status") == [("unlogged_renewal", "suspect_renewal")]
+    assert found.events.is_empty()
 
 
 def test_one_new_looking_reading_is_only_a_doubt(examined, learned):

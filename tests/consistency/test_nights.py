@@ -98,7 +98,8 @@ def test_appended_nights_with_steps_and_a_table_of_renames_equal_the_snapshot(ni
             forecasts(each, column) for each in (own / "appended", nights / "spoiled", nights / "whole")
         )
         expected = sound | {"F12": spoiled["F12"], "F19": spoiled["F19"], "north": sound["F18"]}
-        assert found == pytest.approx({unit: value for unit, value in expected.items() if unit != "F18"}, rel=1e-4)
+        del expected["F18"]
+        assert found == (expected if column == "status" else pytest.approx(expected, rel=1e-4))
 
 
 @pytest.mark.long

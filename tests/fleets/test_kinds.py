@@ -85,7 +85,8 @@ def test_thousands_of_readings_in_a_life_at_fractional_hours(tmp_path):
     assert forecasts["health_index"].to_list() == pytest.approx(charted["health_index"].to_list(), abs=0.005)
 
     is_new = pl.col("hours") > pl.col("hours").max().over("unit") - 6
-    fleetlife("score", fleet=saved(hourly[1].remove(is_new), tmp_path / "old.parquet"), out=warehouse)
+    old = saved(hourly[1].remove(is_new), tmp_path / "old.parquet")
+    fleetlife("score", fleet=old, trust="earlier_export", out=warehouse)
     fleetlife("score", fleet=saved(hourly[1].filter(is_new), tmp_path / "new.parquet"), append=True, out=warehouse)
     assert manifest(warehouse)["counts"]["scored"]["resumed_shards"] == 1
     assert_same_rows(table(warehouse, "rul_by_method"), whole, ["unit_id", "method"], 1e-4)

@@ -170,7 +170,8 @@ def test_a_large_fleets_thinned_health_gives_the_same_forecasts(warehouse, tmp_p
     fleetlife("score", fleet=saved(rows, tmp_path / "all.parquet"), out=whole)
 
     monkeypatch.setattr(scoring, "FULL_HEALTH_HISTORY", 0)
-    fleetlife("score", fleet=saved(rows.filter(FROM_END > 7), tmp_path / "old.parquet"), out=warehouse)
+    old = saved(rows.filter(FROM_END > 7), tmp_path / "old.parquet")
+    fleetlife("score", fleet=old, trust="earlier_export", out=warehouse)
     for night in (FROM_END.is_between(2, 7), FROM_END < 2):
         fleetlife("score", fleet=saved(rows.filter(night), tmp_path / "new.parquet"), append=True, out=warehouse)
     assert_same_rows(table(warehouse, "sensor_alerts"), table(whole, "sensor_alerts"), ["unit_id", "signal"])

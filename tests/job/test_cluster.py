@@ -43,7 +43,8 @@ def test_local_workers_read_and_score_a_snapshot_and_one_process_appends_to_thei
 ):
     is_new = pl.col("cycle") > pl.col("cycle").max().over("unit") - 2
     snapshot = saved(FLEET.readings.remove(is_new), tmp_path / "old.parquet")
-    fleetlife("score", fleet=snapshot, workers=2, shard_rows=len(FLEET.readings) * 3 // 4, out=warehouse)
+    shard_rows = len(FLEET.readings) * 3 // 4
+    fleetlife("score", fleet=snapshot, workers=2, shard_rows=shard_rows, trust="earlier_export", out=warehouse)
     assert list(warehouse.glob("runs/*/state/fleet/places.parquet"))
     fleetlife("score", fleet=saved(FLEET.readings.filter(is_new), tmp_path / "new.csv"), append=True, out=warehouse)
     assert manifest(warehouse)["counts"]["scored"]["resumed_shards"] == 2

@@ -94,11 +94,13 @@ def check_renewals(snaps: pl.DataFrame, events: pl.DataFrame, layout: Layout) ->
     last_events = events.group_by("unit_id").agg(last_event=pl.col("time").max())
     snaps = snaps.join(last_events, on="unit_id", how="left", maintain_order="left")
     is_latest = pl.col("last_worn") >= pl.max_horizontal("last_event", pl.col("last_worn").max().over("unit_id"))
+    # With neither dates nor a log, a record is one life, and its time is an age that has counted on.
+    may_be_renewed = layout.time_is_date or not events.is_empty()
     for snap in snaps.with_columns(is_latest=is_latest).iter_rows(named=True):
         if snap["booked"] is not None:
             yield _late(snap, layout)
         elif snap["is_clear"] or snap["is_latest"]:
-            yield _unlogged(snap, layout)
+            yield _unlogged(snap, layout, may_be_renewed)
 
 
 def _evidence(snap: dict[str, Any], layout: Layout) -> str:
@@ -119,10 +121,12 @@ def _late(snap: dict[str, Any], layout: Layout) -> Finding:
     )
 
 
-def _unlogged(snap: dict[str, Any], layout: Layout) -> Finding:
+def _unlogged(snap: dict[str, Any], layout: Layout, may_be_renewed: bool) -> Finding:
     evidence = f"{_evidence(snap, layout)}, and the log has no event."
     about = "unlogged_renewal", snap["unit_id"], "events", snap["last_worn"], evidence
-    if snap["is_clear"]:
+    if snap["is_clear"] and may_be_renewed:
         return Finding(*about, "It counts as replaced then. If it failed, log that.", renews_at=snap["last_worn"])
-    doubt = "One sensor or one reading could have done that, so nothing is changed. Log the renewal, or check the unit."
-    return Finding(*about, doubt, status="suspect_renewal")
+    doubt = "Its age has counted on" if snap["is_clear"] else "One sensor or one reading could have done that"
+    return Finding(
+        *about, f"{doubt}, so nothing is changed. Log the renewal, or check the unit.", status="suspect_renewal"
+    )
