@@ -4,7 +4,7 @@ from benchmarks.pages import fill, machine, markdown_table
 from benchmarks.timing import Measured
 
 PAGE = "performance.md"
-STAGES = ("read", "store", "fit", "score", "merge", "plan", "check", "publish", "report")
+STAGES = ("read", "store", "examine", "fit", "score", "merge", "plan", "check", "publish", "report")
 JOBS = {
     "small run": "first `run`: 36 past lives and 30 units",
     "small score": "`score` of those 30 units",

@@ -3,6 +3,7 @@
 import duckdb
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from fans import DAY, FAN, day, in_service, plant, where
 from fleetlife.errors import InputError
@@ -96,4 +97,5 @@ def test_appended_nights_are_observed_as_the_whole_would_be(examined):
         whole = observe(db, "from rows", layout, options)
     assert seen.findings == whole.findings and len(whole.findings) == 2
     assert seen.spans["unit_id", "first", "last"].equals(whole.spans["unit_id", "first", "last"])
-    assert seen.snaps.sort("unit_id", "last_worn").equals(whole.snaps.sort("unit_id", "last_worn"))
+    # A matrix product's last bit depends on where a row lies in its batch.
+    assert_frame_equal(seen.snaps, whole.snaps, check_row_order=False, rel_tol=0, abs_tol=1e-12)

@@ -41,7 +41,8 @@ def along(precision: Floats, rows: Floats, directions: Floats) -> tuple[Floats, 
 
 def residuals(precision: Floats, rows: Floats) -> Floats:
     """How many standard errors each value lies from what the other values of its row predict."""
-    scores, gappy = rows @ (precision / np.sqrt(np.diag(precision))), _with_gaps(rows)
+    # Laid out by column like the rows, which makes every later pass over them several times as fast.
+    scores, gappy = np.matmul(rows, precision / np.sqrt(np.diag(precision)), out=np.empty_like(rows)), _with_gaps(rows)
     distance, error = along(precision, rows[gappy], np.eye(len(precision)))
     scores[gappy] = np.where(np.isnan(rows[gappy]), np.nan, distance / error)
     return scores

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from fleetlife.bridge.threads import in_threads
 from fleetlife.config.input import InputOptions
 from fleetlife.intake.consistency import meters, renewals, sensors
 from fleetlife.intake.consistency.norms import Norms
@@ -106,26 +107,28 @@ def _among(units: Iterable[str | None]) -> pl.Expr:
 
 def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFrame:
     """Each unit's row of `spans`. It needs the readings in no order."""
-    time, wear, worn = pl.col("time"), pl.col("wear"), renewals.least_worn(norms)
-    query, parts = f"select {', '.join(['unit_id', 'time', 'failed', *norms.columns])} from ({readings})", []
-    for batch in db.sql(query).to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1)):
-        rows = pl.DataFrame(batch)
-        rows = _with_wear(rows, norms.values(rows), norms)
-        single = rows.select(
-            "unit_id",
-            odd_rows="is_odd",
-            rows=1,
-            first=time,
-            last=time,
-            first_wear=_PLAIN_WEAR,
-            last_wear=_PLAIN_WEAR,
-            first_worn=pl.when(wear >= worn).then(time),
-            # However worn it was, it is new again only well below what counts as worn.
-            last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
-            has_failed="failed",
-        )
-        parts.append(single.group_by("unit_id").agg(**_SPANS))
+    listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
+    batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
+    parts = in_threads(lambda batch: _spans_of(pl.DataFrame(batch), norms), batches)
     return pl.concat(parts).group_by("unit_id").agg(**_SPANS).sort("unit_id")
+
+
+def _spans_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
+    time, wear, worn = pl.col("time"), pl.col("wear"), renewals.least_worn(norms)
+    single = _with_wear(rows, norms.values(rows), norms).select(
+        "unit_id",
+        odd_rows="is_odd",
+        rows=1,
+        first=time,
+        last=time,
+        first_wear=_PLAIN_WEAR,
+        last_wear=_PLAIN_WEAR,
+        first_worn=pl.when(wear >= worn).then(time),
+        # However worn it was, it is new again only well below what counts as worn.
+        last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
+        has_failed="failed",
+    )
+    return single.group_by("unit_id").agg(**_SPANS)
 
 
 def _rows_of(db: DuckDBPyConnection, readings: str, units: pl.DataFrame, columns: list[str]) -> Iterator[pl.DataFrame]:

@@ -69,8 +69,8 @@ def oddness(values: Floats, norms: Norms) -> pl.Series:
     """Whether each row has a signal that is at odds with the others, or reads an impossible zero."""
     if not norms.columns:
         return pl.Series(np.zeros(len(values), bool))
-    is_zero = (values == 0) & np.isin(norms.columns, norms.never_zero)
-    return pl.Series(((np.abs(norms.residuals(values)) >= ODD) | is_zero).any(axis=1))
+    is_zero = (values == 0)[:, np.isin(norms.columns, norms.never_zero)]
+    return pl.Series((np.abs(norms.residuals(values)) >= ODD).any(axis=1) | is_zero.any(axis=1))
 
 
 def suspects(rows: pl.DataFrame, norms: Norms, where: pl.Expr) -> list[pl.DataFrame]:
