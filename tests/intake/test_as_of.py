@@ -44,6 +44,16 @@ def test_a_past_life_that_was_still_running_has_not_failed(read):
         assert ran_to_failure(connection, Records("from readings")).events["unit_id"].to_list() == ["A"]
 
 
+def test_a_past_life_has_not_failed_if_a_replacement_ends_it(read):
+    rows = read(READINGS).frame
+    ends = rows.group_by("unit_id").agg(pl.col("time").max()).sort("unit_id")
+    events = ends.with_columns(pl.col("time") + pl.Series([-1, 0, 1]), kind=pl.lit("replacement"), part=pl.lit(""))
+    with duckdb.connect() as connection:
+        connection.register("readings", rows.to_arrow())
+        found = ran_to_failure(connection, Records("from readings", events)).events
+    assert found.filter(kind="failure")["unit_id"].to_list() == ["A"]
+
+
 def test_a_flag_on_every_row_is_not_known_before_the_last(read):
     result = read(READINGS.with_columns(failed=pl.col("machine") != "C"), failure_column="failed", as_of="2024-03-15")
     assert result.frame.filter("failed")["unit_id"].unique().to_list() == ["A"]

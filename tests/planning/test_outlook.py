@@ -64,7 +64,8 @@ def test_parts_that_do_not_age_take_spares_at_a_steady_rate_for_ever(length):
     life = -50 * np.log1p(-LEVELS)
     found = demand(np.tile(life, (100, 1)), life, np.full(100, np.nan), np.ones(100), Calendar(length))
     assert found["expected_demand"].to_list() == pytest.approx([100 * length / 50] * 12, rel=0.04)
-    assert found["failure_demand"].sum() <= 100
+    first_failures = -100 * np.diff(np.exp(-length * np.arange(13) / 50))
+    assert found["failure_demand"].to_list() == pytest.approx(first_failures, rel=0.04, abs=0.3)
 
 
 @pytest.mark.parametrize("level", [0.8, 0.99])
