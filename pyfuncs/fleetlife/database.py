@@ -12,6 +12,8 @@ def connect(
     """A connection that downloads nothing and prints nothing."""
     connection = duckdb.connect(str(database))
     connection.execute("set autoinstall_known_extensions = false; set enable_progress_bar = false")
+    # With the default of 1 MB, a query that is read in batches stands still while Python works on each.
+    connection.execute("set streaming_buffer_size = '32MB'")
     if memory_limit:
         connection.execute(f"set memory_limit = {literal(memory_limit)}")
     if spill:

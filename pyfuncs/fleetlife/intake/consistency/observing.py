@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from fleetlife.bridge.threads import in_threads
 from fleetlife.config.input import InputOptions
 from fleetlife.intake.consistency import meters, renewals, sensors
 from fleetlife.intake.consistency.norms import Norms
@@ -15,9 +14,10 @@ from fleetlife.intake.consistency.starts import WORN_START
 from fleetlife.intake.findings import Finding, is_trusted
 from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name
+from fleetlife.intake.rows.walking import BATCH_CELLS
 
-# The values that are held at a time: in the quick pass, few enough to stay in the processor's cache.
-BATCH_CELLS, SUSPECT_CELLS = 500_000, 20_000_000
+# The values of suspects that are held at a time. Each batch of them costs a scan of the shard.
+SUSPECT_CELLS = 20_000_000
 # Wear moves the signals together, so a reading on which they disagree does not measure it.
 _PLAIN_WEAR = pl.when(~pl.col("is_odd")).then("wear")
 _STAYS_ODD = pl.col("is_odd") & (pl.col("is_odd").shift() | pl.col("is_odd").shift(2))
@@ -109,7 +109,7 @@ def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFra
     """Each unit's row of `spans`. It needs the readings in no order."""
     listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
     batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
-    parts = in_threads(lambda batch: _spans_of(pl.DataFrame(batch), norms), batches)
+    parts = (_spans_of(pl.DataFrame(batch), norms) for batch in batches)
     return pl.concat(parts).group_by("unit_id").agg(**_SPANS).sort("unit_id")
 
 
