@@ -1,15 +1,19 @@
 """Runs fleetlife and its rivals on the public data. Each section rewrites its own figures in the docs."""
 
-from benchmarks import cmapss, drives, findings, other_fleets, protocols
+from benchmarks import cmapss, crews, drives, findings, other_fleets, protocols, wind
 from benchmarks.bench import Bench, parser_for, work_folder
 from benchmarks.real import trials
 from benchmarks.real.protocol import FOLDS
 
 SECTIONS = {
     "real": trials.measure,
+    "maintained": trials.measure_maintained,
+    "crew": crews.measure_engines,
+    "generations": crews.measure_generations,
     "severson": protocols.severson,
     "femto": protocols.femto,
     "drives": drives.measure,
+    "wind": wind.measure,
     "cmapss": cmapss.measure,
     "published-chain": cmapss.published_chain,
     "no-synthetic": cmapss.without_synthetic_lives,

@@ -193,3 +193,9 @@ macros:
 
   - name: build_ref_function
     description: The same for Python models.
+
+  - name: load_ids
+    description: The signals that the model takes for load or weather, or others of `load_effects`.
+
+  - name: load_terms
+    description: What a signal's response to these loads is a weighted sum of.

@@ -4,8 +4,8 @@
 
 {% macro nearness_to_failure(reading, life, warning_time) -%}
     case
-        when {{ life }}.is_failed or {{ life }}.scaled_end_age - {{ reading }}.scaled_age > 3 * {{ warning_time }}
-            then exp(({{ reading }}.scaled_age - {{ life }}.scaled_end_age) / {{ warning_time }})
+        when {{ life }}.is_whole or {{ life }}.scaled_full_age - {{ reading }}.scaled_age > 3 * {{ warning_time }}
+            then exp(({{ reading }}.scaled_age - {{ life }}.scaled_full_age) / {{ warning_time }})
         when scale.has_short_records then 0
     end
 {%- endmacro %}

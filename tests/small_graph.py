@@ -2,6 +2,7 @@
 
 `Graph(...)["lives"]` renders that model, and first every model that it refers to. A model that is `given` is not built,
 and needs only the columns that are read. Python models cannot be built here, so they must be given.
+Those of loads and crews are empty unless they are.
 """
 
 import re
@@ -13,7 +14,7 @@ import polars as pl
 import yaml
 
 from fleetlife import sizes
-from fleetlife.bridge import udfs
+from fleetlife.bridge import crews, loads, udfs
 from fleetlife.config import DEFAULT_CHAINS, DEFAULT_HORIZON
 from public_data import ROOT
 
@@ -78,6 +79,10 @@ class Graph:
             "intake_doubts": pl.DataFrame(schema={"unit_id": pl.String, "status": pl.String}),
             "intake_chain_candidates": pl.DataFrame([{"candidate_id": 0} | vars(chain or DEFAULT_CHAINS["wear"])]),
             "intake_options": pl.DataFrame([OPTIONS | options]).cast({"risk_horizons": pl.List(pl.Float64)}),
+            "load_effects": pl.DataFrame(schema=loads.EFFECTS),
+            "crew_model": pl.DataFrame(schema=crews.MODELS),
+            "completed_ends": pl.DataFrame(schema=crews.ENDS),
+            "survivor_weights": pl.DataFrame(schema=crews.WEIGHTS),
             "risk_horizons": pl.read_csv(ROOT / "seeds" / "risk_horizons.csv"),
         } | (given or {})
         self._built = set()
@@ -171,5 +176,8 @@ def _signals(readings, limits):
     signals = _numbered(readings, "signal")
     lower, upper = zip(*(limits.get(number, (None, None)) for number in signals["signal_id"]), strict=True)
     return signals.with_columns(
-        is_expected=True, lower_limit=pl.Series(lower, dtype=pl.Float64), upper_limit=pl.Series(upper, dtype=pl.Float64)
+        is_expected=True,
+        is_sparse=False,
+        lower_limit=pl.Series(lower, dtype=pl.Float64),
+        upper_limit=pl.Series(upper, dtype=pl.Float64),
     )

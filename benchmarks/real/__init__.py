@@ -1,1 +1,1 @@
-"""fleetlife beside three rivals on twelve public fleets, under one protocol that allows for censoring."""
+"""fleetlife beside simple rivals on sixteen public fleets, under one protocol that allows for censoring."""

@@ -38,6 +38,10 @@ def answers(trial: Trial) -> dict[str, Answer]:
     }
 
 
+def forest_answer(trial: Trial) -> Answer:
+    return survival_forest(_examples(trial), trial.horizons)
+
+
 def age_alone(trial: Trial) -> Answer:
     """Kaplan-Meier with late entry (left truncation), from the age reached. Past all experience, failure is due."""
     entry, end, failed = lives(trial.history).select("entry", "end", "failed").to_numpy().T

@@ -5,7 +5,7 @@ with latest as (
         tracks.track_id,
         max(readings.reading_time, {{ 2 * window }}) as times_back
     from {{ ref('stg_readings') }} as readings
-    inner join {{ ref('tracks') }} as tracks on {{ belongs_to('readings', 'tracks') }}
+    inner join {{ ref('followed_lives') }} as tracks on {{ belongs_to('readings', 'tracks') }}
     where tracks.purpose = 'fleet'
     group by tracks.track_id
 ),
@@ -18,7 +18,7 @@ counted as (
         tracks.reading_count,
         if(tracks.reading_count > {{ window }}, (tracks.reading_count - 1) % {{ window }} + 1, 1) as since_window
     from latest
-    inner join {{ ref('tracks') }} as tracks on latest.track_id = tracks.track_id
+    inner join {{ ref('followed_lives') }} as tracks on latest.track_id = tracks.track_id
 )
 
 select

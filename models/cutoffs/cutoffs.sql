@@ -13,7 +13,7 @@ past_readings as (
     select
         readings.*,
         tracks.purpose,
-        tracks.scaled_end_age,
+        tracks.scaled_full_age,
         if(tracks.purpose = 'held_out', least(records.record_length / 12, {{ path_step() }}), {{ path_step() }}) as step
     from {{ ref('health_stretches') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
@@ -28,7 +28,7 @@ stepped as (
         *,
         {{ interval_of('scaled_age', 'step') }} as step_number,
         coalesce(step_number != lag(step_number) over (partition by track_id order by reading_number), true)
-        and scaled_end_age - scaled_age > 1e-8 as is_periodic
+        and scaled_full_age - scaled_age > 1e-8 as is_periodic
     from past_readings
 ),
 
@@ -38,7 +38,7 @@ moments as (
         next_scaled_age is null
         or is_periodic
         {% for share in life_shares() %}
-            or (purpose = 'held_out' and {{ share }} * scaled_end_age + 1e-8 between scaled_age and next_scaled_age)
+            or (purpose = 'held_out' and {{ share }} * scaled_full_age + 1e-8 between scaled_age and next_scaled_age)
         {% endfor %}
     union all by name
     select

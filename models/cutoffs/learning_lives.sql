@@ -1,6 +1,6 @@
 {{ config(materialized='view', tags=['fit']) }}
 
--- A censored life is completed by one draw from the forecast at its end, at a level that its id fixes.
+-- A life that is still censored is completed by one draw from the forecast at its end, at a level that its id fixes.
 select
     tracks.fold,
     tracks.track_id,
@@ -10,8 +10,8 @@ select
     tracks.scaled_entry_age,
     tracks.scaled_end_age,
     paths.* exclude (track_id, fold, purpose, scaled_age),
-    tracks.scaled_end_age + case
-        when tracks.is_failed then 0
+    tracks.scaled_full_age + case
+        when tracks.is_whole then 0
         else quantile_at(
             coalesce(chain.quantiles, case when by_age.status != 'no_failures' then by_age.quantiles end),
             tracks.own_level

@@ -14,7 +14,8 @@ with given as (
         defaults.stop_margin_share * scale.typical_life as stop_margin,
         -- With few readings to a life, a narrower margin could pass between two of them.
         greatest(defaults.schedule_margin_share, 2 * scale.chain_step) * scale.typical_life as schedule_margin,
-        list_contains(general.methods, 'markov') and scale.failure_count > 0 as uses_chain,
+        list_contains(general.methods, 'markov')
+        and (scale.failure_count > 0 or exists (select 1 from {{ ref('crew_model') }})) as uses_chain,
         -- Without sensors the median falls slowly and tells little of the risk, so no one margin suits every fleet.
         options.schedule_within is null and not general.has_signals as seeks_threshold,
         coalesce(options.planned_cost, defaults.planned_cost) as planned_cost,

@@ -6,9 +6,9 @@ select
     cutoffs.purpose,
     cutoffs.is_periodic,
     tracks.life_id,
-    tracks.is_failed,
-    tracks.scaled_end_age - cutoffs.scaled_age as time_left,
-    tracks.sample_weight as weight,
+    tracks.is_whole as is_failed,
+    tracks.scaled_full_age - cutoffs.scaled_age as time_left,
+    tracks.sample_weight * coalesce(survivors.weight, 1) as weight,
     cutoffs.scaled_age,
     {% for method in var('fleetlife__registered_methods') %}
         {{ method }}_forecasts.status as {{ method }}_status,
@@ -21,6 +21,8 @@ select
     survival_forecasts.quantiles as fallback
 from {{ ref('cutoffs') }} as cutoffs
 inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
+asof left join {{ ref('survivor_weights') }} as survivors
+    on tracks.life_id = survivors.life_id and cutoffs.scaled_age >= survivors.scaled_age
 {% for method in var('fleetlife__registered_methods') %}
     left join {{ ref(method ~ '_forecasts') }} as {{ method }}_forecasts
         on cutoffs.cutoff_id = {{ method }}_forecasts.cutoff_id

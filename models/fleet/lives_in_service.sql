@@ -7,6 +7,14 @@ with tracks as (
     where purpose = 'fleet'
 ),
 
+-- No unit is expected to have the signals that the history mostly lacked.
+usual as (
+    select sum(weights.wear_share) as coverage
+    from {{ ref('component_weights') }} as weights
+    inner join {{ ref('intake_signals') }} as signals on weights.signal_id = signals.signal_id
+    where weights.fold = 0 and not signals.is_sparse
+),
+
 recent as (
     select
         readings.track_id,
@@ -38,6 +46,7 @@ select
     coalesce(
         nullif(tracks.last_age - tracks.entry_age, 0) / (tracks.last_time - tracks.first_time), tracks.age_rate
     ) as age_rate,
+    origin.is_unknown and tracks.last_age > scale.oldest_age as outlasts_the_export,
     case
         when reporting.is_stale then 'stale'
         when tracks.reading_count = 0 then 'no_readings'
@@ -46,9 +55,11 @@ select
         when reporting.doubt is not null then reporting.doubt
         when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
         when reporting.has_frozen_sensor then 'frozen_sensor'
-        when options.has_signals and recent.coverage < 0.6 then 'missing_readings'
+        when recent.coverage < 0.6 * usual.coverage then 'missing_readings'
+        when crews.is_bound then 'lower_bound'
         when scale.failure_count = 0 then 'no_failures'
-        when tracks.last_age > scale.oldest_age or cutoffs.health < -0.5 then 'beyond_experience'
+        when tracks.last_age > scale.oldest_age and not origin.is_unknown then 'beyond_experience'
+        when cutoffs.health < -0.5 then 'beyond_experience'
         when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < options.few_failures
             then 'few_failures'
         when not options.has_signals and not options.by_part and {{ 'false' if attribute_ids() else 'true' }}
@@ -66,7 +77,10 @@ from tracks
 inner join {{ ref('cutoffs') }} as cutoffs on tracks.track_id = cutoffs.track_id
 inner join {{ ref('unit_reporting') }} as reporting on tracks.track_id = reporting.track_id
 cross join {{ ref('time_scale') }} as scale
+cross join usual
+cross join {{ ref('age_origin') }} as origin
 cross join {{ ref('signal_skill') }} as skill
 cross join {{ ref('intake_options') }} as options
 left join {{ ref('known_parts') }} as parts on tracks.part = parts.part
+left join {{ ref('crew_model') }} as crews on tracks.part = crews.part and crews.fold = 0
 left join recent on tracks.track_id = recent.track_id

@@ -8,6 +8,11 @@ select
     lives.horizon,
     distributions.method,
     distributions.quantiles,
-    if(distributions.quantiles is null or lives.status = 'ok', distributions.status, lives.status) as status
+    case
+        when distributions.quantiles is null then distributions.status
+        when lives.status != 'ok' then lives.status
+        when lives.outlasts_the_export and distributions.status = 'beyond_experience' then 'ok'
+        else distributions.status
+    end as status
 from {{ ref('lives_in_service') }} as lives
 inner join {{ ref('distributions') }} as distributions on lives.cutoff_id = distributions.cutoff_id

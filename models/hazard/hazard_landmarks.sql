@@ -34,8 +34,8 @@ select
     moments.scaled_age,
     tracks.life_id,
     tracks.own_fold,
-    tracks.is_failed,
-    tracks.scaled_end_age - moments.scaled_age as time_left,
+    tracks.is_whole as is_failed,
+    tracks.scaled_full_age - moments.scaled_age as time_left,
     {% for i in attribute_ids() %}
         attributes.attribute_{{ i }},
     {% endfor %}

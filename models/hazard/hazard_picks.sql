@@ -18,17 +18,22 @@ eligible as (
     select
         moments.*,
         tracks.life_id,
-        tracks.is_failed,
+        tracks.is_whole,
         tracks.sample_weight,
         tracks.own_level,
-        tracks.scaled_end_age - moments.scaled_age as time_left
+        coalesce(survivors.weight, 1) as survivor_weight,
+        tracks.scaled_full_age - moments.scaled_age as time_left
     from moments
     inner join {{ ref('tracks') }} as tracks on moments.track_id = tracks.track_id
+    asof left join {{ ref('survivor_weights') }} as survivors
+        on tracks.life_id = survivors.life_id and moments.scaled_age >= survivors.scaled_age
     where tracks.fold = 0 and tracks.is_learning and time_left > 1e-8
 ),
 
 thinning as (
-    select least({{ most_landmarks }}, {{ most_in_a_life }} * count(distinct track_id)) / count(*) as usual_chance
+    select
+        least({{ most_landmarks }}, {{ most_in_a_life }} * count(distinct track_id)) as wanted,
+        wanted / sum(survivor_weight) as usual_chance
     from eligible
 ),
 
@@ -36,8 +41,8 @@ thinning as (
 chances as (
     select
         eligible.*,
-        if(eligible.is_failed, {{ last_readings }} * records.cadence / eligible.time_left, 0) as nearness,
-        least(greatest(thinning.usual_chance, nearness), 1) as chance
+        if(eligible.is_whole, {{ last_readings }} * records.cadence / eligible.time_left, 0) as nearness,
+        least(greatest(thinning.usual_chance * eligible.survivor_weight, nearness), 1) as chance
     from eligible
     cross join thinning
     cross join {{ ref('record_scale') }} as records
@@ -48,6 +53,6 @@ select
     life_id,
     reading_time,
     scaled_age,
-    sample_weight / chance as weight
+    sample_weight * survivor_weight / chance as weight
 from chances
 qualify (own_level + sum(chance) over (partition by track_id order by scaled_age, reading_time)) % 1 < chance

@@ -18,12 +18,18 @@ with in_sequence as (
 ),
 
 -- Components have unit noise. A spike is one reading far from both before it, at the usual interval. A real jump is
--- believed on its second reading, and at once if a count has moved.
+-- believed on its second reading, and at once if a count has moved or it looks as the readings before failures did.
 judged as (
     select
-        *,
+        in_sequence.*,
+        (
+            {% for k in components %}
+                {{ 'and' if not loop.first }} component_{{ k }} between lowest[{{ k }}] and highest[{{ k }}]
+            {% endfor %}
+        ) as looks_final,
         coalesce(
             reading_count = 1
+            and looks_final is not true
             and counted_total = last_counted_total
             and scaled_age - last_age <= 3.01 * (last_age - second_last_age)
             and (
@@ -36,6 +42,7 @@ judged as (
             false
         ) as is_spike
     from in_sequence
+    left join {{ ref('final_components') }} using (fold)
 )
 
 select

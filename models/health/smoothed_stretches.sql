@@ -2,9 +2,17 @@
 
 {% set components = component_ids() %}
 
+-- An older model has no column of folds.
+with warnings as (
+    select * from {{ ref('warning_time') }}
+    union all by name
+    select 0 as fold
+    where false
+),
+
 -- An exponential mean is a ratio of running sums, under weights that grow by a factor of e with each span. A double
 -- holds 1,300 such factors, which is 6 typical lives or more, so anything further back is weighted evenly.
-with weighted as (
+weighted as (
     select
         readings.*,
         round(greatest(warning.warning_time / 6, 0.005), 6) as span,
@@ -12,7 +20,7 @@ with weighted as (
         usable * exp(600 + greatest((mean_age - scaled_end_age) / span, -1300)) as fading,
         if({{ is_early('scaled_age') }}, usable, 0) as early
     from {{ ref('component_stretches') }} as readings
-    cross join {{ ref('warning_time') }} as warning
+    inner join warnings as warning on readings.fold = coalesce(warning.fold, 0)
 ),
 
 -- A record that starts late has no baseline of its own. It takes the fleet's, which is zero.

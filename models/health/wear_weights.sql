@@ -42,14 +42,14 @@ examples as (
         case
             when limit_usage.usage is not null then limit_usage.usage
             when options.health_index = 'published'
-                then case when tracks.is_failed then readings.scaled_age / nullif(tracks.scaled_end_age, 0) end
+                then case when tracks.is_whole then readings.scaled_age / nullif(tracks.scaled_full_age, 0) end
             else {{ nearness_to_failure('readings', 'tracks', 'warning.warning_time') }}
         end as wear
     from {{ ref('smoothed_stretches') }} as readings
     inner join {{ ref('tracks') }} as tracks on readings.track_id = tracks.track_id
     cross join {{ ref('intake_options') }} as options
     cross join {{ ref('time_scale') }} as scale
-    cross join {{ ref('warning_time') }} as warning
+    inner join {{ ref('warning_time') }} as warning on tracks.fold = warning.fold
     left join limit_usage
         on tracks.life_id = limit_usage.life_id and readings.reading_time = limit_usage.reading_time
     where tracks.is_learning and readings.pace is not null

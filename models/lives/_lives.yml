@@ -41,11 +41,19 @@ models:
   - name: time_scale
     description: One row, with the typical life that every window and grid is a share of.
 
+  - name: age_origin
+    description: One row, which says whether the history's ages count only from the start of its export.
+
+  - name: followed_lives
+    description: >-
+      One row for each past life and each life in service, with its place in the sample and in the folds. `is_learning`
+      marks the training lives of the sample, which is all that the costly learners read.
+
   - name: tracks
     description: >-
       One row for each life and fold that it takes part in. Fold 0 is the model itself: it trains on the whole history
-      and forecasts the fleet. Every other fold holds out a share of the sampled units. `is_learning` marks the training
-      tracks of the sample, which is all that the costly learners read.
+      and forecasts the fleet. Every other fold holds out a share of the sampled units. A life `is_whole` if it failed or
+      was completed, and then ends at `scaled_full_age`, though its record ends at `scaled_end_age`.
     data_tests:
       - unique: {arguments: {column_name: "(track_id)"}}
 

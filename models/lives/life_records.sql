@@ -23,6 +23,7 @@ periods as (
         ends_at,
         is_failure,
         failure_mode,
+        renewal_reason,
         coalesce(lag(resumes_after) over in_order, '-inf'::double) as starts_after,
         coalesce(lag(is_renewal) over in_order, false) as starts_renewed
     from ends

@@ -16,6 +16,7 @@ with history as (
 
 select
     life_count,
+    failure_count,
     oldest_age,
     typical_entry_age,
     -- Lives seen only in their last days show who is about to fail, but not how wear proceeds.
@@ -27,10 +28,6 @@ select
             then {{ refuse('no life has two readings at different ages. Check --unit-column and --time-column.') }}
         else typical_life
     end as typical_life,
-    case
-        when failure_count > 0 or {{ 'true' if limited_signal_ids() else 'false' }} then failure_count
-        else {{ refuse('no life has failed and no limit is set. Give --history with failed lives, or --threshold.') }}
-    end as failure_count,
     -- About 200 steps to a life, and a whole number of usual reading intervals to a step.
     cadence * greatest(1, round(typical_life / 200 / cadence + 1e-6)) / typical_life as chain_step
 from history

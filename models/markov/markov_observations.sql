@@ -5,7 +5,7 @@ with cutoffs as (
     from {{ ref('cutoffs') }} as cutoffs
     inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
     -- The forecast at the end of a censored training life completes it for the other methods.
-    where if(tracks.is_training, cutoffs.is_last and not tracks.is_failed, tracks.is_history or {{ uses('markov') }})
+    where if(tracks.is_training, cutoffs.is_last and not tracks.is_whole, tracks.is_history or {{ uses('markov') }})
 )
 
 select

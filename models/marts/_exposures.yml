@@ -75,6 +75,7 @@ exposures:
       - ref('regimes')
       - ref('reliability_curves')
       - ref('rul_by_method')
+      - ref('replacement_evidence')
       - ref('rul_forecasts')
       - ref('sensor_alerts')
       - ref('signal_ranking')

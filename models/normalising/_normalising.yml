@@ -2,8 +2,19 @@ models:
   - name: adjusted_readings
     description: One row for each reading of a life, less what the settings explain within its regime.
 
+  - name: scaled_readings
+    description: One row for each reading of a life, with each signal's z-score, which once `checked` is null if implausible.
+
+  - name: load_sample
+    description: One row for each reading that loads are looked for in.
+
+  - name: load_effects
+    description: >-
+      One row for each signal that is really load or weather, and for each other that those move, with its response and
+      the gain that gives its residual unit spread.
+
   - name: normalised_readings
-    description: One row for each reading of a life, with each signal's z-score, which is null where it is implausible.
+    description: One row for each reading of a life, with each signal's z-score after the effects of load are taken out.
 
   - name: regime_scaling
     description: One row for each regime, with signal_scaling side by side and the ranges as z-scores.
@@ -25,7 +36,7 @@ models:
 
 unit_tests:
   - name: a_reading_is_scored_by_its_regime_and_dropped_if_implausible
-    model: normalised_readings
+    model: scaled_readings
     overrides:
       macros: {signal_ids: [1]}
     given:
@@ -47,7 +58,7 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        reading_time,unchecked_1,z_1
+        reading_time,scaled_1,checked_1
         1,2,2
         2,1,1
         3,52,

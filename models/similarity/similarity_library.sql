@@ -5,6 +5,6 @@ select
     unit_id,
     part,
     life_number,
-    is_failed
+    outcome = 'failed' as is_failed
 from {{ ref('tracks') }}
 where fold = 0 and is_learning

@@ -24,10 +24,9 @@ select
     ) as last_settled_step,
     -- Spikes, statuses and the shortest means count single readings. Only a dense record has more that are unsettled.
     if(scale.averages, tracks.scaled_end_age - 64 * scale.cadence, '-inf'::double) as singles_from
-from {{ ref('tracks') }} as tracks
+from {{ ref('followed_lives') }} as tracks
 cross join {{ ref('stretch_scale') }} as scale
 left join {{ ref('hazard_spans') }} as baseline on baseline.span_id = 0
 left join {{ ref('alert_windows') }} as windows on tracks.track_id = windows.track_id
 left join carried
     on tracks.unit_id = carried.unit_id and tracks.part = carried.part and tracks.first_time = carried.first_time
-where tracks.fold = 0

@@ -86,13 +86,16 @@ def test_an_implausible_value_is_dropped_unless_its_signal_carries_most_of_the_w
         ({"component_1": 50.0, "scaled_age": 6.0}, False),
         ({"component_1": 50.0, "counted_total": 1}, False),
         ({"component_1": 50.0, "reading_count": 2}, False),
+        ({"component_1": 25.0}, False),
+        ({"component_1": 31.0}, True),
     ],
 )
-def test_a_spike_is_one_far_reading_at_the_usual_interval_with_no_count_moved(last, is_spike):
+def test_a_spike_is_one_far_reading_at_the_usual_interval_with_no_count_moved_and_unlike_a_failure(last, is_spike):
     usual = dict.fromkeys(["track_id", "fold", "scaled_end_age", "first_age", "mean_age", "weight", "regime"], 1)
     usual |= {"coverage": 1, "reading_count": 1, "counted_total": 0, "is_implausible": False, "merges_repeats": False}
     rows = [usual | {"reading_time": n, "scaled_age": n + 1.0, "component_1": float(n)} for n in range(3)]
     given = {"projected_stretches": [*rows[:2], rows[2] | last], "stretch_scale": [{"averages": True}]}
+    given["final_components"] = [{"fold": 1, "lowest": [20.0], "highest": [30.0]}]
     found = Graph(given=given, component_count=1)["component_stretches"].sort("reading_time")
     assert found["is_implausible"].to_list() == [False, False, is_spike]
 
@@ -103,12 +106,30 @@ def test_the_warning_time_is_that_over_which_the_signals_rise(warning):
         failed_unit(f"unit {end}", range(1, end + 1), signal_1=np.exp((np.arange(1, end + 1) - end) / (100 * warning)))
         for end in (90, 100, 110)
     ]
-    assert Graph(history)["warning_time"].item() == warning
+    assert Graph(history)["warning_time"].rows() == [(0, warning)]
+
+
+def test_a_fold_takes_its_warning_time_from_its_own_lives():
+    def life(name, warning):
+        return failed_unit(name, range(1, 101), signal_1=np.exp((np.arange(1, 101) - 100) / (100 * warning)))
+
+    def by_fold(warning):
+        graph = Graph([life("odd", warning), life("b", 0.1), life("c", 0.1)], backtests=True)
+        [fold] = graph["tracks"].filter(unit_id="odd", purpose="held_out")["fold"]
+        return graph["warning_time"].filter(fold=fold)["warning_time"].item()
+
+    assert by_fold(0.01) == by_fold(3) == 0.1
+
+
+def test_the_levels_before_failure_are_those_of_the_last_two_readings(pumps):
+    readings = past_readings(pumps, "projected_stretches").filter("is_failed").group_by("track_id").tail(2)
+    found = pumps["final_components"].filter(fold=0).select("lowest", "highest").row(0)
+    np.testing.assert_allclose(found, np.quantile(readings.select(COMPONENTS), [0.01, 0.99], axis=0), atol=1e-4)
 
 
 def test_the_terms_of_wear_are_exponential_means_of_the_readings_so_far(pumps):
     life = past_readings(pumps, "smoothed_stretches").filter(track_id=1)
-    age, span = life["scaled_age"].to_numpy(), pumps["warning_time"].item() / 6
+    age, span = life["scaled_age"].to_numpy(), pumps["warning_time"].filter(fold=0)["warning_time"].item() / 6
     steady, raw = life.select("^steady_.*$").to_numpy(), life.select(COMPONENTS).to_numpy()
     so_far = np.tri(len(life))
     fading, early = so_far * np.exp((age - age[:, None]) / span), so_far * (age <= EARLY)
@@ -120,7 +141,10 @@ def test_the_terms_of_wear_are_exponential_means_of_the_readings_so_far(pumps):
 
 
 def test_health_is_one_less_the_least_squares_fit_of_nearness_to_failure(pumps):
-    readings, warning = past_readings(pumps, "smoothed_stretches"), pumps["warning_time"].item()
+    readings, warning = (
+        past_readings(pumps, "smoothed_stretches"),
+        pumps["warning_time"].filter(fold=0)["warning_time"].item(),
+    )
     terms, left = readings.select(TERMS).to_numpy(), (readings["scaled_end_age"] - readings["scaled_age"]).to_numpy()
     # How near a censored life came to failure is unknown, but for its readings from long before its end.
     is_known = readings["is_failed"].to_numpy() | (left > 3 * warning)

@@ -106,14 +106,14 @@ def test_records_are_short_if_they_hold_less_than_a_quarter_of_a_life(first, is_
 @pytest.mark.parametrize(
     ("history", "limits", "message"),
     [
-        (unit("a", [1, 2]), None, "no life has failed and no limit is set"),
+        (unit("a", [1, 2]), None, "no life has failed, no limit is set"),
         (unit("a", [1, 2], signal_1=10), {1: (None, 9)}, "every life starts past its limit"),
         (failed_unit("a", [1]), None, "no life has two readings"),
     ],
 )
 def test_a_history_that_can_teach_nothing_is_refused(history, limits, message):
     with pytest.raises(duckdb.Error, match=f"Bad input: {message}"):
-        Graph(history, limits=limits)["time_scale"]
+        Graph(history, limits=limits)["tracks"]
 
 
 def past_lives(failed, running):
@@ -182,3 +182,9 @@ def test_the_readings_of_a_unit_that_is_down_belong_to_no_life():
 def test_a_life_of_one_reading_says_nothing_of_the_meters_pace():
     history = [failed_unit("a", [0, 10], age=[0, 80]), *(unit(name, [5], age=[40]) for name in "bc")]
     assert Graph(history)["clock"].select("meter_advances", "age_rate").row(0) == (True, 8)
+
+
+@pytest.mark.parametrize(("starts", "is_unknown"), [([0, 0, 1], True), ([0, 40, 80], False)])
+def test_ages_are_unknown_where_most_records_begin_with_the_export_and_one_outlasts_it(starts, is_unknown):
+    history = [(failed_unit if n else unit)(f"unit {n}", range(start, 100)) for n, start in enumerate(starts)]
+    assert Graph(history, time_is_date=True, usual_interval=1.0)["age_origin"].item() == is_unknown

@@ -75,8 +75,10 @@ def test_the_chain_is_told_the_last_five_states_and_completes_only_censored_trai
 
 
 def test_a_censored_life_is_completed_by_a_draw_from_the_chain_or_else_from_its_age():
-    tracks = pl.DataFrame({"track_id": [1, 2, 3, 4, 5], "is_failed": [True, *[False] * 4]}).with_columns(
+    tracks = pl.DataFrame({"track_id": [1, 2, 3, 4, 5], "is_whole": [True, *[False] * 4]}).with_columns(
         **dict.fromkeys(["fold", "life_id", "sample_weight", "scaled_entry_age", "scaled_end_age"], 1),
+        is_failed=False,
+        scaled_full_age=1,
         own_level=0.25,
         is_learning=pl.col("track_id") < 5,
     )
@@ -196,10 +198,11 @@ def test_the_ensemble_hears_each_method_on_the_lives_that_it_did_not_learn_and_n
         f"{name}_forecasts": {"cutoff_id": ids, "status": ["ok", "no_failures", "ok"], "quantiles": number}
         for number, name in enumerate(methods)
     }
-    given["tracks"] = [{"track_id": 1, "life_id": 1, "is_failed": True, "scaled_end_age": 10, "sample_weight": 4}]
+    given["tracks"] = [{"track_id": 1, "life_id": 1, "is_whole": True, "scaled_full_age": 10, "sample_weight": 4}]
+    given["survivor_weights"] = {"life_id": 1, "scaled_age": [1.5, 2.5], "weight": [2.0, 8.0]}
     given["cutoffs"] = {"cutoff_id": ids, "purpose": ["held_out", "fleet", "training"], "scaled_age": ids}
     given["cutoffs"] |= {"track_id": 1, "fold": 0, "is_periodic": True}
     opinions = Graph(given=given)["method_opinions"].sort("cutoff_id")
-    assert opinions.select("time_left", "weight").rows() == [(9, 4), (8, 4)]
+    assert opinions.select("time_left", "weight").rows() == [(9, 4), (8, 8)]
     assert opinions.select(f"{name}_quantiles" for name in methods).row(0) == tuple(range(len(methods)))
     assert opinions.select("survival_quantiles", "fallback").row(1) == (None, methods.index("survival"))

@@ -124,3 +124,17 @@ def test_only_a_gauge_that_follows_a_setting_is_adjusted_for_it():
     graph = Graph(failed_unit("a", range(400), setting_1=load, **signals))
     assert graph["setting_effects"]["signal_id"].to_list() == [1]
     np.testing.assert_allclose(graph["adjusted_readings"]["adjusted_1"], 7 * load.mean(), atol=1e-3)
+
+
+def test_the_plausible_range_reads_no_outcome_and_takes_in_a_level_at_which_two_records_ended():
+    def life(number):
+        values = np.random.default_rng(number).normal(100, 1, 50)
+        values[-2:] += 80 * (number < 2)
+        return unit(f"unit {number}", range(1, 51), signal_1=values)
+
+    lives = [life(number) for number in range(60)]
+    bounds = [
+        Graph([*lives[:n], lives[n].with_columns(failed=pl.col("time") == 50), *lives[n + 1 :]])["signal_bounds"]
+        for n in (0, 30)
+    ]
+    assert bounds[0].equals(bounds[1]) and bounds[0]["highest"].item() > 180

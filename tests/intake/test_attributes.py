@@ -44,6 +44,11 @@ def test_counters_that_have_not_moved_limits_and_settings_keep_their_roles(read)
     assert (layout.signals, layout.attributes) == (("wear", "smart_5", "error_count", "gap"), ())
 
 
+def test_a_count_is_an_attribute_where_nothing_at_all_moves(read):
+    layout = read(fleet(earlier_breaks=(number > 35) * number).drop("wear")).layout
+    assert (layout.signals, layout.attributes) == ((), ("earlier_breaks",))
+
+
 def test_what_only_hindsight_knows_is_left_out_unless_kept(read):
     leaks = {
         "a": life * 24,

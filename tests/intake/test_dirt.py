@@ -200,3 +200,8 @@ def test_inspect_refuses_what_a_run_would_refuse(save):
     path = save(blanked(row % 3 > 0).write_csv())
     assert "--max-missing-share" in fleetlife("inspect", path, exits=2).err
     assert "past its limit" in fleetlife("inspect", save(CLEAN.write_csv()), threshold="bar>=1", exits=2).err
+
+
+def test_columns_that_are_sparse_beside_a_full_one_are_not_counted_as_missing(save):
+    sparse = {f"extra_{n}": pl.when(row % 10 == n).then(pl.col("bar") * n + row % 7) for n in range(1, 7)}
+    assert "extra_6" in fleetlife("inspect", save(CLEAN.with_columns(**sparse).write_csv())).out

@@ -21,6 +21,15 @@ def test_events_are_on_the_scale_of_the_readings(save):
     assert read_events(path, OPTIONS, CYCLES).rows() == [("3", 10.5, "replacement")]
 
 
+def test_an_order_may_say_why_a_unit_was_replaced_or_how_it_was_found(save):
+    reasons = ["Bearing worn", "not worn", "found SEIZED", "Routine", "Verschleiss", "moved to line 2", ""]
+    path = save("unit,time,kind,as_found\n" + "".join(f"1,{n},repair,{text}\n" for n, text in enumerate(reasons)))
+    kinds = ["worn", "scheduled", "failure", "scheduled", "repair", "repair", "repair"]
+    assert read_events(path, OPTIONS, CYCLES)["kind"].to_list() == kinds
+    stated = InputOptions(event_kinds=("Verschleiss=worn",))
+    assert read_events(path, stated, CYCLES)["kind"][4] == "worn"
+
+
 def test_a_log_without_events_is_an_empty_table(save):
     events = read_events(save("unit,time,kind\n"), OPTIONS, DATES)
     assert (events.height, events.dtypes) == (0, [pl.String, pl.Float64, pl.String])

@@ -132,6 +132,13 @@ def test_outcomes_depart_only_when_the_forecasts_are_wrong_however_few_have_fail
     elapsed, has_failed = watched(500, until, mean)
     bounds = {"rul_p05": -100 * np.log(0.95), "rul_p95": -100 * np.log(0.05)}
     departure = departure_in_outcomes(
-        pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "run_at": START} | bounds)
+        pl.DataFrame({"elapsed": elapsed, "has_failed": has_failed, "has_ended": has_failed, "run_at": START} | bounds)
     )
     assert (words in departure.words) if words else (departure is None)
+
+
+def test_lives_that_were_replaced_in_time_do_not_make_the_long_ones_look_too_many():
+    elapsed = np.linspace(10, 105, 200)
+    lives = pl.DataFrame({"elapsed": elapsed, "has_failed": False, "run_at": START, "rul_p05": 10, "rul_p95": 100})
+    assert departure_in_outcomes(lives.with_columns(has_ended=True)) is None
+    assert "outlasted" in departure_in_outcomes(lives.with_columns(has_ended=False)).words

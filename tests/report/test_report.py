@@ -155,6 +155,21 @@ def test_what_should_temper_trust_is_said_at_the_top(draft, visit):
     assert panel(page, "Error of remaining life")[1][1:] == ["1", "2", "7", "50%"]
 
 
+def test_notices_tell_of_crews_and_name_a_band_of_risk_that_did_not_come_true(draft, visit):
+    warehouse = draft.change("""
+        insert into replacement_evidence by name
+        select 'replaced' as ending, 'follows_wear' as verdict, 'lower_bound' as treatment;
+        delete from risk_calibration;
+        insert into risk_calibration by name
+        select 'backtest' as basis, 'ensemble' as method, 7 as horizon, 9 as failures, *
+        from (values (30, 0.13, 0.42), (29, 0.3, 0.9), (99, 0.6, 0.8), (99, 0.01, 0.1))
+            t(lives, expected_share, seen_share)
+    """)
+    notices = " ".join(visit(warehouse).locator("#summary .notice").all_inner_texts())
+    assert "a bound from below" in notices
+    assert "a risk of 13% within 7" in notices and notices.count("came true") == 1
+
+
 def test_the_back_test_of_the_risks_stands_beside_age_alone(simulated, visit):
     warehouse = simulated / "warehouse"
     page, risks = visit(warehouse), table(warehouse, "risk_metrics").filter(method="ensemble").sort("horizon")

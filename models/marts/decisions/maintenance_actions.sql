@@ -40,6 +40,7 @@ worded as (
             when 'unknown_regime' then 'it runs in conditions that the history does not hold'
             when 'implausible_readings' then 'its latest readings are implausible'
             when 'missing_readings' then 'many of its latest readings are missing'
+            when 'lower_bound' then 'none was left to fail, so this is the time until it looks as replaced units did'
             when 'no_failures' then 'no life of the history has failed'
             when 'beyond_experience' then 'it is older or more worn than the lives of the history'
             when 'few_failures' then 'few lives of the history have failed'

@@ -138,7 +138,9 @@ models:
         config: {meta: {unit: flag}}
       - name: kind
         data_type: varchar
-        description: gauge, counter (whole numbers that hardly ever fall) or event (whole numbers that are mostly 0).
+        description: >-
+          gauge, counter (whole numbers that hardly ever fall), event (whole numbers that are mostly 0) or setting (load
+          or weather, whose effect is taken out of the other signals).
         config: {meta: {unit: text}}
 
   - name: markov_transitions

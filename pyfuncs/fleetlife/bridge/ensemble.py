@@ -45,8 +45,9 @@ def fit(
         others = {name: matrix[rows] for name, matrix in quantiles.items()}
         return ensemble.fit(others, outcomes[rows], learned["failure_count"].item(), favoured)
 
-    failures = tracks.filter("is_learning").aggregate("fold, count_if(is_failed)::int as failure_count")
-    return fit_by_fold(failures.pl(), fit_fold)
+    # A completed life shows all but its last stretch, so it is worth something, though less than a failure.
+    counted = "fold, sqrt(count_if(is_failed) * count_if(is_whole))::int as failure_count"
+    return fit_by_fold(tracks.filter("is_learning").aggregate(counted).pl(), fit_fold)
 
 
 def forecast(

@@ -34,7 +34,7 @@ def fit(
     def cross_fit(splits: list[tuple[pl.Expr, pl.DataFrame]]) -> tuple[list[Model | CannotServeError], Floats]:
         """For each split into the landmarks held out and the lives left, the learners. And the held-out risks."""
         tasks = (
-            (_examples(picks.remove(held), *shape), _lifetimes(lives), landmarks_of(cases.filter(held), *shape))
+            (_examples(picks.remove(held), lives, *shape), _lifetimes(lives), landmarks_of(cases.filter(held), *shape))
             for held, lives in splits
         )
         found = list(on_workers(partial(_learn, outcomes.horizons), tasks))
@@ -91,8 +91,12 @@ def _learn(
     return model, hazard.risks_by(hazard.prepare(model), held_out, horizons)
 
 
-def _examples(rows: pl.DataFrame, spans: int, signals: int) -> hazard.Examples:
-    labels = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight"))
+def _examples(rows: pl.DataFrame, lives: pl.DataFrame, spans: int, signals: int) -> hazard.Examples:
+    """A completed life ends where the fold's own `lives` have it."""
+    ends = lives.select("life_id", "is_completed", "scaled_end_age")
+    rows = rows.join(ends, on="life_id", maintain_order="left")
+    rows = rows.with_columns(time_left=pl.col("scaled_end_age") - pl.col("scaled_age")).filter(pl.col("time_left") > 0)
+    labels = (rows[name].to_numpy() for name in ("life_id", "time_left", "is_failed", "weight", "is_completed"))
     return hazard.Examples(landmarks_of(rows, spans, signals), *labels)
 
 

@@ -27,6 +27,7 @@ FINDINGS = (
     "vanished_units",
     "void_order",
 )
+_REASONS = ("failure", "worn", "scheduled")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
@@ -149,11 +150,18 @@ class InputOptions:
 
     @property
     def event_roles(self) -> dict[str, str]:
-        return parse_pairs(self.event_columns, "--event-columns", keys=("unit", "time", "kind", "status", "code"))
+        return parse_pairs(
+            self.event_columns, "--event-columns", keys=("unit", "time", "kind", "status", "reason", "code")
+        )
 
     @property
     def event_words(self) -> dict[str, str]:
-        return parse_pairs(self.event_kinds, "--event-kinds", values=("failure", "repair", "replacement", "none"))
+        return parse_pairs(self.event_kinds, "--event-kinds", values=(*_REASONS, "repair", "replacement", "none"))
+
+    @property
+    def reason_words(self) -> dict[str, str]:
+        """`--event-kinds` names reasons too."""
+        return {word: kind for word, kind in self.event_words.items() if kind in _REASONS}
 
     @property
     def status_words(self) -> dict[str, str]:

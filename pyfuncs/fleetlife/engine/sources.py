@@ -13,7 +13,8 @@ from fleetlife.config.phrases import ALWAYS
 from fleetlife.database import parquet
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.engine.watch import Watch
-from fleetlife.intake.names import find_name
+from fleetlife.intake.layout import sparse_signals
+from fleetlife.intake.names import find_name, suggests_load
 from fleetlife.intake.rows.walking import age_ever_falls
 from fleetlife.project import PROJECT
 from fleetlife.warehouse.model import Recipe
@@ -86,18 +87,11 @@ class Sources:
     def small_tables(self, connection: DuckDBPyConnection) -> dict[str, pl.DataFrame]:
         """Each is `intake_<name>` in the graph."""
         layout = self.recipe.layout
-        bands = {band.signal: band for band in layout.limits}
-        ignored = {find_name(name, layout.signals) for name in self.config.ignore}
-        signals = [
-            (name, name not in ignored, *((bands[name].lower, bands[name].upper) if name in bands else (None, None)))
-            for name in layout.signals
-        ] or [(NO_SIGNAL, False, None, None)]
         attributes = [(name, name in layout.text_attributes) for name in layout.attributes]
-        schema = {"signal": pl.String, "is_expected": pl.Boolean, "lower_limit": pl.Float64, "upper_limit": pl.Float64}
         chains = [(number, *vars(chain).values()) for number, chain in enumerate([self.recipe.chain, *self.candidates])]
         return {
             "events": pl.concat(records.events.with_columns(is_history=flag) for flag, records in self._sides()),
-            "signals": _numbered(pl.DataFrame(signals, schema=schema, orient="row"), "signal_id"),
+            "signals": _numbered(self._signals(), "signal_id"),
             "settings": _numbered(pl.Series("setting", layout.settings, pl.String).to_frame(), "setting_id"),
             "attributes": _numbered(pl.DataFrame(attributes, schema=ATTRIBUTES, orient="row"), "attribute_id"),
             "frozen_units": pl.Series("unit_id", self.watch.frozen_units, pl.String).to_frame(),
@@ -106,6 +100,27 @@ class Sources:
             "options": self._options(connection),
             "decision_options": decision_options(self.config),
         }
+
+    def _signals(self) -> pl.DataFrame:
+        """`--settings ''` says that no signal is a load, and `--keep` or a limit says so of one."""
+        layout, stated = self.recipe.layout, self.recipe.role_options
+        bands, sparse = {band.signal: band for band in layout.limits}, sparse_signals(layout)
+        ignored = {find_name(name, layout.signals) for name in self.config.ignore}
+        kept = {*bands, *(find_name(name, layout.signals) for name in stated.get("keep", ()))}
+        has_loads = stated.get("settings") is None or bool(stated["settings"])
+        rows = [
+            {
+                "signal": name,
+                "is_sparse": name in sparse,
+                "is_expected": name not in {*ignored, *sparse, NO_SIGNAL},
+                "may_be_load": has_loads and name not in kept,
+                "is_named_as_load": suggests_load(name),
+                "lower_limit": bands[name].lower if name in bands else None,
+                "upper_limit": bands[name].upper if name in bands else None,
+            }
+            for name in layout.signals or [NO_SIGNAL]
+        ]
+        return pl.DataFrame(rows, schema_overrides=dict.fromkeys(("lower_limit", "upper_limit"), pl.Float64))
 
     def _options(self, connection: DuckDBPyConnection) -> pl.DataFrame:
         """The one row of `intake_options`."""

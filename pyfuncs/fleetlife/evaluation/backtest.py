@@ -22,8 +22,25 @@ def with_lives(forecasts: pl.DataFrame) -> pl.DataFrame:
         "start_time": first_age,
         "end_time": pl.col("end_age"),
         "sample_weight": pl.lit(1.0),
+        "completed_age": pl.lit(None, pl.Float64),
     }
     return forecasts.with_columns(**{name: value for name, value in assumed.items() if name not in forecasts.columns})
+
+
+def left_to_fail(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows of lives, with each that has a `completed_age` failing then, as it would have if nothing had been done."""
+    is_completed, gain = (
+        pl.col("completed_age").is_not_null(),
+        (pl.col("completed_age") - pl.col("end_age")).fill_null(0),
+    )
+    changes = {
+        "outcome": pl.when(is_completed).then(pl.lit("failed")).otherwise("outcome"),
+        "is_failed": is_completed | pl.col("is_failed"),
+        "end_age": pl.col("end_age") + gain,
+        "time_left": pl.col("time_left") + gain,
+        "end_time": pl.col("end_time") + (gain / SPAN * (pl.col("end_time") - pl.col("start_time"))).fill_nan(0),
+    }
+    return rows.with_columns(**{name: value for name, value in changes.items() if name in rows.columns})
 
 
 def lives_of(forecasts: pl.DataFrame) -> pl.DataFrame:

@@ -47,6 +47,8 @@ class Habit:
     sentinels: tuple[float, ...] = ()
     frozen_after: int | None = None  # so many equal readings in a row are no chance
     cadence: float | None = None
+    # It had far fewer values than the fullest signal, so its gaps are usual.
+    is_sparse: bool = False
     # The setting with which alone it moves, if there is one, and the least change of that which moves it.
     follows: tuple[str, float] | None = None
 
@@ -105,6 +107,10 @@ def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
 def signal_columns(layout: Layout) -> dict[str, str]:
     """The user's name behind each signal column of the readings."""
     return {f"signal_{i}": name for i, name in enumerate(layout.signals, 1)}
+
+
+def sparse_signals(layout: Layout) -> set[str]:
+    return {name for name in layout.signals if layout.habits.get(name, Habit()).is_sparse}
 
 
 def numeric_columns(layout: Layout) -> dict[str, str]:

@@ -88,6 +88,11 @@ suggests_setting = called(
     r"|((op|operating|operation|operational|flight|duty|work|working) )(mode|conditions?|cond|point)( \d+)?"
     r"|mode|(altitude|alt|mach|tra|throttle)( \w+)?"
 )
+# Such a column may as well show wear, so the name only backs up what its readings say.
+suggests_load = called(
+    r"(.* )?(amb|outside|outdoor|weather|wind|windspeed|humidity|irradiance"
+    r"|load|power|pwr|kw|mw|rpm|speed|throughput)( .*)?"
+)
 suggests_failure = called(
     r"((is|has|machine|unit) )?(failure|failed|fail|broken|breakdown)( (flag|event|observed|indicator))?"
     r"|event( observed)?"

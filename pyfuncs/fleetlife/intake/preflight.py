@@ -4,7 +4,7 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.config.input import InputOptions
 from fleetlife.config.phrases import ALWAYS
-from fleetlife.intake.layout import signal_columns
+from fleetlife.intake.layout import signal_columns, sparse_signals
 from fleetlife.intake.readings import Intake
 
 
@@ -14,7 +14,8 @@ def refusals_and_cautions(
     """Why any run would stop, and what depends on whether this is the history, the fleet or one night of it."""
     layout, refusals, cautions = intake.layout, [], []
     columns = signal_columns(layout)
-    filled = f"list_count([{', '.join(columns)}]::double[])"
+    expected = [column for column, name in columns.items() if name not in sparse_signals(layout)]
+    filled = f"list_count([{', '.join(expected)}]::double[])"
     counted = "count(*)" if layout.running in (None, ALWAYS) else "greatest(count_if(filled > 0), 1)"
     by_name = {name: column for column, name in columns.items()}
     past = [
@@ -25,7 +26,7 @@ def refusals_and_cautions(
     ]
     [(missing, has_series, tells, has_failed, all_past)] = db.sql(f"""
         select avg(missing), bool_or(is_series), count(failed) > 0, bool_or(failed), bool_and(is_past) from (
-            select 1 - sum(filled) / {counted} / {len(columns) or 1} as missing, count(*) > 1 as is_series,
+            select 1 - sum(filled) / {counted} / {len(expected) or 1} as missing, count(*) > 1 as is_series,
                 bool_or(failed) as failed, coalesce({" or ".join(past) or "false"}, false) as is_past
             from (select *, {filled} as filled from {readings}) group by unit_id)
     """).fetchall()
@@ -41,7 +42,7 @@ def refusals_and_cautions(
         cautions.append("No unit has two readings, so a stored model can score these, but none can learn from them.")
     elif not (has_failed or layout.limits):
         cautions.append(
-            "No life has failed, so these can be a fleet, but no history."
+            "No life has failed, so these can be a fleet. They are a history only if units were replaced for wear."
             if tells
             else "Nothing says which lives failed. As --history all count as failed; as --fleet they need a history."
         )

@@ -4,6 +4,7 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import check
+from fleetlife.job.crews import crew_notes
 from fleetlife.job.evaluation import publish_backtest
 from fleetlife.lifecycle.fitting import summaries_of
 from fleetlife.warehouse.model import StoredModel
@@ -16,7 +17,15 @@ def publish_model(run: Run, promoted: StoredModel) -> StoredModel:
     model = run.needed_model()
     publish_backtest(run, model)
     describe_lives(run, "history", model.read("history_lives"))
-    if not model.read("signal_ranking")["is_selected"].any():
+    signals = model.read("signal_ranking")
+    if "kind" in signals.columns and len(loads := signals.filter(kind="setting")["signal"].sort()):
+        run.progress.note(
+            f"Took {listing(loads)} for load or weather, whose effect is taken out of the other signals. "
+            "--keep leaves one a signal."
+        )
+    for note in crew_notes(model):
+        run.progress.note(note)
+    if not signals["is_selected"].any():
         run.progress.note("No signal varies within a life of the history, so forecasts rest on age alone.")
     check(run, "fit", summaries_of(promoted), renewed=model.tables().keys() & published_tables().keys())
     return model

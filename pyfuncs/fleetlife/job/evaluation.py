@@ -26,7 +26,7 @@ LIFE_SEEN_RANGES = {0.5: "under 50%", 0.7: "50-70%", 0.9: "70-90%"}
 
 def publish_backtest(run: Run, model: StoredModel) -> None:
     """Judge the model's forecasts of held-out lives: their risks, and the remaining lives of those that failed."""
-    forecasts = backtest.with_lives(model.read("backtest_forecasts"))
+    forecasts = backtest.left_to_fail(backtest.with_lives(model.read("backtest_forecasts")))
     lives = backtest.lives_of(forecasts)
     watch, fair = Watch(lives), forecasts.filter("is_periodic").with_columns(time_unread=0.0)
     horizons = horizons_for(lives, fair, watch, asked_horizons(run))

@@ -64,9 +64,9 @@ def record_outcomes(run: Run, model: StoredModel, store: LifeStore, fleet: Fleet
     store_failures(run, store, fleet)
     lives = pl.concat([run.read("fleet_lives"), *arrived_from_service(run, model, store)])
     shows_failures = bool(fleet.layout.limits or fleet.layout.failure_column or "failure" in fleet.events["kind"])
-    return update_live_record(
-        run, model, lives, sees_every_failure=shows_failures and (run.config.append or model.includes_fleet)
-    )
+    # A bound from below foretells replacements, so it is no surprise that the failures do not come.
+    sees_every_failure = shows_failures and (run.config.append or model.includes_fleet) and not model.is_bound
+    return update_live_record(run, model, lives, sees_every_failure=sees_every_failure)
 
 
 def offer_history(run: Run, store: LifeStore, history: Taken, *, as_given: bool = False) -> pl.DataFrame:

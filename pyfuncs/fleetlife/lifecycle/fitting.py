@@ -108,7 +108,8 @@ def moves_of(run: Run, model: StoredModel, lives: Records) -> pl.DataFrame:
     query = """
         select
             markov_moves.*, unit_id, part, life_id, outcome, entry_age, end_age,
-            first_time as start_time, if(isfinite(ends_at), ends_at, last_time) as end_time
+            first_time as start_time, if(isfinite(ends_at), ends_at, last_time) as end_time,
+            if(is_whole and outcome != 'failed', scaled_full_age * typical_life, null) as completed_age
         from markov_moves join tracks using (track_id)
     """
     return _apply(run, model, lives, ["--selector=count"], query)

@@ -100,10 +100,10 @@ def _first_forecasts(run: Run, lives: pl.DataFrame, is_open: pl.Expr) -> pl.Data
     keys = ["unit_id", "last_reading_time"]
     failed = firsts.join(run.read("forecast_outcomes").select(*keys, elapsed="true_rul").unique(keys), on=keys)
     others = firsts.join(failed, on=keys, how="anti").join(lives.remove(HAS_FAILED), on="unit_id").filter(COVERS)
-    columns = ["run_at", "rul_p05", "rul_p95"]
+    columns, elapsed = ["run_at", "rul_p05", "rul_p95"], pl.col("end_age") - pl.col("age")
     return pl.concat(
         [
-            failed.select(*columns, "elapsed", has_failed=True),
-            others.select(*columns, elapsed=pl.col("end_age") - pl.col("age"), has_failed=False),
+            failed.select(*columns, "elapsed", has_failed=True, has_ended=True),
+            others.select(*columns, elapsed=elapsed, has_failed=False, has_ended=pl.col("outcome") == "censored"),
         ]
     )

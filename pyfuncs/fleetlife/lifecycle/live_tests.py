@@ -52,12 +52,15 @@ def departure_in_counts(nights: pl.DataFrame, *, sees_every_failure: bool) -> De
 
 
 def departure_in_outcomes(forecasts: pl.DataFrame) -> Departure | None:
-    """`forecasts` has one for each life: `run_at`, `rul_p05`, `rul_p95`, the time `elapsed`, and `has_failed`."""
+    """`forecasts` has one for each life: `run_at`, `rul_p05`, `rul_p95`, time `elapsed`, `has_failed`, `has_ended`.
+
+    A life that was replaced counts among those that did not outlast their interval, since a crew takes out the worn.
+    """
     elapsed, has_failed = pl.col("elapsed"), pl.col("has_failed")
     is_early, is_late = has_failed & (elapsed < pl.col("rul_p05")), elapsed > pl.col("rul_p95")
     tests = {
         "failed before their rul_p05": (is_early, (elapsed / pl.col("rul_p05")).fill_nan(1).clip(0, 1)),
-        "outlasted their rul_p95": (is_late, has_failed | is_late),
+        "outlasted their rul_p95": (is_late, pl.col("has_ended") | is_late),
     }
     for words, (is_miss, exposure) in tests.items():
         misses, expected = forecasts.filter(is_miss), TAIL * forecasts.select(exposure.sum()).item()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from fleetlife.evaluation.backtest import left_to_fail
 from fleetlife.evaluation.censoring import IS_FAILED
 from fleetlife.evaluation.chains import held_out_forecasts
 from fleetlife.lifecycle.fitting import forecast_past_lives, moves_of
@@ -97,7 +98,7 @@ def _forecast(run: Run, model: StoredModel, owner: StoredModel, moments: pl.Data
 
 
 def _failures(moments: pl.DataFrame) -> int:
-    return moments.filter(IS_FAILED).n_unique(LIFE)
+    return left_to_fail(moments).filter(IS_FAILED).n_unique(LIFE)
 
 
 def _if_enough(verdict: Verdict) -> Verdict | None:

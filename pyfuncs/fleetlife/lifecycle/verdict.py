@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from fleetlife.evaluation.backtest import left_to_fail, with_lives
 from fleetlife.evaluation.censoring import IS_FAILED, SPAN, Watch
 from fleetlife.numerics.distribution import probability_by
 from fleetlife.numerics.lists import quantile_matrix
@@ -14,7 +15,7 @@ from fleetlife.numerics.widening import ONE_SIDED_95
 FEWEST_LIVES = 5
 HORIZONS = 30
 LIFE = ["unit_id", "life"]
-OUTCOME = ["outcome", "entry_age", "end_age", "start_time", "end_time", "sample_weight"]
+OUTCOME = ["outcome", "entry_age", "end_age", "start_time", "end_time", "sample_weight", "completed_age"]
 
 
 @dataclass(frozen=True)
@@ -68,16 +69,7 @@ def named_lives(rows: pl.DataFrame) -> pl.DataFrame:
 
 def moments_of(forecasts: pl.DataFrame) -> pl.DataFrame:
     """The ensemble's rows of `backtest_forecasts`, each with the name of its `life` in its unit."""
-    rows = named_lives(forecasts)
-    # Older models stored less of each life.
-    implied = {
-        "outcome": pl.when("is_failed").then(pl.lit("failed")).otherwise(pl.lit("running")),
-        "entry_age": pl.col("age").min().over("life_id"),
-        "start_time": pl.col("age").min().over("life_id"),
-        "end_time": pl.col("end_age"),
-        "sample_weight": pl.lit(1.0),
-    }
-    rows = rows.with_columns(**{name: value for name, value in implied.items() if name not in rows.columns})
+    rows = with_lives(named_lives(forecasts))
     rows = rows.filter("is_periodic", pl.col("quantiles").is_not_null(), method="ensemble")
     return rows.select(*LIFE, *OUTCOME, "age", "quantiles")
 
@@ -92,6 +84,7 @@ def compare(known: pl.DataFrame, active: pl.DataFrame, challenger: pl.DataFrame)
         lives = lives.join(ends, on=LIFE).filter(gap > -1e-6, ~IS_FAILED | (gap < 1e-6)).drop("end_age_right")
     if lives.is_empty():
         return Verdict(pl.DataFrame(schema={"active": float, "challenger": float, "weight": float, "is_failed": bool}))
+    lives = left_to_fail(lives)
     watch = Watch(lives)
     before, after = (_errors(moments, lives, watch) for moments in (active, challenger))
     # A life counts by its length. Counting each alike would favour the model that forecasts short lives.

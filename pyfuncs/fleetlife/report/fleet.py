@@ -37,6 +37,7 @@ _QUERIES = {
         from risk_calibration where basis = 'backtest' and method in ('ensemble', 'survival') order by all
     """,
     "inspections": "from inspection_yield where basis = 'backtest' order by horizon, budget",
+    "crews": f"from replacement_evidence where verdict != 'unrelated' order by part, ending limit {SHOWN}",
     "rolling": "from rolling_backtest order by as_of, horizon",
     "stale": f"""
         select unit_id, last_reading_at from rul_forecasts where status = 'stale'

@@ -1,6 +1,7 @@
 """What the graph reads in place of the stored tables that a model fitted by an earlier release lacks.
 
-Each gives what that release did: every signal a gauge, wear that shows for 0.3 typical lives, no `hazard`, and
+Each gives what that release did: every signal a gauge, wear that shows for 0.3 typical lives, no `hazard`, no loads, no
+final levels, no crews, and
 stretches so narrow that no readings are averaged.
 """
 
@@ -12,5 +13,9 @@ ADDED_TABLES = {
     "stretch_scale": "select false as averages, 0::double as cadence, 1e-9::double as width, 0.1::double as reach",
     "known_parts": "select '' as part, 0::bigint as failure_count where false",
     "mode_model": "select 0 as fold, '' as status, '' as model where false",
+    "load_effects": "select 0 as signal_id, false as is_load, false as is_regressor where false",
+    "final_components": "select 0 as fold, [0.0] as lowest, [0.0] as highest where false",
+    "age_origin": "select false as is_unknown",
+    "crew_model": "select 0 as fold, '' as part, false as is_bound, '' as model where false",
     "signal_skill": "select null::bool as beats_age_alone",
 }

@@ -95,3 +95,8 @@ class StoredModel:
     @property
     def failures(self) -> int:
         return len(self.read("history_lives").filter(outcome="failed"))
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether it forecasts, for any part, only the time until a unit looks as the replaced ones did."""
+        return "crew_model" in self.tables() and self.read("crew_model")["is_bound"].any()

@@ -49,6 +49,12 @@ class Sample:
     def block(self) -> NDArray[np.int64]:
         return np.cumsum((np.diff(self.lives.row, prepend=-1) != 1) | (np.diff(self.lives.unit, prepend=-1) != 0))
 
+    @cached_property
+    def fullest_share(self) -> float:
+        """Of the rows, that the fullest signal has a value on."""
+        signals = (values for name, values in self.columns.items() if name not in self.conditions)
+        return max((float(np.isfinite(values).mean()) for values in signals), default=0)
+
     def steps(self, values: Floats, present: NDArray[np.bool_]) -> Floats:
         """The change in `values` from each `present` row to the next."""
         return np.diff(values[present])[np.diff(self.block[present]) == 0]
@@ -78,6 +84,7 @@ def learn_spans(sample: Sample, trusted: set[str]) -> dict[str, Habit]:
 
 
 _CONVERTER_LEVELS = 2**16  # whole numbers that span more come from a register, which may rightly stand still
+_SPARSE_SHARE = 0.75  # of the fullest signal's values; one with fewer is not kept on every unit, or all of the time
 _MOST_REPEATS = 0.25  # a signal that repeats itself more often than this stands still by nature
 
 
@@ -91,6 +98,7 @@ def learn_habit(sample: Sample, name: str, habit: Habit) -> Habit:
     is_register = is_continuous and not np.any(seen % 1) and np.ptp(seen) > _CONVERTER_LEVELS
     is_restless = is_continuous and not is_register and habit.low is not None
     habit = replace(habit, kind=kind, frozen_after=None, follows=None, cadence=sample.cadence(present))
+    habit = replace(habit, is_sparse=bool(present.mean() < _SPARSE_SHARE * sample.fullest_share))
     if not (is_restless and (length := _frozen_after(sample, values))):
         return habit
     # A coarse signal may owe all its movement to changes of regime, which another fleet need not have.

@@ -24,7 +24,7 @@ def constant_signals(
     source: Source, draft: str, signals: dict[str, str], lives: UnitRows, sampled: Mapping[str, Floats]
 ) -> list[str]:
     """The signals that are attributes. The sample rules most out, and all the rows decide on the rest."""
-    constant = []
+    constant, counts = [], []
     for column, name in signals.items():
         values = sampled[name]
         if np.any(np.fmax.reduceat(values, lives.firsts) > np.fmin.reduceat(values, lives.firsts)):
@@ -40,9 +40,11 @@ def constant_signals(
                 group by unit_id having count({column}) > 0)
         """)
         is_counter = zeros > 0 if suggests_count(name) else zeros >= _UNMOVED_COUNTS and levels > 2
-        if not moves and levels > 1 and is_evident and not is_counter:
+        if not moves and levels > 1 and is_evident:
             constant.append(name)
-    return constant
+            counts += [name] * is_counter
+    # Where nothing at all moves, the table is a register, and a count in it was made before the record began.
+    return constant if len(constant) == len(signals) else [name for name in constant if name not in counts]
 
 
 def review_attributes(

@@ -15,7 +15,7 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import words
+from fleetlife.intake.names import suggests_part, words
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import (
     Reader,
@@ -27,6 +27,7 @@ from fleetlife.intake.side_tables.columns import (
     unit_column,
 )
 from fleetlife.intake.side_tables.parts import part_column, parts_in, spelled_alike
+from fleetlife.intake.side_tables.reasons import kind_by_reason, reason_column
 from fleetlife.intake.side_tables.renames import read_renames
 from fleetlife.intake.side_tables.statuses import meaning_of, status_column, unknown_statuses, void_order
 from fleetlife.wording import few, tally
@@ -36,12 +37,13 @@ _KINDS = {
     **dict.fromkeys(cells.FAILED, "failure"),
     **dict.fromkeys(("repair", "repaired"), "repair"),
     **dict.fromkeys(("replacement", "replaced", "replace"), "replacement"),
+    **{kind: kind for kind in ("worn", "scheduled")},
     **dict.fromkeys(("inspection", "inspected", "lubrication", "cleaning", "calibration"), "none"),
 }
 
 
 def read_events(path: str | Path, options: InputOptions, layout: Layout) -> pl.DataFrame:
-    """unit_id, time (on the scale of the readings) and kind (failure, repair or replacement), sorted."""
+    """unit_id, time (on the scale of the readings) and kind (a failure, or some kind of renewal), sorted."""
     with small_source(path, options, "events") as table:
         return _read(table, layout, None, ()).drop("part").unique().sort(pl.all())
 
@@ -127,7 +129,7 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
     """Every row is of this `kind`, or else a column says which. The `known` parts help to find their column."""
     survey, options = timed_survey(source, layout), source.options
     kinds = _KINDS | options.event_words
-    for role in ("unit", "time", "kind", "status") if kind is None else ():
+    for role in ("unit", "time", "kind", "status", "reason") if kind is None else ():
         if name := options.event_roles.get(role):
             survey.require(name, "--event-columns")
     unit, (time, clock) = unit_column(survey, layout.unit_column), time_column(survey, layout)
@@ -135,9 +137,13 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
     status = status_column(survey, [name for name in others if name != stated_column(survey, "kind")])
     others = [name for name in others if name != status]
     worded = None if kind else _kind_column(survey, others, kinds)
-    part = part_column(survey, [name for name in others if name != worded], known, by_part=layout.by_part)
+    others = [name for name in others if name != worded]
+    reason = None if kind == "failure" else reason_column(survey, others)
+    # A column of causes may give both a replacement's reason and a failure's mode.
+    others = [name for name in others if name != reason or suggests_part(name)]
+    part = part_column(survey, others, known, by_part=layout.by_part)
     readers: dict[str, tuple[str, Reader]] = {"unit_id": (unit, cells.identifier), "time": (time, clock)}
-    texts = {"kind": worded, "status": status, "part": part}
+    texts = {"kind": worded, "status": status, "reason": reason, "part": part}
     readers |= {ours: (name, cells.identifier) for ours, name in texts.items() if name}
 
     events, passed, unclear, title = [], Counter[str](), Counter[str](), source.shown(source.title)
@@ -159,6 +165,8 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
                 f"{row.where}: {word!r} is no kind of event. Write failure, repair or replacement, or say which "
                 "words end a life, as in --event-kinds CM=failure,PM=replacement."
             )
+        if meant != "failure":
+            meant = kind_by_reason(row.values.get("reason") or "", options.reason_words) or meant
         events.append((row.values["unit_id"], row.values["time"], meant, row.values.get("part") or ""))
     if +unclear:
         source.findings.append(unknown_statuses(title, +unclear))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleetlife.methods.contract import Model
-from fleetlife.numerics import risk_pool
+from fleetlife.numerics import recalibration, risk_pool
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import probabilities_by
 from fleetlife.numerics.path_evidence import MIN_FAILURES
@@ -34,7 +34,11 @@ def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, fav
     risks = np.stack([_risks(quantiles, outcomes) for quantiles in opinions.values()], axis=1)
     failures = max(failure_count, MIN_FAILURES)
     doubt = DOUBT / failures * min(FEW_FAILURES / failures, 1)
-    return risk_pool.learn(risks, outcomes, prior, WEIGHT_PENALTY, failure_count) | {"doubt": doubt}
+    pool = risk_pool.learn(risks, outcomes, prior, WEIGHT_PENALTY, failure_count)
+    shares = risk_pool.shares_of(np.array(list(pool["weights"].values())), ~np.isnan(risks[:, :, 0]))
+    served = shares.sum(axis=1) > 0
+    pooled = risk_pool.pooled(pool, shares[served], np.nan_to_num(risks[served]))
+    return pool | {"doubt": doubt, "calibration": recalibration.learn(pooled, outcomes[served])}
 
 
 def skill(quantiles: Floats, by_age: Floats, outcomes: Outcomes) -> tuple[float | None, bool | None]:

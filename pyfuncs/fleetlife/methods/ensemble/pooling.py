@@ -5,7 +5,7 @@ from scipy.special import logit
 
 from fleetlife.methods.contract import Forecast, Model
 from fleetlife.methods.ensemble.quantile_mean import quantile_mean
-from fleetlife.numerics import risk_pool
+from fleetlife.numerics import recalibration, risk_pool
 from fleetlife.numerics.arrays import Floats, Texts
 from fleetlife.numerics.distribution import LEVELS, probabilities_by, probability_by, quantile_at, quantiles_from_cdf
 from fleetlife.numerics.widening import widen
@@ -54,8 +54,10 @@ def _pooled(model: Model, shares: Floats, opinions: Floats) -> Floats:
     risks = np.zeros((*shares.shape, times.shape[1]))
     for method, rows in enumerate(counts.T):
         risks[rows, method] = probabilities_by(opinions[rows, method], times[rows])
-    cdf = np.maximum.accumulate(risk_pool.pooled(model, shares, risks), axis=1)
-    return quantiles_from_cdf(times, cdf).reshape(-1, len(LEVELS))
+    cdf = risk_pool.pooled(model, shares, risks)
+    if calibration := model.get("calibration"):
+        cdf = recalibration.apply(calibration, times, cdf)
+    return quantiles_from_cdf(times, np.maximum.accumulate(cdf, axis=1)).reshape(-1, len(LEVELS))
 
 
 def _shared_warning(shares: Floats, statuses: Texts) -> Texts:

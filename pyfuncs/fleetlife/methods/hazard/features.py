@@ -100,7 +100,8 @@ def columns_of(model: Model, present: Present) -> Floats:
 def _orient(examples: Examples, present: Present, signals: Integers) -> Model:
     """The way that each signal moves before failure, and the level at which lives fail, if they agree on one."""
     level = present.means[:, 1, signals]
-    failed = np.flatnonzero(examples.failed)
+    was_seen = examples.failed & ~examples.is_completed
+    failed = np.flatnonzero(was_seen if was_seen.any() else examples.failed)
     by_life = failed[np.lexsort((examples.time_left[failed], examples.life[failed]))]
     final = level[by_life[np.unique(examples.life[by_life], return_index=True)[1]]]
     sign = np.where(np.nanmean(final, axis=0) < np.nanmean(level, axis=0), -1.0, 1.0)

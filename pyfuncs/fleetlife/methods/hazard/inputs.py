@@ -41,6 +41,8 @@ class Examples:
     failed: Flags
     # The number of the history's readings that it stands for.
     weight: Floats
+    # Its life was cut short, and counts as failed at the age at which it would have.
+    is_completed: Flags | np.bool_ = np.False_
 
     @property
     def failures(self) -> int:

@@ -13,6 +13,43 @@ function ageAloneNotice() {
     : "Nothing that is known of these units forecasts failure better than age alone.";
 }
 
+// A band of risk with so many lives behind it should be right within this gap, or else within this factor.
+const LIVES_IN_A_BAND = 30;
+const GREATEST_GAP = 0.1;
+const GREATEST_FACTOR = 1.5;
+
+const TREATMENTS = {
+  completed:
+    "Crews replace worn units before they fail. These forecasts allow for that: they are of the life if nothing is done.",
+  lower_bound:
+    "No worn unit was ever left to fail. These forecasts are of the time until a unit looks as the replaced ones did, " +
+    "which is a bound from below on its life.",
+  bracketed:
+    "Work orders tell of wear that no signal shows. Those units are taken to have been somewhere between failing at " +
+    "once and what their readings suggest.",
+  censored:
+    "Units seem to be replaced partly because of wear, but not clearly enough to allow for. The forecasts may be too long.",
+};
+
+function crewNotices() {
+  return d3
+    .groups(data.crews, (each) => each.treatment)
+    .map(([treatment, rows]) => {
+      const parts = [...new Set(rows.map((each) => each.part).filter(Boolean))];
+      return (parts.length ? `For ${parts.join(", ")}: ` : "") + TREATMENTS[treatment];
+    });
+}
+
+function miscalibrationNotice() {
+  const isOff = ({ expected_share, seen_share }) =>
+    Math.abs(expected_share - seen_share) > GREATEST_GAP &&
+    Math.max(expected_share / seen_share, seen_share / expected_share) > GREATEST_FACTOR;
+  const bands = data.calibration
+    .filter((band) => band.method === "ensemble" && band.lives >= LIVES_IN_A_BAND && isOff(band))
+    .map((band) => `a risk of ${percent(band.expected_share)} within ${span(band.horizon)} came true ${percent(band.seen_share)} of the time`);
+  return bands.length > 0 && `In the back-test, ${bands.join("; ")}. Do not take such risks at their word.`;
+}
+
 function miscountNotice() {
   const main = mainRisks();
   if (!(main?.failures >= ENOUGH_FAILURES)) return null;
@@ -37,6 +74,7 @@ function notices() {
       `Model ${fleet.model_version} made these forecasts, but model ${run.model_version} is now active. ` +
         "The last two sections describe the active one. Run fleetlife score to renew the forecasts.",
     ageAloneNotice(),
+    ...crewNotices(),
     !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age and attributes.",
     fleet.stale > 0 &&
       `${plural(fleet.stale, "unit has", "units have")} stopped reporting, and ${fleet.stale === 1 ? "is" : "are"} left out of the actions, the list and the outlook.`,
@@ -45,6 +83,7 @@ function notices() {
     coverage < LEAST_COVERAGE &&
       `In the back-test, only ${percent(coverage)} of the 90% intervals held the truth. Treat these forecasts with care.`,
     miscountNotice(),
+    miscalibrationNotice(),
     data.live.departure && `The fleet has departed from its forecasts: ${data.live.departure}.`,
     warnings.length > 0 && `Checks that failed, but only warn: ${warnings.join(", ")}.`,
     weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,

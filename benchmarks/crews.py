@@ -1,0 +1,126 @@
+"""Fleets whose crews prevent failures, where the lives that would have been are known: FD001, and a simulated one."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import fleetlife
+from benchmarks.baselines import CAP
+from benchmarks.bench import Bench, is_finished, run_once
+from benchmarks.pages import ACCURACY, update
+from fleetlife.simulator import simulate
+
+ENGINE = ["unit", "cycle", *(f"setting_{n}" for n in range(1, 4)), *(f"sensor_{n}" for n in range(1, 22))]
+WATCHED, REPLACED_AT = ("sensor_4", "sensor_11", "sensor_15"), 0.55
+CYCLE, TRUTH = pl.col("cycle"), pl.col("truth")
+# The first history runs to failure. Each generation after it follows the advice, which is given every so many cycles.
+FIRST_LIVES, GENERATION, JUDGED_LIVES, ADVICE_EVERY = 30, 100, 100, 4
+SHAPE = {"typical_life": 120, "signals": 4, "regimes": 1}
+
+
+def engines(path: Path) -> pl.DataFrame:
+    return pl.DataFrame(np.loadtxt(path), ENGINE).cast({"unit": int, "cycle": int})
+
+
+def kept_by_a_crew(history: pl.DataFrame, overlooked: int) -> pl.DataFrame:
+    """An engine is replaced once its smoothed wear is so far along the way to failure, unless it is overlooked."""
+    scores = [(pl.col(name) - pl.col(name).mean()) / pl.col(name).std() for name in WATCHED]
+    seen = history.with_columns(wear=pl.mean_horizontal(scores)).with_columns(
+        pl.col("wear").ewm_mean(span=10).over("unit")
+    )
+    is_last = CYCLE.max().over("unit") == CYCLE
+    new, worn = seen.filter(CYCLE <= 20)["wear"].mean(), seen.filter(is_last)["wear"].mean()
+    is_missed = pl.col("unit").is_in(np.linspace(1, 100, overlooked).round().astype(int))
+    is_due = (pl.col("wear") >= new + REPLACED_AT * (worn - new)) & ~is_missed
+    is_kept = CYCLE.filter(is_due).min().over("unit").fill_null(CYCLE) >= CYCLE
+    return seen.with_columns(failed=(is_last & is_missed).cast(int)).filter(is_kept).drop("wear")
+
+
+def judge_engines(out: Path, truths: Path) -> dict[str, float]:
+    """The figures of a warehouse that forecasts FD001's test engines."""
+    truth = pl.DataFrame({"truth": np.loadtxt(truths)}).with_row_index("unit_id", 1).cast({"unit_id": pl.String})
+    rows = fleetlife.read_table("rul_forecasts", out=out).join(truth, on="unit_id")
+    rows = rows.join(fleetlife.read_table("maintenance_actions", out=out), on="unit_id")
+    goes_on = pl.col("action") == "continue"
+    return rows.select(
+        capped_rmse=((pl.col("rul_restricted_mean") - TRUTH.clip(0, CAP)) ** 2).mean().sqrt(),
+        late_ratio=(pl.col("rul_p50") / TRUTH).filter(TRUTH <= 30).median(),
+        coverage=TRUTH.is_between("rul_p05", "rul_p95").mean(),
+        rank_correlation=pl.corr("rul_p50", "truth", method="spearman"),
+        missed=goes_on.filter(TRUTH <= 10).sum(),
+        called_early=(~goes_on).filter(TRUTH >= 100).sum(),
+    ).row(0, named=True)
+
+
+def measure_engines(bench: Bench) -> None:
+    history, fleet, truths = (bench.data / "cmapss" / f"{part}_FD001.txt" for part in ("train", "test", "RUL"))
+    for overlooked in (8, 0):
+        kept = kept_by_a_crew(engines(history), overlooked)
+        found = judge_engines(run_once(bench.work / f"crew-{overlooked}", kept, engines(fleet), horizon=CAP), truths)
+        cells = {
+            "capped RMSE": "{capped_rmse:.1f}",
+            "median / truth, last 30 cycles": "{late_ratio:.2f}",
+            "coverage": "{coverage:.2f}",
+            "rank correlation": "{rank_correlation:.2f}",
+            "told to continue, 10 left": "{missed}",
+            "called, 100 left": "{called_early}",
+        }
+        update(ACCURACY, "crew", {str(overlooked): {name: cell.format(**found) for name, cell in cells.items()}})
+
+
+def measure_generations(bench: Bench) -> None:
+    history = _whole_lives(FIRST_LIVES, 0, 1)
+    judged = _whole_lives(JUDGED_LIVES, 99, 9001)
+    for generation in range(4):
+        folder, following = (
+            bench.work / f"generation-{generation}",
+            _whole_lives(GENERATION, generation + 1, 1000 * generation + 1001),
+        )
+        is_last = generation == 3
+        out = folder / "warehouse"
+        if not is_finished(out):
+            run_once(folder, history, _cuts(judged if is_last else pl.concat([judged, following])))
+        terms = fleetlife.read_table("decision_settings", out=out).row(0, named=True)
+        advice = _advice(out).join(pl.concat([judged, following]).group_by("unit").agg(end=CYCLE.max()), on="unit")
+        ends = _followed(advice, terms)
+        own, errors = (rows.join(judged, on="unit", how="semi") for rows in (ends, advice))
+        cells = {
+            "lives / failed": f"{history['unit'].n_unique()} / {history['failed'].sum()}",
+            "MAE": f"{(errors['rul_p50'] - errors['end'] + errors['cycle']).abs().mean():.2f}",
+            "cost for 1,000 cycles": f"{1000 * own['cost'].sum() / own['ended'].sum():.2f}",
+            "failures in 100": str(own["has_failed"].sum()),
+        }
+        update(ACCURACY, "generations", {str(generation): cells})
+        lived = following.join(ends, on="unit").filter(pl.col("ended") >= CYCLE)
+        history = pl.concat(
+            [history, lived.with_columns(pl.col("failed") * pl.col("has_failed")).select(history.columns)]
+        )
+
+
+def _whole_lives(count: int, seed: int, first_unit: int) -> pl.DataFrame:
+    readings = simulate(count, seed=seed, first_unit=first_unit, **SHAPE).readings
+    return readings.with_columns(failed=(CYCLE.max().over("unit") == CYCLE).cast(int))
+
+
+def _cuts(lives: pl.DataFrame) -> pl.DataFrame:
+    """Each life as it stood at each time of advice, as a unit of its own."""
+    times = lives.filter(CYCLE % ADVICE_EVERY == 0, failed=0).select("unit", cut="cycle")
+    seen = lives.join(times, on="unit").filter(pl.col("cut") >= CYCLE)
+    return seen.with_columns(unit=pl.format("{}@{}", "unit", "cut")).drop("cut")
+
+
+def _advice(out: Path) -> pl.DataFrame:
+    forecasts, actions = (fleetlife.read_table(name, out=out) for name in ("rul_forecasts", "maintenance_actions"))
+    unit = pl.col("unit_id").str.replace("@.*", "")
+    return forecasts.join(actions, on="unit_id").select("rul_p50", "action", unit=unit, cycle="age")
+
+
+def _followed(advice: pl.DataFrame, terms: dict) -> pl.DataFrame:
+    """When each life `ended` if its first call was followed, and at what `cost`."""
+    stops, books = (CYCLE.filter(action=action).min() for action in ("stop_now", "schedule_maintenance"))
+    lives = advice.group_by("unit").agg(pl.col("end").first(), stop=stops, job=books + terms["lead_time"])
+    lives = lives.with_columns(ended=pl.min_horizontal("end", "stop", "job"))
+    has_failed, was_stopped = pl.col("ended") == pl.col("end"), pl.col("ended") == pl.col("stop")
+    cost = pl.when(has_failed).then(terms["failure_cost"]).when(was_stopped).then(terms["stop_cost"])
+    return lives.select("unit", "ended", has_failed=has_failed, cost=cost.otherwise(terms["planned_cost"]))

@@ -1,0 +1,6 @@
+from fleetlife.bridge.crews import fit
+
+
+def model(dbt, session):
+    dbt.config(tags=["fit", "stored"])
+    return fit(dbt.ref("intake_signals"), dbt.ref("crew_evidence"), dbt.ref("record_endings"), dbt.ref("wear_paths"))

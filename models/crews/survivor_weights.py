@@ -1,0 +1,5 @@
+from fleetlife.bridge.crews import weigh_survivors
+
+
+def model(dbt, session):
+    return weigh_survivors(dbt.ref("crew_model"), dbt.ref("record_endings"), dbt.ref("wear_paths"))
