@@ -3,6 +3,8 @@
 {% set signals = varying_signal_ids() %}
 
 select
+    life_id,
+    reading_time,
     scaled_age,
     {{ signals }} as signal_ids,
     [{{ numbered('z', signals) }}]::float[] as levels

@@ -129,7 +129,7 @@ def test_an_attributes_pull_counts_only_the_weight_that_the_linear_learners_keep
     """The pool is all linear, and only the start knows of the attribute. A new kind moves half of it elsewhere."""
     coding = {"mean": 0.0, "spread": 0.5, "lowest": -1.0, "highest": 1.0}
     by_age = model["lifetimes"] | {"coding": [coding, coding], "effects": [-1 / model["lifetimes"]["shape"], 0]}
-    deaf = {name: model[name] | {"pulls": 0 * np.array(model[name]["pulls"])} for name in ("cautious", "linear")}
+    deaf = {"linear": model["linear"] | {"pulls": 0 * np.array(model["linear"]["pulls"])}}
     deaf["stages"] = model["stages"] | {"slopes": 0 * np.array(model["stages"]["slopes"])}
     pool = model["pool"] | {"weights": dict.fromkeys(hazard.LEARNERS, 0.0) | {"linear": 1.0}}
     moments = landmarks(np.zeros((2, 3)), attributes=(np.ones(2), np.array([1.0, 9.0])))
@@ -230,12 +230,11 @@ def test_a_new_kind_is_given_to_the_learner_that_did_best_on_kinds_held_out(mode
     assert "unseen_share" not in hazard.with_unseen_share(model, np.nan * risks, outcomes)
 
 
-def test_the_cautious_hazard_lets_no_signal_speak_against_its_direction():
+def test_the_linear_hazard_finds_the_slope_of_the_log_odds():
     examples, _ = history(2000)
     cut, columns = bins.Bins.of(examples), -examples.landmarks.means[:, 0, :1]
     start = np.tile(cut.hazard, (2000, 1))
-    free, held = (linear.fit(columns, start, cut, 0.1, np.array([only]))["pulls"][0] for only in (False, True))
-    assert (free, held) == pytest.approx((-1, 0), abs=0.1)
+    assert linear.fit(columns, start, cut, 0.1)["pulls"] == pytest.approx([-1], abs=0.1)
 
 
 @pytest.mark.parametrize("failed", [True, False])

@@ -48,3 +48,15 @@ def test_a_few_units_faults_are_not_the_fleets_drift(faulty, expected):
     latest, age = readings(30, 3, 1)
     latest[:faulty, 1] += 12
     assert drifted(latest, age) == expected
+
+
+@pytest.mark.parametrize(
+    ("shift", "has_weather", "is_drift"), [(1.5, True, False), (4, True, True), (1.5, False, True)]
+)
+def test_a_fleet_may_swing_together_as_far_as_it_did_in_the_history(shift, has_weather, is_drift):
+    random = np.random.default_rng(0)
+    weather = np.repeat(random.normal(size=1000), 2) if has_weather else random.normal(size=2000)
+    reference, pairs = (0.8 * weather + 0.6 * random.normal(size=2000))[:, None], np.arange(2000).reshape(-1, 2).T
+    latest = shift + 0.6 * random.normal(size=(50, 1))
+    [divergence], _ = signal_divergences(reference, random.random(2000), latest, random.random(50), 0.3, pairs)
+    assert (divergence > 0.3) == is_drift

@@ -6,7 +6,9 @@ from duckdb import DuckDBPyRelation
 
 from fleetlife.methods import loads
 
-EFFECTS = pl.Schema({"signal_id": pl.Int32, "is_load": bool, "is_regressor": bool, "weights": list[float], "gain": float})
+EFFECTS = pl.Schema(
+    {"signal_id": pl.Int32, "is_load": bool, "is_regressor": bool, "weights": list[float], "gain": float}
+)
 
 
 def find(signals: DuckDBPyRelation, kinds: DuckDBPyRelation, sample: DuckDBPyRelation) -> pl.DataFrame:

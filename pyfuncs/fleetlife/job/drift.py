@@ -7,7 +7,8 @@ import polars as pl
 
 from fleetlife.database import read_frame
 from fleetlife.intake import Layout
-from fleetlife.numerics.drift import regime_divergence, signal_divergences, tolerated_divergence
+from fleetlife.numerics.arrays import Integers
+from fleetlife.numerics.drift import NO_PAIRS, regime_divergence, signal_divergences, tolerated_divergence
 from fleetlife.numerics.lists import padded
 from fleetlife.sizes import DRIFT_SAMPLE
 from fleetlife.warehouse.model import StoredModel
@@ -47,7 +48,8 @@ def _signal_checks(sample: pl.DataFrame, model: StoredModel) -> list[dict[str, A
         array for rows in (reference, sample) for array in (padded(rows["levels"]), rows["scaled_age"].to_numpy())
     )
     past, past_age, latest, latest_age = arrays
-    divergences, shifts = signal_divergences(past, past_age, latest, latest_age, tolerated)
+    pairs = _read_together(reference) if model.recipe.layout.time_is_date else NO_PAIRS
+    divergences, shifts = signal_divergences(past, past_age, latest, latest_age, tolerated, pairs)
     return [
         {
             "signal": model.recipe.layout.signals[signal_id - 1],
@@ -57,6 +59,14 @@ def _signal_checks(sample: pl.DataFrame, model: StoredModel) -> list[dict[str, A
         }
         for signal_id, divergence, shift in zip(reference["signal_ids"][0], divergences, shifts, strict=True)
     ]
+
+
+def _read_together(reference: pl.DataFrame) -> Integers:
+    """Each row and the next in time, where that is of another life. An older model did not keep the times."""
+    if "reading_time" not in reference.columns:
+        return NO_PAIRS
+    rows = reference.with_row_index().sort("reading_time", "life_id").with_columns(next=pl.col("index").shift(-1))
+    return rows.filter(pl.col("life_id") != pl.col("life_id").shift(-1)).select("index", "next").cast(int).to_numpy().T
 
 
 def _regime_check(sample: pl.DataFrame, layout: Layout) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetlife.numerics.arrays import Flags, Floats
+from fleetlife.numerics.arrays import Flags, Floats, Integers
 from fleetlife.numerics.linear import least_squares
 
 AGE_BANDS = 8
@@ -13,6 +13,9 @@ LARGEST_DEVIATION = 4.0
 FEW_UNITS = 0.25
 # The share of readings in no known regime that a sound fleet may show.
 UNKNOWN_SHARE = 0.001
+# The whole fleet may stray by so many times as much as it did together in the history, as with the weather.
+COMMON_SWINGS = 3.0
+NO_PAIRS: Integers = np.empty((2, 0), np.int64)
 
 
 def tolerated_divergence(units: int, lives: int) -> float:
@@ -21,12 +24,19 @@ def tolerated_divergence(units: int, lives: int) -> float:
 
 
 def signal_divergences(
-    reference: Floats, reference_age: Floats, latest: Floats, latest_age: Floats, tolerated: float
+    reference: Floats,
+    reference_age: Floats,
+    latest: Floats,
+    latest_age: Floats,
+    tolerated: float,
+    pairs: Integers = NO_PAIRS,
 ) -> tuple[Floats, Floats]:
     """Each signal's KL divergence, and the mean shift of its residual in the unit of the readings (rows × signals).
 
     Wear moves signals together, so each is judged by what the others and age fail to explain of it. A drifted signal
     would drag the others' residuals along, so the worst is set aside and the rest are judged again.
+
+    `pairs` (2 × pairs) are rows of the reference that two units gave at nearly one moment.
     """
     count = reference.shape[1]
     edges = np.unique(np.quantile(reference_age, np.arange(1, AGE_BANDS) / AGE_BANDS))
@@ -52,12 +62,15 @@ def signal_divergences(
         variance = band_means(residual**2)
         # A band where a coarse sensor hardly moved would make any step look vast.
         scores = latest_residual / np.sqrt(np.maximum(variance, 0.25 * variance.mean(axis=0)) + 1e-12)[latest_band]
+        leeway = COMMON_SWINGS * _common_swing(residual, pairs)
         divergences[judged], shifts[judged] = (
-            _gaussian_divergence(np.clip(scores, -LARGEST_DEVIATION, LARGEST_DEVIATION)),
+            _gaussian_divergence(np.clip(scores, -LARGEST_DEVIATION, LARGEST_DEVIATION), leeway),
             _mean(latest_residual),
         )
         is_beyond = divergences[judged] > tolerated
-        divergences[judged[is_beyond]] = _gaussian_divergence(_without_a_few_faults(scores[:, is_beyond]))
+        divergences[judged[is_beyond]] = _gaussian_divergence(
+            _without_a_few_faults(scores[:, is_beyond]), leeway[is_beyond]
+        )
         if divergences[judged].max() <= tolerated:
             break
         # The clipped divergences may tie, and the culprit is the one that moved furthest.
@@ -88,11 +101,20 @@ def _predictors(products: Floats, signal: int, usable: Flags) -> Floats:
     return weights
 
 
-def _gaussian_divergence(scores: Floats) -> Floats:
-    """KL(N(m, s²) ‖ N(0, 1)) of each column. A narrower spread does not count: a young fleet has one."""
+def _common_swing(residual: Floats, pairs: Integers) -> Floats:
+    """The share of each column's spread that units have in common at one moment, beyond what luck explains."""
+    correlation = _mean(residual[pairs[0]] * residual[pairs[1]]) / (_mean(residual**2) + 1e-12)
+    return np.sqrt(np.maximum(correlation - 3 / np.sqrt(max(pairs.shape[1], 1)), 0))
+
+
+def _gaussian_divergence(scores: Floats, leeway: Floats) -> Floats:
+    """KL(N(m, s²) ‖ N(0, 1)) of each column, with the `leeway` taken off m.
+
+    A narrower spread does not count: a young fleet has one.
+    """
     mean = _mean(scores)
     variance = np.maximum(_mean(scores**2) - mean**2, 1)
-    return (mean**2 + variance - 1 - np.log(variance)) / 2
+    return (np.maximum(np.abs(mean) - leeway, 0) ** 2 + variance - 1 - np.log(variance)) / 2
 
 
 def _mean(values: Floats) -> Floats:

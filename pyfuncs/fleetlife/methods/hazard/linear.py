@@ -5,7 +5,7 @@ from scipy.special import expit, logit
 
 from fleetlife.methods.contract import Model
 from fleetlife.methods.hazard.bins import Bins, cumulative
-from fleetlife.numerics.arrays import Flags, Floats
+from fleetlife.numerics.arrays import Floats
 
 # The knots, even in the logarithm of the time ahead, of the hazard's own level and of a column's effect.
 LEVEL_KNOTS, EFFECT_KNOTS = 8, 4
@@ -20,8 +20,8 @@ HIGHEST_START = 0.9
 DECIMALS = 5
 
 
-def fit(columns: Floats, start: Floats, bins: Bins, penalty: float, only_raises: Flags) -> Model:
-    """`start` is each row's hazard by age and attributes. No column of `only_raises` may lower it by rising."""
+def fit(columns: Floats, start: Floats, bins: Bins, penalty: float) -> Model:
+    """`start` is each row's hazard by age and attributes."""
     from scipy.optimize import minimize  # Slow to import, and scoring does not need it.
 
     level, effect = (basis.astype(np.float32) for basis in _bases(bins.edges))
@@ -40,10 +40,7 @@ def fit(columns: Floats, start: Floats, bins: Bins, penalty: float, only_raises:
         gradient = np.r_[level @ miss.sum(axis=0), (inputs.T @ (miss @ effect.T)).ravel()]
         return loss + penalties @ point**2 / 2, gradient + penalties * point
 
-    lowest = np.r_[np.full(LEVEL_KNOTS, -np.inf), np.repeat(np.where(only_raises, 0, -np.inf), len(effect))]
-    bounds = np.column_stack([lowest, np.full(len(lowest), np.inf)])
-    options = {"maxiter": MOST_STEPS}
-    best = minimize(objective, np.zeros(len(lowest)), jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    best = minimize(objective, np.zeros(len(penalties)), jac=True, method="L-BFGS-B", options={"maxiter": MOST_STEPS}).x
     own, slopes = np.split(best.round(DECIMALS), [LEVEL_KNOTS])
     failures = events.sum(axis=0, dtype=np.float64)
     pulls = slopes.reshape(shape) @ effect @ failures / failures.sum()

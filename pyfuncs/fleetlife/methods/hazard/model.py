@@ -1,4 +1,4 @@
-"""Fits five learners on the same landmarks, pools them as held-out lives advise, and forecasts with the pool."""
+"""Fits four learners on the same landmarks, pools them as held-out lives advise, and forecasts with the pool."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from fleetlife.methods.contract import CannotServeError, Forecast, Model
 from fleetlife.methods.hazard import attributes, features, forest, kinds, lifetimes, linear, network, stages
 from fleetlife.methods.hazard.bins import Bins, cumulative
-from fleetlife.methods.hazard.features import AGE, Present
+from fleetlife.methods.hazard.features import Present
 from fleetlife.methods.hazard.inputs import Examples, Landmarks, Lifetimes
 from fleetlife.numerics import risk_pool
 from fleetlife.numerics.arrays import Flags, Floats
@@ -21,16 +21,16 @@ from fleetlife.sizes import FEW_FAILURES
 
 # Fewer show no spread between lives.
 FEWEST_FAILURES = 3
-# The linear hazard comes twice. The cautious one lets no signal speak against the way that it moves before failure,
-# which is hard to beat where failures are few and signals weak.
-CAUTIOUS_PENALTY, FREE_PENALTY = 5.0, 0.2
+LINEAR_PENALTY = 0.2
 # Where no column correlates with failing as well as this, effects are small beside the noise. The forest's leaves then
 # grow by the shortfall, and every penalty by its square, up to this factor. Penalties fall again with many failures.
 TELLING_CORRELATION, MOST_CAUTION, MANY_FAILURES = 0.6, 8.0, 60
 # As a share of the median time to failure. The log-logistic learners err in proportion to remaining life plus this.
 OFFSET_SHARE = 0.1
 # Their weights at the start.
-LEARNERS = {"cautious": 0.5, "linear": 1.0, "forest": 1.0, "network": 1.0, "stages": 0.3}
+LEARNERS = {"linear": 1.0, "forest": 1.0, "network": 1.0, "stages": 0.3}
+# A stored model may have a second linear hazard, which comes first in its pool.
+LINEAR_LEARNERS = ("cautious", "linear")
 # The learners are all sound, so it takes more evidence to drop one than to drop a method.
 WEIGHT_PENALTY = 0.1
 
@@ -70,8 +70,6 @@ def fit(examples: Examples, lives: Lifetimes, *, is_published: bool = True) -> M
         "features": features.fit(examples, present, bins.nearness()),
     }
     inputs = Inputs.of(model, examples.landmarks, present)
-    is_signal = np.zeros(inputs.columns.shape[1], dtype=bool)
-    is_signal[: len(model["features"]["owner"])] = np.array(model["features"]["owner"]) != AGE
     noise = float(np.clip(TELLING_CORRELATION / max(model["features"]["strength"], 0.01), 1, MOST_CAUTION))
     caution = float(np.clip(noise**2 * min(MANY_FAILURES / examples.failures, 1), 1, MOST_CAUTION))
     # The stages must serve a new kind. Had they learned the known ones, a signal would have lost its slope to them.
@@ -79,8 +77,7 @@ def fit(examples: Examples, lives: Lifetimes, *, is_published: bool = True) -> M
     target = to_target(examples.time_left, offset).round(4)
     trees = forest.TREES if is_published else forest.HELD_OUT_TREES
     return model | {
-        "cautious": linear.fit(inputs.columns, inputs.start, bins, CAUTIOUS_PENALTY * caution, is_signal),
-        "linear": linear.fit(inputs.columns, inputs.start, bins, FREE_PENALTY * caution, np.zeros_like(is_signal)),
+        "linear": linear.fit(inputs.columns, inputs.start, bins, LINEAR_PENALTY * caution),
         "forest": forest.fit(
             inputs.columns, inputs.clustering, bins, examples, noise=noise, caution=caution, count=trees
         ),
@@ -139,19 +136,22 @@ def _driver_pulls(model: Model, landmarks: Landmarks, weights: Floats, pulls: Fl
     weights = np.where(is_unread[:, None], 0, model["pool"]["slope"] * weights)
     by_column = np.einsum("rl,lrc->rc", weights, pulls)
     # The linear learners add to the hazard by attributes, and so keep its pulls. An unread unit has that hazard alone.
-    started = is_unread + weights @ np.isin(list(LEARNERS), ["cautious", "linear"])
+    started = is_unread + weights @ np.isin(list(model["pool"]["weights"]), LINEAR_LEARNERS)
     by_column[:, len(owner) :] += started[:, None] * lifetimes.log_rates(by_age, landmarks.attributes, len(weights))
     driver = np.r_[owner, signal_count + attributes.owners(by_age["coding"])]
     return by_column @ (driver[:, None] == np.arange(signal_count + len(landmarks.attributes)))
 
 
 def _opinions(model: Model, inputs: Inputs) -> tuple[Floats, Floats]:
-    """In the order of `LEARNERS`: risks as rows × learners × bins, and pulls as learners × rows × columns."""
+    """In the order of the pool: risks as rows × learners × bins, and pulls as learners × rows × columns."""
     edges = np.array(model["edges"])
     targets = to_target(edges, model["offset"])
     risks, pulls = zip(
-        linear.predict(model["cautious"], inputs.columns, inputs.start, edges),
-        linear.predict(model["linear"], inputs.columns, inputs.start, edges),
+        *(
+            linear.predict(model[name], inputs.columns, inputs.start, edges)
+            for name in LINEAR_LEARNERS
+            if name in model
+        ),
         forest.predict(model["forest"], inputs.columns, inputs.start, inputs.clustering),
         network.predict(model["network"], inputs.columns, targets, inputs.clustering),
         stages.predict(model["stages"], inputs.columns, inputs.present.age, targets, inputs.clustering),
