@@ -38,7 +38,10 @@ models:
       One row for each track and stretch, with each component's exponential mean and its change from the baseline.
 
   - name: warning_time
-    description: One row, with the time in typical lives over which wear shows before failure.
+    description: One row for each fold, with the time in typical lives over which wear shows before failure.
+
+  - name: final_components
+    description: One row for each fold, with the range of each component in the last two readings before a failure.
 
   - name: wear_weights
     description: One row for each fold and part, with the regression of wear on the smoothed components.
@@ -51,6 +54,8 @@ unit_tests:
     given:
       - input: ref('stretch_scale')
         rows: [{averages: true}]
+      - input: ref('final_components')
+        rows: []
       - input: ref('projected_stretches')
         format: csv
         rows: |

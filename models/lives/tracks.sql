@@ -4,7 +4,7 @@
 with evidence as (
     select
         count(distinct lives.unit_id) filter (where lives.is_failed and lives.is_sampled) as failed_units,
-        bool_or(lives.is_training) as learns,
+        count(*) filter (where lives.is_training) > 0 as learns,
         exists(select 1 from {{ ref('completed_ends') }}) as has_crews
     from {{ ref('followed_lives') }} as lives
 ),

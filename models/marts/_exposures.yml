@@ -17,6 +17,7 @@ exposures:
       - ref('policy_costs')
       - ref('regimes')
       - ref('rul_by_method')
+      - ref('replacement_evidence')
       - ref('rul_forecasts')
       - ref('signal_ranking')
       - ref('similar_units')

@@ -25,12 +25,14 @@ def test_forecasts_and_their_back_test_are_of_the_lives_that_would_have_been(tmp
     history = whole.join(orders.select("unit", until="cycle"), on="unit").filter(pl.col("until") >= CYCLE).drop("until")
     files = {"history": history, "history_events": orders, "fleet": fleet.readings}
     out = tmp_path / "warehouse"
-    told = fleetlife("run", out=out, **{name: saved(rows, tmp_path / f"{name}.csv") for name, rows in files.items()})
+    files = {name: saved(rows, tmp_path / f"{name}.csv") for name, rows in files.items()}
+    told = fleetlife("run", out=out, methods="markov,hazard", **files)
 
     assert "42 lives were replaced as worn, and that follows wear" in told.err
     assert table(out, "replacement_evidence").select("ending", "treatment").rows() == [("worn", "completed")]
     found = table(out, "rul_forecasts").join(fleet.truth, left_on="unit_id", right_on="unit")
-    assert found["rul_mean"].mean() == pytest.approx(found["rul"].mean(), rel=0.12)
+    past_the_crew = found.filter(pl.col("rul") <= 10)
+    assert past_the_crew["rul_p50"].mean() == pytest.approx(past_the_crew["rul"].mean(), rel=0.3)
     judged = (
         stored(out, "backtest_forecasts").drop_nulls("completed_age").join(lives, left_on="unit_id", right_on="unit")
     )

@@ -21,7 +21,7 @@ def drifted(folder, regime):
         "drift_reference": readings(4000, 0).with_columns(signal_ids=[1, 2]),
         "time_scale": pl.DataFrame({"life_count": [100]}),
     }
-    layout, published = SimpleNamespace(signals=("heat", "noise"), settings=("load",)), {}
+    layout, published = SimpleNamespace(signals=("heat", "noise"), settings=("load",), time_is_date=False), {}
     model = SimpleNamespace(read=fitted.get, recipe=SimpleNamespace(layout=layout))
     publish_drift(SimpleNamespace(id="tonight", put=published.__setitem__), model, [folder / "sample.parquet"])
     return published["drift_checks"].filter("is_drifted")["signal"].to_list()

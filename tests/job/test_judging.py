@@ -33,6 +33,7 @@ def moments(ends, has_failed, mean, every):
     lives = pl.DataFrame({"end_age": ends, "outcome": np.where(has_failed, "failed", "running")}).with_columns(
         unit_id=pl.int_range(pl.len()), life=1, entry_age=0.0, start_time=0.0, end_time="end_age", sample_weight=1.0
     )
+    lives = lives.with_columns(completed_age=pl.lit(None, pl.Float64))
     rows = lives.join(pl.DataFrame({"age": np.arange(0.0, ends.max(), every)}), how="cross")
     rows = rows.filter(pl.col("age") < pl.col("end_age"))
     return rows.with_columns(quantiles=pl.Series(exponential(mean, len(rows))).arr.to_list())
@@ -59,6 +60,16 @@ def test_without_censoring_the_error_is_the_crps():
     """That of an exponential forecast for its own lives is half the mean."""
     right = moments(*watched(1000, np.inf), mean=100, every=10)
     assert compare(right, right, right).error("active") == pytest.approx(50, rel=0.1)
+
+
+def test_a_life_that_a_crew_cut_short_is_judged_by_the_end_that_it_was_given():
+    ends, _ = watched(1000, np.inf)
+    right = moments(0.9 * ends, np.zeros(1000, bool), mean=100, every=10).with_columns(
+        completed_age=pl.col("end_age") / 0.9
+    )
+    long = moments(0.9 * ends, np.zeros(1000, bool), mean=1000, every=10)
+    judged = compare(right, right, long)
+    assert judged.failures == 1000 and judged.error("active") < judged.error("challenger") / 2
 
 
 @pytest.mark.parametrize("wrong", [30, 300])

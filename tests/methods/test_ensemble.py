@@ -137,3 +137,13 @@ def test_only_a_forecast_that_knows_something_beats_age_alone():
     skill, beats = ensemble.skill(opinion(CENTRE), by_age, ALL_SEEN)
     assert skill > 0.3 and beats
     assert ensemble.skill(by_age * RANDOM.lognormal(0, 0.02, (COUNT, 1)), by_age, ALL_SEEN)[1] is False
+
+
+def test_lives_that_were_completed_lessen_the_doubt_but_leave_that_of_their_few_failures():
+    certain, nothing = np.ones((1, len(LEVELS))), ALL_SEEN[np.zeros(COUNT, dtype=bool)]
+
+    def width(failed, completed):
+        model = ensemble.fit({"trend": certain[:0]}, nothing, failed, completed=completed)
+        return np.ptp(forecast(model, trend=certain).quantiles)
+
+    assert width(100, 0) < width(16, 84) < width(3, 97) < width(3, 0)

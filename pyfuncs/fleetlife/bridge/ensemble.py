@@ -43,10 +43,9 @@ def fit(
     def fit_fold(learned: pl.DataFrame) -> Model:
         rows = (cases["fold"] != learned["fold"].item()).to_numpy()
         others = {name: matrix[rows] for name, matrix in quantiles.items()}
-        return ensemble.fit(others, outcomes[rows], learned["failure_count"].item(), favoured)
+        return ensemble.fit(others, outcomes[rows], learned["failed"].item(), favoured, learned["completed"].item())
 
-    # A completed life shows all but its last stretch, so it is worth something, though less than a failure.
-    counted = "fold, sqrt(count_if(is_failed) * count_if(is_whole))::int as failure_count"
+    counted = "fold, count_if(is_failed)::int as failed, count_if(is_whole and not is_failed)::int as completed"
     return fit_by_fold(tracks.filter("is_learning").aggregate(counted).pl(), fit_fold)
 
 

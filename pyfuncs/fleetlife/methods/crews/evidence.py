@@ -48,13 +48,13 @@ def weigh(records: Records) -> list[Evidence]:
 def _evidence(records: Records, ending: str) -> Evidence:
     lives = np.flatnonzero(records.ending == ending)
     count, usual = round(records.weight[lives].sum()), UNSEEN_WEAR if ending == TOLD_WORN else UNRELATED
-    ranks = _ranks(records, np.unique(lives[evenly_by_weight(np.ones(len(lives)), MOST_ENDS)]))
+    ranks, peer_counts = _ranks(records, np.unique(lives[evenly_by_weight(np.ones(len(lives)), MOST_ENDS)]))
     if not ranks.size:
         return Evidence(ending, count, usual)
     best = int(ranks.mean(axis=0).round(9).argmax())
     concordance, width = float(ranks[:, best].mean()), ranks.shape[1]
     # By luck, a rank is uniform. Among few peers it is coarser, and varies more.
-    spread = np.sqrt(max(1 / 12, ranks[:, best].var()) / len(ranks))
+    spread = np.sqrt(np.mean((1 + 2 / peer_counts) / 12) / len(ranks))
     p_value = min(float(ndtr((0.5 - concordance) / spread)) * width, 1.0)
     is_real = p_value < SIGNIFICANCE or ending == TOLD_WORN
     to_a_failure = count * (2 * concordance - 1) / max(records.weight[records.failed].sum(), 1)
@@ -67,11 +67,14 @@ def _evidence(records: Records, ending: str) -> Evidence:
     return Evidence(ending, count, usual, best % (width // 2), concordance, p_value)
 
 
-def _ranks(records: Records, lives: Integers) -> Floats:
-    """Lives × columns: the share of the peers that were less worn at the age of its last reading. Ties count half."""
+def _ranks(records: Records, lives: Integers) -> tuple[Floats, Floats]:
+    """Lives × columns: the share of the peers that were less worn at the age of its last reading. Ties count half.
+
+    And the number of each life's peers. A life with none is left out.
+    """
     changes = np.hsplit(records.columns[records.last], 2)[1]
     worn = records.columns * np.tile(np.sign(changes.mean(axis=0)), 2)
-    entry_age, last_age, ranks = records.age[records.first], records.age[records.last], []
+    entry_age, last_age, ranks, counts = records.age[records.first], records.age[records.last], [], []
     for life in lives:
         is_peer = (entry_age <= last_age[life]) & (last_age >= last_age[life])
         is_peer[life] = False
@@ -80,4 +83,5 @@ def _ranks(records: Records, lives: Integers) -> Floats:
             peers = peers[evenly_by_weight(records.weight[peers], MOST_PEERS)] if len(peers) > MOST_PEERS else peers
             lead = worn[records.last[life]] - between_points(worn, records.place_of(records.age, peers, last_age[life]))
             ranks.append((np.sign(lead) * (np.abs(lead) > LEAST_DIFFERENCE)).mean(axis=0) / 2 + 0.5)
-    return np.array(ranks)
+            counts.append(len(peers))
+    return np.array(ranks), np.array(counts, dtype=float)

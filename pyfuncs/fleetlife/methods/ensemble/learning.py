@@ -23,12 +23,19 @@ WEIGHT_PENALTY = 0.03
 # Over the failures, a spread added to the logarithm of remaining life. It fades faster once they are no longer few,
 # since the held-out forecasts then show how wrong the methods are.
 DOUBT = 0.75
+# Over the root of the failures, a further spread where every other life was completed from them. Held-out forecasts
+# cannot show this error, since they are judged by completed ends too.
+COMPLETION_DOUBT = 0.3
 # To beat age alone, a forecast must save this share of its loss, by more than the standard error over lives.
 LEAST_SKILL = 0.01
 
 
-def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, favoured: Sequence[str] = ()) -> Model:
-    """The pool of `opinions` (each forecasts × levels). `failure_count` counts those that were learned from."""
+def fit(
+    opinions: dict[str, Floats], outcomes: Outcomes, failed: int, favoured: Sequence[str] = (), completed: int = 0
+) -> Model:
+    """The pool of `opinions` (each forecasts × levels), which were learned from so many failed and completed lives."""
+    # A completed life shows all but its last stretch, so it is worth something, though less than a failure.
+    failure_count = round((failed * (failed + completed)) ** 0.5)
     starts = PRIOR_WEIGHTS | dict.fromkeys(favoured, FAVOURED_WEIGHT)
     prior = {name: starts.get(name, 1.0) * (UNTRIED if np.isnan(rows).all() else 1) for name, rows in opinions.items()}
     risks = np.stack([_risks(quantiles, outcomes) for quantiles in opinions.values()], axis=1)
@@ -38,7 +45,11 @@ def fit(opinions: dict[str, Floats], outcomes: Outcomes, failure_count: int, fav
     shares = risk_pool.shares_of(np.array(list(pool["weights"].values())), ~np.isnan(risks[:, :, 0]))
     served = shares.sum(axis=1) > 0
     pooled = risk_pool.pooled(pool, shares[served], np.nan_to_num(risks[served]))
-    return pool | {"doubt": doubt, "calibration": recalibration.learn(pooled, outcomes[served])}
+    return pool | {
+        "doubt": doubt,
+        "completion_doubt": COMPLETION_DOUBT * completed / max(failed + completed, 1) / max(failed, 1) ** 0.5,
+        "calibration": recalibration.learn(pooled, outcomes[served]),
+    }
 
 
 def skill(quantiles: Floats, by_age: Floats, outcomes: Outcomes) -> tuple[float | None, bool | None]:

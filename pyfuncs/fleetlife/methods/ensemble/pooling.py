@@ -29,6 +29,8 @@ def forecast(model: Model, opinions: dict[str, Forecast]) -> Forecast:
     quantiles = (quantile_mean if "stretch" in model else _pooled)(model, shares[served], stacked[served])
     # A handful of failures cannot show how wrong the methods may be, so that doubt is added to their own.
     result.quantiles[served] = widen(quantiles, model["doubt"], DOUBT_OFFSET)
+    if doubt := model.get("completion_doubt"):
+        result.quantiles[served] = widen(result.quantiles[served], doubt)
     statuses = np.stack([opinion.status for opinion in opinions.values()], axis=1)
     result.status[served] = _shared_warning(shares[served], statuses[served])
     result.details.update(zip(opinions, shares.T, strict=True))
