@@ -15,7 +15,7 @@ ENGINE = ["unit", "cycle", *(f"setting_{n}" for n in range(1, 4)), *(f"sensor_{n
 WATCHED, REPLACED_AT = ("sensor_4", "sensor_11", "sensor_15"), 0.55
 CYCLE, TRUTH = pl.col("cycle"), pl.col("truth")
 # The first history runs to failure. Each generation after it follows the advice, which is given every so many cycles.
-FIRST_LIVES, GENERATION, JUDGED_LIVES, ADVICE_EVERY = 30, 100, 100, 4
+FIRST_LIVES, GENERATION, JUDGED_LIVES, ADVICE_EVERY = 30, 100, 300, 4
 SHAPE = {"typical_life": 120, "signals": 4, "regimes": 1}
 
 
@@ -89,7 +89,7 @@ def measure_generations(bench: Bench) -> None:
             "lives / failed": f"{history['unit'].n_unique()} / {history['failed'].sum()}",
             "MAE": f"{(errors['rul_p50'] - errors['end'] + errors['cycle']).abs().mean():.2f}",
             "cost for 1,000 cycles": f"{1000 * own['cost'].sum() / own['ended'].sum():.2f}",
-            "failures in 100": str(own["has_failed"].sum()),
+            "failures / emergency stops": f"{own['has_failed'].sum()} / {own['was_stopped'].sum()}",
         }
         update(ACCURACY, "generations", {str(generation): cells})
         lived = following.join(ends, on="unit").filter(pl.col("ended") >= CYCLE)
@@ -123,4 +123,10 @@ def _followed(advice: pl.DataFrame, terms: dict) -> pl.DataFrame:
     lives = lives.with_columns(ended=pl.min_horizontal("end", "stop", "job"))
     has_failed, was_stopped = pl.col("ended") == pl.col("end"), pl.col("ended") == pl.col("stop")
     cost = pl.when(has_failed).then(terms["failure_cost"]).when(was_stopped).then(terms["stop_cost"])
-    return lives.select("unit", "ended", has_failed=has_failed, cost=cost.otherwise(terms["planned_cost"]))
+    return lives.select(
+        "unit",
+        "ended",
+        has_failed=has_failed,
+        was_stopped=was_stopped & ~has_failed,
+        cost=cost.otherwise(terms["planned_cost"]),
+    )

@@ -128,6 +128,7 @@ def test_the_chain_gives_no_forecast_from_records_of_only_the_last_weeks_of_each
     assert forecasts.select("status", "rul_p50").rows() == [("short_paths", None)] * 10
 
 
+@pytest.mark.long
 def test_appended_nights_come_to_the_same_and_a_flag_says_when_a_unit_is_stale(plant, tmp_path):
     options = {**OPTIONS, "stale_after": "2d", "out": shutil.copytree(plant, tmp_path / "warehouse", symlinks=True)}
     is_new = pl.col("hours").cum_count().over("machine") > 25

@@ -81,6 +81,7 @@ def test_a_reading_is_in_the_nearest_regime_that_reaches_it_by_the_settings_that
     np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.long
 def test_counts_and_thresholds_are_those_of_numpy_on_the_published_health(warehouse, simulated):
     fleetlife("score", fleet=simulated / "history.csv", methods="markov", out=warehouse)
     wear = -table(warehouse, "health_history")["health_index"].to_numpy()

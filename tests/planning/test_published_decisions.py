@@ -76,6 +76,7 @@ def test_a_second_night_keeps_its_cases_and_the_costed_back_test_and_fits_the_ca
     assert plan["period"].drop_nulls().is_unique().all() and plan["period"].null_count()
 
 
+@pytest.mark.long
 def test_the_thresholds_decide_where_the_chain_is_not_used(simulated, warehouse):
     terms = {"policy": "optimal", "schedule_within": 80, "stop_within": 40}
     told = fleetlife("score", fleet=simulated / "fleet.csv", out=warehouse, methods="survival", **terms).err

@@ -72,6 +72,7 @@ def test_the_back_test_of_fd002_sharpens_as_life_is_seen(evaluated):
         assert metrics_of(warehouse, "backtest", life_seen)["ensemble"]["raw_rmse"] <= bar
 
 
+@pytest.mark.long
 def test_a_recalibrated_sensor_of_fd001_is_named(evaluated, tmp_path):
     names = ["unit", "cycle", *(f"setting_{i}" for i in range(1, 4)), *(f"sensor_{i}" for i in range(1, 22))]
     fleet = pl.read_csv(public_file("cmapss/test_FD001.txt"), separator=" ", has_header=False)[:, :26]

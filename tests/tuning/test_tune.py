@@ -32,6 +32,7 @@ def test_tuning_the_stored_history_measures_the_chain_as_the_back_test_does_and_
     assert table(warehouse, "rul_forecasts").equals(forecasts)
 
 
+@pytest.mark.long
 def test_a_sample_of_a_large_history_needs_three_failed_units_too(tmp_path, monkeypatch):
     monkeypatch.setattr(tuning, "SAMPLED_READINGS", 0)
     monkeypatch.setattr(tuning, "FEWEST_SAMPLED_UNITS", 2)

@@ -160,9 +160,15 @@ def find_steps(values: Floats, norms: Norms) -> Iterator[Step]:
         for step in _zeros(values[:, place], place, norms):
             values[step.first : step.last + 1, place] = np.nan
             yield step
-    while found := _plainest_step(values, signals, norms):
-        values[found.first : found.last + 1, norms.columns.index(found.column)] = np.nan
-        yield found
+    unexplained, has_found = norms.residuals(values), True
+    while has_found:
+        has_found = False
+        for place, row in _jumps(unexplained, signals, norms):
+            if found := _step_at(values, unexplained, place, row, norms):
+                span, has_found = slice(found.first, found.last + 1), True
+                values[span, place] = np.nan
+                unexplained[span] = norms.residuals(values[span])
+                yield found
 
 
 def _zeros(values: Floats, place: int, norms: Norms) -> Iterator[Step]:
@@ -179,24 +185,26 @@ def _zeros(values: Floats, place: int, norms: Norms) -> Iterator[Step]:
             yield Step(norms.columns[place], first, last, level, 0.0, end - start, end == len(rows), is_zero=True)
 
 
-def _plainest_step(values: Floats, signals: list[int], norms: Norms) -> Step | None:
-    unexplained, candidates = norms.residuals(values), []
+def _jumps(unexplained: Floats, signals: list[int], norms: Norms) -> list[tuple[int, int]]:
+    """The signal and the row at which each step may begin, the plainest first."""
+    jumps = []
     for place in np.intersect1d(signals, np.flatnonzero((np.abs(unexplained) >= ODD).any(axis=0))).tolist():
         rows = np.flatnonzero(~np.isnan(unexplained[:, place]))
         own = unexplained[rows, place]
         outward = np.diff(own, prepend=own[0]) * np.sign(own)
         # Noise may keep a step's first reading from being odd, but not the next one as well.
         is_odd = np.maximum(np.abs(own), np.abs(np.append(own[1:], 0))) >= ODD
-        for start in np.flatnonzero(is_odd & (outward >= STEEP / 2 * norms.step[place])).tolist():
-            candidates.append((-outward[start], place, start, rows))
-    steps = (_step_at(values, unexplained, *each[1:], norms) for each in sorted(candidates, key=lambda each: each[:3]))
-    return next(filter(None, steps), None)
+        starts = np.flatnonzero(is_odd & (outward >= STEEP / 2 * norms.step[place]))
+        jumps += [(-outward[start], place, int(rows[start])) for start in starts]
+    return [(place, row) for _, place, row in sorted(jumps)]
 
 
-def _step_at(
-    values: Floats, unexplained: Floats, place: int, start: int, rows: np.ndarray, norms: Norms
-) -> Step | None:
-    """`start` counts among the `rows` that have the signal. None if this signal alone does not account for it."""
+def _step_at(values: Floats, unexplained: Floats, place: int, row: int, norms: Norms) -> Step | None:
+    """None if this signal alone does not account for it, or if the row belongs to a step that was found before."""
+    if np.isnan(unexplained[row, place]):
+        return None
+    rows = np.flatnonzero(~np.isnan(unexplained[:, place]))
+    start = int(np.searchsorted(rows, row))
     own, levels = unexplained[rows, place], values[rows, place]
     earlier = slice(max(start - SPAN, 0), start)
     usual = np.median(own[earlier])
