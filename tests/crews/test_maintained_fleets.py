@@ -36,7 +36,8 @@ def test_forecasts_and_their_back_test_are_of_the_lives_that_would_have_been(tmp
     judged = (
         stored(out, "backtest_forecasts").drop_nulls("completed_age").join(lives, left_on="unit_id", right_on="unit")
     )
-    assert (judged["completed_age"] - judged["end"]).abs().mean() < 3
+    completed, recorded = ((judged[age] - judged["end"]).abs().mean() for age in ("completed_age", "end_age"))
+    assert completed < recorded / 2
     costs = dict(table(out, "policy_costs").select("policy", "cost_rate").rows())
     assert costs["run_to_failure"] == pytest.approx(10 / lives["end"].mean(), rel=0.1)
     assert costs["thresholds"] < costs["fixed_age"]

@@ -66,7 +66,13 @@ def _read_together(reference: pl.DataFrame) -> Integers:
     if "reading_time" not in reference.columns:
         return NO_PAIRS
     rows = reference.with_row_index().sort("reading_time", "life_id").with_columns(next=pl.col("index").shift(-1))
-    return rows.filter(pl.col("life_id") != pl.col("life_id").shift(-1)).select("index", "next").cast(int).to_numpy().T
+    return (
+        rows.filter(pl.col("life_id") != pl.col("life_id").shift(-1))
+        .select("index", "next")
+        .cast(pl.Int64)
+        .to_numpy()
+        .T
+    )
 
 
 def _regime_check(sample: pl.DataFrame, layout: Layout) -> dict[str, Any]:
