@@ -10,6 +10,14 @@ trials as (
     select unnest([{{ longest }}, 0.1, 0.03, 0.01, 0.003, 0.001]::double[]) as warning_time
 ),
 
+-- The sample of a dense history is far larger than this needs.
+thinning as (
+    select greatest(sum(tracks.reading_count) // max(options.sampled_readings), 1)::ubigint as stride
+    from {{ ref('tracks') }} as tracks
+    cross join {{ ref('intake_options') }} as options
+    where tracks.fold = 0 and tracks.is_learning
+),
+
 examples as (
     select
         readings.fold,
@@ -21,7 +29,9 @@ examples as (
     cross join trials
     cross join {{ ref('record_scale') }} as records
     cross join {{ ref('time_scale') }} as scale
-    where trials.warning_time >= least(records.cadence, {{ longest }})
+    where
+        trials.warning_time >= least(records.cadence, {{ longest }})
+        and hash(readings.life_id, (readings.scaled_age * 9999991)::bigint) % (select thinning.stride from thinning) = 0
 ),
 
 correlations as (

@@ -40,7 +40,7 @@ def test_forecasts_and_their_back_test_are_of_the_lives_that_would_have_been(tmp
     assert completed < recorded / 2
     costs = dict(table(out, "policy_costs").select("policy", "cost_rate").rows())
     assert costs["run_to_failure"] == pytest.approx(10 / lives["end"].mean(), rel=0.1)
-    assert costs["thresholds"] < costs["fixed_age"]
+    assert costs["optimal"] < costs["fixed_age"]
 
 
 def run_on_fd001(tmp_path, overlooked):
