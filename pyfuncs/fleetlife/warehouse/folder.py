@@ -23,7 +23,7 @@ from filelock import FileLock, Timeout
 
 from fleetlife.errors import InputError, WarehouseBusyError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _OWN_FOLDERS = ("current", "runs", "work", "cache")
 
 
