@@ -4,8 +4,7 @@
 with evidence as (
     select
         count(distinct lives.unit_id) filter (where lives.is_failed and lives.is_sampled) as failed_units,
-        count(*) filter (where lives.is_training) > 0 as learns,
-        exists(select 1 from {{ ref('completed_ends') }}) as has_crews
+        exists(select 1 from {{ ref('crew_model') }}) as has_crews
     from {{ ref('followed_lives') }} as lives
 ),
 
@@ -44,10 +43,11 @@ select
     coalesce(ends.scaled_full_age, memberships.scaled_end_age) as scaled_full_age
 from memberships
 cross join evidence
+cross join {{ ref('time_scale') }} as scale
 left join {{ ref('completed_ends') }} as ends
     on memberships.life_id = ends.life_id and ends.fold = if(memberships.purpose = 'training', memberships.fold, 0)
 where
     case
-        when evidence.failed_units > 0 or evidence.has_crews or not evidence.learns then true
+        when scale.failure_count > 0 or evidence.has_crews then true
         else {{ 'true' if limited_signal_ids() else refuse(no_failure) }}
     end

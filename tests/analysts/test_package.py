@@ -103,7 +103,9 @@ def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(pl
     before = query(project, "from main_fleetlife.rul_forecasts")
     query(project, "create table whole as from historian")
     dead = "if(machine_id < 'pump-0003', 1, null)"
-    deliver(project, f"select * replace ({dead} * vibration as vibration, {dead} * pressure as pressure) from whole")
+    # Some sensors alone would only be sparse, which a fit accepts.
+    blanked = ", ".join(f"{dead} * {name} as {name}" for name in ("vibration", "temperature", "pressure"))
+    deliver(project, f"select * replace ({blanked}) from whole")
     ran = dbt(project, "build", succeeds=False)
     assert [name for name, status in ran.items() if status in ("fail", "error")] == ["fleetlife.share_missing"]
     assert ran["fleetlife.time_scale"] == ran["fleetlife.rul_forecasts"] == ran["plant.pumps_to_watch"] == "skipped"

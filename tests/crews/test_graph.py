@@ -25,7 +25,7 @@ def completed(*, is_bound=False):
     history = [failed_unit("a", range(1, 11)), *(unit(name, range(1, 11)) for name in "bcdef")]
     ends = pl.DataFrame({"life_id": range(2, 7)}).join(pl.DataFrame({"fold": range(6)}), how="cross")
     ends = ends.with_columns(scaled_full_age=2.0 + pl.col("fold"), is_bound=is_bound)
-    return Graph(history, backtests=True, given={"completed_ends": ends})
+    return Graph(history, backtests=True, given={"completed_ends": ends, "crew_model": [{"fold": 0}]})
 
 
 def test_a_fold_learns_its_own_ends_and_is_judged_by_those_of_the_whole_history():
@@ -40,6 +40,11 @@ def test_a_fold_learns_its_own_ends_and_is_judged_by_those_of_the_whole_history(
 @pytest.mark.parametrize(("is_bound", "failures"), [(False, 1), (True, 6)])
 def test_the_chain_counts_a_replacement_as_a_failure_only_where_it_is_the_bound(is_bound, failures):
     assert completed(is_bound=is_bound)["tracks"].filter(fold=0)["is_failed"].sum() == failures
+
+
+def test_running_lives_alone_can_be_counted_into_a_model_that_has_seen_failures():
+    stored = [{"typical_life": 10.0, "failure_count": 5}]
+    assert len(Graph(unit("a", range(1, 5)), given={"time_scale": stored})["tracks"]) == 1
 
 
 def test_a_policy_meets_the_last_forecasts_of_a_failed_life_after_a_completed_ones_record():

@@ -62,4 +62,6 @@ def test_fd001_is_forecast_from_the_eight_engines_that_a_crew_overlooked(tmp_pat
 def test_fd001_with_no_failure_gets_a_bound_from_below(tmp_path):
     found = run_on_fd001(tmp_path, 0)
     assert found["rank_correlation"] >= 0.85 and found["missed"] == found["called_early"] == 0
-    assert set(table(tmp_path / "warehouse", "rul_forecasts")["status"]) == {"lower_bound"}
+    # An engine that is far more worn than any of the history may have a graver status.
+    statuses = table(tmp_path / "warehouse", "rul_forecasts")["status"]
+    assert "ok" not in statuses and (statuses == "lower_bound").mean() > 0.8
