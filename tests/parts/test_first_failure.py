@@ -55,3 +55,8 @@ def test_a_part_with_few_failures_mixes_its_own_forecast_with_the_shared():
     risks = probability_by(blend(own, shared, credibility(5)), np.ones(2))
     assert risks == pytest.approx([(2 - np.exp(-1) - np.exp(-0.1)) / 2, 1 - np.exp(-0.1)], abs=0.005)
     assert blend(own, shared, credibility(20))[0].tolist() == HAZARDS.tolist()
+
+
+def test_a_blend_gives_the_own_forecast_its_share_of_the_chance():
+    soon, late = (np.linspace(start, start + 1, len(LEVELS))[None] for start in (1, 100))
+    assert probability_by(blend(soon, late, 0.8), np.array([50.0])) == pytest.approx(0.8, abs=0.05)
