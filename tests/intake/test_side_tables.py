@@ -30,6 +30,13 @@ def test_an_order_may_say_why_a_unit_was_replaced_or_how_it_was_found(save):
     assert read_events(path, stated, CYCLES)["kind"][4] == "worn"
 
 
+def test_work_that_is_called_scheduled_ends_no_life_unless_a_flag_says_so(save):
+    path = save("unit,time,kind\n1,5,CM\n1,9,Scheduled\n")
+    for stated, kinds in (((), ["failure"]), (("Scheduled=scheduled",), ["failure", "scheduled"])):
+        options = InputOptions(event_kinds=("CM=failure", *stated))
+        assert read_events(path, options, CYCLES)["kind"].to_list() == kinds
+
+
 def test_a_log_without_events_is_an_empty_table(save):
     events = read_events(save("unit,time,kind\n"), OPTIONS, DATES)
     assert (events.height, events.dtypes) == (0, [pl.String, pl.Float64, pl.String])

@@ -37,7 +37,6 @@ _KINDS = {
     **dict.fromkeys(cells.FAILED, "failure"),
     **dict.fromkeys(("repair", "repaired"), "repair"),
     **dict.fromkeys(("replacement", "replaced", "replace"), "replacement"),
-    **{kind: kind for kind in ("worn", "scheduled")},
     **dict.fromkeys(("inspection", "inspected", "lubrication", "cleaning", "calibration"), "none"),
 }
 
