@@ -9,17 +9,21 @@ from fleetlife.bridge.outcomes import outcomes_of, thinned
 from fleetlife.methods import ensemble
 from fleetlife.methods.contract import Forecast, Model
 from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.distribution import LEVELS
 from fleetlife.numerics.lists import as_lists, padded, quantile_matrix
 from fleetlife.numerics.risk_pool import Outcomes
 
 EFFECTS = ("health_effect", "limit_effect", "hazard_share")
+# The forecasts with the nearest risk are rare, and are the ones that people act on. So many escape the thinning.
+MOST_ALARMS = 1500
 
 
 def settle(fold_lives: DuckDBPyRelation, opinions: DuckDBPyRelation) -> pl.DataFrame:
     """What became of the held-out cutoffs by each horizon."""
     periodic = opinions.filter("purpose = 'held_out' and is_periodic")
-    columns = "cutoff_id, life_id, scaled_age, time_left, is_failed, weight"
-    cases = thinned(periodic.select(columns).pl().sort("cutoff_id"))
+    soon = f"coalesce(hazard_quantiles, markov_quantiles, fallback)[{np.searchsorted(LEVELS, 0.1) + 1}] as soon"
+    columns = f"cutoff_id, life_id, scaled_age, time_left, is_failed, weight, {soon}"
+    cases = thinned(periodic.select(columns).pl().sort("cutoff_id"), pl.col("soon").rank("ordinal") <= MOST_ALARMS)
     outcomes = outcomes_of(cases, fold_lives)
     horizons = np.broadcast_to(outcomes.horizons, outcomes.fails.shape)
     return cases.select("cutoff_id").with_columns(

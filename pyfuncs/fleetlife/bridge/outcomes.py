@@ -15,10 +15,10 @@ HORIZON_SHARES: Floats = np.array([0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.75, 
 MOST_CASES = 3000
 
 
-def thinned(cases: pl.DataFrame) -> pl.DataFrame:
-    """Every so many of the cases of each outcome, with their `weight` raised to match."""
-    stride = 1 + (pl.len().over("is_failed") - 1) // MOST_CASES
-    kept = pl.int_range(pl.len()).over("is_failed") % stride == 0
+def thinned(cases: pl.DataFrame, *strata: pl.Expr) -> pl.DataFrame:
+    """Every so many of the cases of each outcome and stratum, with their `weight` raised to match."""
+    stride = 1 + (pl.len().over("is_failed", *strata) - 1) // MOST_CASES
+    kept = pl.int_range(pl.len()).over("is_failed", *strata) % stride == 0
     return cases.with_columns(pl.col("weight") * stride).filter(kept)
 
 
