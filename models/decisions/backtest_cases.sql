@@ -4,17 +4,22 @@
 with cases as (
     select
         tracks.life_id,
+        nullif(tracks.part, '') as part,
         tracks.fold as held_out_in,
         tracks.is_whole as is_failed,
         tracks.sample_weight,
         distributions.quantiles::float[] as quantiles,
         beliefs.belief_states,
         beliefs.beliefs::float[] as beliefs,
+        list_select([{{ numbered('readings.level', signal_ids()) }}], selected.signal_ids) as levels,
         {{ unscaled('cutoffs.scaled_age', 'tracks.typical_life') }} as age,
         {{ unscaled('tracks.scaled_full_age', 'tracks.typical_life') }} as end_age
     from {{ ref('cutoffs') }} as cutoffs
     inner join {{ ref('tracks') }} as tracks on cutoffs.track_id = tracks.track_id
     inner join {{ ref('distributions') }} as distributions on cutoffs.cutoff_id = distributions.cutoff_id
+    left join {{ ref('stretches') }} as readings
+        on tracks.life_id = readings.life_id and cutoffs.reading_time = readings.reading_time
+    left join {{ ref('selected_signals') }} as selected on selected.fold = 0
     left join {{ ref('markov_beliefs') }} as beliefs
         on cutoffs.cutoff_id = beliefs.cutoff_id and beliefs.candidate_id = 0 and beliefs.status = 'ok'
     where tracks.purpose = 'held_out' and cutoffs.is_periodic and distributions.method = 'ensemble'
