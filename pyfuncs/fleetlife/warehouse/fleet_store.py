@@ -122,14 +122,18 @@ class FleetStore:
         self._deal_again(self._facts["shards"], events, lambda readings: renamed(readings, table))
 
     def contradicts(self, snapshot: Taken) -> bool:
-        """Whether most of the readings that a snapshot shares keys with are other readings: ids mean other units."""
+        """Whether most units have other readings in a snapshot, at the same times: the ids mean other machines."""
         if not self.is_comparable(snapshot.layout):
             return False
         stored = project(self.as_read().readings, self.layout, snapshot.layout)
         verdict = self._connection.sql(f"""
-            select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5
-            from (from ({stored}) limit {READINGS_COMPARED}) as past
-            join ({snapshot.readings}) as present using (unit_id, time)
+            with units as (
+                select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5 as is_another
+                from (from ({stored}) where hash(unit_id, time) % {self.rows // READINGS_COMPARED + 1} = 0) as past
+                join ({snapshot.readings}) as present using (unit_id, time)
+                group by unit_id
+            )
+            select avg(is_another::int) > 0.5 from units
         """)
         return bool(verdict.fetchall()[0][0])
 
