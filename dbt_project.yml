@@ -13,6 +13,7 @@ flags:
 
 # Tags choose what a job builds (see selectors.yml):
 #   intake  only by plain dbt; the job loads tables under these names
+#   plain   only by plain dbt; the job makes the same table from its own plan
 #   fit     only when fitting; `score` reads the `stored` ones from the model instead
 #   stored  kept in the model
 #   score   only when scoring

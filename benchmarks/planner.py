@@ -8,9 +8,10 @@ from pathlib import Path
 
 import polars as pl
 
+from fleetlife.bridge.decisions import CALLS
 from fleetlife.config import Config
 from fleetlife.config.loading import configure
-from fleetlife.job.advice import publish_plan
+from fleetlife.job.advice import FAILURE_DATES, publish_plan
 from fleetlife.warehouse.folder import Warehouse
 from fleetlife.warehouse.run import Run
 
@@ -26,8 +27,11 @@ class Planner:
     def night(self, forecasts: pl.DataFrame, **given: object) -> pl.DataFrame:
         """Returns `work_plan`."""
         self.receive(forecasts, **given)
-        publish_plan(self.run)
+        self.plan()
         return self.run.read("work_plan")
+
+    def plan(self) -> None:
+        publish_plan(self.run, self._risks, pl.DataFrame(schema=CALLS))
 
     def receive(
         self,
@@ -44,15 +48,17 @@ class Planner:
         run.started_at += timedelta(days=1)
         run.id, run.manifest["latest_time"] = f"{run.started_at:%Y%m%dT%H%M%SZ}-0", today
         run.progress.notes.clear()
+        run.config.check_calendar(is_dated=today is not None, has_meter=has_meter)
         shape = {"by_part": by_part, "time_is_date": today is not None, "age_column": "hours" if has_meter else None}
         recipe = replace(self._model.recipe, layout=replace(self._model.recipe.layout, **shape))
         replace(self._model, recipe=recipe).save()
 
         absent = {"part": pl.lit(None, pl.String), "status": pl.lit("ok"), "usage": pl.lit(1.0)}
         rows = forecasts.with_columns(**{name: absent[name] for name in absent.keys() - set(forecasts.columns)})
-        dated = rows.select("unit_id", "part", "last_reading_time", rul_mean=pl.col("quantiles").list.last())
-        dated = dated.with_columns(expected_failure_at=None)
-        terms = {name: float(value) for name, value in options.items() if name in self._settings.columns}
+        lives = dict.fromkeys(FAILURE_DATES.values(), pl.col("quantiles").list.last())
+        dated = rows.select("unit_id", "part", "status", "last_reading_time", **lives, **dict.fromkeys(FAILURE_DATES))
+        terms = {name: pl.lit(getattr(run.config, name)) for name in options if name in self._settings.columns}
+        self._risks = rows.select("unit_id", lead_time_risk=0.0, next_inspection_in=0.0).unique("unit_id")
         tables = {
             "rul_forecasts": dated.unique("unit_id").drop("part"),
             "part_forecasts": dated,
@@ -69,7 +75,10 @@ class Planner:
         run.write(rows.with_columns(method=pl.lit("ensemble")), file)
 
     def forget_cases(self) -> None:
-        (self.run.state / "cases.parquet").unlink(missing_ok=True)
+        for name in ("cases", "notes"):
+            (self.run.state / f"{name}.parquet").unlink(missing_ok=True)
+        for name in ("planned_at", "terms_given"):
+            self.run.manifest.pop(name, None)
 
 
 @contextmanager

@@ -11,14 +11,21 @@ import fleetlife
 from benchmarks.bench import COLUMNS, parser_for, run_once, work_folder
 from benchmarks.pages import fill, machine, markdown_table, update
 from benchmarks.planner import open_planner
-from fleetlife.job.advice import publish_plan
 from fleetlife.warehouse.parts import part_distributions
 
 PAGE = "plan.md"
 CAPACITY, PERIOD, SOON = 6, 5, 40
 # The replayed nights, and how long after the last the jobs and failures still count.
 NIGHTS, AFTER = 30, 15
-URGENCY = {"continue": 0, "schedule_maintenance": 1, "no_room": 1, "expedite": 2, "too_late": 3, "stop_now": 3}
+URGENCY = {
+    "continue": 0,
+    "watch": 0,
+    "schedule_maintenance": 1,
+    "no_room": 1,
+    "expedite": 2,
+    "too_late": 3,
+    "stop_now": 3,
+}
 # Units, parts to a unit, sites, and the slots in a period for each part in service.
 SIZES = [
     (259, 1, 1, None),
@@ -174,7 +181,7 @@ def speed(data: Path, work: Path) -> None:
             for night in (100.0, 101.0):
                 planner.receive(fleet.with_columns(age=night + place % 200, last_reading_time=night), **given)
                 start = time.process_time()
-                publish_plan(planner.run)
+                planner.plan()
                 seconds.append(f"{time.process_time() - start:.1f}")
             plan = planner.run.read("work_plan")
             sizes = units, parts, sites, len(plan), plan["period"].null_count()

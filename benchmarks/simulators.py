@@ -108,6 +108,23 @@ KINDS = {
 }
 
 
+def seal(random: np.random.Generator) -> dict[str, np.ndarray]:
+    """It ages a little, and then leaks for its last 8 to 12 days."""
+    length, leaking = 15 + round(60 * random.weibull(2.5)), random.integers(8, 13)
+    leak = np.clip(1 - np.arange(length)[::-1] / leaking, 0, 1)
+    return _read(random, 0.15 * np.arange(length) / 70 + 0.85 * leak, noise=0.05)
+
+
+def gearbox(random: np.random.Generator) -> dict[str, np.ndarray]:
+    """Its wear grows in random jumps, for about 75 days."""
+    return _read(random, _until_one(np.cumsum(random.gamma(0.5, 1 / (0.5 * 75), LONGEST))), noise=0.05)
+
+
+def whole_lives(life: Life, count: int, *, seed: int = 0) -> pl.DataFrame:
+    random = np.random.default_rng(seed)
+    return pl.concat(_drawn(life, random, f"unit-{number:04}") for number in range(count))
+
+
 def drives(units: int = 20_000, *, days: int = 60, failing: float = 0.01, seed: int = 0) -> Scenario:
     """Drives of any age, read daily. A share `failing` of them fail on record, after 3 to 25 days of new bad sectors.
 
@@ -158,23 +175,23 @@ def one_line_rule(fleet: pl.DataFrame) -> pl.DataFrame:
 
 def _scenario(life: Life, lives: int, units: int, seed: int) -> Scenario:
     past, present = np.random.default_rng(seed).spawn(2)
-
-    def drawn(random: np.random.Generator, name: str) -> pl.DataFrame:
-        readings = pl.DataFrame(life(random), nan_to_null=True)
-        failed = pl.col("time") == pl.col("time").max()
-        return readings.select(pl.lit(name).alias("unit"), pl.all(), failed=failed.cast(pl.Int8))
-
-    history = pl.concat(drawn(past, f"past-{number:04}") for number in range(lives))
+    history = pl.concat(_drawn(life, past, f"past-{number:04}") for number in range(lives))
     fleet, truth = [], []
     while len(fleet) < units:
         name = f"unit-{len(fleet):04}"
-        whole, cut = drawn(present, name), present.uniform(0.1, 1.5) * TYPICAL_LIFE
+        whole, cut = _drawn(life, present, name), present.uniform(0.1, 1.5) * TYPICAL_LIFE
         # The unit is seen up to its first reading past the cut, if it lives beyond that reading.
         last = int(whole["time"].search_sorted(int(cut)))
         if last < len(whole) - 1:
             fleet.append(whole.head(last + 1))
             truth.append({"unit": name, "rul": whole["time"][-1] - whole["time"][last]})
     return Scenario(history, pl.concat(fleet), pl.DataFrame(truth))
+
+
+def _drawn(life: Life, random: np.random.Generator, name: str) -> pl.DataFrame:
+    readings = pl.DataFrame(life(random), nan_to_null=True)
+    failed = pl.col("time") == pl.col("time").max()
+    return readings.select(pl.lit(name).alias("unit"), pl.all(), failed=failed.cast(pl.Int8))
 
 
 def _gamma_life(random: np.random.Generator) -> dict[str, np.ndarray]:

@@ -59,13 +59,6 @@ macros:
   - name: chains_with_renewal
     description: The model's own chain in the folds that `where` picks, with each state's share of new units.
 
-  - name: time_in_words
-    description: >-
-      A time as a planner would write it: three figures, no exponent, and "days" where that is known to be its unit.
-
-  - name: chance_in_words
-    description: A chance as a percentage that is never "0%" or "100%".
-
   - name: kmeans
     description: >-
       k-means for every k up to `most_clusters` at once, as a query of (k, centres). `points` has (point_id, position),

@@ -18,7 +18,13 @@ models:
     description: One row for each state of the model's own chain, with its row of the matrix and its share of new units.
 
   - name: decision_cases
-    description: One row for each unit in service and each of its parts, with its forecast and its belief over states.
+    description: One row for each part in service, with its forecast and its belief over states.
 
-  - name: unit_decisions
-    description: One row for each unit in service, with its action and the figures behind it.
+  - name: chain_calls
+    description: One row for each part that the chain can place, with the optimal policy's call. Empty under any other.
+
+  - name: unit_risks
+    description: One row for each unit in service, with its risk within the lead time and when to inspect it next.
+
+  - name: planned_actions
+    description: One row for each unit in service, with its action under a plan that has no memory and no limit on work.

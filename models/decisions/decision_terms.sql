@@ -1,6 +1,19 @@
 {{ config(materialized='view') }}
 
-with given as (
+-- A span that was given in days is turned into age at the fleet's usual pace.
+with options as (
+    select
+        options.* replace (
+            {% for name in ['lead_time', 'schedule_within', 'stop_within', 'outlook_period'] %}
+                options.{{ name }} * if(list_contains(options.spans_in_days, '{{ name }}'), clock.age_rate, 1)
+                    as {{ name }}{{ ',' if not loop.last }}
+            {% endfor %}
+        )
+    from {{ ref('intake_decision_options') }} as options
+    cross join {{ ref('clock') }} as clock
+),
+
+given as (
     select
         options.policy,
         options.stop_cost,
@@ -25,7 +38,7 @@ with given as (
         coalesce(
             options.outlook_period, {{ unscaled('defaults.outlook_period_share', 'scale.typical_life') }}
         ) as outlook_period
-    from {{ ref('intake_decision_options') }} as options
+    from options
     cross join {{ ref('decision_defaults') }} as defaults
     cross join {{ ref('time_scale') }} as scale
     cross join {{ ref('intake_options') }} as general

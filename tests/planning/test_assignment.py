@@ -42,7 +42,8 @@ def brute_force(jobs, site, capacity):
 
 
 def solved(jobs, site, capacity):
-    periods = assign(jobs, site, capacity)
+    periods, gaps = assign(jobs, site, capacity)
+    assert gaps.max() < 1e-3
     assert (booked(periods, site[jobs.machine], capacity.shape) <= capacity).all()
     assert jobs.net_gains(periods).sum() == pytest.approx(worth(jobs, periods))
     return worth(jobs, periods)
@@ -59,7 +60,7 @@ def test_no_plan_within_the_capacity_avoids_more(seed, sizes):
 @pytest.mark.parametrize("seed", range(5))
 def test_one_more_slot_saves_what_brute_force_finds_with_it(seed):
     jobs, site, capacity = random_jobs(seed, [1] * 5, 3), np.array([0, 0, 0, 0, 1]), np.array([[1.0, 0, 2], [0, 1, 0]])
-    savings, best = one_more_slot(jobs, assign(jobs, site, capacity), site, 2), brute_force(jobs, site, capacity)
+    savings, best = one_more_slot(jobs, assign(jobs, site, capacity)[0], site, 2), brute_force(jobs, site, capacity)
     for cell in np.ndindex(capacity.shape):
         larger = capacity.copy()
         larger[cell] += 1

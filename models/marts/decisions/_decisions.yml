@@ -1,9 +1,9 @@
 models:
   - name: maintenance_actions
-    description: One row for each unit in service, with what to do about it and why.
+    description: One row for each unit in service, with what work_plan asks for it tonight and why.
     data_tests:
       - unique: {arguments: {column_name: "(unit_id)"}}
-    config: {tags: [score]}
+    config: {tags: [score, plain]}
     columns:
       - name: run_id
         data_type: varchar
@@ -15,7 +15,7 @@ models:
         config: {meta: {unit: key}}
       - name: action
         data_type: varchar
-        description: continue, schedule_maintenance or stop_now.
+        description: stop_now, schedule_maintenance where it has a firm job, or else continue.
         config: {meta: {unit: text}}
       - name: reason
         data_type: varchar
@@ -23,7 +23,7 @@ models:
         config: {meta: {unit: text}}
       - name: policy
         data_type: varchar
-        description: thresholds or optimal. The thresholds decide for a unit that the chain cannot place.
+        description: lookahead, thresholds or optimal. The thresholds decide for a unit that the chain cannot place.
         config: {meta: {unit: text}}
       - name: lead_time_risk
         data_type: double
@@ -49,7 +49,7 @@ models:
     columns:
       - name: policy
         data_type: varchar
-        description: run_to_failure, fixed_age, thresholds, optimal or perfect_foresight.
+        description: run_to_failure, fixed_age, signal_level, lookahead, thresholds, optimal or perfect_foresight.
         config: {meta: {unit: text}}
       - name: cost_rate
         data_type: double
@@ -85,7 +85,7 @@ models:
         config: {meta: {unit: time}}
       - name: is_default
         data_type: boolean
-        description: Whether this is the cheaper of thresholds and optimal, which decides unless --policy is given.
+        description: Whether this is lookahead, which decides unless --policy is given.
         config: {meta: {unit: flag}}
 
   - name: decision_settings
@@ -94,7 +94,7 @@ models:
     columns:
       - name: policy
         data_type: varchar
-        description: thresholds or optimal.
+        description: lookahead, thresholds or optimal.
         config: {meta: {unit: text}}
       - name: planned_cost
         data_type: double

@@ -30,7 +30,7 @@ sources:
             config: {meta: {unit: key}}
           - name: period
             data_type: integer
-            description: The period of fleet_outlook in which the job is due. Null where there is no room, or no time.
+            description: The period of fleet_outlook in which the job is due. Null with no job, or one after the last.
             config: {meta: {unit: rank}}
           - name: due_in
             data_type: double
@@ -45,8 +45,8 @@ sources:
             name: advice
             data_type: varchar
             description: >-
-              stop_now, expedite (within the lead time), schedule_maintenance, no_room, or too_late (it will probably
-              fail within the lead time, and a stop costs no less).
+              stop_now, expedite (within the lead time), schedule_maintenance, no_room, too_late (it will probably
+              fail within the lead time, and a stop costs no less), or watch (it needs no job tonight).
             config: {meta: {unit: text}}
           - name: risk_until_due
             data_type: double
@@ -69,6 +69,65 @@ sources:
             data_type: varchar
             description: Why, in a planner's words.
             config: {meta: {unit: text}}
+          - &is_firm
+            name: is_firm
+            data_type: boolean
+            description: >-
+              Whether the job must be booked now. Otherwise it is provisional, and later readings may move it.
+            config: {meta: {unit: flag}}
+          - &note
+            name: note
+            data_type: varchar
+            description: The planner's note that is in force, which is pin, defer, inspected or dismiss.
+            config: {meta: {unit: text}}
+          - &comment
+            name: comment
+            data_type: varchar
+            description: The planner's latest comment, as it was written.
+            config: {meta: {unit: text}}
+          - name: risk_accepted
+            data_type: double
+            description: For a pinned or deferred job, the chance that the part fails before it.
+            config: {meta: {unit: probability}}
+
+      - name: plan_summary
+        description: >-
+          One row for the whole fleet, or for each site where capacity is by site, with what the plan's twelve periods
+          come to.
+        config: {meta: {key: [site]}}
+        columns:
+          - name: site
+            data_type: varchar
+            description: The site. Null where the whole fleet shares one capacity, and for units without a site.
+            config: {meta: {unit: key}}
+          - name: expected_failures
+            data_type: double
+            description: The parts now in service that are expected to fail, if the plan is followed.
+            config: {meta: {unit: count}}
+          - name: expected_failures_with_room
+            data_type: double
+            description: The same, if the workshop had room for every job on its best date.
+            config: {meta: {unit: count}}
+          - name: capacity_needed
+            data_type: integer
+            description: The jobs in a period with which no job would be later than its best date.
+            config: {meta: {unit: count}}
+          - name: jobs
+            data_type: integer
+            description: The jobs that have a date.
+            config: {meta: {unit: count}}
+          - name: firm_jobs
+            data_type: integer
+            description: Those of them that must be booked now.
+            config: {meta: {unit: count}}
+          - name: jobs_without_room
+            data_type: integer
+            description: The cases that fit in no period.
+            config: {meta: {unit: count}}
+          - name: optimality_gap
+            data_type: double
+            description: The share of the best possible saving that the solver could not prove this plan to reach.
+            config: {meta: {unit: share}}
 
       - name: work_periods
         description: >-
@@ -97,11 +156,11 @@ sources:
             config: {meta: {unit: clock}}
           - name: capacity
             data_type: integer
-            description: The jobs that fit. Null without a limit.
+            description: The jobs that fit, after days off. Null without a limit.
             config: {meta: {unit: count}}
           - name: jobs
             data_type: integer
-            description: The jobs that are planned.
+            description: The jobs that are planned, with those that stand for units which are stale tonight.
             config: {meta: {unit: count}}
           - name: jobs_without_room
             data_type: integer
@@ -126,7 +185,7 @@ sources:
             config: {meta: {unit: flag}}
           - name: outcome
             data_type: varchar
-            description: How it closed, which is repaired, failed, recovered or withdrawn. Null while it is open.
+            description: How it closed, which is repaired, failed, recovered, dismissed or withdrawn. Null while open.
             config: {meta: {unit: text}}
           - *advice
           - name: due_time
@@ -140,7 +199,7 @@ sources:
           - *reason
           - name: revision
             data_type: integer
-            description: 1 when it is opened, and one more each time that its advice or date changes or it closes.
+            description: 1 when it opens, and one more when its advice, date, firmness or note changes or it closes.
             config: {meta: {unit: count}}
           - name: opened_run_id
             data_type: varchar
@@ -158,6 +217,9 @@ sources:
             data_type: timestamp
             description: When that run started.
             config: {meta: {unit: UTC}}
+          - *is_firm
+          - *note
+          - *comment
 
       - name: stop_risks
         description: >-

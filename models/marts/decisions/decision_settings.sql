@@ -1,9 +1,6 @@
--- Without a back-test nothing speaks for the optimal policy, and without a chain it does not exist.
+-- Without a chain the optimal policy does not exist.
 select
-    case
-        when terms.uses_chain then coalesce(terms.policy, costs.policy, 'thresholds')
-        else 'thresholds'
-    end as policy,
+    if(terms.policy = 'optimal' and not terms.uses_chain, 'thresholds', coalesce(terms.policy, 'lookahead')) as policy,
     terms.planned_cost,
     terms.stop_cost,
     terms.failure_cost,
@@ -14,5 +11,4 @@ select
     terms.discount_rate,
     terms.outlook_period
 from {{ ref('decision_terms') }} as terms
-left join {{ ref('policy_costs') }} as costs on costs.is_default
 left join {{ ref('policy_accounts') }} as accounts on accounts.policy = 'thresholds'

@@ -2,14 +2,6 @@ with accounts as (
     select * from {{ ref('policy_accounts') }}
 ),
 
--- A tie goes to the thresholds, which are the easier to explain.
-cheapest as (
-    select policy from accounts
-    where policy in ('thresholds', 'optimal')
-    order by cost_rate asc, policy desc
-    limit 1
-),
-
 whole_life as (
     select running_time from accounts
     where policy = 'run_to_failure'
@@ -25,7 +17,6 @@ select
     accounts.unfinished_share,
     greatest(whole_life.running_time - accounts.running_time, 0) as life_thrown_away,
     accounts.replacement_age,
-    accounts.policy = cheapest.policy as is_default
+    accounts.policy = 'lookahead' as is_default
 from accounts
-cross join cheapest
 cross join whole_life

@@ -103,7 +103,8 @@ models:
         name: expected_failure_at
         data_type: timestamp
         description: >-
-          The last reading plus rul_mean, at the unit's own rate of use. Null unless the readings have dates.
+          The last reading plus rul_mean, at the unit's own rate of use. Null unless the readings have dates. A long
+          tail pulls the mean late, so plan by failure_p50_at.
         config: {meta: {unit: UTC}}
       - &model_version
         name: model_version
@@ -115,6 +116,21 @@ models:
         data_type: varchar
         description: The unit's part that is likeliest to fail first. Null without --by-part.
         config: {meta: {unit: key}}
+      - &failure_p05_at
+        name: failure_p05_at
+        data_type: timestamp
+        description: The date of rul_p05. Null unless the readings have dates.
+        config: {meta: {unit: UTC}}
+      - &failure_p50_at
+        name: failure_p50_at
+        data_type: timestamp
+        description: The date of rul_p50, which is the date of failure that the report shows.
+        config: {meta: {unit: UTC}}
+      - &failure_p95_at
+        name: failure_p95_at
+        data_type: timestamp
+        description: The date of rul_p95.
+        config: {meta: {unit: UTC}}
 
   - name: part_forecasts
     description: One row for each part in service, with the ensemble's forecast. Empty without --by-part.
@@ -148,6 +164,9 @@ models:
         data_type: double
         description: The chance that this part is the first of its unit to fail.
         config: {meta: {unit: probability}}
+      - *failure_p05_at
+      - *failure_p50_at
+      - *failure_p95_at
 
   - name: failure_risk
     description: One row for each unit in service and horizon.

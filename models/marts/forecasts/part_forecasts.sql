@@ -26,7 +26,10 @@ select
     {{ timestamp_of('lives.last_time + forecasts.rul.mean / usage.usage') }} as expected_failure_at,
     options.model_version,
     firsts.likeliest_part,
-    list_extract(firsts.chances, list_position(firsts.parts, forecasts.part)) as first_to_fail
+    list_extract(firsts.chances, list_position(firsts.parts, forecasts.part)) as first_to_fail,
+    {{ timestamp_of('lives.last_time + forecasts.rul.p05 / usage.usage') }} as failure_p05_at,
+    {{ timestamp_of('lives.last_time + forecasts.rul.p50 / usage.usage') }} as failure_p50_at,
+    {{ timestamp_of('lives.last_time + forecasts.rul.p95 / usage.usage') }} as failure_p95_at
 from forecasts
 inner join {{ ref('lives_in_service') }} as lives on forecasts.unit_id = lives.unit_id and forecasts.part = lives.part
 inner join {{ ref('first_failures') }} as firsts on forecasts.unit_id = firsts.unit_id and firsts.method = 'ensemble'

@@ -16,7 +16,10 @@ select
     {{ timestamp_of('units.last_time') }} as last_reading_at,
     {{ timestamp_of('units.last_time + forecasts.rul_mean / usage.usage') }} as expected_failure_at,
     options.model_version,
-    nullif(units.part, '') as likeliest_part
+    nullif(units.part, '') as likeliest_part,
+    {{ timestamp_of('units.last_time + forecasts.rul_p05 / usage.usage') }} as failure_p05_at,
+    {{ timestamp_of('units.last_time + forecasts.rul_p50 / usage.usage') }} as failure_p50_at,
+    {{ timestamp_of('units.last_time + forecasts.rul_p95 / usage.usage') }} as failure_p95_at
 from {{ ref('rul_by_method') }} as forecasts
 inner join {{ ref('units_in_service') }} as units on forecasts.unit_id = units.unit_id
 inner join {{ ref('unit_usage') }} as usage on forecasts.unit_id = usage.unit_id

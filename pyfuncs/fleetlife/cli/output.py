@@ -26,6 +26,11 @@ def print_query(out: Path, sql: str, form: str = "table") -> None:
         {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](names, rows())
 
 
+def rows_of(out: Path, sql: str) -> list[Row]:
+    with query(out, sql) as result:
+        return result.fetchall()
+
+
 def _print_table(names: list[str], rows: Iterable[Row]) -> None:
     """Every row and column, whatever the terminal's width: a cut-off figure could be misread."""
     listed = list(rows)

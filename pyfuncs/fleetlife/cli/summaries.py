@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from fleetlife.cli.output import print_query
+from fleetlife.cli.output import print_query, rows_of
+from fleetlife.cli.plan_summary import print_plan
 from fleetlife.config import Config
-from fleetlife.warehouse.reading import query
 
 MOST_AT_RISK = 10
 STALE_NAMED = 5
@@ -14,6 +14,7 @@ _MOST_AT_RISK = f"""
     select unit_id, {{}}, rul_p05, rul_p50, rul_p95, status from rul_forecasts join maintenance_actions using (unit_id)
     where status != 'stale' order by round(lead_time_risk, 3) desc nulls last, rul_p50, unit_id limit {MOST_AT_RISK}
 """
+_STATUSES = "select status, count(*) from rul_forecasts group by 1 order by 2 desc, 1"
 _RISKS = """
     select
         horizon, failures, expected_share, seen_share, auc, age_alone_auc, brier_score, age_alone_brier_score
@@ -51,7 +52,7 @@ def forecasts(config: Config, manifest: dict[str, Any]) -> None:
         kind += f" and their {parts:,} parts"
     print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. {_time_unit(manifest)}")
     _print_verdict(config, manifest)
-    statuses = dict(_rows(config, "select status, count(*) from rul_forecasts group by 1 order by 2 desc, 1"))
+    statuses: dict[str, int] = dict(rows_of(config.out, _STATUSES))
     if count > statuses.get("stale", 0):
         print("\nMost at risk:")
         print_query(config.out, _MOST_AT_RISK.format("likeliest_part" if parts else "age"))
@@ -59,6 +60,7 @@ def forecasts(config: Config, manifest: dict[str, Any]) -> None:
         _print_stale(config, statuses["stale"])
     if weaker := [f"{units:,} {status}" for status, units in statuses.items() if status not in ("ok", "stale")]:
         print(f"\nWeaker forecasts: {', '.join(weaker)}.")
+    print_plan(config, manifest)
     print(f"\nOpen {config.out / 'current' / 'report.html'}, or query the tables beside it with `fleetlife sql`.")
 
 
@@ -107,7 +109,7 @@ def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
             if manifest["has_signals"]
             else "\nNothing that is known of these units forecasts failure better than age alone."
         )
-    for horizon, failures, expected, seen, budget, caught, by_age in _rows(config, _VERDICT):
+    for horizon, failures, expected, seen, budget, caught, by_age in rows_of(config.out, _VERDICT):
         print(f"\nOn held-out units, {_percent(expected)} were expected to fail within {horizon:g}", end="")
         print(f", and {_percent(seen)} did.")
         if caught is not None:
@@ -122,7 +124,7 @@ def _print_stale(config: Config, count: int) -> None:
         select unit_id, last_reading_at::date from rul_forecasts where status = 'stale'
         order by 2 desc, 1 limit {STALE_NAMED}
     """
-    named = ", ".join(f"{unit_id!r} (last read {day})" for unit_id, day in _rows(config, latest))
+    named = ", ".join(f"{unit_id!r} (last read {day})" for unit_id, day in rows_of(config.out, latest))
     more = f" and {count - STALE_NAMED:,} more" if count > STALE_NAMED else ""
     print(f"\n{count:,} {'unit has' if count == 1 else 'units have'} stopped reporting: {named}{more}.")
 
@@ -138,15 +140,10 @@ def _errors(basis: str, condition: str) -> str:
 
 def _print_any(config: Config, heading: str, sql: str) -> bool:
     """Print the rows under their heading, if there are any."""
-    if has_rows := bool(_rows(config, sql)):
+    if has_rows := bool(rows_of(config.out, sql)):
         print(f"\n{heading}")
         print_query(config.out, sql)
     return has_rows
-
-
-def _rows(config: Config, sql: str) -> list[tuple[Any, ...]]:
-    with query(config.out, sql) as result:
-        return result.fetchall()
 
 
 def _percent(share: float) -> str:

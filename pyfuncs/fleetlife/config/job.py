@@ -8,6 +8,7 @@ from fleetlife.address import POSTGRES, Address, Place
 from fleetlife.config.decisions import DecisionOptions
 from fleetlife.config.input import InputOptions
 from fleetlife.config.option import option
+from fleetlife.config.phrases import Days
 from fleetlife.errors import InputError
 from fleetlife.project import registered_methods
 
@@ -48,10 +49,10 @@ class Config(InputOptions, DecisionOptions):
     )
 
     horizon: float | None = option(
-        None, f"cap of rul_restricted_mean (otherwise {DEFAULT_HORIZON} of a typical life)", metavar="TIME"
+        None, f"cap of rul_restricted_mean (otherwise {DEFAULT_HORIZON} of a typical life)", metavar="SPAN"
     )
     risk_horizons: tuple[float, ...] = option(
-        (), "horizons of failure_risk (otherwise shares of a life)", metavar="A,B"
+        (), "horizons of failure_risk (otherwise shares of a life)", metavar="SPAN,SPAN"
     )
     methods: tuple[str, ...] = option((), "the methods to use (otherwise all)", metavar="A,B")
     health_index: str = option("wear", "the form of the health index", metavar="wear|published")
@@ -112,6 +113,25 @@ class Config(InputOptions, DecisionOptions):
         _within("--chain-bandwidth", self.chain_bandwidth, 0, 10)
         if self.chain_window is not None and self.chain != "published":
             raise InputError("--chain-window belongs to the paper's chain. Add --chain published, or drop it.")
+
+    @property
+    def spans_in_days(self) -> list[str]:
+        """The options that were given with a unit, such as 2d."""
+        values = {name: value if isinstance(value, tuple) else (value,) for name, value in vars(self).items()}
+        return [name for name, items in values.items() if any(isinstance(item, Days) for item in items)]
+
+    def check_calendar(self, *, is_dated: bool, has_meter: bool) -> None:
+        """Raise `InputError` for an option that speaks of days, if the fleet's time does not."""
+        for name in self.spans_in_days:
+            flag = "--" + name.replace("_", "-")
+            if not is_dated:
+                raise InputError(f"The time column holds no dates, so give {flag} as a plain number in its unit.")
+            if has_meter and name in ("horizon", "risk_horizons"):
+                raise InputError(
+                    f"Remaining life is in the unit of the age column, so give {flag} as a plain number of it."
+                )
+        if not is_dated and (self.working_days or self.days_off):
+            raise InputError("The time column holds no dates, so there are no --working-days or --days-off. Drop them.")
 
     @property
     def sets_chain(self) -> bool:

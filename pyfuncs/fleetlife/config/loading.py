@@ -11,6 +11,7 @@ from typing import Any, get_args, get_origin
 
 from fleetlife.address import Address, is_address, without_passwords
 from fleetlife.config.job import Config
+from fleetlife.config.phrases import Days, is_number, parse_span
 from fleetlife.errors import InputError
 
 DEFAULT_FILE = Path("fleetlife.toml")
@@ -83,6 +84,11 @@ def _address(name: str, value: Any, where: str) -> Address:
 
 def _scalar(name: str, kind: type, value: Any, where: str) -> Any:
     accepted: dict[type, tuple[type, ...]] = {int: (int, str), float: (int, float, str), Path: (str, os.PathLike)}
+    if FIELDS[name].metadata["metavar"].startswith("SPAN") and kind is float:
+        if isinstance(value, Days):
+            return value
+        if isinstance(value, str) and not is_number(value.strip()):
+            return Days(parse_span(value, flag_of(name), is_dated=True))
     try:
         if isinstance(value, accepted.get(kind, kind)) and isinstance(value, bool) == (kind is bool):
             if kind is not Path:

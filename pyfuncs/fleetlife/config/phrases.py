@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from fleetlife.errors import InputError
 
 ALWAYS = "always"
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+EVERY_DAY = "1" * len(WEEKDAYS)
 _DAYS = {
     **dict.fromkeys(("s", "sec", "second"), 1 / 86400),
     **dict.fromkeys(("m", "min", "minute"), 1 / 1440),
@@ -40,6 +42,10 @@ class Rule:
         return f"{value} {test} ({', '.join(listed)})"
 
 
+class Days(float):
+    """A span that was written with a unit, such as 36h. It is in days of the calendar, whatever the unit of age."""
+
+
 def is_number(text: str) -> bool:
     return re.fullmatch(_NUMBER, text) is not None
 
@@ -62,6 +68,22 @@ def parse_span(text: str, flag: str, *, is_dated: bool) -> float:
     if unit and not is_dated:
         raise InputError(f"The time column holds no dates, so give {flag} as a plain number in its unit, not {text!r}.")
     return float(match[1]) * _DAYS[unit or ""]
+
+
+def parse_week(text: str) -> str:
+    """Days and ranges such as mon-fri or sun-thu,sat, as a "1" or a "0" for each day from Monday."""
+
+    def number(word: str) -> int:
+        for day, name in enumerate(WEEKDAYS):
+            if len(word.strip()) > 1 and name.startswith(word.strip()):
+                return day
+        raise InputError(f"--working-days {text!r} names no days. Write it like mon-fri or mon,wed,sat.")
+
+    worked: set[int] = set()
+    for first, dash, last in (part.partition("-") for part in text.lower().split(",")):
+        length = (number(last if dash else first) - number(first)) % 7 + 1
+        worked.update((number(first) + day) % 7 for day in range(length))
+    return "".join(str(int(day in worked)) for day in range(7))
 
 
 def parse_moment(text: str, flag: str, zone: str | None, *, is_dated: bool) -> float:

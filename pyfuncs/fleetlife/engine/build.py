@@ -51,8 +51,8 @@ class Build:
 
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
         with threadpool_limits(1, "blas"):
-            # The job has loaded the `intake` models itself. A selector leaves them out already.
-            command = ["build", *selection, "--exclude=tag:intake", f"--threads={self._threads}"]
+            # The job has loaded the `intake` models itself, and makes its own plan. A selector leaves both out.
+            command = ["build", *selection, "--exclude=tag:intake tag:plain", f"--threads={self._threads}"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":

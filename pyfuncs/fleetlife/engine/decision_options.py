@@ -20,4 +20,5 @@ AMOUNTS = (
 def decision_options(config: Config) -> pl.DataFrame:
     """The one row of `intake_decision_options`."""
     schema = {"policy": pl.String, **dict.fromkeys(AMOUNTS, pl.Float64)}
-    return pl.DataFrame({name: [getattr(config, name)] for name in schema}, schema=schema)
+    row = pl.DataFrame({name: [getattr(config, name)] for name in schema}, schema=schema)
+    return row.with_columns(spans_in_days=pl.Series([config.spans_in_days], dtype=pl.List(pl.String)))

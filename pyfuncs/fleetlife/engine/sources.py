@@ -126,6 +126,7 @@ class Sources:
         """The one row of `intake_options`."""
         config, recipe = self.config, self.recipe
         has_age = recipe.layout.age_column is not None
+        config.check_calendar(is_dated=recipe.layout.time_is_date, has_meter=has_age)
         gaps = f"select count(age) < count(*) from ({self.readings})"
         has_falls = has_age and any(age_ever_falls(connection, f"({side.readings})") for _, side in self._sides())
         options: dict[str, tuple[Any, Any]] = {

@@ -12,7 +12,7 @@ from fleetlife.config.input import InputOptions
 from fleetlife.config.limits import parse_limits
 from fleetlife.config.loading import FIELDS, configure
 from fleetlife.config.phrases import ALWAYS, parse_rule
-from fleetlife.engine.decision_options import decision_options
+from fleetlife.engine.decision_options import AMOUNTS
 from fleetlife.errors import InputError
 from fleetlife.intake.names import find_name
 from fleetlife.wording import listing
@@ -22,7 +22,7 @@ _OF_FILES = {"delimiter", "encoding", "file_pattern", "sheet", "table"}
 # The options that reach intake or the graph. The rest steer the job, and would do nothing here.
 OPTIONS = (
     {field.name for field in fields(InputOptions)} - _OF_FILES
-    | set(decision_options(Config()).columns)
+    | {"policy", *AMOUNTS}
     | {name for name in FIELDS if name.startswith("chain")}
     | {"alert_window", "clock", "health_index", "history", "history_events", "horizon", "methods", "risk_horizons"}
 )

@@ -4,6 +4,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from fleetlife.config.decisions import POLICIES
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.warehouse.folder import link_or_copy, read_json, write_json
 from fleetlife.warehouse.model import StoredModel
@@ -41,6 +42,7 @@ def _basis(run: Run, model: StoredModel) -> dict[str, Any]:
     """All that the costs of the back-test depend on."""
     return {
         "fleetlife": version("fleetlife"),
+        "policies": list(POLICIES),
         "model_version": model.version,
         "methods": sorted(run.config.methods),
         "options": decision_options(run.config).row(0, named=True),
@@ -62,7 +64,11 @@ def _note_doubts(run: Run) -> None:
             f"About {unfinished:.0%} of lives outlast every record of the history, "
             "so policy_costs covers only the ages that were seen."
         )
-    if costs[policy]["cost_rate"] > costs["fixed_age"]["cost_rate"] * (1 + 1e-9):
-        age = costs["fixed_age"]["replacement_age"]
-        rival = "running to failure" if age is None else f"replacing every unit at age {age:.4g}"
-        run.progress.note(f"In the back-test, {rival} costs less than the {policy} policy. See policy_costs.")
+    age = costs["fixed_age"]["replacement_age"]
+    rivals = {
+        "fixed_age": "running to failure" if age is None else f"replacing every unit at age {age:.4g}",
+        "signal_level": "booking each unit once one signal passes a level",
+    }
+    best = min(rivals.keys() & costs.keys(), key=lambda name: (costs[name]["cost_rate"], name))
+    if costs[policy]["cost_rate"] > costs[best]["cost_rate"] * (1 + 1e-9):
+        run.progress.note(f"In the back-test, {rivals[best]} costs less than the {policy} policy. See policy_costs.")

@@ -32,9 +32,6 @@ def mark_drifted(run: Run) -> None:
     for signal, detail in drifted.select("signal", "detail").iter_rows():
         run.progress.note(f"Drift in {signal}: {detail}")
     if len(drifted):
-        doubt = "if(status = 'ok', ' The forecast is weaker (drifted): the readings differ from the history.', '')"
-        joined = "maintenance_actions as actions join rul_forecasts using (unit_id)"
-        run.rewrite("maintenance_actions", f"select actions.* replace (reason || {doubt} as reason) from {joined}")
         for table in ("rul_forecasts", "rul_by_method", "part_forecasts"):
             run.rewrite(table, f"select * replace (if(status = 'ok', 'drifted', status) as status) from {table}")
 

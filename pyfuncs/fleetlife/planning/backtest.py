@@ -5,11 +5,15 @@ The Aalen–Johansen estimate weighs those ends, so a life that was censored or 
 it was in view. With whole lives it is total cost over total running time.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import polars as pl
 
-from fleetlife.numerics.arrays import Floats, Integers
+from fleetlife.numerics.arrays import Flags, Floats, Integers
+from fleetlife.numerics.lists import quantile_matrix
 from fleetlife.planning.terms import CONTINUE, STOP, Terms
 
 PLANNED, STOPPED, FAILED, CENSORED = range(4)
@@ -29,6 +33,14 @@ class Endings:
     def weights(self) -> Floats:
         return np.broadcast_to(self.weight, self.ending.shape)
 
+    def __getitem__(self, rows: Flags | slice) -> "Endings":
+        return Endings(self.entry_age[rows], self.end_age[rows], self.ending[rows], self.weights[rows])
+
+    @classmethod
+    def joined(cls, groups: Sequence["Endings"]) -> "Endings":
+        columns = ((each.entry_age, each.end_age, each.ending, each.weights) for each in groups)
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+
 
 @dataclass(frozen=True)
 class Account:
@@ -38,16 +50,62 @@ class Account:
     unfinished_share: float
 
 
-def followed(lives: Endings, life: Integers, age: Floats, actions: Integers, lead_time: float) -> Endings:
-    """The lives if each one's first call for maintenance were followed. Decisions come in order of `life` and `age`."""
-    calls = np.flatnonzero((actions != CONTINUE) & (age < lives.end_age[life]))
-    called, first = np.unique(life[calls], return_index=True)
-    stops = actions[calls[first]] == STOP
-    due, ending = np.full(len(lives.ending), np.inf), np.full(len(lives.ending), PLANNED)
-    due[called] = age[calls[first]] + np.where(stops, 0, lead_time)
-    ending[called[stops]] = STOPPED
-    is_in_time = due < lives.end_age
-    return replace(lives, end_age=np.minimum(due, lives.end_age), ending=np.where(is_in_time, ending, lives.ending))
+@dataclass(frozen=True)
+class Paths:
+    """Held-out `lives`, and the moments at which each is decided, in order of `life` and `age`."""
+
+    lives: Endings
+    # The fold that held each life out.
+    fold: Integers
+    life: Integers
+    age: Floats
+    quantiles: Floats
+
+    @classmethod
+    def of(cls, cases: pl.DataFrame) -> "Paths":
+        """`cases` are rows of `backtest_cases`, in order."""
+        whole = cases.unique("life_id", keep="first", maintain_order=True)
+        lives = Endings(
+            # A life is in view at its first decision, which may be to stop it.
+            np.nextafter(whole["age"].to_numpy(), -np.inf),
+            whole["end_age"].to_numpy(),
+            np.where(whole["is_failed"], FAILED, CENSORED),
+            # An older model's lives were sampled without regard to their outcome.
+            whole["sample_weight"].to_numpy() if "sample_weight" in whole.columns else 1.0,
+        )
+        life, age = cases["life_id"].rle_id().to_numpy().astype(np.int64), cases["age"].to_numpy()
+        return cls(lives, whole["held_out_in"].to_numpy(), life, age, quantile_matrix(cases["quantiles"]))
+
+    @cached_property
+    def interval(self) -> float | None:
+        """The usual time between two decisions of a life."""
+        gaps = np.diff(self.age)[np.diff(self.life) == 0]
+        return float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else None
+
+    def followed(self, calls: Integers, safe_for: Floats | float, lead_time: float) -> Endings:
+        """The lives if each one's first call were followed, as the plan does.
+
+        A later call to stop is followed too, unless the job that was booked is due while the part is still `safe_for`.
+        """
+        lives, is_running = self.lives, self.age < self.lives.end_age[self.life]
+        booked_at = self._first((calls != CONTINUE) & is_running)
+        wait = np.minimum(booked_at[self.life] + lead_time - self.age, lead_time)
+        is_unbooked = self.age == booked_at[self.life]
+        stopped_at = self._first((calls == STOP) & is_running & (is_unbooked | (wait > safe_for)))
+        due = np.minimum(booked_at + lead_time, stopped_at)
+        ending = np.where(due < lives.end_age, np.where(due == stopped_at, STOPPED, PLANNED), lives.ending)
+        return replace(lives, end_age=np.minimum(due, lives.end_age), ending=ending)
+
+    def cross_fitted(self, ended: Callable[[Flags], Endings]) -> Endings:
+        """`ended(among)` is every life under a rule that only some have chosen. Each gets that of the other folds."""
+        return Endings.joined([ended(self.fold != fold)[self.fold == fold] for fold in np.unique(self.fold)])
+
+    def _first(self, holds: Flags) -> Floats:
+        """Each life's first age at which it `holds`, or infinity."""
+        ages, rows = np.full(len(self.lives.ending), np.inf), np.flatnonzero(holds)
+        rows = rows[np.diff(self.life[rows], prepend=-1) > 0]
+        ages[self.life[rows]] = self.age[rows]
+        return ages
 
 
 def replaced_at(lives: Endings, age: float) -> Endings:

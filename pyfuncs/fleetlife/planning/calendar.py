@@ -1,6 +1,9 @@
 """The coming periods. Their times are on the scale of the time column: days, where it holds dates."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
@@ -19,6 +22,25 @@ class Calendar:
     age_rate: float = 1.0
     # The fleet's latest reading, where the readings have dates.
     today: float | None = None
+    # The time until the next plan is made.
+    interval: float = 1.0
+    # The zone of the plant's days, if it is not UTC.
+    zone: str | None = None
+
+    @cached_property
+    def local_today(self) -> float:
+        if self.today is None or self.zone is None:
+            return self.today or 0
+        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(self.today)
+        return self.today + (moment.astimezone(ZoneInfo(self.zone)).utcoffset() or timedelta()) / timedelta(1)
+
+    def day_of(self, times: Floats) -> Integers:
+        """The local day of each value of the time column. After a change of clocks, midnight may be an hour out."""
+        local = times + self.local_today - (self.today or 0)
+        return np.floor(local + (1 / 24 if self.zone else 0) + 1e-9).astype(np.int64)
+
+    def local_date_of(self, time: pl.Expr) -> pl.Expr:
+        return self.date_of(time + self.local_today - (self.today or 0)).dt.date()
 
     @property
     def horizon(self) -> float:
@@ -29,7 +51,7 @@ class Calendar:
         return self.length * np.arange(1, PERIODS * steps + 1) / steps
 
     def working_times(self) -> Floats:
-        """When each period's ordinary jobs are due: in its middle, or with dates on days that hold from night to night.
+        """A time in each period: its middle, or with dates one that holds from night to night.
 
         The periods move on with the readings. Dates that moved with them would crowd the jobs that were booked before.
         """

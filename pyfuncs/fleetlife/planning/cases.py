@@ -6,14 +6,16 @@ from datetime import datetime
 import polars as pl
 
 from fleetlife.planning.dates import LASTING_READINGS
-from fleetlife.planning.schedule import KEEPS_DATE
 
 KEY = ["unit_id", "part"]
 # What one night hands to the next. A run on the same night starts again from what that night was handed.
-_MEMORY = pl.Schema({"advice": str, "due_time": float, "calm_readings": int, "last_reading_time": float})
+_MEMORY = pl.Schema(
+    {"advice": str, "due_time": float, "is_firm": bool, "calm_readings": int}
+    | {"last_reading_time": float, "call": int, "sound_for": float}
+)
 SCHEMA = pl.Schema(
     [
-        *((name, pl.String()) for name in ("case_id", *KEY, "site", "outcome", "reason")),
+        *((name, pl.String()) for name in ("case_id", *KEY, "site", "outcome", "reason", "note", "comment")),
         *((name, pl.String()) for name in ("opened_run_id", "changed_run_id")),
         *((name, pl.Datetime("us")) for name in ("opened_at", "changed_at")),
         *((name, pl.Int64()) for name in ("revision", "missed_runs")),
@@ -22,10 +24,15 @@ SCHEMA = pl.Schema(
     ]
 )
 IS_OPEN = pl.col("outcome").is_null()
+# The readings may start afresh at a repair. An age that falls by less is of corrected rows.
+IS_YOUNGER = pl.col("age_tonight") < pl.col("age") / 2
+# A change in any of these is a new revision.
+_REVISED = ("advice", "due_time", "is_firm", "note", "comment")
 _CLOSING_WORDS = {
     "failed": "It failed.",
     "repaired": "It was repaired or replaced.",
     "recovered": f"It has needed no job for {LASTING_READINGS} readings in a row.",
+    "dismissed": "A planner dismissed it.",
     "withdrawn": "It has left the fleet, or the run that opened the case was replaced.",
 }
 
@@ -57,21 +64,24 @@ class CaseBook:
         cases = self._open.join(ends, on="case_id", how="left").join(
             in_service.select(*KEY, "age", seen), on=KEY, how="left", nulls_equal=True, suffix="_tonight"
         )
-        # The readings may start afresh at a repair. An age that falls only a little is of corrected rows.
-        is_younger = pl.col("age_tonight") < pl.col("age") * pl.when(tonight > seen).then(1).otherwise(0.5)
         cases = cases.with_columns(missed_runs=pl.when(tonight.is_null()).then(pl.col("missed_runs") + 1).otherwise(0))
         outcome = (
             pl.when(ending="failed")
             .then(pl.lit("failed"))
-            .when((pl.col("ending") == "censored") | is_younger)
+            .when((pl.col("ending") == "censored") | IS_YOUNGER)
             .then(pl.lit("repaired"))
             .when(pl.col("missed_runs") >= LASTING_READINGS)
             .then(pl.lit("withdrawn"))
         )
         self._close(cases.with_columns(outcome=outcome))
 
+    def absent(self, parts: pl.DataFrame, latest_time: float | None) -> pl.DataFrame:
+        """The `site` and `due_in` of the jobs that stand although their parts are not among these."""
+        cases = self._open.drop_nulls("due_time").join(parts, on=KEY, how="anti", nulls_equal=True)
+        return cases.select("site", due_in=pl.col("due_time") - (pl.col("now") if latest_time is None else latest_time))
+
     def remembered(self, parts: pl.DataFrame) -> pl.DataFrame:
-        """The `parts`, which have `now` and `last_reading_time`, with what the night before decided about them."""
+        """The `parts`, which have their terms and their place on the calendar, with what the night before decided."""
         kept = self._open.select(*KEY, "case_id", pl.col("now", *_MEMORY).name.prefix("kept_"), "^earlier_.*$")
         is_rerun = pl.col("now") == pl.col("kept_now")
         earlier = {
@@ -88,12 +98,18 @@ class CaseBook:
                 calm_readings=pl.col("earlier_calm_readings").fill_null(0),
                 standing_advice="earlier_advice",
                 standing_in=due - pl.col("now"),
+                # An earlier release did not say, and a job that was within its lead time must have been booked.
+                was_firm=pl.coalesce("earlier_is_firm", due - pl.col("now") <= pl.col("lead_time"), False)
+                & due.is_not_null(),
                 shares_date=due.is_not_null() & pl.struct("unit_id", due).is_duplicated(),
             )
         )
 
     def record(self, parts: pl.DataFrame, jobs: pl.DataFrame) -> pl.DataFrame:
         """Open, revise and close cases by the plan for these `parts`. Returns the open `jobs`, with their ids."""
+        dismissals = parts.filter("is_dismissed").drop_nulls("case_id")
+        ending = dismissals.select("case_id", "note", "comment", outcome=pl.lit("dismissed"))
+        self._close(self._open.update(ending, on="case_id"))
         recovered = jobs.filter("has_recovered")["case_id"].implode()
         dropped = parts.join(jobs, on="case_id", how="anti")["case_id"].implode()
         self.withdraw(pl.col("case_id").is_in(dropped))
@@ -101,11 +117,9 @@ class CaseBook:
             self._open.with_columns(outcome=pl.when(pl.col("case_id").is_in(recovered)).then(pl.lit("recovered")))
         )
 
-        jobs = self._named(jobs.remove("has_recovered")).with_columns(
-            due_time=pl.when(KEEPS_DATE).then("earlier_due_time").otherwise(pl.col("now") + pl.col("due_in"))
-        )
-        before = self._open.select("case_id", "revision", "^(opened|changed)_.*$", was="advice", was_due="due_time")
-        is_changed = pl.col("advice").ne_missing(pl.col("was")) | pl.col("due_time").ne_missing(pl.col("was_due"))
+        jobs = self._named(jobs.remove("has_recovered"))
+        before = self._open.select("case_id", "revision", "^(opened|changed)_.*$", pl.col(_REVISED).name.prefix("was_"))
+        is_changed = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"was_{name}")) for name in _REVISED)
         revised = jobs.join(before, on="case_id", how="left", maintain_order="left").with_columns(
             **{name: pl.when(is_changed).then(value).otherwise(name) for name, value in self._stamp.items()},
             opened_run_id=pl.coalesce("opened_run_id", self._stamp["changed_run_id"]),
@@ -136,6 +150,15 @@ class CaseBook:
         self._closed, self._open = pl.concat([self._closed, _as_cases(closed)]), _as_cases(cases.filter(IS_OPEN))
 
 
+_DUE_TIME = pl.col("now") + pl.coalesce("pinned_in", "due_in")
+# A date that stands is not worked out again, since rounding would make a revision of it. An overdue job keeps its date.
+DUE_TIME = (
+    pl.when(pl.col("pinned_in").is_null() & (pl.col("due_in") == pl.col("standing_in")))
+    .then("earlier_due_time")
+    .when((_DUE_TIME - pl.col("earlier_due_time")).abs() < 1e-6)
+    .then("earlier_due_time")
+    .otherwise(_DUE_TIME)
+)
 _STEM = pl.concat_str(KEY, separator="-", ignore_nulls=True)
 
 

@@ -1,17 +1,24 @@
-"""One night's tables of what is coming and what to do about it: the plan, its cases, the outlook and the spares."""
+"""One night's tables of what is coming and what to do about it: the plan, and all that is a view of it."""
+
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from fleetlife.numerics.arrays import Floats
-from fleetlife.planning import cases, spares
+from fleetlife.planning import cases, notes, spares
+from fleetlife.planning.actions import maintenance_actions
+from fleetlife.planning.fleet import Fleet
+from fleetlife.planning.offers import machines_of
 from fleetlife.planning.outlook import failure_outlook
-from fleetlife.planning.parts import with_terms
+from fleetlife.planning.parts import COSTS, on_working_days, with_terms
 from fleetlife.planning.reasons import reason
-from fleetlife.planning.schedule import WorkPlan, machines_of, plan_work
+from fleetlife.planning.schedule import WorkPlan, plan_work
+from fleetlife.planning.shortage import plan_summary
 from fleetlife.planning.situation import Situation
 from fleetlife.planning.stakes import Stakes
+from fleetlife.planning.urgency import FAILED_PART, with_calls
 from fleetlife.planning.workshops import Workshops, with_workshops
+from fleetlife.wording import few
 
 # The chance of failing before a planned stop from which each verdict holds.
 VERDICTS = {"will_not_last": 0.5, "at_risk": 0.1, "will_last": 0.0}
@@ -19,25 +26,51 @@ VERDICTS = {"will_not_last": 0.5, "at_risk": 0.1, "will_last": 0.0}
 Tables = dict[str, pl.DataFrame]
 
 
-def plan_night(
-    parts: pl.DataFrame, quantiles: Floats, lives: pl.DataFrame, book: cases.CaseBook, situation: Situation
-) -> Tables:
-    """`parts` are on the calendar, with a row of `quantiles` each. `lives` is `fleet_lives`. The `book` is changed."""
-    calendar = situation.calendar
-    parts, workshops = with_workshops(with_terms(parts, situation), situation)
-    parts = book.remembered(cases.with_beginnings(parts, lives))
-    plan = plan_work(parts, quantiles, calendar, workshops.slots, situation.typical_life)
-    jobs = book.record(parts, plan.jobs.with_columns(reason=reason(calendar)))
+class Night(NamedTuple):
+    tables: Tables
+    # The notes to remember, and the costs for which some part has only a placeholder.
+    notes: pl.DataFrame
+    placeholders: list[str]
 
-    planned = jobs.select("row", "due_in", "risk_until_due")
-    parts = parts.with_row_index("row").join(planned, on="row", how="left", maintain_order="left")
-    stakes, due_at = Stakes.of(parts, quantiles), calendar.date_of(pl.col("due_time"))
-    return {
-        "maintenance_cases": book.cases.with_columns(is_open=cases.IS_OPEN, due_at=due_at),
+
+def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, situation: Situation) -> Night:
+    """The `book` is changed."""
+    calendar, quantiles = situation.calendar, fleet.quantiles
+    parts, workshops = _ready_to_plan(fleet, book, situation)
+    given = situation.tables.get("notes")
+    kept_notes = notes.updated(kept_notes, given.rows if given else None, parts, book, situation.note)
+    parts = on_working_days(notes.heeded(parts, kept_notes), workshops.rotas, "not_before")
+    plan = plan_work(parts, quantiles, calendar, workshops)
+    jobs = plan.jobs.with_columns(due_time=cases.DUE_TIME).with_columns(reason=reason(situation))
+    jobs = book.record(parts, jobs.with_columns(call="own_call"))
+
+    if len(doomed := jobs.filter(pl.col("risk_accepted") >= 0.5)):
+        situation.note(f"These will probably fail before the date that --notes gave them: {few(doomed['case_id'])}.")
+    tables = {
+        "maintenance_actions": maintenance_actions(fleet.units, parts, jobs, situation),
+        "maintenance_cases": book.cases.with_columns(
+            is_open=cases.IS_OPEN, due_at=calendar.date_of(pl.col("due_time"))
+        ),
+        "plan_summary": plan_summary(parts, plan, workshops, calendar),
         **_work(jobs, plan, workshops, situation),
-        "stop_risks": _stop_risks(parts, stakes, situation),
-        **_outlooks(parts, stakes, situation),
     }
+    placeholders = [name for name in COSTS if parts[f"lacks_{name}"].any()]
+    parts = parts.join(jobs.select("row", "due_in", "risk_until_due"), on="row", how="left", maintain_order="left")
+    stakes = Stakes.of(parts, quantiles)
+    tables |= {"stop_risks": _stop_risks(parts, stakes, situation), **_outlooks(parts, stakes, situation)}
+    return Night(tables, notes.with_cases(kept_notes, jobs), placeholders)
+
+
+def _ready_to_plan(fleet: Fleet, book: cases.CaseBook, situation: Situation) -> tuple[pl.DataFrame, Workshops]:
+    """The parts with their terms, their workshop, their case as it stood, and their call."""
+    calendar, parts = situation.calendar, with_terms(fleet.parts.with_row_index("row"), situation)
+    parts, workshops = with_workshops(parts, book.absent(parts, situation.latest_time), situation)
+    parts = parts.with_columns(usual_lead="lead_time", next_lead=pl.col("lead_time") + calendar.interval)
+    parts = on_working_days(parts, workshops.rotas, "lead_time")
+    parts = parts.with_columns(next_lead=pl.max_horizontal("next_lead", pl.col("lead_time") + calendar.interval))
+    parts = book.remembered(cases.with_beginnings(on_working_days(parts, workshops.rotas, "next_lead"), fleet.lives))
+    risks = Stakes.of(parts, fleet.quantiles).risks(np.array([calendar.horizon]))
+    return with_calls(parts.with_columns(risk_if_left=risks[:, 0]), fleet.quantiles, situation), workshops
 
 
 def _work(jobs: pl.DataFrame, plan: WorkPlan, workshops: Workshops, situation: Situation) -> Tables:
@@ -50,12 +83,6 @@ def _work(jobs: pl.DataFrame, plan: WorkPlan, workshops: Workshops, situation: S
         jobs_without_room=plan.without_room.ravel(),
         one_more_slot_saves=plan.one_more_slot_saves.ravel(),
     )
-    if len(left_out := jobs.filter(advice="no_room", is_needed=True)):
-        situation.note(
-            f"{len(left_out):,} of {len(jobs):,} jobs do not fit the capacity, at an expected cost of "
-            f"{left_out['expected_cost_forgone'].sum():,.1f}. One more slot would save up to "
-            f"{plan.one_more_slot_saves.max():,.1f}. See work_plan and work_periods."
-        )
     return {"work_plan": jobs, "work_periods": load.join(calendar.periods(), on="period", maintain_order="left")}
 
 
@@ -75,12 +102,15 @@ def _stop_risks(parts: pl.DataFrame, stakes: Stakes, situation: Situation) -> pl
 
 def _outlooks(parts: pl.DataFrame, stakes: Stakes, situation: Situation) -> Tables:
     calendar, learned, level = situation.calendar, situation.lives_learned, situation.config.service_level
-    periods, steps = calendar.periods(), spares.steps_for(calendar, list(situation.new_lives.values()))
+    new_lives = {part: situation.new_life(part) for part in parts["part"].unique().sort()}
+    periods, steps = calendar.periods(), spares.steps_for(calendar, list(new_lives.values()))
     risks = stakes.risks(calendar.ends(steps))
     np.maximum.accumulate(risks, axis=1, out=risks)
-    failures = failure_outlook(risks[:, steps - 1 :: steps], machines_of(parts), learned)
+    # A part that has already failed needs its spare, but is no failure to come.
+    is_running = (parts["status"] != FAILED_PART).to_numpy()[:, None]
+    failures = failure_outlook(risks[:, steps - 1 :: steps] * is_running, machines_of(parts), learned)
     demands = []
-    for part, life in situation.new_lives.items():
+    for part, life in new_lives.items():
         alike = parts.select("row", "usage", "due_in", "risk_until_due").filter(parts["part"].eq_missing(part))
         demand = spares.spares_outlook(alike, risks[alike["row"].to_numpy()], life, calendar, level, learned)
         demands.append(periods.hstack(demand).with_columns(part=pl.lit(part, pl.String), service_level=level))

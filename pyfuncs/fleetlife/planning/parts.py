@@ -6,10 +6,12 @@ import polars as pl
 from fleetlife.config.decisions import VISIT_SHARE
 from fleetlife.errors import InputError
 from fleetlife.planning.lookup import next_stops, own_amounts
+from fleetlife.planning.rota import Rota
 from fleetlife.planning.situation import Situation
 from fleetlife.planning.stakes import renewal_rate
 
-TERMS = ("planned_cost", "stop_cost", "failure_cost", "visit_cost", "lead_time", "criticality")
+COSTS = ("planned_cost", "stop_cost", "failure_cost")
+TERMS = (*COSTS, "visit_cost", "lead_time", "criticality")
 
 
 def with_given_usage(usage: pl.DataFrame, parts: pl.DataFrame, situation: Situation) -> pl.DataFrame:
@@ -36,8 +38,8 @@ def on_calendar(parts: pl.DataFrame, usage: pl.DataFrame, situation: Situation) 
 
 
 def with_terms(parts: pl.DataFrame, situation: Situation) -> pl.DataFrame:
-    """Adds the costs and the lead time: each part's own, or else the run's."""
-    config, settings = situation.config, situation.settings
+    """Adds the costs and the lead time: each part's own, or else the run's. `lacks_` marks each placeholder."""
+    config, settings = situation.config, vars(situation.terms)
     planned = pl.col("planned_cost").fill_null(settings["planned_cost"])
 
     def cost(name: str, default: float) -> pl.Expr:
@@ -46,6 +48,7 @@ def with_terms(parts: pl.DataFrame, situation: Situation) -> pl.DataFrame:
         return pl.col(name).fill_null(planned * default / settings["planned_cost"] if given is None else given)
 
     terms = own_amounts(situation.tables.get("costs"), parts, TERMS, situation.note).select(
+        *((pl.col(name).is_null() & (getattr(config, name) is None)).alias(f"lacks_{name}") for name in COSTS),
         planned_cost=planned,
         stop_cost=cost("stop_cost", settings["stop_cost"]),
         failure_cost=cost("failure_cost", settings["failure_cost"]) * pl.col("criticality").fill_null(1),
@@ -64,7 +67,17 @@ def with_terms(parts: pl.DataFrame, situation: Situation) -> pl.DataFrame:
         parts = parts.with_columns(pl.col("visit_cost").min().over("unit_id"))
     kinds = parts.select("part", "planned_cost", "failure_cost").unique()
     rates = np.empty(len(kinds))
-    for part, life in situation.new_lives.items():
+    for part in kinds["part"].unique():
         is_alike = kinds["part"].eq_missing(part).to_numpy()
-        rates[is_alike] = renewal_rate(life, *(kinds[name].to_numpy()[is_alike] for name in kinds.columns[1:]))
+        costs = (kinds[name].to_numpy()[is_alike] for name in kinds.columns[1:])
+        rates[is_alike] = renewal_rate(situation.new_life(part), *costs)
     return parts.join(kinds.with_columns(cost_rate=rates), on=kinds.columns, nulls_equal=True, maintain_order="left")
+
+
+def on_working_days(parts: pl.DataFrame, rotas: list[Rota], *times: str) -> pl.DataFrame:
+    """Each of these `times`, unless it is the present, moves on to when the part's crew is next at work."""
+    moved, rota = parts.select(times).to_numpy(writable=True), parts["rota"].to_numpy()
+    for number in np.unique(rota):
+        own = moved[rota == number]
+        moved[rota == number] = np.where(own > 0, rotas[number].next_open(own), own)
+    return parts.with_columns(pl.from_numpy(moved, list(times), orient="row"))

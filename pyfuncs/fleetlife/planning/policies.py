@@ -1,9 +1,10 @@
-"""Chooses each unit's action. The back-test and the fleet in service both decide here."""
+"""The calls of the two policies that `--policy` can ask for instead of the look-ahead."""
 
 import numpy as np
 
 from fleetlife.numerics.arrays import Floats, Integers
 from fleetlife.numerics.distribution import MEDIAN, WEIGHTS, probability_by, restricted_mean
+from fleetlife.planning.calls import NEAR_FUTURE
 from fleetlife.planning.renewal import Plan
 from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
@@ -13,9 +14,6 @@ WAITS = (0.025, 0.15)
 # The chain is one opinion among the ensemble's. It is overruled where, by the published forecast, its action wastes
 # more than this share of the planned cost. Back-tests cost more with 0.05, and let more lives fail with 0.
 TOLERATED_WASTE = 0.02
-# Where risk hardly grows with wear, acting and waiting cost almost the same and noise would pull sound units. So a unit
-# runs on until a failure within this many typical lives past the lead time is expected to cost more than maintenance.
-NEAR_FUTURE = 0.25
 
 
 def by_thresholds(quantiles: Floats, terms: Terms) -> Integers:
@@ -34,12 +32,6 @@ def by_plan(plan: Plan, states: Integers, beliefs: Floats, quantiles: Floats, te
     # A unit that will fail before any booking costs the same booked or not, but to call that `continue` would mislead.
     is_overdue = (quantiles[:, MEDIAN] <= terms.lead_time) & (terms.planned_cost < terms.failure_cost)
     return np.where(is_overdue & (actions == CONTINUE), SCHEDULE, actions)
-
-
-def expected_cost(actions: Integers, lead_time_risk: Floats, terms: Terms) -> Floats:
-    """What following each action is expected to cost within the lead time."""
-    failing = lead_time_risk * terms.failure_cost
-    return np.choose(actions, [failing, failing + (1 - lead_time_risk) * terms.planned_cost, terms.stop_cost])
 
 
 def _forecast_values(quantiles: Floats, cost_rate: float, terms: Terms) -> Floats:

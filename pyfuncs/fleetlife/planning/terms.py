@@ -1,6 +1,7 @@
 """The three actions, and the terms on which one is chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 ACTIONS = ("continue", "schedule_maintenance", "stop_now")
 CONTINUE, SCHEDULE, STOP = range(len(ACTIONS))
@@ -20,3 +21,7 @@ class Terms:
     typical_life: float
     # The time that one step of the chain takes.
     step: float
+
+    @classmethod
+    def of(cls, row: dict[str, Any]) -> "Terms":
+        return cls(**{field.name: row[field.name] for field in fields(cls)})

@@ -19,6 +19,7 @@ _FACTS = (
     "has_signals",
     "beats_age_alone",
     "notes",
+    "plan_warnings",
     "fleetlife_version",
 )
 _FAULTS = "from data_quality where origin = 'fleet' and problem is not null"

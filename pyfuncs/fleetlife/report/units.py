@@ -24,7 +24,7 @@ def describe_units(tables: Tables, manifest: dict[str, Any]) -> dict[str, Any]:
         with ranked as (
             select
                 unit_id, action, reason, next_inspection_in, age, life_number, status, rul_p05, rul_p50, rul_p95,
-                likeliest_part as part, last_reading_at, expected_failure_at, round(lead_time_risk, 3) as near_risk,
+                likeliest_part as part, last_reading_at, failure_p50_at, round(lead_time_risk, 3) as near_risk,
                 list_position(['stop_now', 'schedule_maintenance', 'continue'], action) as urgency,
                 unit_id in (select unit_id from listed_jobs where tab = 'soon') as has_job_soon
             from rul_forecasts left join maintenance_actions using (unit_id)

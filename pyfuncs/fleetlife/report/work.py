@@ -5,7 +5,7 @@ from typing import Any
 from fleetlife.database import identifier
 from fleetlife.report.tables import Tables
 
-# Of each tab: soon, later, left (without room) and stop.
+# Of each tab: soon, later, left (without room), watch and stop.
 LISTED_JOBS = 600
 # With more than these, there is no filter by site, and the spares are of the parts most in demand.
 MOST_SITES, MOST_PARTS = 200, 40
@@ -24,7 +24,10 @@ _SETUP = f"""
         plan.* replace (sites.site as site),
         coalesce(expected_cost_avoided, expected_cost_forgone) as saving,
         case
-            when period is null then 'left' when period = 1 or due_at <= week.ends_at then 'soon' else 'later'
+            when advice = 'watch' then 'watch'
+            when due_in is null then 'left'
+            when period = 1 or due_at <= week.ends_at then 'soon'
+            else 'later'
         end as tab
     from work_plan as plan left join sites using (unit_id) cross join week;
 

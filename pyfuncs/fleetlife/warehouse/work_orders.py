@@ -20,6 +20,7 @@ WORK = {
     "expedite": (2, "Urgently renew"),
     "no_room": (2, "Find room to renew"),
     "schedule_maintenance": (3, "Renew"),
+    "watch": (3, "Watch"),
 }
 
 
@@ -29,7 +30,11 @@ def export_work_orders(out: Path, folder: Path, since: datetime | None = None) -
     if not (file := warehouse.published() / "maintenance_cases.parquet").exists():
         raise InputError(f"{out} was last run by a release that kept no cases. Run `fleetlife score` first.")
     make_destination(out, folder)
-    cases, marks = read_frame(file), read_json(folder / BOOKMARK) if (folder / BOOKMARK).exists() else {}
+    # A release before this one may have published the cases, with no word of these.
+    cases = pl.concat(
+        [read_frame(file), pl.DataFrame(schema={"is_firm": bool, "note": str, "comment": str})], how="diagonal"
+    )
+    marks = read_json(folder / BOOKMARK) if (folder / BOOKMARK).exists() else {}
     if since is None:
         since = datetime.fromisoformat(marks.get(str(warehouse.root), "0001-01-01"))
         # The CMMS never heard of a case that opened and closed in between.
@@ -71,4 +76,7 @@ def _as_orders(cases: pl.DataFrame, since: datetime) -> pl.DataFrame:
         due_reading=pl.when(pl.col("due_at").is_null()).then(pl.col("due_time").round_sig_figs(12)),
         outcome="outcome",
         long_description="reason",
+        is_firm="is_firm",
+        note="note",
+        comment="comment",
     ).sort("priority", "due_date", "due_reading", "external_id", nulls_last=True)

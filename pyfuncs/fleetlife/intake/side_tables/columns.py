@@ -52,13 +52,17 @@ def time_column(survey: Survey, layout: Layout) -> tuple[str, Reader]:
         named = [name for name in ranked(survey.names, time_rank) if not survey.column(name).is_time_of_day]
         dated = [name for name in survey.names if layout.time_is_date and survey.kind(name) == "date"]
         time = sole_column(survey, [name for name in named if name in dated] or dated or named, "time", "time")
+    return time, time_reader(survey, time, layout)
+
+
+def time_reader(survey: Survey, time: str, layout: Layout) -> Reader:
     check_time_kind(survey, time, layout.time_is_date)
     if not layout.time_is_date:
         survey.settle_numbers([time])
-        return time, cells.finite_number
+        return cells.finite_number
     survey.settle_dates(time)
     time_of_day = find_time_of_day(survey, time, [name for name in survey.names if name != time])
-    return time, lambda table, name: dates.days(source, table, name, survey.name_in(table, time_of_day))
+    return lambda table, name: dates.days(survey.source, table, name, survey.name_in(table, time_of_day))
 
 
 def sole_column(survey: Survey, choices: Sequence[str], role: str, usual: str) -> str:

@@ -73,6 +73,7 @@ function notices() {
       fleet.model_version !== run.model_version &&
       `Model ${fleet.model_version} made these forecasts, but model ${run.model_version} is now active. ` +
         "The last two sections describe the active one. Run fleetlife score to renew the forecasts.",
+    ...(run.plan_warnings ?? []),
     ageAloneNotice(),
     ...crewNotices(),
     !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age and attributes.",

@@ -5,7 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 
 const NONE = "–";
 const ACTIONS = { stop_now: "Stop now", schedule_maintenance: "Schedule maintenance", continue: "Continue" };
-const ADVICE = { expedite: "Urgent", no_room: "No room", too_late: "Too late to book" };
+const ADVICE = { expedite: "Urgent", no_room: "No room", too_late: "Too late to book", watch: "Watch" };
 
 const words = (code) => code.replaceAll("_", " ");
 const count = (value) => value?.toLocaleString("en") ?? NONE;

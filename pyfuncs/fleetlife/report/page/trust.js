@@ -1,6 +1,8 @@
 // The evidence: the back-test, errors of remaining life, what the policies would have cost, drift, checks and rejected rows.
 
 const POLICIES = {
+  lookahead: "Look ahead",
+  signal_level: "One signal's level",
   thresholds: "Thresholds",
   optimal: "Optimal policy",
   fixed_age: "Best fixed age",

@@ -152,7 +152,7 @@ function showUnit(unit) {
     !unit.parts && `Age ${time(unit.age)}`,
     `${unit.parts ? "Time to its first failure" : "Remaining life"} ${time(unit.rul_p50)} (${interval(unit)})`,
     unit.last_reading_at && `Last read ${unit.last_reading_at} UTC`,
-    unit.expected_failure_at && `Failure expected ${day(moment(unit.expected_failure_at))}`,
+    unit.failure_p50_at && `Likely to fail ${day(moment(unit.failure_p50_at))}`,
     unit.status !== "ok" && `Weaker forecast: ${words(unit.status)}`,
   ];
   const heading = [

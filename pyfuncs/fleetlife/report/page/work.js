@@ -37,6 +37,7 @@ function asVisits(jobs) {
       ...together[0],
       together,
       advice: together.find((job) => job.advice !== "schedule_maintenance")?.advice ?? together[0].advice,
+      is_firm: together.some((job) => job.is_firm),
       novelty: together.find((job) => job.novelty)?.novelty,
       saving: d3.sum(together, (job) => job.saving),
       risk_until_due: 1 - together.reduce((lasting, job) => lasting * (1 - job.risk_until_due), 1),
@@ -46,6 +47,14 @@ function asVisits(jobs) {
 function partsCell(job) {
   const [first, ...others] = (job.together ?? [job]).map((each) => name(each.part));
   return [element("strong", first), others.length > 0 && element("small", "with ", withCommas(others))];
+}
+
+function notesCell(visit) {
+  return visit.together.flatMap((job) => [
+    job.note && element("strong", job.note),
+    job.risk_accepted != null && element("small", `Risk accepted: ${percent(job.risk_accepted)}`),
+    job.comment && element("small", job.comment),
+  ]);
 }
 
 function jobColumns() {
@@ -64,9 +73,10 @@ function jobColumns() {
       ["Job before it", (risk) => (risk.has_earlier_job ? "Planned" : element("strong.weaker", "None"))],
     ];
   }
-  const advice = (job) =>
-    job.advice === "schedule_maintenance" ? element("span.badge.schedule_maintenance", "Book") : badge(job.advice);
-  const isPlanned = agenda.tab !== "left";
+  const booking = (job) =>
+    job.is_firm ? element("span.badge.schedule_maintenance", "Book") : element("span.badge", "Provisional");
+  const advice = (job) => (job.advice === "schedule_maintenance" ? booking(job) : badge(job.advice));
+  const isPlanned = ["soon", "later"].includes(agenda.tab);
   return [
     ...(isPlanned ? [["Due", (job) => element("strong", due(job)), "date"]] : []),
     ...who,
@@ -84,6 +94,7 @@ function jobColumns() {
     [isPlanned ? "Saves" : "Would save", (job) => number(job.saving, 2), "number"],
     ["Driven by", jobDrivers, "drivers"],
     ["Why", (job) => job.reason, "reason"],
+    ...(data.jobs.some((job) => job.note || job.comment) ? [["Planner's note", notesCell]] : []),
   ];
 }
 
@@ -119,7 +130,13 @@ function showWork() {
   if (!data.periods.length || !data.settings.length)
     return fill("work", remark("There is no plan until units have been forecast."));
   document.querySelector("#work h2").textContent = SOON.title;
-  const tabs = { soon: SOON.tab, later: "Later", left: "Without room", stop: "May not reach their stop" };
+  const tabs = {
+    soon: SOON.tab,
+    later: "Later",
+    left: "Without room",
+    watch: "Watched",
+    stop: "May not reach their stop",
+  };
   const listed = [...data.jobs, ...data.stops].filter((job) => job.tab === agenda.tab && isChosen(job));
   const jobs = agenda.tab === "stop" ? listed : asVisits(listed);
   const size = view.isPrinting ? PRINTED_ROWS : JOB_ROWS;
