@@ -16,6 +16,7 @@ from fleetlife.warehouse.folder import Warehouse
 from fleetlife.warehouse.run import Run
 
 LIVES = {"unit_id": pl.String, "part": pl.String, "outcome": pl.String, "start_time": float, "end_time": float}
+LENGTH = pl.col("end_time") - pl.col("start_time")
 
 
 class Planner:
@@ -64,7 +65,7 @@ class Planner:
             "part_forecasts": dated,
             "unit_usage": rows.select("unit_id", "usage", basis=pl.lit("recent")).unique("unit_id"),
             "units": rows.select("unit_id").unique() if units is None else units,
-            "fleet_lives": pl.DataFrame(list(ended), LIVES, orient="row"),
+            "fleet_lives": pl.DataFrame(list(ended), LIVES, orient="row").with_columns(end_age=LENGTH),
             "decision_settings": self._settings.with_columns(**terms),
         }
         for name, table in tables.items():

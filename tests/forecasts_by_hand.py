@@ -6,6 +6,8 @@ from fleetlife.numerics.distribution import LEVELS
 
 # 2025-01-06, a Monday.
 MONDAY = 20094.0
+SITES = pl.DataFrame({"unit_id": ["a", "b", "c"], "Depot": ["North", "North", "South"]})
+COSTS = {"planned_cost": 1, "stop_cost": 3, "failure_cost": 10}
 TERMS = {"outlook_period": 10, "lead_time": 10}
 
 

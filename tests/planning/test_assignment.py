@@ -82,6 +82,15 @@ def test_pricing_slots_loses_nothing_against_one_integer_programme_where_visits_
     assert solved(*problem) == pytest.approx(exact, rel=1e-3)
 
 
+def test_when_time_runs_out_the_plan_still_fits_and_its_gap_bounds_what_it_misses(monkeypatch):
+    jobs, site, capacity = wearing_jobs(120, 3), np.zeros(120, int), np.full((1, 12), 15.0)
+    best = solved(jobs, site, capacity)
+    monkeypatch.setattr(assignment, "MOST_SECONDS", 0)
+    periods, [gap] = assign(jobs, site, capacity)
+    assert (booked(periods, site[jobs.machine], capacity.shape) <= capacity).all()
+    assert 0 < 1 - worth(jobs, periods) / best <= gap < 0.5
+
+
 def test_identical_units_fill_the_slots_and_no_more():
     gains = np.tile(np.linspace(3, 1, 12), (20_000, 1))
     jobs = Jobs(gains, np.arange(20_000), np.zeros(gains.shape))

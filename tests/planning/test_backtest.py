@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from fleetlife.planning import backtest
-from fleetlife.planning.backtest import CENSORED, FAILED, PLANNED, STOPPED, Endings
+from fleetlife.planning.backtest import CENSORED, FAILED, PLANNED, STOPPED, Endings, Paths
 from fleetlife.planning.terms import CONTINUE, SCHEDULE, STOP, Terms
 
 TERMS = Terms(1, 3, 10, lead_time=10, schedule_within=30, stop_within=12, discount_rate=0, typical_life=200, step=1)
@@ -28,7 +28,10 @@ def test_each_life_ends_as_its_first_call_for_maintenance_has_it():
         (4, 99, CONTINUE),
         (5, 95, SCHEDULE),
     ]
-    ended = backtest.followed(lives, *map(np.array, zip(*decisions, strict=True)), lead_time=10)
+    life, age, calls = map(np.array, zip(*decisions, strict=True))
+    paths = Paths(lives, np.zeros(6), life, age, np.empty(0))
+    assert paths.followed(calls, safe_for=4, lead_time=10).ending[0] == STOPPED, "Its job was still 5 away."
+    ended = paths.followed(calls, safe_for=5, lead_time=10)
     assert ended.end_age.tolist() == [80, 100, 95, 100, 100, 100]
     assert ended.ending.tolist() == [PLANNED, FAILED, STOPPED, FAILED, FAILED, CENSORED]
 

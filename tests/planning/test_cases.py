@@ -20,13 +20,25 @@ def night(planner):
     return plan
 
 
-def test_a_case_keeps_its_id_its_date_and_its_advice_through_noise_and_past_its_date(night, planner):
-    for number, noise in zip((0, 1, 2, 20, 40, 44, 46), (0, 9, -2, 12, 5, 0, 0), strict=True):
+def test_a_provisional_job_keeps_its_date_through_noise(night, planner):
+    for number, noise in zip((0, 1, 2, 20), (0, 9, -2, 12), strict=True):
         cases = night(number, np.add(WORN, noise))
-        assert by_case(cases, "due_time", "advice", "revision") == {"a-1": (145, "schedule_maintenance", 1)}
+        assert by_case(cases, "due_time", "is_firm", "revision") == {"a-1": (145, False, 1)}
+    assert cases["changed_run_id"].item() == cases["opened_run_id"].item() != planner.run.id
+
+
+def test_a_booked_job_is_no_emergency_as_its_date_comes_and_keeps_it_when_overdue(night, planner):
+    for number, life in {0: (10, 14), 8: (10.5, 14), 9: (40, 50), 12: (40, 50)}.items():
+        cases = night(number, life)
+        assert by_case(cases, "due_time", "advice", "revision") == {"a-1": (110, "schedule_maintenance", 1)}
     overdue = planner.run.read("work_plan").row(0, named=True)
     assert (overdue["period"], overdue["due_in"]) == (1, 0) and "overdue" in overdue["reason"]
-    assert cases["changed_run_id"].item() == cases["opened_run_id"].item() != planner.run.id
+
+
+def test_an_overdue_job_on_a_dying_unit_becomes_an_emergency(night, planner):
+    night(0, (10, 14))
+    assert night(11, (12, 15))["advice"].item() == "stop_now"
+    assert planner.run.read("maintenance_actions")["action"].item() == "stop_now"
 
 
 def test_bad_news_moves_a_job_at_once_and_good_news_only_when_it_lasts(night):
@@ -53,6 +65,7 @@ def test_a_case_closes_on_lasting_recovery_and_a_relapse_is_another_case(night):
             "repaired",
         ),
         ({"life": SOUND, "age": 1}, "repaired"),
+        ({"life": WORN, "age": 99.5}, None),
         ({"life": SOUND, "age": 6, "ended": [("a", None, "failed", 0, 95), ("a", None, "running", 96, 101)]}, "failed"),
         ({"life": WORN, "ended": [("a", None, "failed", -90, -1), ("a", None, "running", 0, 101)]}, None),
     ],
@@ -102,10 +115,28 @@ def test_replacing_one_part_closes_its_case_alone_and_a_part_that_joined_a_visit
     assert (closed["a-seal-1"], closed["a-rotor-1"][0]) == (("repaired", 2), None)
 
 
-def test_a_full_workshop_keeps_its_dates_as_the_periods_move_on(planner):
+def test_a_full_workshop_keeps_its_dates_as_the_periods_move_on_and_books_what_it_brought_forward(planner):
     lives = {f"u{number}": np.add((30, 45), 2 * number) for number in range(12)}
+    dates = []
     for day in range(9):
         tonight = forecasts({unit: life - day for unit, life in lives.items()}, time=MONDAY + day)
         plan = planner.night(tonight, today=MONDAY + day, capacity=2, outlook_period=7, lead_time=2)
         assert plan["period"].value_counts()["count"].max() == 2
-    assert planner.run.read("maintenance_cases")["revision"].to_list() == [1] * 12
+        dates.append(by_case(plan, "due_at"))
+    assert dates[1:] == dates[:-1] and len(dates[0]) == 12
+    assert plan["is_firm"].to_list() == [True] * 2 + [False] * 10
+
+
+def test_a_stale_units_job_keeps_its_slot(planner):
+    first = planner.night(forecasts({"a": (48, 60)}), capacity=1, **TERMS)
+    plan = planner.night(
+        forecasts({"a": (47, 59), "b": (47, 59)}, time=101, status=["stale", "ok"]), capacity=1, **TERMS
+    )
+    assert (first["period"].item(), by_case(plan, "period")) == (5, {"b-1": 4})
+
+
+def test_a_part_that_failed_and_was_not_replaced_stops_its_machine(planner):
+    plan = planner.night(forecasts({"a/rotor": SOUND}), ended=[("a", "seal", "failed", 0, 99)], **TERMS)
+    assert by_case(plan, "advice") == {"a-seal-1": "stop_now"}
+    action, reason = planner.run.read("maintenance_actions")["action", "reason"].row(0)
+    assert action == "stop_now" and "Its seal has failed" in reason

@@ -11,18 +11,7 @@ from fleetlife.errors import InputError
 from fleetlife.numerics.distribution import LEVELS
 from fleetlife.planning import batches
 from fleetlife.planning.stakes import Stakes, renewal_rate
-from forecasts_by_hand import MONDAY, TERMS, by_case, forecasts
-
-SITES = pl.DataFrame({"unit_id": ["a", "b", "c"], "Depot": ["North", "North", "South"]})
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(*lines):
-        (path := tmp_path / f"{len(list(tmp_path.iterdir()))}.csv").write_text("\n".join(lines) + "\n")
-        return path
-
-    return write
+from forecasts_by_hand import COSTS, MONDAY, SITES, TERMS, by_case, forecasts
 
 
 def test_the_cost_of_a_job_has_its_closed_form():
@@ -41,15 +30,17 @@ def test_the_cost_rate_is_that_of_the_best_age_of_replacement():
     assert renewal_rate(100 * LEVELS, np.ones(2), np.array([10.0, 1])) == pytest.approx([best, 1 / 50], rel=0.005)
 
 
-def test_with_room_each_job_comes_as_late_as_is_safe(planner):
-    lives = {"dying": (1, 4), "close": (11, 14), "worn": (48, 60), "new": (300, 400), "gone": (0, 0)}
+def test_with_room_each_job_comes_as_late_as_is_safe_and_is_firm_only_if_it_cannot_wait(planner):
+    lives = {"dying": (1, 4), "close": (10, 14), "worn": (48, 60), "new": (300, 400), "gone": (0, 0)}
     plan = planner.night(forecasts(lives), **TERMS)
-    assert by_case(plan, "period", "due_in", "advice") == {
-        "dying-1": (1, 0, "stop_now"),
-        "gone-1": (1, 0, "stop_now"),
-        "close-1": (1, 10, "schedule_maintenance"),
-        "worn-1": (5, 45, "schedule_maintenance"),
+    assert by_case(plan, "period", "due_in", "advice", "is_firm") == {
+        "dying-1": (1, 0, "stop_now", True),
+        "gone-1": (1, 0, "stop_now", True),
+        "close-1": (1, 10, "schedule_maintenance", True),
+        "worn-1": (5, 45, "schedule_maintenance", False),
     }
+    actions = dict(planner.run.read("maintenance_actions")["unit_id", "action"].rows())
+    assert [actions[unit] for unit in lives] == ["stop_now", "schedule_maintenance", "continue", "continue", "stop_now"]
     assert by_case(plan, "expected_cost_avoided")["dying-1"] == pytest.approx(10 - 3, abs=0.05)
     load = planner.run.read("work_periods")
     assert load["jobs"].to_list() == [3, 0, 0, 0, 1] + [0] * 7
@@ -83,7 +74,53 @@ def test_a_scarce_slot_goes_to_the_unit_that_it_saves_most_and_the_rest_is_accou
     first = planner.run.read("work_periods").row(0, named=True)
     assert first["jobs_without_room"] == 1
     assert first["one_more_slot_saves"] == left["expected_cost_forgone"] == pytest.approx(7, abs=0.05)
-    assert "1 of 4 jobs do not fit" in planner.run.progress.notes[0]
+    assert planner.run.read("maintenance_actions").filter(unit_id="a")["action"].item() == "stop_now"
+
+
+def test_a_shortage_is_told_by_its_failures_and_the_capacity_that_it_names_is_just_enough(planner):
+    lives = forecasts({f"u{number}": (27, 30) for number in range(12)})
+
+    def summary(capacity):
+        planner.forget_cases()
+        planner.night(lives, capacity=capacity, **TERMS, **COSTS)
+        return planner.run.read("plan_summary").row(0, named=True), planner.run.manifest["plan_warnings"]
+
+    short, [warning] = summary(1)
+    assert (short["expected_failures"], short["expected_failures_with_room"]) == pytest.approx((9, 0), abs=0.01)
+    assert "9.0 failures are expected under this plan, against 0.0" in warning
+    assert f"A capacity of {short['capacity_needed']:.0f} would be enough" in warning
+    assert short["capacity_needed"] == 4 and summary(3)[1] and not summary(4)[1]
+
+
+def test_terms_that_were_dropped_and_placeholder_costs_are_named(planner):
+    def warnings(**terms):
+        planner.night(forecasts({"a": (48, 60)}), **terms)
+        return planner.run.manifest["plan_warnings"]
+
+    assert warnings(capacity=3, **COSTS) == []
+    dropped, placeholders = warnings(planned_cost=1, stop_cost=3)
+    assert "made with --failure-cost, --capacity, and this one without" in dropped and "fleetlife.toml" in dropped
+    assert "placeholder costs, in place of your own --failure-cost." in placeholders
+    assert warnings(planned_cost=1, stop_cost=3) == [placeholders]
+
+
+def test_a_machine_has_the_action_of_its_most_urgent_part_and_the_expected_cost_of_all(planner):
+    planner.night(forecasts({"a/seal": (9.5, 19.5), "a/rotor": (300, 400), "b/seal": (0, 8)}), **TERMS)
+    actions = planner.run.read("maintenance_actions").sort("unit_id")
+    assert actions["action"].to_list() == ["schedule_maintenance", "stop_now"]
+    assert actions["expected_cost"].to_list() == pytest.approx([0.05 * 10 + 0.95, 3], abs=0.01)
+    assert actions["reason"][0].startswith("Median remaining life of seal is 14.5,")
+
+
+def test_the_thresholds_feed_the_same_plan(planner):
+    lives = forecasts({"a": (60, 80), "b": (80, 100), "c": (30, 40)})
+    plan = planner.night(lives, policy="thresholds", schedule_within=75, stop_within=36, **TERMS).filter("is_firm")
+    assert by_case(plan, "due_in", "advice") == {"a-1": (10, "schedule_maintenance"), "c-1": (0, "stop_now")}
+    assert planner.run.read("maintenance_actions").sort("unit_id")["action"].to_list() == [
+        "schedule_maintenance",
+        "continue",
+        "stop_now",
+    ]
 
 
 def test_a_part_that_does_not_wear_or_is_cheap_to_lose_gets_no_job(planner):
@@ -112,7 +149,7 @@ def test_with_dates_a_weeks_capacity_holds_for_the_jobs_of_that_week(planner, wr
     table = written("week,capacity", "2024-12-30,5", "2025-01-06,0", "2025-01-13,1", "2025-01-20,0")
     lives = forecasts({"a": (30, 35)}, time=MONDAY)
     plan = planner.night(lives, today=MONDAY, capacity=table, outlook_period=7, lead_time=1)
-    assert plan["period", "due_at"].row(0) == (2, datetime(2025, 1, 16))
+    assert plan["period", "due_at"].row(0) == (2, datetime(2025, 1, 16, 8))
 
 
 def test_the_most_specific_row_of_costs_decides(planner, written):
@@ -143,7 +180,7 @@ def test_parts_share_a_visit_when_that_is_cheaper(planner, visit_cost, periods):
 def test_planned_stops_take_the_jobs_that_can_use_them_and_name_the_units_that_will_not_last(planner, written):
     stops = written("unit,depot,cycle", ",North,90", ",North,138", ",North,400", "c,,150", "z,,150")
     plan = planner.night(
-        forecasts({"a": (20, 30), "b": (48, 60), "c": (48, 58)}), units=SITES, planned_stops=stops, **TERMS
+        forecasts({"a": (20, 30), "b": (48, 60), "c": (46, 56)}), units=SITES, planned_stops=stops, **TERMS
     )
     assert by_case(plan, "due_in") == {"a-1": 15, "b-1": 38, "c-1": 45}
     assert "planned stop" in by_case(plan, "reason")["b-1"]
@@ -153,7 +190,7 @@ def test_planned_stops_take_the_jobs_that_can_use_them_and_name_the_units_that_w
         ("will_last", False),
         ("at_risk", True),
     ]
-    assert risks["failure_probability"][2] == pytest.approx(0.2)
+    assert risks["failure_probability"][2] == pytest.approx(0.4)
     assert "'z'" in planner.run.progress.notes[0]
 
 
@@ -161,7 +198,7 @@ def test_hours_become_dates_by_each_units_use_or_by_what_the_user_says(planner, 
     lives = forecasts(dict.fromkeys("abc", (48, 60)), time=MONDAY, usage=[1.0, 4.0, 1.0])
     lives = lives.with_columns(last_reading_time=pl.Series([MONDAY, MONDAY, MONDAY - 7]))
     week = {"today": MONDAY, "outlook_period": 7, "lead_time": 1}
-    days = {"a-1": datetime(2025, 2, 20), "b-1": datetime(2025, 1, 16), "c-1": datetime(2025, 2, 13)}
+    days = {"a-1": datetime(2025, 2, 20, 8), "b-1": datetime(2025, 1, 9, 8), "c-1": datetime(2025, 2, 13, 8)}
     assert by_case(planner.night(lives, **week), "due_at") == days
     by_day_14 = planner.run.read("fleet_outlook")["cumulative_failures"][1]
     assert by_day_14 == pytest.approx((4 * 14 - 48) / 12, abs=1e-3)

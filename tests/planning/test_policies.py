@@ -3,13 +3,10 @@
 import itertools
 from dataclasses import replace
 
-import duckdb
 import numpy as np
-import polars as pl
 import pytest
 from scipy import sparse
 
-from fleetlife.bridge.decisions import cost_policies, decide_units
 from fleetlife.methods.markov.matrix import Chain
 from fleetlife.numerics.distribution import LEVELS
 from fleetlife.planning import policies, renewal
@@ -144,42 +141,3 @@ def test_a_unit_with_a_small_and_steady_risk_is_pulled_only_if_failure_is_dear()
 
 def test_a_unit_about_to_fail_is_booked_even_where_a_stop_costs_more_than_the_failure():
     assert decided(CONTINUE, between((0, 5)), replace(TERMS, failure_cost=2)) == [SCHEDULE]
-
-
-def test_expected_cost_weighs_a_failure_by_its_chance():
-    costs = policies.expected_cost(np.array([CONTINUE, SCHEDULE, STOP]), np.full(3, 0.2), TERMS)
-    assert costs == pytest.approx([2, 2.8, 3])
-
-
-def settings(**changes):
-    row = vars(TERMS) | {"policy": "thresholds", "inspection_risk": 0.01, "uses_chain": False} | changes
-    return pl.DataFrame([row])
-
-
-def test_a_machine_gets_the_action_of_its_most_urgent_part_and_keeps_its_own_risk():
-    cases = pl.DataFrame(
-        {
-            "unit_id": ["a", "a", "a", "b", "b"],
-            "part": [None, "seal", "rotor", None, "seal"],
-            "quantiles": between((0, 20), (0, 50), (0, 70), (0, 8), (0, 8)).tolist(),
-        }
-    ).with_columns(status=pl.lit("ok"), has_forecast=True, beliefs=None)
-    found = decide_units(settings(), settings(), pl.DataFrame(), duckdb.from_arrow(cases.to_arrow())).sort("unit_id")
-    assert found["part", "action"].rows() == [("seal", "schedule_maintenance"), ("seal", "stop_now")]
-    assert found["rul_p50", "lead_time_risk", "next_inspection_in"].row(0) == pytest.approx((25, 0.5, 0.2))
-    assert found["next_inspection_in"][1] == 0
-
-
-def test_without_sensors_the_back_test_finds_a_threshold_as_good_as_the_best_age():
-    ends = 100 * (-np.log1p(-np.linspace(0.001, 0.999, 300))) ** (1 / 3)
-    life, age = np.nonzero(np.arange(0, 200, 2) < ends[:, None])
-    remaining = 100 * ((2 * age[:, None] / 100) ** 3 - np.log1p(-LEVELS)) ** (1 / 3) - 2 * age[:, None]
-    cases = pl.DataFrame({"life_id": life, "age": 2.0 * age, "end_age": ends[life], "quantiles": remaining.tolist()})
-    cases = cases.with_columns(is_failed=True, beliefs=None)
-
-    def excess(seeks):
-        costs = cost_policies(settings(seeks_threshold=seeks, schedule_within=20), cases, pl.DataFrame())
-        rates = dict(costs["policy", "cost_rate"].rows())
-        return rates["thresholds"] / rates["fixed_age"]
-
-    assert excess(True) < 1.1 < 2 < excess(False)

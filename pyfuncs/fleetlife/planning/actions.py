@@ -12,7 +12,7 @@ from fleetlife.planning.urgency import FAILED_PART
 ACTION, ADVICE, STATUS = pl.col("action"), pl.col("advice"), pl.col("status")
 # A part that should be stopped is stopped even if the workshop has no room to mend it.
 _ACTION = (
-    pl.when((ADVICE == "stop_now") | ((ADVICE == "no_room") & (pl.col("call") == STOP)))
+    pl.when((ADVICE == "stop_now") | ((ADVICE == "no_room") & ((pl.col("call") == STOP) | pl.col("is_failing"))))
     .then(STOP)
     .when(pl.col("part_status") == FAILED_PART)
     .then(STOP)
@@ -21,7 +21,7 @@ _ACTION = (
     .otherwise(CONTINUE)
 )
 _PARTS = (
-    *("row", "unit_id", "part", "call", "policy", "rul_p50", "now", "note"),
+    *("row", "unit_id", "part", "call", "policy", "rul_p50", "now", "note", "is_failing"),
     *("lead_time_risk", "planned_cost", "stop_cost", "failure_cost"),
 )
 

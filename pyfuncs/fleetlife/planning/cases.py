@@ -10,7 +10,7 @@ from fleetlife.planning.dates import LASTING_READINGS
 KEY = ["unit_id", "part"]
 # What one night hands to the next. A run on the same night starts again from what that night was handed.
 _MEMORY = pl.Schema(
-    {"advice": str, "due_time": float, "is_firm": bool, "calm_readings": int}
+    {"advice": str, "due_time": float, "is_firm": bool, "is_early": bool, "calm_readings": int}
     | {"last_reading_time": float, "call": int, "sound_for": float}
 )
 SCHEMA = pl.Schema(
@@ -97,6 +97,7 @@ class CaseBook:
                 has_new_reading=pl.col("last_reading_time").ne_missing(pl.col("earlier_last_reading_time")),
                 calm_readings=pl.col("earlier_calm_readings").fill_null(0),
                 standing_advice="earlier_advice",
+                was_early=pl.col("earlier_is_early").fill_null(False),
                 standing_in=due - pl.col("now"),
                 # An earlier release did not say, and a job that was within its lead time must have been booked.
                 was_firm=pl.coalesce("earlier_is_firm", due - pl.col("now") <= pl.col("lead_time"), False)

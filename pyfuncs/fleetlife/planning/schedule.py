@@ -69,7 +69,7 @@ def plan_work(parts: pl.DataFrame, quantiles: Floats, calendar: Calendar, worksh
     has_case = parts.select(pl.col("wants_job") | DUE.is_not_null()).to_series().to_numpy()
     cases = _spread_out(parts.filter(has_case), stakes, workshops)
     return WorkPlan(
-        _appraised(cases, stakes).with_columns(advice=_ADVICE, is_firm=_IS_FIRM),
+        _appraised(cases, stakes).with_columns(advice=_ADVICE, is_firm=_IS_FIRM, is_early=_IS_EARLY),
         taken + booked(periods, workshop, shape),
         taken,
         booked(np.where(has_case & (periods == UNPLANNED), wanted, UNPLANNED), workshop, shape),
@@ -82,7 +82,9 @@ def _with_standing_dates(parts: pl.DataFrame, calendar: Calendar) -> pl.DataFram
     """Keeps the dates that still stand, and fixes those that lie beyond the last period."""
     standing, was_firm = pl.col("standing_in"), pl.col("was_firm")
     # A provisional date binds nobody. It goes once the job is called for, or would have to be booked without a call.
-    stands = (was_firm | (~IS_CALLED & (standing >= pl.col("next_lead")))) & (standing.clip(0) >= pl.col("not_before"))
+    # But a job that lack of room brought forward is booked when its time comes, or its slot would pass unused.
+    last_chance = pl.when("was_early").then("lead_time").otherwise("next_lead")
+    stands = (was_firm | (~IS_CALLED & (standing >= last_chance))) & (standing.clip(0) >= pl.col("not_before"))
     booking = pl.when(stands & was_firm).then(standing.clip(0))
     # What was booked for a date can be had by then.
     lead_time = pl.min_horizontal("lead_time", booking)
@@ -154,6 +156,7 @@ _ADVICE = (
     .then(pl.lit("expedite"))
     .otherwise(pl.lit("stop_now"))
 )
+_IS_EARLY = (pl.col("wanted_period") > PERIOD) | (KEEPS_DATE & pl.col("was_early"))
 # A job is firm if it is called for, was booked, or is due before a later night could book it.
 _IS_FIRM = ~pl.col("is_quiet") & pl.any_horizontal(
     IS_CALLED,

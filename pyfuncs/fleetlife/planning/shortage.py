@@ -45,7 +45,8 @@ def plan_summary(parts: pl.DataFrame, plan: WorkPlan, workshops: Workshops, cale
         expected_failures_with_room=failures("risk_until_wanted", is_watched),
         warnings=warnings.sum(),
     )
-    sums = sums.sort("workshop")
+    numbers = pl.select(workshop=pl.int_range(len(workshops.slots), dtype=pl.UInt32))
+    sums = numbers.join(sums, on="workshop", how="left", maintain_order="left").fill_null(0)
     spare = np.maximum(workshops.slots - plan.booked, 0).sum(axis=1)
     needed = _enough(plan, workshops, sums["warnings"].to_numpy(), calendar)
     return sums.with_columns(
