@@ -1,4 +1,4 @@
-"""Measures the work plan, and rewrites its figures in docs/plan.md."""
+"""Measures the work plan, and rewrites its figures in docs/plan.md and docs/decisions.md."""
 
 import time
 from pathlib import Path
@@ -53,6 +53,14 @@ def losses(data: Path, work: Path) -> None:
     fill(PAGE, "losses", markdown_table(header, ([order, *counts] for order, counts in lost.items())))
 
 
+def policies(data: Path, work: Path) -> None:
+    costs = fleetlife.read_table("policy_costs", out=_fd002(data, work)).sort("cost_rate", descending=True)
+    header = ["policy", "cost for 1,000 cycles", "failures", "stops", "cycles thrown away for each life"]
+    rows = costs["policy", "cost_rate", "unplanned_failures", "emergency_stops", "life_thrown_away"].rows()
+    cells = ([f"`{policy}`", f"{1000 * rate:.2f}", *counts, f"{lost:.1f}"] for policy, rate, *counts, lost in rows)
+    fill("decisions.md", "policies", markdown_table(header, cells))
+
+
 def speed(data: Path, work: Path) -> None:
     """FD002's forecasts, each stretched at random."""
     warehouse, rows = _fd002(data, work), []
@@ -93,7 +101,7 @@ def _fd002(data: Path, work: Path) -> Path:
     return run_once(work / "FD002", *(data / "cmapss" / f"{part}_FD002.txt" for part in ("train", "test")), horizon=125)
 
 
-SECTIONS = {"losses": losses, "speed": speed}
+SECTIONS = {"losses": losses, "policies": policies, "speed": speed}
 
 
 def main() -> None:

@@ -263,6 +263,8 @@ def test_json_is_read_down_to_a_limit_and_refused_below_it(read, opening, closin
     for depth in (500, 100_000):
         with pytest.raises(InputError, match=r"fleet\.csv.*limit of 500 levels"):
             read(nested(depth))
+    with pytest.raises(InputError, match="limit of 500 levels"):
+        read(opening * 5000 + "1" + closing * 5000)
 
 
 def test_brackets_in_a_string_or_side_by_side_are_no_depth(read):

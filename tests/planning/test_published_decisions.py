@@ -28,11 +28,11 @@ def test_every_unit_has_an_action_that_agrees_with_its_forecast(simulated):
     assert actions.filter(pl.col("action") != "continue")["rul_p05"].max() < settings["schedule_within"].item()
 
 
-def test_the_default_policy_is_the_cheaper_and_beats_the_best_fixed_age(simulated):
+def test_the_policy_in_use_is_costed_beside_a_foremans_rules_and_beats_the_best_fixed_age(simulated):
     costs, policy = costs_of(simulated / "warehouse"), table(simulated / "warehouse", "decision_settings")["policy"][0]
     rate = {name: row["cost_rate"] for name, row in costs.items()}
-    assert [name for name, row in costs.items() if row["is_default"]] == [policy]
-    assert rate[policy] == min(rate["thresholds"], rate["optimal"])
+    assert [name for name, row in costs.items() if row["is_default"]] == [policy] == ["lookahead"]
+    assert all(rate["perfect_foresight"] < rate[name] < rate["fixed_age"] for name in ("signal_level", "optimal"))
     assert rate["perfect_foresight"] < rate[policy] < rate["fixed_age"] < rate["run_to_failure"]
     lives = table(simulated / "warehouse", "history_lives")["end_age"]
     assert rate["run_to_failure"] == pytest.approx(10 / lives.mean())
@@ -45,14 +45,13 @@ def test_new_terms_take_effect_in_every_shard_without_a_fit(simulated, warehouse
     fleet = saved(
         FLEET.readings.remove((pl.col(unit) == pl.col(unit).first()) & (pl.col(time) > 2)), tmp_path / "f.csv"
     )
-    terms = {"planned_cost": 500, "lead_time": 40, "schedule_within": 20, "outlook_period": 1000}
+    terms = {"planned_cost": 500, "lead_time": 40, "schedule_within": 20, "outlook_period": 1000, "policy": "optimal"}
     fleetlife("score", fleet=fleet, out=warehouse, shard_rows=len(FLEET.readings) * 3 // 4, **terms)
     assert manifest(warehouse)["counts"]["scored"]["shards"] == 2
 
     assert len(table(warehouse, "policy_costs")) == len(before)
     costs, actions = costs_of(warehouse), actions_of(warehouse)
     assert costs["run_to_failure"]["cost_rate"] == pytest.approx(500 * before["run_to_failure"]["cost_rate"])
-    # These thresholds call too late for so long a lead time.
     assert costs["optimal"]["is_default"]
     assert set(actions["policy"]) == {"optimal"}
     assert set(actions.filter(action="stop_now")["expected_cost"]) == {1500}
@@ -67,7 +66,7 @@ def test_new_terms_take_effect_in_every_shard_without_a_fit(simulated, warehouse
 def test_a_second_night_keeps_its_cases_and_the_costed_back_test_and_fits_the_capacity(simulated, warehouse):
     before = {name: table(warehouse, name) for name in ("policy_costs", "decision_settings", "work_plan")}
     pulled = actions_of(warehouse).remove(action="continue")
-    assert len(pulled) and set(pulled["unit_id"]) <= set(before["work_plan"]["unit_id"])
+    assert len(pulled) and set(pulled["unit_id"]) == set(before["work_plan"].filter("is_firm")["unit_id"])
     fleetlife("score", fleet=simulated / "fleet.csv", out=warehouse, capacity=1)
     assert "policy_accounts" not in manifest(warehouse)["model_seconds"]["score"]
     assert all(table(warehouse, name).equals(before[name]) for name in ("policy_costs", "decision_settings"))
@@ -92,7 +91,7 @@ def test_the_thresholds_decide_where_the_chain_is_not_used(simulated, warehouse)
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"policy": "best"}, "thresholds, optimal"),
+        ({"policy": "best"}, "lookahead, thresholds, optimal"),
         ({"failure_cost": 0}, "--failure-cost"),
         ({"planned_cost": "nan"}, "--planned-cost"),
         ({"lead_time": -1}, "--lead-time"),

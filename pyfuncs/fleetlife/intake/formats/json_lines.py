@@ -33,7 +33,10 @@ _IS_TOO_DEEP = rf"""
 
 def is_json_lines(path: Path) -> bool:
     first = next((line for line in islice(read_lines(path, "utf-8-sig"), HEAD_ROWS) if line.strip()), "")
-    return re.fullmatch(r'\s*\{\s*".*\}\s*', first) is not None
+    # A list that opens past the limit is taken too, so that its refusal names the limit.
+    opening = re.match(r"\s*\[[^]}]*", first)
+    is_too_deep = opening is not None and opening[0].count("[") + opening[0].count("{") > MAX_DEPTH
+    return is_too_deep or re.fullmatch(r'\s*\{\s*".*\}\s*', first) is not None
 
 
 def read_json_lines(db: duckdb.DuckDBPyConnection, paths: list[Path], options: InputOptions) -> list[Table]:

@@ -173,4 +173,4 @@ def _format(path: Path) -> str:
         return "sqlite"
     if start[8:12] == b"DUCK" and b"\0" in start:
         return "duckdb"
-    return "json" if (b"{" in start or is_gzip(path)) and is_json_lines(path) else "text"
+    return "json" if (b"{" in start or b"[" in start or is_gzip(path)) and is_json_lines(path) else "text"
