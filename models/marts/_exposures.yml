@@ -43,7 +43,6 @@ exposures:
       - ref('unit_usage')
       - source('backtest_job', 'part_metrics')
       - source('plan_job', 'maintenance_cases')
-      - source('plan_job', 'plan_summary')
       - source('plan_job', 'spares_outlook')
       - source('plan_job', 'stop_risks')
       - source('plan_job', 'work_periods')

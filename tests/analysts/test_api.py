@@ -52,7 +52,7 @@ def test_the_configuration_file_serves_the_api_as_it_does_the_command(scored, tm
     ("call", "arguments", "says"),
     [
         ("run", {"fleet": "fleet.csv", "horizn": 5}, "Did you mean 'horizon'"),
-        ("run", {"fleet": "fleet.csv", "horizon": "soon"}, "must be a number"),
+        ("run", {"fleet": "fleet.csv", "horizon": "soon"}, "is no span of time"),
         ("run", {}, "Give --fleet"),
         ("fit", {"history": "nowhere.csv"}, "nowhere.csv"),
         ("score", {"fleet": "fleet.csv", "history": "history.csv"}, "would ignore 'history'"),

@@ -94,7 +94,7 @@ def test_a_row_that_cannot_be_used_is_accounted_for(session):
         ({"readings": None}, "Name the table of readings in a var"),
         ({"horizn": 5}, "no var fleetlife__horizn. Did you mean fleetlife__horizon?"),
         ({"workers": 2}, "fleetlife__workers has no effect in dbt"),
-        ({"horizon": "soon"}, "fleetlife__horizon must be a number"),
+        ({"horizon": "soon"}, "fleetlife__horizon 'soon' is no span"),
         ({"signals": ["sensor_9"]}, "fleetlife__readings has no column 'sensor_9', which fleetlife__signals names"),
         ({"signals": ["sensor_1"], "time_column": None}, "Set fleetlife__unit_column and fleetlife__time_column"),
         ({"age_column": "hours"}, "^fleetlife__readings .*'hours'.*fleetlife__age_column"),

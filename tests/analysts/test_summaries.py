@@ -43,6 +43,15 @@ def test_a_run_lists_the_ten_units_most_at_risk_and_says_how_far_to_trust_it(sim
     assert "do not forecast failure better" not in printed
 
 
+def test_a_run_ends_with_the_plans_warnings_the_jobs_at_hand_and_what_changed(simulated, capsys):
+    warehouse = simulated / "warehouse"
+    summaries.forecasts(Config(out=warehouse), manifest(warehouse))
+    printed, plan = capsys.readouterr().out.split("Most at risk:")[1], table(warehouse, "work_plan")
+    at_hand = plan.filter(pl.col("is_firm") | (pl.col("period") == 1))["case_id"]
+    assert len(at_hand) and {row[0] for row in rows_under("To do or to book in this period:", printed)} == set(at_hand)
+    assert "rests on placeholder costs" in printed and f"Cases that changed: {len(plan)} opened." in printed
+
+
 @pytest.mark.parametrize(
     ("summary", "heading"),
     [(summaries.model, "Remaining life, on held-out units:"), (summaries.evaluation, "Remaining life:")],

@@ -15,9 +15,9 @@ def test_each_export_holds_what_the_cmms_has_not_yet_been_told(warehouse, tmp_pa
 
     with open_planner(warehouse) as planner:
 
-        def night(day, lives, ended=()):
+        def night(day, lives, **given):
             today = MONDAY + day
-            planner.night(forecasts(lives, time=today), today=today, ended=ended, outlook_period=7, lead_time=2)
+            planner.night(forecasts(lives, time=today), today=today, outlook_period=7, lead_time=2, **given)
             planner.run.read("maintenance_cases").write_parquet(warehouse / "current" / "maintenance_cases.parquet")
 
         night(0, dict.fromkeys(["kept/seal", "worse/seal", "=mended/seal"], (30, 40)))
@@ -28,14 +28,16 @@ def test_each_export_holds_what_the_cmms_has_not_yet_been_told(warehouse, tmp_pa
         assert exported() == ([], "No case is new or has changed, so nothing was written.\n")
 
         night(1, {"kept/seal": (29, 39), "worse/seal": (0, 1), "brief/seal": (0, 1)})
+        (notes := tmp_path / "notes.csv").write_text("unit,note,date,comment\nlate,pin,2025-02-01,=1+1 cranes\n")
         ended = [(unit, "seal", "censored", 0, MONDAY + 1.5) for unit in ("=mended", "brief")]
-        night(2, {"kept/seal": (28, 38), "worse/seal": (0, 1), "late/seal": (30, 40)}, ended)
+        night(2, {"kept/seal": (28, 38), "worse/seal": (0, 1), "late/seal": (30, 40)}, ended=ended, notes=notes)
     [second], _ = exported()
     assert second["external_id", "change", "priority", "outcome"].rows() == [
         ("worse-seal-1", "changed", 1, None),
         ("'=mended-seal-1", "closed", 3, "repaired"),
         ("late-seal-1", "new", 3, None),
     ]
+    assert second["is_firm", "note", "comment"].row(-1) == (True, "pin", "'=1+1 cranes")
     assert "3 new, 0 changed, 2 closed" in exported(since="2020-01-01T00:00+02:00")[1]
 
 

@@ -53,7 +53,10 @@ def test_a_policy_meets_the_last_forecasts_of_a_failed_life_after_a_completed_on
     cutoffs = {"cutoff_id": range(5), "track_id": [1, 1, 1, 1, 2], "scaled_age": [0.5, 0.75, 0.85, 0.95, 0.5]}
     given = {
         "tracks": tracks | {"part": "", "fold": 1, "sample_weight": 1.0},
-        "cutoffs": cutoffs | {"is_periodic": True},
+        "cutoffs": cutoffs | {"is_periodic": True, "reading_time": 0.0},
+        "stretches": [{"life_id": 0, "reading_time": 0.0, "level_1": 0.0}],
+        "selected_signals": [{"fold": 0, "signal_ids": [1]}],
+        "intake_signals": [{"signal_id": 1}],
         "distributions": {"cutoff_id": range(5), "method": "ensemble", "quantiles": [[n] for n in range(5)]},
         "markov_beliefs": [{"cutoff_id": 0, "candidate_id": 1, "status": "ok", "belief_states": [0], "beliefs": [1.0]}],
     }

@@ -56,3 +56,20 @@ def test_the_tables_of_shards_are_merged_by_name_and_an_empty_one_sets_no_type(t
         run = Run(Config(quiet=True), "test", warehouse)
         run.merge("failure_risk", files)
         assert run.read("failure_risk").rows() == [("a", 0.5), ("b", 2.0)]
+
+
+def test_one_corrected_machine_does_not_make_another_fleet_however_many_readings_it_has(tmp_path):
+    warehouse, path = Warehouse(tmp_path / "warehouse"), tmp_path / "fleet.parquet"
+    rows = FLEET.filter(on("K0") | (day < 30))
+
+    def taken(is_changed):
+        signals = pl.selectors.float()
+        rows.with_columns(signals * (1 + is_changed)).write_parquet(path)
+        return take(run, "fleet", None)
+
+    with warehouse.held():
+        run = Run(Config(fleet=path, quiet=True), "test", warehouse)
+        store = FleetStore(run)
+        store.replace(taken(False), 1)
+        assert not store.contradicts(taken(on("K0")))
+        assert store.contradicts(taken(~on("K0")))

@@ -6,9 +6,8 @@ import polars as pl
 import pytest
 
 from fleetlife.numerics.distribution import MEDIAN
-from fleetlife.numerics.lists import quantile_matrix
+from fleetlife.planning.new_parts import new_part_lives
 from fleetlife.warehouse.model import StoredModel
-from fleetlife.warehouse.parts import new_part_lives
 from jobs import assert_same_rows, fleetlife, manifest, stored, table
 from machines import day, machines
 
@@ -68,8 +67,9 @@ def test_a_part_with_few_failures_borrows_but_is_not_taken_for_the_others(fitted
     truth = casings.join(PUMPS.truth(TODAY), on=PART)
     assert truth.select(pl.col("rul").is_between("rul_p05", "rul_p95").mean()).item() > 0.75
 
-    new = new_part_lives(StoredModel.open((fitted / "current").resolve().parent / "state" / "models" / "1"))
-    medians = dict(zip(new["part"], quantile_matrix(new["quantiles"])[:, MEDIAN], strict=True))
+    model = StoredModel.open((fitted / "current").resolve().parent / "state" / "models" / "1")
+    new = new_part_lives(model.read("survival_model"), model.typical_life)
+    medians = {part: life[MEDIAN] for part, life in new.items()}
     assert (medians["seal"], medians["bearing"]) == pytest.approx((37.4, 60.2), rel=0.1)
     assert medians["casing"] > 300
 

@@ -52,7 +52,7 @@ def test_new_terms_take_effect_in_every_shard_without_a_fit(simulated, warehouse
     assert len(table(warehouse, "policy_costs")) == len(before)
     costs, actions = costs_of(warehouse), actions_of(warehouse)
     assert costs["run_to_failure"]["cost_rate"] == pytest.approx(500 * before["run_to_failure"]["cost_rate"])
-    assert costs["optimal"]["is_default"]
+    assert costs["optimal"]["cost_rate"] < costs["thresholds"]["cost_rate"], "These call too late for the lead time."
     assert set(actions["policy"]) == {"optimal"}
     assert set(actions.filter(action="stop_now")["expected_cost"]) == {1500}
     assert "continue" not in actions.filter(pl.col("rul_p50") < 40)["action"]

@@ -146,7 +146,8 @@ def test_what_should_temper_trust_is_said_at_the_top(draft, visit):
         insert into forecast_outcomes (unit_id, error, is_covered) values ('a', -4, true), ('a', 10, false)
     """
     page = visit(draft.change(statements, is_simulated=True, model_version=2))
-    simulated, stale, drift, coverage, weaker = page.locator("#summary .notice").all_inner_texts()
+    simulated, stale, costs, drift, coverage, weaker = page.locator("#summary .notice").all_inner_texts()
+    assert "rests on placeholder costs" in costs
     assert "This fleet is simulated" in simulated
     assert "Model 1 made these forecasts, but model 2 is now active" in stale
     assert drift.endswith(": sensor_2.") and "40 (drifted)" in weaker

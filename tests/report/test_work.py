@@ -35,6 +35,8 @@ def page(warehouse, machines, draft, visit, tmp_path):
     (tmp_path / "crews.csv").write_text("site,period,capacity\nNorth,,3\n<b>South,4,1\n")
     (tmp_path / "stops.csv").write_text(f"unit,date\n{d},2025-03-03\n")
     given = {"capacity": tmp_path / "crews.csv", "planned_stops": tmp_path / "stops.csv", "units": units}
+    given["notes"] = tmp_path / "notes.csv"
+    given["notes"].write_text(f"unit,note,date,comment\n{d},pin,2025-01-30,<i>Crane</i> hired\n")
     with open_planner(warehouse) as planner:
         planner.night(forecasts(lives, time=MONDAY), today=MONDAY, outlook_period=7, lead_time=4, **given)
         for name in PLANNED:
@@ -63,16 +65,17 @@ def test_it_opens_on_this_weeks_visits_and_accounts_for_the_rest(page, machines)
     assert (stops, more) == ("1\njob needs a stop now", "2\nmore to do by Mon 13 Jan") and left.startswith("1\n")
     assert [row[:6] for row in rows(page, "#jobs")] == [
         ["Now", f"{a}\nNorth", "seal", "Stop now", "–", "6 Jan\n1 in 20 by 6 Jan"],
-        ["Fri 10 Jan", f"{b}\nNorth", "seal\nwith rotor", "Book", "<0.01%", "12 Jan\n1 in 20 by 11 Jan"],
+        ["Sat 11 Jan", f"{b}\nNorth", "seal\nwith rotor", "Provisional", "<0.01%", "12 Jan\n1 in 20 by 11 Jan"],
     ]
     assert page.locator("#jobs").bounding_box()["y"] < 400
     for tab, shown in {
-        "Later (1)": ["Thu 30 Jan", f"{d}\n<b>South"],
+        "Later (1)": ["Thu 30 Jan", f"{d}\n<b>South", "seal", "Book"],
         "Without room (1)": [f"{c}\n<b>South", "rotor", "No room"],
         "May not reach their stop (1)": ["Mon 3 Mar", f"{d}\n<b>South", "seal", "100%"],
     }.items():
         page.click(f"text={tab}")
         assert [row[: len(shown)] for row in rows(page, "#jobs")] == [shown]
+        assert ("<i>Crane</i> hired" in page.inner_text("#jobs")) == tab.startswith("Later")
     assert page.locator("#outlook th").all_inner_texts()[:3] == ["By", "13 Jan", "20 Jan"]
     page.click("#jobs a")
     assert rows(page, "#unit .panel:has-text('Its parts')")[0][-1] == "Schedule maintenance Thu 30 Jan"
