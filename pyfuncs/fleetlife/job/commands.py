@@ -51,6 +51,8 @@ def evaluate(config: Config) -> Manifest:
         if run.model is None and config.history and not config.truth:
             _fit(run)
         model = run.needed_model()
+        layout = model.recipe.layout
+        config.check_calendar(is_dated=layout.time_is_date, has_meter=layout.age_column is not None)
         with run.progress.stage("evaluate"):
             if config.truth:
                 publish_against_truth(run, model, config.truth)

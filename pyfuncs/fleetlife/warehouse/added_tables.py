@@ -1,8 +1,7 @@
 """What the graph reads in place of the stored tables that a model fitted by an earlier release lacks.
 
 Each gives what that release did: every signal a gauge, wear that shows for 0.3 typical lives, no `hazard`, no loads, no
-final levels, no crews, and
-stretches so narrow that no readings are averaged.
+final levels, no crews, and stretches so narrow that no readings are averaged.
 """
 
 ADDED_TABLES = {
