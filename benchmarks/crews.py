@@ -8,8 +8,11 @@ import polars as pl
 import fleetlife
 from benchmarks.baselines import CAP
 from benchmarks.bench import Bench, is_finished, run_once
+from benchmarks.following import COSTS, Night, Shop, by_the_plan
 from benchmarks.pages import update
+from benchmarks.planner import open_planner
 from fleetlife.simulator import simulate
+from fleetlife.warehouse.parts import part_distributions
 
 PAGE = "crews.md"
 ENGINE = ["unit", "cycle", *(f"setting_{n}" for n in range(1, 4)), *(f"sensor_{n}" for n in range(1, 22))]
@@ -82,13 +85,14 @@ def measure_generations(bench: Bench) -> None:
         out = folder / "warehouse"
         if not is_finished(out):
             run_once(folder, history, _cuts(judged if is_last else pl.concat([judged, following])))
-        terms = fleetlife.read_table("decision_settings", out=out).row(0, named=True)
-        advice = _advice(out).join(pl.concat([judged, following]).group_by("unit").agg(end=CYCLE.max()), on="unit")
-        ends = _followed(advice, terms)
-        own, errors = (rows.join(judged, on="unit", how="semi") for rows in (ends, advice))
+        forecasts = _forecasts(out).join(
+            pl.concat([judged, following]).group_by("unit").agg(end=CYCLE.max()), on="unit"
+        )
+        ends = _followed(forecasts, out)
+        own, errors = (rows.join(judged, on="unit", how="semi") for rows in (ends, forecasts))
         cells = {
             "lives / failed": f"{history['unit'].n_unique()} / {history['failed'].sum()}",
-            "MAE": f"{(errors['rul_p50'] - errors['end'] + errors['cycle']).abs().mean():.2f}",
+            "MAE": f"{(errors['rul_p50'] - errors['end'] + errors['age']).abs().mean():.2f}",
             "cost for 1,000 cycles": f"{1000 * own['cost'].sum() / own['ended'].sum():.2f}",
             "failures / emergency stops": f"{own['has_failed'].sum()} / {own['was_stopped'].sum()}",
         }
@@ -111,23 +115,32 @@ def _cuts(lives: pl.DataFrame) -> pl.DataFrame:
     return seen.with_columns(unit=pl.format("{}@{}", "unit", "cut")).drop("cut")
 
 
-def _advice(out: Path) -> pl.DataFrame:
-    forecasts, actions = (fleetlife.read_table(name, out=out) for name in ("rul_forecasts", "maintenance_actions"))
-    unit = pl.col("unit_id").str.replace("@.*", "")
-    return forecasts.join(actions, on="unit_id").select("rul_p50", "action", unit=unit, cycle="age")
+def _forecasts(out: Path) -> pl.DataFrame:
+    medians = fleetlife.read_table("rul_forecasts", out=out).select("unit_id", "rul_p50")
+    rows = part_distributions((out / "current").resolve().parent / "state").join(medians, on="unit_id")
+    return rows.select("rul_p50", "quantiles", "age", unit=pl.col("unit_id").str.replace("@.*", ""))
 
 
-def _followed(advice: pl.DataFrame, terms: dict) -> pl.DataFrame:
-    """When each life `ended` if its first call was followed, and at what `cost`."""
-    stops, books = (CYCLE.filter(action=action).min() for action in ("stop_now", "schedule_maintenance"))
-    lives = advice.group_by("unit").agg(pl.col("end").first(), stop=stops, job=books + terms["lead_time"])
-    lives = lives.with_columns(ended=pl.min_horizontal("end", "stop", "job"))
-    has_failed, was_stopped = pl.col("ended") == pl.col("end"), pl.col("ended") == pl.col("stop")
-    cost = pl.when(has_failed).then(terms["failure_cost"]).when(was_stopped).then(terms["stop_cost"])
+def _followed(forecasts: pl.DataFrame, out: Path) -> pl.DataFrame:
+    """When each life `ended` if the plan was followed from its first day, and at what `cost`."""
+    lead_time = fleetlife.read_table("decision_settings", out=out)["lead_time"].item()
+    lives, age = forecasts.select("unit", "end").unique().with_columns(booked=None, job=None), pl.col("age")
+    with open_planner(out) as planner:
+        rule = by_the_plan(planner, Shop(len(lives), ADVICE_EVERY, lead_time, capacity=len(lives)))
+        for (now,), seen in forecasts.sort("age").group_by("age", maintain_order=True):
+            seen = seen.join(lives.remove(pl.col("job") <= now), on="unit").with_columns(place="unit")
+            if len(seen):
+                told = seen.with_columns(job=age + pl.Series(rule(Night(now, seen, [])), nan_to_null=True))
+                booked = pl.when(pl.col("job").is_not_null()).then(pl.coalesce("booked", age))
+                told = told.select("unit", "end", booked=booked, job="job")
+                lives = pl.concat([lives.join(told, on="unit", how="anti"), told], how="vertical_relaxed")
+    has_failed = (pl.col("end") <= pl.col("job")).fill_null(True)
+    was_stopped = ~has_failed & (pl.col("job") < pl.col("booked") + lead_time - 1e-6)
+    cost = pl.when(has_failed).then(COSTS["failure_cost"]).when(was_stopped).then(COSTS["stop_cost"])
     return lives.select(
         "unit",
-        "ended",
+        ended=pl.min_horizontal("end", "job"),
         has_failed=has_failed,
-        was_stopped=was_stopped & ~has_failed,
-        cost=cost.otherwise(terms["planned_cost"]),
+        was_stopped=was_stopped,
+        cost=cost.otherwise(COSTS["planned_cost"]),
     )

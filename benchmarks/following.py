@@ -24,7 +24,7 @@ class Shop:
 
     units: int
     every: int
-    lead_time: int
+    lead_time: float
     capacity: int
 
 

@@ -9,6 +9,7 @@ from fleetlife.config.loading import configure
 from fleetlife.config.phrases import parse_week
 from fleetlife.errors import InputError
 from forecasts_by_hand import MONDAY, SITES, by_case, forecasts
+from jobs import fleetlife
 
 WEEK = {"today": MONDAY, "outlook_period": 7, "lead_time": 1, "working_days": "mon-fri"}
 
@@ -38,6 +39,10 @@ def test_every_span_takes_a_unit(option):
 def test_days_are_refused_where_time_has_no_dates(planner, options, named):
     with pytest.raises(InputError, match=named):
         planner.night(forecasts({"a": (48, 60)}), **options)
+
+
+def test_an_evaluation_does_not_take_days_for_cycles(warehouse):
+    assert "give --horizon as a plain number" in fleetlife("evaluate", out=warehouse, horizon="2d", exits=2).err
 
 
 def test_jobs_are_spread_over_the_mornings_of_working_days(planner, written):

@@ -21,7 +21,5 @@ def test_the_loop_costs_lives_of_one_length_as_by_hand():
 @pytest.mark.long
 def test_on_leaking_seals_the_plan_costs_no_more_than_a_foremans_rules(tmp_path):
     small = {"lives": lambda _: simulators.whole_lives(simulators.seal, 200), "shop": Shop(100, 2, 2, 4)}
-    costs = {
-        rule: outcome.cost for rule, outcome in outcomes(replace(TRIALS["seals"], **small), None, tmp_path).items()
-    }
-    assert costs["the plan"] == min(costs.values())
+    found = outcomes(replace(TRIALS["seals"], **small), None, tmp_path)
+    assert found["the plan"].cost == min(outcome.cost for outcome in found.values())
