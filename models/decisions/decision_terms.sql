@@ -6,7 +6,7 @@ with options as (
         options.* replace (
             {% for name in ['lead_time', 'schedule_within', 'stop_within', 'outlook_period'] %}
                 options.{{ name }} * if(list_contains(options.spans_in_days, '{{ name }}'), clock.age_rate, 1)
-                    as {{ name }}{{ ',' if not loop.last }}
+                    as {{ name }},
             {% endfor %}
         )
     from {{ ref('intake_decision_options') }} as options
