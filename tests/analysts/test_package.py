@@ -120,9 +120,9 @@ def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(pl
     fleetlife("score", fleet=tmp_path / "earlier.parquet", trust="earlier_export", out=warehouse)
     assert len(table(warehouse, "rul_forecasts")) == 18
     assert ran["fleetlife.rul_forecasts"] == "success"
-    assert_equal_to_the_commands(
-        project, warehouse, [name for name in published_tables() if f"fleetlife.{name}" in ran]
-    )
+    # The command remembers the jobs that its first night booked, and dbt does not.
+    shared = [name for name in published_tables() if f"fleetlife.{name}" in ran and name != "maintenance_actions"]
+    assert_equal_to_the_commands(project, warehouse, shared)
 
 
 def test_each_check_of_the_command_is_a_test_of_the_package(plant):

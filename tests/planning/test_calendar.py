@@ -61,6 +61,13 @@ def test_a_lead_time_that_ends_on_a_day_off_ends_on_the_next_working_day_but_a_s
     }
 
 
+def test_a_pin_does_not_move_the_machines_other_jobs_and_may_lie_beyond_the_last_period(planner, written):
+    notes = written("unit,part,note,date", "a,fan,pin,2025-01-11", "a,belt,pin,2025-12-01")
+    lives = forecasts({"a/fan": (30, 40), "a/seal": (0, 1), "a/belt": (400, 500)}, time=MONDAY)
+    plan = planner.night(lives, notes=notes, **WEEK)
+    assert by_case(plan, "due_in", "period") == {"a-seal-1": (0, 1), "a-fan-1": (5, 1), "a-belt-1": (329, None)}
+
+
 def test_a_day_off_takes_its_share_of_its_own_sites_room(planner, written):
     off = written("date,depot", "2025-01-14,", "2025-01-18,", "2025-01-21,North", "2025-01-22,North")
     capacity, lives = written("depot,capacity", "North,10", "South,5"), dict.fromkeys("abc", (48, 60))

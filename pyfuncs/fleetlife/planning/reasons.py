@@ -14,7 +14,7 @@ def reason(situation: Situation) -> pl.Expr:
     by_then = pl.lit("within the plan's periods")
     if calendar.today is not None:
         by_then = pl.format("by {}", calendar.local_date_of(pl.lit(calendar.today + calendar.horizon)))
-    companions, has_failed = pl.len().over("unit_id", "period") - 1, pl.col("status") == FAILED_PART
+    companions, has_failed = pl.len().over("unit_id", "due_in") - 1, pl.col("status") == FAILED_PART
     hurry = (
         pl.when(has_failed)
         .then(pl.lit("It has failed, and is not yet replaced."))

@@ -31,7 +31,7 @@ def spares_outlook(
     renewals = np.minimum(risks, parts["risk_until_due"].fill_null(1).to_numpy()[:, None])
     failures = np.diff(renewals.sum(axis=0)[steps - 1 :: steps], prepend=0)
     renewals[:, 1:] -= renewals[:, :-1]
-    jobs = parts.with_row_index("place").drop_nulls("due_in")
+    jobs = parts.with_row_index("place").filter(pl.col("due_in") <= calendar.horizon)
     step, lasting = calendar.period_of(jobs["due_in"].to_numpy(), steps), 1 - jobs["risk_until_due"].to_numpy()
     renewals[jobs["place"].to_numpy(), step] += lasting
 

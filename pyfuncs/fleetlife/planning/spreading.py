@@ -6,7 +6,8 @@ import polars as pl
 from fleetlife.numerics.arrays import Floats, Integers
 from fleetlife.planning.rota import Rota
 
-VISIT = ["unit_id", "period"]
+# A pinned job may have another date than the rest of its machine's in that period.
+VISIT = ["unit_id", "period", "due_in"]
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -18,7 +19,7 @@ def spread(jobs: pl.DataFrame, rotas: list[Rota]) -> pl.Series:
         jobs.drop_nulls("period")
         .group_by(VISIT, maintain_order=True)
         .agg(
-            pl.col("workshop", "rota", "due_in").first(),
+            pl.col("workshop", "rota").first(),
             pl.col("earliest", "near_risk").max(),
             pl.col("latest").min(),
         )
@@ -28,7 +29,7 @@ def spread(jobs: pl.DataFrame, rotas: list[Rota]) -> pl.Series:
         rows.select(*VISIT, moved_to=pl.Series(_over_days(rows, rotas[rota], period - 1)))
         for (_, rota, period), rows in visits.group_by("workshop", "rota", "period")
     ]
-    dated = jobs.select(*VISIT, "due_in").join(pl.concat(moved), on=VISIT, how="left", maintain_order="left")
+    dated = jobs.select(VISIT).join(pl.concat(moved), on=VISIT, how="left", maintain_order="left")
     return dated.select(pl.coalesce("moved_to", "due_in")).to_series().alias("due_in")
 
 

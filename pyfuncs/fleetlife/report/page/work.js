@@ -32,7 +32,7 @@ function jobDrivers(job) {
 // A crew is sent on a visit, so its jobs are one row. The job that saves most comes first, and speaks for the rest.
 function asVisits(jobs) {
   return d3
-    .groups(jobs, (job) => `${job.period ?? job.case_id} ${job.unit_id}`)
+    .groups(jobs, (job) => `${job.due_in ?? job.case_id} ${job.unit_id}`)
     .map(([, together]) => ({
       ...together[0],
       together,
