@@ -43,7 +43,7 @@ def test_flags_win_over_the_file_whose_paths_are_relative_to_it(tmp_path):
     [
         (["run"], "Give --fleet"),
         (["run", "--fleet=nowhere.csv"], "nowhere.csv"),
-        (["run", "--fleet=a.csv", "--horizon=soon"], "--horizon must be a number"),
+        (["run", "--fleet=a.csv", "--horizon=soon"], "--horizon 'soon' is no span of time"),
         (["run", "--fleet=a.csv", "--horizon=-1"], "--horizon must be a time above zero"),
         (["run", "--fleet=a.csv", "--methods=magic"], "Choose from markov"),
         (["run", "--config=typo.toml"], "Did you mean 'horizon'?"),
