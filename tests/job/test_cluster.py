@@ -20,7 +20,8 @@ from waiting import DEADLINE_SECONDS, wait_for
 def assert_same_results(found, expected):
     assert_same_rows(table(found, "rul_by_method"), table(expected, "rul_by_method"), ["unit_id", "method"])
     assert_same_rows(table(found, "drift_checks"), table(expected, "drift_checks"), ["signal"])
-    assert_same_rows(table(found, "maintenance_actions"), table(expected, "maintenance_actions"))
+    # A reason gives its job's date, which holds from the night that first planned it.
+    assert_same_rows(*(table(warehouse, "maintenance_actions").drop("reason") for warehouse in (found, expected)))
     outlook = table(expected, "fleet_outlook")
     assert_same_rows(table(found, "fleet_outlook"), outlook, outlook.drop("run_id", strict=False).columns[:1])
 
