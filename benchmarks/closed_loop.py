@@ -12,8 +12,7 @@ from benchmarks.bench import COLUMNS, parser_for, run_once, work_folder
 from benchmarks.crews import engines
 from benchmarks.following import COSTS, Outcome, Pool, Shop, by_the_plan, follow, past
 from benchmarks.pages import update
-from benchmarks.planner import open_planner
-from fleetlife.warehouse.parts import part_distributions
+from benchmarks.planner import forecasts_of, open_planner
 
 TIME = pl.col("time")
 # The foreman tries the limits that these shares of the other lives' readings exceed.
@@ -81,7 +80,7 @@ def forecast(history: pl.DataFrame, lives: pl.DataFrame, pool: Pool, shop: Shop,
     cuts = lives.join(moments.select("unit", "unit_id", cut="age"), on="unit").filter(pl.col("cut") >= TIME)
     cuts = cuts.with_columns(unit="unit_id").select(lives.columns)
     out = run_once(folder, history, cuts, lead_time=shop.lead_time, **COSTS, **COLUMNS)
-    forecasts = part_distributions((out / "current").resolve().parent / "state").select("unit_id", "quantiles")
+    forecasts = forecasts_of(out).select("unit_id", "quantiles")
     moments = moments.join(forecasts, on="unit_id", how="left", maintain_order="left")
     return Pool(moments, pool.end_age, pool.has_failed), out
 

@@ -10,9 +10,8 @@ from benchmarks.baselines import CAP
 from benchmarks.bench import Bench, is_finished, run_once
 from benchmarks.following import COSTS, Night, Shop, by_the_plan
 from benchmarks.pages import update
-from benchmarks.planner import open_planner
+from benchmarks.planner import forecasts_of, open_planner
 from fleetlife.simulator import simulate
-from fleetlife.warehouse.parts import part_distributions
 
 PAGE = "crews.md"
 ENGINE = ["unit", "cycle", *(f"setting_{n}" for n in range(1, 4)), *(f"sensor_{n}" for n in range(1, 22))]
@@ -85,9 +84,9 @@ def measure_generations(bench: Bench) -> None:
         out = folder / "warehouse"
         if not is_finished(out):
             run_once(folder, history, _cuts(judged if is_last else pl.concat([judged, following])))
-        forecasts = _forecasts(out).join(
-            pl.concat([judged, following]).group_by("unit").agg(end=CYCLE.max()), on="unit"
-        )
+        lengths = pl.concat([judged, following]).group_by("unit").agg(end=CYCLE.max())
+        forecasts = forecasts_of(out).with_columns(unit=pl.col("unit_id").str.replace("@.*", ""))
+        forecasts = forecasts.join(lengths, on="unit")
         ends = _followed(forecasts, out)
         own, errors = (rows.join(judged, on="unit", how="semi") for rows in (ends, forecasts))
         cells = {
@@ -113,12 +112,6 @@ def _cuts(lives: pl.DataFrame) -> pl.DataFrame:
     times = lives.filter(CYCLE % ADVICE_EVERY == 0, failed=0).select("unit", cut="cycle")
     seen = lives.join(times, on="unit").filter(pl.col("cut") >= CYCLE)
     return seen.with_columns(unit=pl.format("{}@{}", "unit", "cut")).drop("cut")
-
-
-def _forecasts(out: Path) -> pl.DataFrame:
-    medians = fleetlife.read_table("rul_forecasts", out=out).select("unit_id", "rul_p50")
-    rows = part_distributions((out / "current").resolve().parent / "state").join(medians, on="unit_id")
-    return rows.select("rul_p50", "quantiles", "age", unit=pl.col("unit_id").str.replace("@.*", ""))
 
 
 def _followed(forecasts: pl.DataFrame, out: Path) -> pl.DataFrame:

@@ -8,15 +8,22 @@ from pathlib import Path
 
 import polars as pl
 
+import fleetlife
 from fleetlife.bridge.decisions import CALLS
 from fleetlife.config import Config
 from fleetlife.config.loading import configure
 from fleetlife.job.advice import FAILURE_DATES, publish_plan
 from fleetlife.warehouse.folder import Warehouse
+from fleetlife.warehouse.parts import part_distributions
 from fleetlife.warehouse.run import Run
 
 LIVES = {"unit_id": pl.String, "part": pl.String, "outcome": pl.String, "start_time": float, "end_time": float}
 LENGTH = pl.col("end_time") - pl.col("start_time")
+
+
+def forecasts_of(warehouse: Path) -> pl.DataFrame:
+    read = fleetlife.read_table("rul_forecasts", out=warehouse).select("unit_id", "last_reading_time", "rul_p50")
+    return part_distributions((warehouse / "current").resolve().parent / "state").drop("part").join(read, on="unit_id")
 
 
 class Planner:

@@ -9,8 +9,7 @@ import polars as pl
 import fleetlife
 from benchmarks.bench import parser_for, run_once, work_folder
 from benchmarks.pages import fill, machine, markdown_table
-from benchmarks.planner import open_planner
-from fleetlife.warehouse.parts import part_distributions
+from benchmarks.planner import forecasts_of, open_planner
 
 PAGE = "plan.md"
 CAPACITY, PERIOD, SOON = 6, 5, 40
@@ -23,11 +22,6 @@ SIZES = [
     (100_000, 4, 1, 0.02),
     (760_000, 1, 1, None),
 ]
-
-
-def forecasts_of(warehouse: Path) -> pl.DataFrame:
-    read = fleetlife.read_table("rul_forecasts", out=warehouse).select("unit_id", "last_reading_time", "rul_p50")
-    return part_distributions((warehouse / "current").resolve().parent / "state").drop("part").join(read, on="unit_id")
 
 
 def lost_engines(warehouse: Path, truth: np.ndarray) -> dict[str, list[int]]:
