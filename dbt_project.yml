@@ -82,4 +82,4 @@ data_tests:
 
 vars:
   # Registers the methods. Each has a model `<method>_forecasts` with cutoff_id, status and quantiles.
-  fleetlife__registered_methods: [markov, similarity, canonical, trend, survival, boosted, hazard]
+  fleetlife__registered_methods: [markov, similarity, canonical, trend, survival, boosted, hazard, repairs]

@@ -10,7 +10,9 @@ select
     lives.reading_count,
     signals.signal as limiting_signal,
     nullif(lives.part, '') as part,
-    lives.failure_mode as "mode"
+    lives.failure_mode as "mode",
+    lives.last_good_age,
+    lives.found_age
 from {{ ref('lives') }} as lives
 left join {{ ref('intake_signals') }} as signals on lives.limiting_signal_id = signals.signal_id
 where {{ 'not' if not is_history }} lives.is_history

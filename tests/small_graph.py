@@ -45,6 +45,7 @@ OPTIONS = {
     **dict.fromkeys(["horizon", "latest_time", "usual_interval", "stale_after"]),
     **dict.fromkeys(["time_is_date", "by_part", "validates", "backtests", "thins_health_history"], False),
     **dict.fromkeys(["has_labels", "has_age_column", "has_age_gaps", "has_meter_falls", "has_rests"], False),
+    **dict.fromkeys(["is_register", "has_inspections"], False),
 }
 READINGS = {
     "unit_id": pl.String,

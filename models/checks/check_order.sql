@@ -13,7 +13,8 @@ select
     tracks.unit_id,
     coalesce(sum(found.repeated_keys), 0)::bigint as repeated_keys,
     coalesce(sum(found.backward_steps), 0)::bigint as backward_steps,
-    sum(abs(coalesce(found.reading_count, 0) - tracks.reading_count)) filter (
+    -- The lives of a register lie between its readings, and hold none to lose.
+    sum({{ 0 if is_on('is_register') else 'abs(coalesce(found.reading_count, 0) - tracks.reading_count)' }}) filter (
         where not tracks.is_history
     )::bigint as lost_readings
 from {{ ref('tracks') }} as tracks

@@ -16,4 +16,5 @@ select
         else 'current'
     end as ending
 from {{ ref('followed_lives') }}
-where is_history
+-- A register has no readings to show wear.
+where is_history and {{ 'false' if is_on('is_register') else 'true' }}

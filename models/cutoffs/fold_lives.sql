@@ -10,7 +10,10 @@ with folds as (
 select
     folds.fold,
     lives.life_id,
+    lives.part,
     lives.scaled_entry_age,
+    lives.last_good_age / lives.typical_life as scaled_last_good_age,
+    lives.found_age / lives.typical_life as scaled_found_age,
     lives.is_whole as is_failed,
     if(lives.is_whole, 'failed', lives.outcome) as outcome,
     lives.is_whole and not lives.is_failed as is_completed,

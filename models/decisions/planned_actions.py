@@ -11,6 +11,7 @@ def model(dbt, session):
         "decision_settings": dbt.ref("decision_settings"),
         "fleet_lives": dbt.ref("fleet_lives"),
         "intake_options": dbt.ref("intake_options"),
+        "repair_outlooks": dbt.ref("repair_outlooks"),
         "rul_forecasts": dbt.ref("rul_forecasts"),
         "survival_model": dbt.ref("survival_model"),
         "time_scale": dbt.ref("time_scale"),

@@ -1,12 +1,13 @@
 {{ config(materialized='view') }}
 
+{% set needing_no_signal = ['survival', 'hazard', 'repairs', 'ensemble'] %}
+
 with forecasts as (
     {% for method in var('fleetlife__registered_methods') | list + ['ensemble'] %}
         select
             cutoff_id,
             '{{ method }}' as method,
-            {{ 'status' if is_on('has_signals') or method in ('survival', 'hazard', 'ensemble') else "'no_signals'" }}
-                as status,
+            {{ 'status' if is_on('has_signals') or method in needing_no_signal else "'no_signals'" }} as status,
             quantiles
         from {{ ref(method ~ '_forecasts') }}
         where {{ 'true' if method == 'ensemble' else uses(method) }}

@@ -50,7 +50,7 @@ select
     case
         when reporting.is_stale then 'stale'
         when tracks.reading_count = 0 then 'no_readings'
-        when options.has_age_column and tracks.first_meter is null then 'unknown_age'
+        when (options.has_age_column or options.is_register) and tracks.first_meter is null then 'unknown_age'
         when recent.unknown_regime_share > 0.3 then 'unknown_regime'
         when reporting.doubt is not null then reporting.doubt
         when recent.ends_implausible or recent.implausible_share > 0.3 then 'implausible_readings'
@@ -62,6 +62,7 @@ select
         when cutoffs.health < -0.5 then 'beyond_experience'
         when coalesce(parts.failure_count, if(tracks.part = '', scale.failure_count, 0)) < options.few_failures
             then 'few_failures'
+        when repairs.quantiles is not null then 'ok'
         when not options.has_signals and not options.by_part and {{ 'false' if attribute_ids() else 'true' }}
             then 'age_only'
         when not skill.beats_age_alone then 'no_better_than_age'
@@ -83,4 +84,5 @@ cross join {{ ref('signal_skill') }} as skill
 cross join {{ ref('intake_options') }} as options
 left join {{ ref('known_parts') }} as parts on tracks.part = parts.part
 left join {{ ref('crew_model') }} as crews on tracks.part = crews.part and crews.fold = 0
+left join {{ ref('repairs_forecasts') }} as repairs on cutoffs.cutoff_id = repairs.cutoff_id
 left join recent on tracks.track_id = recent.track_id

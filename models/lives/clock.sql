@@ -11,6 +11,7 @@ with records as (
 pace as (
     select
         median((last_meter - first_meter) / duration) as meter_rate,
+        median(first_time - first_meter) as usual_install_time,
         -- How late a first reading can come and still be the start of a life.
         0.1 * median(duration) + 1.5 * median(duration / (reading_count - 1)) as start_margin
     from records
@@ -25,6 +26,7 @@ starts as (
 )
 
 select
+    pace.usual_install_time,
     coalesce(pace.meter_rate > 0, false) as meter_advances,
     if(pace.meter_rate > 0, pace.meter_rate, 1) as age_rate,
     case options.clock

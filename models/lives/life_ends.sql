@@ -43,6 +43,7 @@ select
     max(all_ends.resumes_after) as resumes_after,
     bool_or(all_ends.kind = 'failure') as is_failure,
     bool_or(all_ends.kind != 'failure') as is_renewal,
+    bool_or(all_ends.kind not in ('failure', 'repair')) as is_replacement,
     max(all_ends.kind) filter (where all_ends.kind in ('worn', 'scheduled')) as renewal_reason,
     min(all_ends.failure_mode) as failure_mode
 from all_ends

@@ -6,7 +6,7 @@ with spans as (
 )
 
 select
-    spans.* exclude (ends_at, is_failure, last_meter),
+    spans.* exclude (ends_at, is_failure, last_meter, resumes_after, last_good_time),
     crossings.signal_id as limiting_signal_id,
     row_number() over (partition by spans.is_history, spans.unit_id, spans.part order by spans.ends_at)::int
         as life_number,
@@ -21,6 +21,10 @@ select
         when crossings.life_id is not null then crossings.crossing_age
         when isfinite(spans.ends_at) then spans.last_age + (spans.ends_at - spans.last_time) * spans.age_rate
         else spans.last_age
-    end as end_age
+    end as end_age,
+    -- A failure that an inspection found is flagged twice: at the age that it is estimated at, and at the inspection.
+    {% set was_found = "spans.resumes_after > spans.ends_at" if is_on('has_inspections') else "false" %}
+    if({{ was_found }}, spans.last_good_time, null) as last_good_age,
+    if({{ was_found }}, spans.resumes_after, null) as found_age
 from spans
 left join {{ ref('limit_crossings') }} as crossings on spans.life_id = crossings.life_id

@@ -1,17 +1,25 @@
 {{ config(tags=['fit', 'stored']) }}
 
-with history as (
+-- In a register a repair leaves the age as it was, and what is typical is the time from one failure to the next.
+with lives as (
+    select
+        *,
+        end_age - if(starts_repaired and {{ 'true' if is_on('is_register') else 'false' }}, entry_age, 0) as length
+    from {{ ref('lives') }}
+    where is_history and outcome != 'started_past_limit' and reading_count > 0
+),
+
+history as (
     select
         -- Early failures in a fleet that mostly runs on would give too short a scale by themselves.
-        greatest(median(end_age) filter (where outcome = 'failed'), median(end_age)) as typical_life,
+        greatest(median(length) filter (where outcome = 'failed'), median(length)) as typical_life,
         median((last_age - entry_age) / (reading_count - 1)) filter (where last_age > entry_age) as cadence,
         max(end_age) as oldest_age,
         median(entry_age) as typical_entry_age,
         median((end_age - entry_age) / end_age) filter (where outcome = 'failed') as share_seen,
         count(*) as life_count,
         count(*) filter (where outcome = 'failed') as failure_count
-    from {{ ref('lives') }}
-    where is_history and outcome != 'started_past_limit' and reading_count > 0
+    from lives
 )
 
 select

@@ -1,9 +1,6 @@
 models:
-  - name: survival_families
-    description: One row for each family of distribution.
-
-  - name: survival_points
-    description: One row for each age on the survival curve.
+  - name: life_tables
+    description: One row, as JSON, for each row of the life distributions, the survival curve and the probability plot.
 
   - name: survival_model
     description: One row for each fold, with its model as JSON or the reason why there is none.

@@ -184,6 +184,18 @@ models:
         description: The chance that the unit fails within the horizon.
         config: {meta: {unit: probability}}
 
+  - name: expected_failures
+    description: One row for each unit in service and horizon, for budgets. Empty where sensors are read.
+    data_tests:
+      - unique: {arguments: {column_name: "(unit_id, horizon)"}}
+    columns:
+      - *unit_id
+      - *horizon
+      - name: expected_failures
+        data_type: double
+        description: The failures expected within the horizon, if each is repaired and the unit is not replaced.
+        config: {meta: {unit: count}}
+
   - name: part_risk
     description: One row for each part in service and horizon. Empty without --by-part.
     data_tests:

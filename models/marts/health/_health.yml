@@ -148,3 +148,11 @@ models:
         data_type: varchar
         description: The mode that the failure named, where it renewed the whole unit.
         config: {meta: {unit: text}}
+      - name: last_good_age
+        data_type: double
+        description: Where an inspection found the failure, the age at the one before. Then end_age is an estimate.
+        config: {meta: {unit: time}}
+      - name: found_age
+        data_type: double
+        description: The age at the inspection that found it.
+        config: {meta: {unit: time}}

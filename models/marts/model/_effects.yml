@@ -42,6 +42,10 @@ models:
         data_type: double
         description: The factor on the rate of failure at any one age.
         config: {meta: {unit: ratio}}
+      - name: confounded_with
+        data_type: varchar
+        description: Other attributes that go so closely with this one that their effects cannot be told apart.
+        config: {meta: {unit: text}}
 
   - name: signal_skill
     description: One row, which says whether the signals and attributes tell more than age alone.

@@ -49,6 +49,14 @@ models:
         data_type: varchar
         description: The mode that the failure named, where it renewed the whole unit.
         config: {meta: {unit: text}}
+      - name: last_good_age
+        data_type: double
+        description: Where an inspection found the failure, the age at the one before. Then end_age is an estimate.
+        config: {meta: {unit: time}}
+      - name: found_age
+        data_type: double
+        description: The age at the inspection that found it.
+        config: {meta: {unit: time}}
 
   - name: past_health
     description: One row for each sampled past life and fortieth of a typical life.
@@ -204,60 +212,6 @@ models:
         description: >-
           A correlation, nats for each step, or for second_order_gain the share of log loss that a second order saves.
         config: {meta: {unit: index}}
-
-  - name: life_distributions
-    description: One row for each family of life distribution fitted to the history.
-    data_tests:
-      - unique: {arguments: {column_name: "(family)"}}
-    columns:
-      - name: family
-        data_type: varchar
-        description: The family's name.
-        config: {meta: {unit: text}}
-      - name: time_scale
-        data_type: double
-        description: >-
-          The mean (exponential, normal), the age by which 63% fail (Weibull, Rayleigh) or the median (log-normal).
-        config: {meta: {unit: time}}
-      - name: shape
-        data_type: double
-        description: >-
-          The Weibull exponent, the standard deviation of the normal, or that of the logarithm for the log-normal.
-        config: {meta: {unit: index}}
-      - name: log_likelihood
-        data_type: double
-        description: At the maximum, with censoring and late entry.
-        config: {meta: {unit: nats}}
-      - name: aic
-        data_type: double
-        description: Akaike's criterion; lower is better.
-        config: {meta: {unit: index}}
-      - name: is_selected
-        data_type: boolean
-        description: Whether it has the lowest AIC.
-        config: {meta: {unit: flag}}
-
-  - name: survival_curve
-    description: One row for each age on a grid over the history.
-    data_tests:
-      - unique: {arguments: {column_name: "(age)"}}
-    columns:
-      - name: age
-        data_type: double
-        description: The age.
-        config: {meta: {unit: time}}
-      - name: at_risk
-        data_type: bigint
-        description: Lives on record just before that age.
-        config: {meta: {unit: count}}
-      - name: kaplan_meier
-        data_type: double
-        description: The Kaplan–Meier chance of outlasting it.
-        config: {meta: {unit: probability}}
-      - name: fitted
-        data_type: double
-        description: The same by the selected family.
-        config: {meta: {unit: probability}}
 
   - name: canonical_gain
     description: One row, if the canonical expansion was fitted, comparing its two forms on held-out lives.

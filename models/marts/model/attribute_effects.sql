@@ -13,7 +13,12 @@ select
     (effects.effect ->> 'life_ratio')::double as life_ratio,
     (effects.effect ->> 'life_ratio_p05')::double as life_ratio_p05,
     (effects.effect ->> 'life_ratio_p95')::double as life_ratio_p95,
-    (effects.effect ->> 'hazard_ratio')::double as hazard_ratio
+    (effects.effect ->> 'hazard_ratio')::double as hazard_ratio,
+    (
+        select string_agg(rivals.attribute, ', ' order by rivals.attribute_id)
+        from {{ ref('intake_attributes') }} as rivals
+        where list_contains((effects.effect -> 'rivals')::int[], rivals.attribute_id)
+    ) as confounded_with
 from effects
 inner join {{ ref('intake_attributes') }} as attributes
     on (effects.effect ->> 'attribute_id')::int = attributes.attribute_id

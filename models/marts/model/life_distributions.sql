@@ -1,8 +1,8 @@
 select
-    family,
-    time_scale::double as time_scale,
-    shape::double as shape,
-    log_likelihood::double as log_likelihood,
-    aic::double as aic,
-    is_selected
-from {{ ref('survival_families') }}
+    fields ->> 'family' as family,
+    {{ numbers_in_fields(['time_scale', 'shape', 'log_likelihood', 'aic']) }},
+    (fields ->> 'is_selected')::bool as is_selected,
+    {{ numbers_in_fields(['time_scale_p05', 'time_scale_p95', 'shape_p05', 'shape_p95']) }},
+    {{ numbers_in_fields(['b10_life', 'b50_life', 'mean_life'], with_bounds=true) }}
+from {{ ref('life_tables') }}
+where table_name = 'life_distributions'

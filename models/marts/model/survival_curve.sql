@@ -1,6 +1,6 @@
 select
-    age,
-    at_risk::bigint as at_risk,
-    kaplan_meier,
-    fitted
-from {{ ref('survival_points') }}
+    {{ numbers_in_fields(['age']) }},
+    (fields ->> 'at_risk')::bigint as at_risk,
+    {{ numbers_in_fields(['kaplan_meier', 'fitted']) }}
+from {{ ref('life_tables') }}
+where table_name = 'survival_curve'

@@ -82,14 +82,16 @@ def _fit_paths(fit: Callable[[Lives], Model], limits: list[tuple[int, str, float
 
 def fit_on_lengths(method: ModuleType, lives: DuckDBPyRelation) -> pl.DataFrame:
     """Fit a method that reads no signal on `fold_lives`."""
-    rows = lives.select("fold, life_id, scaled_entry_age, scaled_end_age, is_failed").pl().sort("life_id")
+    ages = "scaled_entry_age, scaled_end_age, scaled_last_good_age, scaled_found_age"
+    rows = lives.select(f"fold, life_id, is_failed, {ages}").pl().sort("life_id")
     return fit_by_fold(rows, partial(_fit_lengths, method.fit), is_costly=True)
 
 
 def _fit_lengths(fit: Callable[[Lives], Model], rows: pl.DataFrame) -> Model:
-    life_id, entry_age, end_age, failed = (column.to_numpy() for column in rows.drop("fold"))
+    life_id, failed, entry_age, end_age, *between = (column.to_numpy() for column in rows.drop("fold"))
     no_paths = Paths(*np.empty((2, len(rows), 0)))
-    return fit(Lives(life_id, entry_age, end_age, failed, np.where(failed, end_age, np.nan), no_paths))
+    failure_age = np.where(failed, end_age, np.nan)
+    return fit(Lives(life_id, entry_age, end_age, failed, failure_age, no_paths, between=np.column_stack(between)))
 
 
 def forecast_on_paths(
@@ -109,15 +111,6 @@ def forecast_on_paths(
     used = str(is_used(method, options))
     prepare = getattr(method, "prepare", dict)
     return forecast_by_fold(models.filter(used).pl(), paths.filter(used), forecast, details, prepare)
-
-
-def model_table(
-    tabulate: Callable[[Model, float], dict[str, np.ndarray]], models: DuckDBPyRelation, scale: DuckDBPyRelation
-) -> pl.DataFrame:
-    """A table about the model that was fitted on the whole history, with times in the user's unit."""
-    model = json.loads(models.filter("fold = 0").pl()["model"].item())
-    columns = tabulate(model, scale.pl()["typical_life"].item())
-    return pl.DataFrame({name: _column(values) for name, values in columns.items()}).fill_nan(None)
 
 
 def _column(values: np.ndarray) -> pl.Series:

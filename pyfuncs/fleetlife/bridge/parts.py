@@ -148,7 +148,7 @@ def _has_parts(tracks: DuckDBPyRelation) -> bool:
 
 def _with_parts(table: DuckDBPyRelation, tracks: DuckDBPyRelation) -> pl.DataFrame:
     key = "life_id" if "life_id" in table else "track_id"
-    return table.pl().join(tracks.select(f"{key}, part").distinct().pl(), on=key)
+    return table.pl().drop("part", strict=False).join(tracks.select(f"{key}, part").distinct().pl(), on=key)
 
 
 def _shared(session: DuckDBPyConnection, rows: pl.DataFrame, reads_attributes: bool) -> DuckDBPyRelation:

@@ -1,6 +1,7 @@
 """Plain dbt's way to the plan, of which it publishes only the actions. The job has its own, in `job/advice.py`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 
 import polars as pl
@@ -20,5 +21,6 @@ def plan_actions(read: Callable[[str], pl.DataFrame]) -> pl.DataFrame:
     units = read("rul_forecasts").select("unit_id", "status").join(read("unit_risks"), on="unit_id")
     parts = with_failed_parts(read("decision_cases").drop("belief_states", "beliefs"), lives)
     fleet = Fleet.of(parts, units, lives, read("unit_usage"), read("chain_calls"), situation)
+    fleet = replace(fleet, repairs=read("repair_outlooks"))
     book = cases.CaseBook(cases.SCHEMA.to_frame(), options["run_id"], datetime.min)
     return plan_night(fleet, book, notes.SCHEMA.to_frame(), situation).tables["maintenance_actions"]

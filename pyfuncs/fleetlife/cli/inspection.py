@@ -13,7 +13,7 @@ from fleetlife.intake.proposed_config import as_toml
 def inspect(config: Config, arguments: Namespace) -> None:
     if arguments.path is not None:
         report = intake.inspect(as_place(arguments.path), config)
-    elif config.fleet or config.history:
+    elif (config := config.with_register_as("fleet")).fleet or config.history:
         from fleetlife.job.inspection import inspect_inputs  # Slow to import, and one file does not need it.
 
         report = inspect_inputs(config)

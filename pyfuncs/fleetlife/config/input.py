@@ -14,6 +14,7 @@ from fleetlife.errors import InputError
 FINDINGS = (
     "cut_record",
     "earlier_export",
+    "early_event",
     "late_event",
     "meter_jump",
     "renamed_unit",
@@ -22,6 +23,7 @@ FINDINGS = (
     "sensor_step",
     "short_export",
     "short_log",
+    "silent_unit",
     "unknown_id",
     "unlogged_renewal",
     "vanished_units",
@@ -40,7 +42,7 @@ class InputOptions:
     failures: Place | None = option(None, "a list in which every row is a failure: unit, time", metavar="PATH")
     replacements: Place | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
     logs: Place | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
-    units: Place | None = option(None, "your own columns about each unit, one row for each", metavar="PATH")
+    units: Place | None = option(None, "a register: your own columns about each unit, one row for each", metavar="PATH")
     renames: Place | None = option(None, "units that go on under another id: old, new", metavar="PATH")
 
     by_part: bool = option(False, "each part that the events name has its own age, lives and forecast")
@@ -55,6 +57,12 @@ class InputOptions:
     failure_column: str | None = option(None, "column that is 1 or true where a unit failed", metavar="NAME")
     failure_value: tuple[str, ...] = option((), "the words of a status column that mean failure", metavar="A,B")
     entry_column: str | None = option(None, "in a table of lifetimes, the age when watching began", metavar="NAME")
+    interval_columns: tuple[str, ...] = option(
+        (), "in a table of lifetimes, the ages when last seen good and when found failed", metavar="A,B"
+    )
+    count_column: str | None = option(None, "in a table of lifetimes, how many units a row stands for", metavar="NAME")
+    install_column: str | None = option(None, "in a register, the date or year of installation", metavar="NAME")
+    retired_column: str | None = option(None, "in a register, the date of leaving service", metavar="NAME")
     attributes: tuple[str, ...] = option((), "further unit attributes, of the readings or of --units", metavar="A,B")
     settings: tuple[str, ...] | None = option(None, "columns of operating conditions ('' for none)", metavar="A,B")
     ignore: tuple[str, ...] = option((), "columns to leave out", metavar="A,B")
@@ -112,6 +120,8 @@ class InputOptions:
                 raise InputError(f"--trust {entry!r} is no kind of finding. Choose from {', '.join(FINDINGS)} or all.")
         for name in ("resample", "stale_after", "same_failure_within"):
             self.span(name, is_dated=True)
+        if len(self.interval_columns) not in (0, 2):
+            raise InputError("--interval-columns takes two names: the age when last good, and that when found failed.")
         if self.running not in (None, ALWAYS):
             parse_rule(str(self.running))
         if self.tag_pattern is not None:
@@ -149,6 +159,10 @@ class InputOptions:
         return None if text is None else parse_moment(text, flag, self.timezone, is_dated=is_dated)
 
     @property
+    def event_tables(self) -> tuple[Place, ...]:
+        return tuple(filter(None, (self.events, self.failures, self.replacements)))
+
+    @property
     def event_roles(self) -> dict[str, str]:
         return parse_pairs(
             self.event_columns, "--event-columns", keys=("unit", "time", "kind", "status", "reason", "code")
@@ -156,7 +170,9 @@ class InputOptions:
 
     @property
     def event_words(self) -> dict[str, str]:
-        return parse_pairs(self.event_kinds, "--event-kinds", values=(*_REASONS, "repair", "replacement", "none"))
+        return parse_pairs(
+            self.event_kinds, "--event-kinds", values=(*_REASONS, "repair", "replacement", "start", "end", "none")
+        )
 
     @property
     def reason_words(self) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The options of the job itself, and the `Config` that gathers all the others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fleetlife.address import POSTGRES, Address, Place
@@ -113,6 +113,15 @@ class Config(InputOptions, DecisionOptions):
         _within("--chain-bandwidth", self.chain_bandwidth, 0, 10)
         if self.chain_window is not None and self.chain != "published":
             raise InputError("--chain-window belongs to the paper's chain. Add --chain published, or drop it.")
+
+    def with_register_as(self, origin: str) -> "Config":
+        """Where no readings are given, the register or its log stands in for the "fleet" or the "history"."""
+        table = self.units or next(iter(self.event_tables), None)
+        if self.fleet or self.history or table is None:
+            return self
+        if self.append:
+            raise InputError("A register and its log are given whole each night. Drop --append, or give --fleet.")
+        return replace(self, fleet=table) if origin == "fleet" else replace(self, history=table)
 
     @property
     def spans_in_days(self) -> list[str]:

@@ -141,6 +141,8 @@ class Sources:
             "clock": (recipe.clock, pl.String),
             "smoothing_spans": (list(recipe.smoothing_spans), pl.List(pl.Float64)),
             "time_is_date": (recipe.layout.time_is_date, pl.Boolean),
+            "is_register": (recipe.layout.shape.is_register, pl.Boolean),
+            "has_inspections": (recipe.layout.shape.last_good_column is not None, pl.Boolean),
             "by_part": (recipe.layout.by_part, pl.Boolean),
             "has_signals": (bool(recipe.layout.signals), pl.Boolean),
             "has_labels": (bool(recipe.layout.labels), pl.Boolean),

@@ -23,7 +23,17 @@ class Shape:
     # One row for each life. Its time is the age at the end, and `entry_column` the age when watching began.
     is_lifetimes: bool = False
     entry_column: str | None = None
+    # Where some failures were only found at an inspection, the age at the one before.
+    last_good_column: str | None = None
+    # No readings, but a register of assets or a log of their repairs.
+    is_register: bool = False
+    install_column: str | None = None
     has_period_columns: bool = False  # one row for each unit, and a column for each year or date
+
+    @property
+    def own_columns(self) -> tuple[str | None, ...]:
+        """Those of a table of lifetimes that have no other role."""
+        return self.entry_column, self.last_good_column
 
 
 @dataclass(frozen=True)

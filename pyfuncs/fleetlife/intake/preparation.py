@@ -22,6 +22,7 @@ from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.tidy import Tidy
 from fleetlife.intake.rows.words import note_words
 from fleetlife.intake.shapes.grain import as_scans, as_stretches, find_grain
+from fleetlife.intake.shapes.life_data import read_inspections
 from fleetlife.intake.shapes.lifetimes import entries_and_exits
 
 
@@ -32,6 +33,8 @@ class Settled:
     bad_values: BadValues
     events: pl.DataFrame
     appends: bool
+    # The lives whose failure was only found at an inspection.
+    inspections: pl.DataFrame | None = None
 
 
 def settle(survey: Survey, tidy: Tidy, *, is_first: bool, appends: bool) -> Settled:
@@ -58,7 +61,9 @@ def settle(survey: Survey, tidy: Tidy, *, is_first: bool, appends: bool) -> Sett
     if layout.running is None:
         layout = replace(layout, running=find_rule(sample, layout))
     cadence = max(sample.cadence(np.isfinite(sample.lives.time)) or 0, layout.grain.width or 0)
-    return Settled(replace(layout, cadence=layout.cadence or cadence or None), bad_values, tidy.events, appends)
+    layout = replace(layout, cadence=layout.cadence or cadence or None)
+    inspections = read_inspections(survey, layout, readings) if layout.shape.last_good_column else None
+    return Settled(layout, bad_values, tidy.events, appends, inspections)
 
 
 def clean(source: Source, readings: str, settled: Settled) -> str:
@@ -78,7 +83,7 @@ def clean(source: Source, readings: str, settled: Settled) -> str:
     take_stock(source, readings, watched, has_own_rates=layout.grain.has_own_rates)
     if layout.grain.width:
         readings = as_stretches(source, readings, layout, events)
-    return entries_and_exits(source, readings) if layout.shape.is_lifetimes else readings
+    return entries_and_exits(source, readings, settled.inspections) if layout.shape.is_lifetimes else readings
 
 
 def _grain(source: Source, sample: Sample, layout: Layout) -> Grain:

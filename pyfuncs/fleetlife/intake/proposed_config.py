@@ -6,7 +6,9 @@ from dataclasses import fields
 from typing import Any
 
 from fleetlife.config.input import InputOptions
-from fleetlife.intake.shapes.sensor_files import ADDED_COLUMNS
+from fleetlife.intake.shapes import life_data, sensor_files
+
+ADDED_COLUMNS = (*sensor_files.ADDED_COLUMNS, *life_data.ADDED_COLUMNS)
 
 
 def as_toml(report: dict[str, Any], options: InputOptions) -> str:
@@ -16,7 +18,8 @@ def as_toml(report: dict[str, Any], options: InputOptions) -> str:
     inferred = {
         "unit_column": report["unit_column"] if shape["unit_from"] == "column" else None,
         "single_machine": shape["unit_from"] == "nowhere",
-        "time_column": report["time_column"],
+        "time_column": None if shape["is_register"] else report["time_column"],
+        "install_column": shape["install_column"],
         "failure_column": report["failure_column"],
         "failure_value": report["failure_values"],
         "entry_column": shape["entry_column"],

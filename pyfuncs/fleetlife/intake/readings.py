@@ -26,6 +26,7 @@ from fleetlife.intake.layout import Layout
 from fleetlife.intake.ledger import Ledger, close_books, open_books
 from fleetlife.intake.names import suggests_censoring
 from fleetlife.intake.preparation import settle
+from fleetlife.intake.register import as_register, table_to_open
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.rows.direct import AS_WRITTEN, ReadingsFile
 from fleetlife.intake.rows.rejects import Sifted
@@ -81,12 +82,12 @@ def take_in(
     `Intake.view`. The faults that were found go to `ledger`, added to those of the `earlier` nights if these rows
     continue them. Such a night is one shard, as is any source without `sharding`.
     """
-    is_first, sharding = layout is None, None if earlier else sharding
+    is_first, sharding, path = layout is None, None if earlier else sharding, table_to_open(path, options)
 
     def read(source: Source) -> Intake:
         with ThreadPoolExecutor(1) as pool:
             fingerprints = pool.map(source.fetched.fingerprint, source.files)
-            survey, tidy = _tidy(source, layout, may_copy=may_copy)
+            survey, tidy = _tidy(source, path, layout, may_copy=may_copy)
             settled = settle(survey, tidy, is_first=is_first, appends=earlier is not None)
 
             account = ledger or Ledger(source.scratch)
@@ -126,11 +127,13 @@ def take_in(
     return with_source(path, options, read, beside=destination.parent)
 
 
-def _tidy(source: Source, known: Layout | None, *, may_copy: bool) -> tuple[Survey, Tidy]:
+def _tidy(source: Source, path: str | Path, known: Layout | None, *, may_copy: bool) -> tuple[Survey, Tidy]:
     reject_totals(source)
     survey = Survey(source)
     if not any(column.values for group in survey.columns.values() for column in group):
         _refuse_empty(source)
+    if register := as_register(survey, path, known):
+        return survey, register
     sensors = known and without_logs(known)
     survey, shape = reshape(survey, sensors)
     tidy = tidy_rows(survey, shape, sensors, may_copy=may_copy)
@@ -196,7 +199,7 @@ def _note_decisions(source: Source, layout: Layout, sifted: Sifted, *, is_first:
         notes.append(f"{layout.failure_column!r} means the opposite of failed")
     if is_first and layout.failure_values and not source.options.failure_value:
         notes.append(f"a word like 'failed' or 'broken' in {layout.failure_column!r} is a failure; see --failure-value")
-    if is_first and layout.attributes:
+    if is_first and layout.attributes and not (layout.shape.is_register and source.options.attributes):
         notes.append(f"took {listing(layout.attributes)} for attributes of the units; --ignore leaves one out")
     if is_first and layout.shape.is_lifetimes:
         notes.append(f"each row is one life, which lasted until {layout.time_column!r}")

@@ -6,6 +6,7 @@ from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import check
 from fleetlife.job.crews import crew_notes
 from fleetlife.job.evaluation import publish_backtest
+from fleetlife.job.history_notes import history_notes
 from fleetlife.lifecycle.fitting import summaries_of
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
@@ -25,7 +26,9 @@ def publish_model(run: Run, promoted: StoredModel) -> StoredModel:
         )
     for note in crew_notes(model):
         run.progress.note(note)
-    if not signals["is_selected"].any():
+    for note in history_notes(run):
+        run.progress.note(note)
+    if not (signals["is_selected"].any() or model.recipe.layout.shape.is_register):
         run.progress.note("No signal varies within a life of the history, so forecasts rest on age alone.")
     check(run, "fit", summaries_of(promoted), renewed=model.tables().keys() & published_tables().keys())
     return model

@@ -25,14 +25,15 @@ from fleetlife.planning.urgency import FAILED_PART
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.parts import part_distributions
 from fleetlife.warehouse.run import Run
+from fleetlife.wording import few
 
 SITE_NAMES = ("site", "site_id", "site_name", "plant", "depot", "location", "workshop", "region", "area")
 # Each published date of failure, and the remaining life that it is the date of.
 FAILURE_DATES = {"expected_failure_at": "rul_mean"} | {f"failure_{p}_at": f"rul_{p}" for p in ("p05", "p50", "p95")}
 
 
-def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame) -> None:
-    """Call it once a night, after the forecasts and `units` are final, with the rows of those two models."""
+def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, repairs: pl.DataFrame) -> None:
+    """Call it once a night, after the forecasts and `units` are final, with the rows of those three models."""
     model, lives = run.needed_model(), run.read("fleet_lives")
     parts = _parts_in_service(run, model, lives)
     situation = _situation(run, model, parts.columns)
@@ -41,14 +42,25 @@ def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame) 
         _publish_usage(run, model, with_given_usage(run.read("unit_usage"), parts.drop("quantiles"), situation))
     _publish_failure_counts(run, model, parts, situation.calendar)
     units = run.read("rul_forecasts").select("unit_id", "status").join(unit_risks, on="unit_id", maintain_order="left")
-    fleet = Fleet.of(parts, units, lives, run.read("unit_usage"), chain_calls, situation)
+    fleet = replace(Fleet.of(parts, units, lives, run.read("unit_usage"), chain_calls, situation), repairs=repairs)
     del parts
     night = plan_night(fleet, book, _stored(run.state / "notes.parquet", notes.SCHEMA), situation)
     for table, rows in night.tables.items():
         run.put(table, rows.with_columns(run_id=pl.lit(run.id)))
     run.write(book.cases, run.state / "cases.parquet")
     run.write(night.notes, run.state / "notes.parquet")
+    _note_repairs(run, night.tables["repair_records"])
     warn_of_terms(run, shortage_in_words(night.tables["plan_summary"]), night.placeholders)
+
+
+def _note_repairs(run: Run, records: pl.DataFrame) -> None:
+    verdicts = {
+        "fails_more": "fail more than their like",
+        "is_cheaper_to_replace": "are cheaper to replace than to repair",
+    }
+    for column, words in verdicts.items() if len(records) else ():
+        if len(units := records.filter(column)["unit_id"].unique(maintain_order=True)):
+            run.progress.note(f"{len(units):,} units {words}: {few(units)}. See repair_records.")
 
 
 def _parts_in_service(run: Run, model: StoredModel, lives: pl.DataFrame) -> pl.DataFrame:

@@ -119,9 +119,10 @@ def demo(config: Config) -> Manifest:
 
 def _on_file(config: Config, command: str, option: str, work: Callable[[Run], None]) -> Manifest:
     """Run a command that needs the file of this option."""
+    config = config.with_register_as(option)
     if getattr(config, option) is None:
         whose = "the units in service" if option == "fleet" else "past lives"
-        raise InputError(f"Give --{option} PATH, with the readings of {whose}.")
+        raise InputError(f"Give --{option} PATH, with the readings of {whose}, or a register as --units.")
     with open_run(config, command) as run:
         work(run)
     return run.manifest

@@ -40,7 +40,7 @@ def configure_vars(given: dict[str, Any], files: dict[str, Path], out: Path) -> 
             f"There is no var {PREFIX}{name}. "
             + (f"Did you mean {PREFIX}{close[0]}?" if close else "docs/dbt.md lists the vars.")
         )
-    if "readings" not in files:
+    if not files.keys() & {"readings", "units", "events", "failures"}:
         raise InputError(f"""Name the table of readings in a var: {PREFIX}readings: "{{{{ ref('my_readings') }}}}".""")
     options = {name: _as_typed(name, value) for name, value in values.items() if name in OPTIONS and value != ""}
     paths = {"fleet" if name == "readings" else name: path for name, path in files.items()}
@@ -49,7 +49,7 @@ def configure_vars(given: dict[str, Any], files: dict[str, Path], out: Path) -> 
     if "settings" in values or signals is not None:
         options.setdefault("settings", [])
     try:
-        config = configure(options | paths | {"out": out, "quiet": True})
+        config = configure(options | paths | {"out": out, "quiet": True}).with_register_as("fleet")
     except InputError as error:
         raise InputError(in_terms_of_vars(str(error))) from None
     if isinstance(signals, str):

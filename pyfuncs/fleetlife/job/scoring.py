@@ -114,7 +114,7 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
     # The plan, the checks and the report each keep just one core busy.
     run.publish_ahead(BULKY_TABLES)
     with run.progress.stage("plan"):
-        publish_plan(run, read_frame(*parts["unit_risks"]), read_frame(*parts["chain_calls"]))
+        publish_plan(run, *(read_frame(*parts[name]) for name in ("unit_risks", "chain_calls", "repair_outlooks")))
     check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())
 
 

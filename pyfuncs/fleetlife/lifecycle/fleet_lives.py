@@ -69,6 +69,9 @@ def _departing(run: Run, fleet: FleetStore, snapshot: Taken) -> pl.DataFrame:
     ends = f"select unit_id, max(time) as time from ({stored}) group by unit_id"
     if not can_project(snapshot.layout, fleet.layout):
         return run.connection.sql(ends).pl()
+    # A register's last reading is only the day of its export.
+    if snapshot.layout.shape.is_register:
+        return run.connection.sql(f"from ({ends}) anti join ({snapshot.readings}) using (unit_id)").pl()
     return run.connection.sql(f"""
         select unit_id from (from ({stored}) semi join ({ends}) using (unit_id, time)) as past
         left join ({project(snapshot.readings, snapshot.layout, fleet.layout)}) as present using (unit_id, time)

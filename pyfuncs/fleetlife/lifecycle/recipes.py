@@ -14,7 +14,7 @@ from fleetlife.warehouse.model import Recipe
 ROLE_OPTIONS = (
     *("unit_column", "time_column", "age_column", "settings", "ignore", "keep", "threshold", "attributes"),
     *("failure_value", "entry_column", "tag_column", "value_column", "resample", "running", "missing_values"),
-    "by_part",
+    *("by_part", "install_column", "retired_column", "interval_columns", "count_column"),
 )
 # The parts of a recipe that can change while the columns keep their roles, and what to call each.
 CHOICES = {
@@ -25,10 +25,15 @@ CHOICES = {
 }
 
 
+def usual_methods(layout: Layout) -> tuple[str, ...]:
+    """Where there are readings, they show what a repair has left, and age starts again with it."""
+    return tuple(method for method in registered_methods() if method != "repairs" or layout.shape.is_register)
+
+
 def recipe_for(config: Config, layout: Layout, tuned: ChainSettings | None = None) -> Recipe:
     return Recipe(
         layout=layout,
-        methods=config.chosen_methods or registered_methods(),
+        methods=config.chosen_methods or usual_methods(layout),
         chain=tuned if tuned and not config.sets_chain else config.chain_settings,
         health_index=config.health_index,
         clock=config.clock,
@@ -55,7 +60,7 @@ def wanted_recipe(config: Config, active: Recipe, tuned: ChainSettings | None) -
     }
     if "methods" in kept:
         kept["wants_every_method"] = active.wants_every_method
-        kept["methods"] = registered_methods() if active.wants_every_method else active.methods
+        kept["methods"] = usual_methods(active.layout) if active.wants_every_method else active.methods
     if tuned:
         kept.pop("chain", None)
     return replace(asked, **kept)

@@ -58,6 +58,8 @@ class Lives:
     limits: tuple[Limit, ...] = ()
     # How many of the history's lives each stands for, where they were sampled by outcome.
     weight: Floats | float = 1.0
+    # For a failure that was found at an inspection, the last age at which the unit was good and the age then. Else NaN.
+    between: Floats | None = None
 
     def weights(self, kept: Flags) -> Floats:
         return np.broadcast_to(self.weight, len(kept))[kept]

@@ -20,9 +20,10 @@ class Fleet:
     # Those to plan for: on the calendar, in order of `unit_id`, and with a row of `quantiles` each.
     parts: pl.DataFrame
     quantiles: Floats
-    # The rows of `unit_risks`, each with its `status`, and those of `fleet_lives`.
+    # The rows of `unit_risks`, each with its `status`, those of `fleet_lives`, and those of `repair_outlooks`.
     units: pl.DataFrame
     lives: pl.DataFrame
+    repairs: pl.DataFrame | None = None
 
     @classmethod
     def of(

@@ -12,6 +12,7 @@ from fleetlife.planning.offers import machines_of
 from fleetlife.planning.outlook import failure_outlook
 from fleetlife.planning.parts import COSTS, on_working_days, with_terms
 from fleetlife.planning.reasons import reason
+from fleetlife.planning.replacing import with_repairs
 from fleetlife.planning.schedule import WorkPlan, plan_work
 from fleetlife.planning.shortage import plan_summary
 from fleetlife.planning.situation import Situation
@@ -36,7 +37,8 @@ class Night(NamedTuple):
 def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, situation: Situation) -> Night:
     """The `book` is changed."""
     calendar, quantiles = situation.calendar, fleet.quantiles
-    parts, workshops = _ready_to_plan(fleet, book, situation)
+    parts, repair_records = with_repairs(with_terms(fleet.parts.with_row_index("row"), situation), fleet.repairs)
+    parts, workshops = _ready_to_plan(parts, fleet, book, situation)
     given = situation.tables.get("notes")
     kept_notes = notes.updated(kept_notes, given.rows if given else None, parts, book, situation.note)
     parts = on_working_days(notes.heeded(parts, kept_notes), workshops.rotas, "not_before")
@@ -51,6 +53,7 @@ def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, sit
         "maintenance_cases": book.cases.with_columns(
             is_open=cases.IS_OPEN, due_at=calendar.date_of(pl.col("due_time"))
         ),
+        "repair_records": repair_records,
         "plan_summary": plan_summary(parts, plan, workshops, calendar),
         **_work(jobs, plan, workshops, situation),
     }
@@ -61,9 +64,11 @@ def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, sit
     return Night(tables, notes.with_cases(kept_notes, jobs), placeholders)
 
 
-def _ready_to_plan(fleet: Fleet, book: cases.CaseBook, situation: Situation) -> tuple[pl.DataFrame, Workshops]:
-    """The parts with their terms, their workshop, their case as it stood, and their call."""
-    calendar, parts = situation.calendar, with_terms(fleet.parts.with_row_index("row"), situation)
+def _ready_to_plan(
+    parts: pl.DataFrame, fleet: Fleet, book: cases.CaseBook, situation: Situation
+) -> tuple[pl.DataFrame, Workshops]:
+    """The parts with their workshop, their case as it stood, and their call."""
+    calendar = situation.calendar
     parts, workshops = with_workshops(parts, book.absent(parts, situation.latest_time), situation)
     parts = parts.with_columns(usual_lead="lead_time", next_lead=pl.col("lead_time") + calendar.interval)
     parts = on_working_days(parts, workshops.rotas, "lead_time")

@@ -54,12 +54,16 @@ _GIVEN_ITS_BOOKING = (
 
 
 def _with_notices(parts: pl.DataFrame, situation: Situation) -> pl.DataFrame:
-    """Parts of one kind whose terms are within a factor of two share a notice. With none, the forecast is final."""
+    """Parts of one kind whose terms are within a factor of two share a notice. With none, the forecast is final.
+
+    A repairable part has none, since a notice is learned on lives that each end in a renewal.
+    """
     planned = pl.col("planned_cost")
     terms = [pl.col("stop_cost") / planned, pl.col("failure_cost") / planned, pl.col("usual_lead")]
-    keys = parts.select("part", *(term.log(2).round() for term in terms))
+    keys = parts.select("part", "is_repairable", *(term.log(2).round() for term in terms))
     group = keys.select(pl.struct(pl.all()).rank("dense")).to_series()
-    usual = parts.group_by(group=group).agg(pl.col("part").first(), *(term.median() for term in terms))
+    renewed = parts.with_columns(group=group).remove("is_repairable")
+    usual = renewed.group_by("group").agg(pl.col("part").first(), *(term.median() for term in terms))
     paths, notices = dict[str | None, Paths](), []
     for number, part, stop_ratio, failure_ratio, lead_time in usual.rows():
         if (cases := situation.held_out.get(part, situation.held_out.get(None))) is None:

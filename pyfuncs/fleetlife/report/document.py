@@ -21,6 +21,7 @@ SCRIPTS = (
     "unit.js",
     "backtest.js",
     "trust.js",
+    "life.js",
     "model.js",
     "main.js",
 )

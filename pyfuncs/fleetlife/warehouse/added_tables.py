@@ -1,7 +1,7 @@
 """What the graph reads in place of the stored tables that a model fitted by an earlier release lacks.
 
 Each gives what that release did: every signal a gauge, wear that shows for 0.3 typical lives, no `hazard`, no loads, no
-final levels, no crews, and stretches so narrow that no readings are averaged.
+final levels, no crews, no model of repairs, and stretches so narrow that no readings are averaged.
 """
 
 ADDED_TABLES = {
@@ -16,5 +16,6 @@ ADDED_TABLES = {
     "final_components": "select 0 as fold, [0.0] as lowest, [0.0] as highest where false",
     "age_origin": "select false as is_unknown",
     "crew_model": "select 0 as fold, '' as part, false as is_bound, '' as model where false",
+    "repairs_model": "select 0 as fold, '' as status, '' as model where false",
     "signal_skill": "select null::bool as beats_age_alone",
 }

@@ -10,7 +10,7 @@ from fleetlife.intake.ids import respellings
 from fleetlife.wording import listing
 
 # Looking for near matches takes time in proportion to the fleet, and a few examples make the point.
-NAMED = 10
+NAMED, MOST_SEARCHED = 10, 50_000
 # As difflib scores it: about one character in five may differ.
 NEAR = 0.75
 
@@ -27,7 +27,7 @@ def check_ids(events: pl.DataFrame, units: pl.Series, elsewhere: pl.Series) -> I
         )
     known = pl.concat([units, pl.Series([*respelled, *respellings(events["unit_id"], elsewhere)], dtype=pl.String)])
     if len(strangers := counts.remove(pl.col("unit_id").is_in(known.implode()))):
-        names = units.to_list()
+        names = units.to_list() if len(units) <= MOST_SEARCHED else []
         near = {name: difflib.get_close_matches(name, names, 1, NEAR) for name in strangers["unit_id"].head(NAMED)}
         pairs = ", ".join(f"{name!r} is like {match[0]!r}" for name, match in near.items() if match)
         yield Finding(
@@ -35,7 +35,7 @@ def check_ids(events: pl.DataFrame, units: pl.Series, elsewhere: pl.Series) -> I
             None,
             "events",
             strangers.select(pl.col("time").min()).item(),
-            f"The log has {_events(int(strangers['len'].sum()))} of units with no readings: "
+            f"The log has {_events(int(strangers['len'].sum()))} of units that the fleet lacks: "
             f"{listing(strangers['unit_id'], NAMED)}." + (f" {pairs}." if pairs else ""),
             "Their events do not apply. A log may well cover more than the fleet.",
             flag="--renames PATH",

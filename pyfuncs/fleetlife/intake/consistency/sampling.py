@@ -18,7 +18,7 @@ def with_norms(
     db: DuckDBPyConnection, readings: str, events: pl.DataFrame, layout: Layout, *, is_history: bool
 ) -> Layout:
     """The layout with the norms of these readings. A history's lives all failed, unless something tells which did."""
-    if layout.shape.is_lifetimes:
+    if layout.shape.is_lifetimes or layout.shape.is_register:
         return replace(layout, norms=Norms().to_dict())
     db.register("failing", events.filter(kind="failure").select("unit_id").to_arrow())
     # Units that failed and units that did not are taken in turn, or a large fleet's sample would hold hardly a failure.

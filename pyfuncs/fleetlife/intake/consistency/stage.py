@@ -43,7 +43,7 @@ def examine(
     norms, spans, found = Norms.of(layout), seen.spans, Examination(options.trust, events)
     found.accept(sensors.without_the_fleets_drift(seen.findings, len(spans)))
     found.accept(ids.check_ids(found.events, spans["unit_id"], pl.Series(elsewhere, dtype=pl.String)))
-    if layout.shape.is_lifetimes:
+    if layout.shape.is_lifetimes or layout.shape.is_register:
         return found
 
     def unexplained() -> pl.DataFrame:

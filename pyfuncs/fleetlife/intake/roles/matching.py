@@ -55,7 +55,7 @@ def match_layout(survey: Survey, layout: Layout, shape: Shape) -> Layout:
     if shared := [name for name, found in zip(wanted, taken, strict=True) if uses[found] > 1]:
         raise InputError(f"{source.title} has one column for {listing(shared)}. Spell them as the history does.")
     check_time_kind(survey, time, layout.time_is_date)
-    used = {unit, time, time_of_day, age, failure, shape.entry_column, *taken, *map(survey.find, layout.attributes)}
+    used = {unit, time, time_of_day, age, failure, *shape.own_columns, *taken, *map(survey.find, layout.attributes)}
     extra = [name for name in survey.names if name not in used]
     reasons = {name: layout.ignored.get(find_name(name, list(layout.ignored)) or "") for name in extra}
     ignored = {name: reason or "is not used by the model" for name, reason in reasons.items()}

@@ -46,7 +46,7 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
         survey.source.notes.append(f"{title} has no column {listing(unknown)}, which --ignore names.")
 
     vouched = {*stated, *kept, *limited}
-    unclaimed = [name for name in survey.names if name not in {*ignored, *vouched, *attributes, shape.entry_column}]
+    unclaimed = [name for name in survey.names if name not in {*ignored, *vouched, *attributes, *shape.own_columns}]
     failure, failure_values = find_outcome(survey, unclaimed)
     unit, time = find_keys(survey, [name for name in unclaimed if name != failure])
     _check_one_role_each(
@@ -67,7 +67,7 @@ def propose_layout(survey: Survey, shape: Shape) -> tuple[Layout, set[str]]:
                 f"{title}: {name!r} does not hold numbers, which --age-column and --threshold need. Name another."
             )
 
-    taken = {unit, time, failure, shape.entry_column, *ignored}
+    taken = {unit, time, failure, *shape.own_columns, *ignored}
     free = [name for name in survey.names if name not in taken and (name != age or name in limited)]
     time_of_day = find_time_of_day(survey, time, [name for name in free if name not in vouched])
     if failure is None:

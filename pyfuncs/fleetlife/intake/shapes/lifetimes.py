@@ -1,5 +1,7 @@
 """Tables with one row for each life: its age at the end, its outcome, and perhaps its age when watching began."""
 
+import polars as pl
+
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout, Shape
@@ -15,6 +17,7 @@ from fleetlife.intake.names import (
     unit_rank,
 )
 from fleetlife.intake.roles.survey import Survey
+from fleetlife.intake.shapes import life_data
 from fleetlife.intake.thresholds import ENOUGH_UNITS, MOST, NEARLY_ALL
 
 _ROW_NUMBER = "(row number)"
@@ -25,14 +28,26 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
     options = survey.source.options
     if (known and not known.shape.is_lifetimes) or options.single_machine or options.file_pattern:
         return None
+    count = life_data.count_column(survey)
     numbers = [name for name in survey.names if survey.kind(name) == "number" and not suggests_index(name)]
+    numbers = [name for name in numbers if name != count]
     stated = options.time_column or options.age_column
     end = (known and survey.find(known.time_column)) or (
         survey.find(stated) if stated else _end_column(survey, numbers)
     )
     unit = (known and survey.find(known.unit_column)) or _id_column(survey, end)
-    if end not in numbers or (options.unit_column and not unit) or not (known or _lists_lives(survey, unit, end)):
+    is_one_row_each = unit is None or _is_unique(survey, unit)
+    last_good = None
+    if rewritten := is_one_row_each and life_data.with_plain_outcomes(survey, end if end in numbers else None):
+        survey, end, last_good = rewritten
+        numbers = [name for name in numbers if survey.find(name)]
+    elif (
+        end not in numbers
+        or (options.unit_column and not unit)
+        or not (known or _lists_lives(survey, unit, end, count))
+    ):
         return None
+    survey = life_data.with_a_row_for_each(survey, count, unit) if count else survey
     if options.entry_column:
         entry: str | None = survey.require(options.entry_column, "--entry-column")
     else:
@@ -45,17 +60,31 @@ def as_lifetimes(survey: Survey, known: Layout | None) -> tuple[Survey, Shape] |
             file = "" if is_one_file else f"'{part + 1}.' || (file + 1) || '.' || "
             table.rearrange((), {_ROW_NUMBER: f"{file}row_number() over (partition by file order by line)::varchar"})
         survey = Survey(survey.source)
-    return survey, Shape(unit_from="column" if unit else "row", is_lifetimes=True, entry_column=entry)
+    return survey, Shape(
+        unit_from="column" if unit else "row", is_lifetimes=True, entry_column=entry, last_good_column=last_good
+    )
 
 
-def entries_and_exits(source: Source, lives: str) -> str:
-    """Two readings for each life. In `lives`, the time is the age at the end, and `age` that at entry."""
+def entries_and_exits(source: Source, lives: str, inspections: pl.DataFrame | None) -> str:
+    """Two readings for each life. In `lives`, the time is the age at the end, and `age` that at entry.
+
+    A life among the `inspections` has two more: a sound one at its last good age, and a failed one at its estimate.
+    """
     if backward := source.value(f"select count(*) from {lives} where age > time"):
         source.note(f"{backward:,} lives end before they enter, so they count only from their end")
     entry = "greatest(coalesce(age, 0), 0)"
-    return f"""(
-        select * replace ({entry} as time, {entry} as age, failed != failed as failed) from {lives} where {entry} < time
-        union all select * replace (time as age) from {lives})"""
+    readings = [
+        f"select * replace ({entry} as time, {entry} as age, failed != failed as failed) from {lives} where {entry} < time",
+        f"select * replace (time as age) from {lives}",
+    ]
+    if inspections is not None:
+        source.db.register("inspections", inspections.to_arrow())
+        inspected = f"from {lives} as lives join inspections using (unit_id)"
+        readings += [
+            f"select lives.* replace ({age} as time, {age} as age, {failed} as failed) {inspected} where {age} > {entry}"
+            for age, failed in (("last_good", False), ("estimate", True))
+        ]
+    return f"({' union all '.join(readings)})"
 
 
 _MOST_UNNAMED = 3  # a bare table of lives has an age and a flag or two; one with more numbers holds readings
@@ -101,12 +130,12 @@ def _entry_column(survey: Survey, end: str, numbers: list[str]) -> str | None:
 _MOST_OWNERS = 20  # a unit stands among the first columns, and each that is tried costs a query
 
 
-def _lists_lives(survey: Survey, unit: str | None, end: str) -> bool:
+def _lists_lives(survey: Survey, unit: str | None, end: str, count: str | None) -> bool:
     options = survey.source.options
     if survey.distinct(end) < ENOUGH_UNITS or (unit and not _is_unique(survey, unit)):
         return False
     outcome = survey.find(options.failure_column) or next(filter(suggests_outcome, survey.names), None)
-    others = [name for name in survey.names if name not in (unit, end, outcome) and not suggests_entry(name)]
+    others = [name for name in survey.names if name not in (unit, end, outcome, count) and not suggests_entry(name)]
     measured = [name for name in others if survey.kind(name) == "number" and not suggests_index(name)]
     if not (outcome or options.entry_column or suggests_duration(end)) and measured:
         return False

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import polars as pl
+
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells, dates
 from fleetlife.intake.formats.source import Source
@@ -90,6 +92,52 @@ class Row:
             if column in columns and self.values[column] is None and (text or not may_be_empty):
                 cause = f"{text!r} in {name!r} cannot be read" if text else f"{name!r} is empty"
                 raise InputError(f"{self.where}: {cause}. Mend or remove the row.")
+
+
+def read_columns(
+    survey: Survey,
+    readers: dict[str, tuple[str, Reader]],
+    *,
+    required: Sequence[str] = (),
+    readable: Sequence[str] = (),
+    one_for_each: str | None = None,
+) -> pl.DataFrame:
+    """As `read_rows`, for a table that may be large. A `readable` cell may be empty, and a `required` one may not.
+
+    Rows that share a value of `one_for_each` must be equal, and become one.
+    """
+    frames, places = [], {ours: f"v{place}" for place, ours in enumerate(readers)}
+    for part, table in enumerate(survey.source.tables):
+        own = {ours: survey.require_in(table, name) for ours, (name, _) in readers.items()}
+        values = ", ".join(f"{read(table, own[ours])} as {places[ours]}" for ours, (_, read) in readers.items())
+        unread = [f"{places[ours]} is null" for ours in required] + [
+            f"{places[ours]} is null and not is_missing({cells.text(table, own[ours])})"
+            for ours in readable
+            if ours in own
+        ]
+        is_filled = f"coalesce({', '.join(plain_text(table, name) for name in own.values())}) is not null"
+        frames.append(
+            survey.source.db.sql(f"""
+                select {part} as part, file, line, {values}, {" or ".join(["fault is not null", *unread])} as is_wrong
+                from ({table.rows_with_lines}) where fault is not null or {is_filled} order by file, line
+            """).pl()
+        )
+    rows = pl.concat(frames, how="vertical_relaxed")
+    if rows["is_wrong"].any():
+        for row in read_rows(survey, readers):
+            row.require(*required)
+            row.require(
+                *(ours for ours in readable if (row.written.get(ours, ("", ""))[1] or "").lower() not in cells.MISSING)
+            )
+    if one_for_each:
+        rows = rows.unique(list(places.values()), keep="first", maintain_order=True)
+        key = places[one_for_each]
+        for part, file, line, unit in rows.remove(pl.col(key).is_first_distinct())["part", "file", "line", key].rows():
+            raise InputError(
+                f"{survey.source.tables[part].paths[file]}, line {line}: unit {unit!r} has an earlier row with other "
+                "values. Keep one for each unit."
+            )
+    return pl.DataFrame([rows[place].alias(ours) for ours, place in places.items()])
 
 
 def read_rows(survey: Survey, readers: dict[str, tuple[str, Reader]]) -> Iterator[Row]:

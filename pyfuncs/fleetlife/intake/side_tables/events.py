@@ -15,7 +15,8 @@ from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.layout import Layout
-from fleetlife.intake.names import suggests_part, words
+from fleetlife.intake.names import suggests_censoring, suggests_part, words
+from fleetlife.intake.roles.column import Column
 from fleetlife.intake.roles.survey import Survey
 from fleetlife.intake.side_tables.columns import (
     Reader,
@@ -38,6 +39,11 @@ _KINDS = {
     **dict.fromkeys(("repair", "repaired"), "repair"),
     **dict.fromkeys(("replacement", "replaced", "replace"), "replacement"),
     **dict.fromkeys(("inspection", "inspected", "lubrication", "cleaning", "calibration"), "none"),
+}
+# Where there are no readings to show it, these say when a unit was under watch.
+WATCH_KINDS = {
+    **dict.fromkeys(("start", "begin", "installed"), "start"),
+    **dict.fromkeys(("end", "censored", "suspended", "retired"), "end"),
 }
 
 
@@ -71,6 +77,10 @@ def repeat_window(source: Source, readings: str, layout: Layout, events: pl.Data
     """How close together two failures of a unit are one."""
     failures = events.filter(kind="failure").sort("time")
     gaps = np.sort(failures.select(pl.col("time").diff().over("unit_id", "part")).to_series().drop_nulls().to_numpy())
+    if layout.shape.is_register:
+        return float(
+            min(_REPEAT_SHARE * np.median(gaps[gaps > 0]) if gaps.any() else np.inf, _REPEAT_DAYS) * layout.time_is_date
+        )
     life = source.value(
         f"select median(span) from (select max(time) - min(time) as span from {readings} group by unit_id)"
     )
@@ -102,6 +112,9 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
     for unit, time, kind, part in events.unique().sort("time", "kind").iter_rows():
         key = unit, part
         before = max((t for t in (last.get(key), known.get(key)) if t is not None and t < time), default=-np.inf)
+        # In a register, a repair that follows a failure so closely is that failure's own.
+        if kind == "repair" and layout.shape.is_register and time - last.get(key, -np.inf) <= window:
+            continue
         if kind != "failure":
             renewed[key] = time
         elif time - before <= window and max(renewed.get(each, -np.inf) for each in (key, (unit, ""))) <= before:
@@ -127,7 +140,7 @@ def counted_once(source: Source, events: pl.DataFrame, layout: Layout) -> pl.Dat
 def _read(source: Source, layout: Layout, kind: str | None, known: Collection[str]) -> pl.DataFrame:
     """Every row is of this `kind`, or else a column says which. The `known` parts help to find their column."""
     survey, options = timed_survey(source, layout), source.options
-    kinds = _KINDS | options.event_words
+    kinds = _KINDS | (WATCH_KINDS if layout.shape.is_register else {}) | options.event_words
     for role in ("unit", "time", "kind", "status", "reason") if kind is None else ():
         if name := options.event_roles.get(role):
             survey.require(name, "--event-columns")
@@ -136,6 +149,8 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
     status = status_column(survey, [name for name in others if name != stated_column(survey, "kind")])
     others = [name for name in others if name != status]
     worded = None if kind else _kind_column(survey, others, kinds)
+    if worded and layout.shape.is_register and not options.event_kinds:
+        kinds |= _evident_kinds(survey.column(worded), kinds)
     others = [name for name in others if name != worded]
     reason = None if kind == "failure" else reason_column(survey, others)
     # A column of causes may give both a replacement's reason and a failure's mode.
@@ -149,7 +164,7 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
     for row in read_rows(survey, readers):
         word = row.values.get("kind") or ""
         meant = kind or kinds.get(word.lower(), "none" if options.event_kinds else None)
-        if meant == "none":
+        if meant == "none" or (meant in ("start", "end") and not layout.shape.is_register):
             passed[word] += 1
             continue
         state, unit_id = row.values.get("status") or "", row.values["unit_id"]
@@ -164,7 +179,7 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
                 f"{row.where}: {word!r} is no kind of event. Write failure, repair or replacement, or say which "
                 "words end a life, as in --event-kinds CM=failure,PM=replacement."
             )
-        if meant != "failure":
+        if meant in ("repair", "replacement", "worn", "scheduled"):
             meant = kind_by_reason(row.values.get("reason") or "", options.reason_words) or meant
         events.append((row.values["unit_id"], row.values["time"], meant, row.values.get("part") or ""))
     if +unclear:
@@ -178,6 +193,15 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
             "--by-part gives each part its own lives"
         )
     return rows
+
+
+def _evident_kinds(column: Column, kinds: dict[str, str]) -> dict[str, str]:
+    """A flag is 1 at a failure and 0 at the end. So is the only word that stands beside those for a start and an end."""
+    values = {value.lower() for value in column.values}
+    if values <= {"0", "1"}:
+        return dict(zip("01" if suggests_censoring(column.name) else "10", ("failure", "end"), strict=True))
+    others = [value for value in values if kinds.get(value) not in ("start", "end")]
+    return {others[0]: kinds.get(others[0], "failure")} if len(others) == 1 < len(values) else {}
 
 
 def _kind_column(survey: Survey, others: list[str], kinds: dict[str, str]) -> str:

@@ -13,7 +13,15 @@ from fleetlife.intake.formats.opening import small_source
 from fleetlife.intake.formats.source import Source
 from fleetlife.intake.names import suggests_answer, suggests_index
 from fleetlife.intake.roles.survey import Survey
-from fleetlife.intake.side_tables.columns import Reader, Row, plain_text, read_rows, sole_column, unit_column
+from fleetlife.intake.side_tables.columns import (
+    Reader,
+    Row,
+    plain_text,
+    read_columns,
+    read_rows,
+    sole_column,
+    unit_column,
+)
 from fleetlife.intake.side_tables.parts import part_column
 from fleetlife.intake.side_tables.renames import read_renames
 
@@ -56,20 +64,26 @@ def read_unit_attributes(path: str | Path, options: InputOptions) -> pl.DataFram
         names = [name for name in survey.names if name != unit and not suggests_index(name)]
         if "unit_id" in map(str.lower, names):
             raise InputError(f"{source.title} has a column 'unit_id' besides the unit column {unit!r}. Rename it.")
-        numeric = [name for name in names if _is_quantity(survey, name)]
-        survey.settle_numbers(numeric)
-        readers = {name: (name, cells.finite_number if name in numeric else plain_text) for name in names}
-        rows = list(read_rows(survey, {"unit_id": (unit, cells.identifier), **readers}))
-        for row in rows:
-            row.require("unit_id")
-        schema = {"unit_id": pl.String} | {name: pl.Float64 if name in numeric else pl.String for name in names}
-        frame = _one_for_each_unit(source, rows, schema, 1)
+        readers = {"unit_id": (unit, cells.identifier), **attribute_readers(survey, names)}
+        frame = read_columns(survey, readers, required=["unit_id"], one_for_each="unit_id")
+        if frame.is_empty():
+            raise InputError(f"{source.title} has no rows of data. Check the export that wrote it.")
     # A unit that has a row under its old id and under its new one keeps the latter.
     new_id = pl.col("unit_id").replace(read_renames(options))
     frame = frame.sort(new_id != pl.col("unit_id"), maintain_order=True).with_columns(new_id)
     frame = frame.unique("unit_id", keep="first", maintain_order=True)
-    whole = [name for name in numeric if all(v % 1 == 0 and abs(v) < _EXACT_BELOW for v in filter(None, frame[name]))]
-    return pl.DataFrame([column.cast(pl.Int64) if column.name in whole else column for column in frame.iter_columns()])
+    return pl.DataFrame([column.cast(pl.Int64) if _is_whole(column) else column for column in frame.iter_columns()])
+
+
+def attribute_readers(survey: Survey, names: list[str]) -> dict[str, tuple[str, Reader]]:
+    """How to read each of these columns: as numbers if it has them throughout, and otherwise as text."""
+    numeric = [name for name in names if _is_quantity(survey, name)]
+    survey.settle_numbers(numeric)
+    return {name: (name, cells.finite_number if name in numeric else plain_text) for name in names}
+
+
+def _is_whole(column: pl.Series) -> bool:
+    return column.dtype == pl.Float64 and ((column % 1 == 0) & (column.abs() < _EXACT_BELOW)).all()
 
 
 def _is_quantity(survey: Survey, name: str) -> bool:

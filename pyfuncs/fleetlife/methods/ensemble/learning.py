@@ -13,7 +13,7 @@ from fleetlife.numerics.risk_pool import Outcomes
 from fleetlife.sizes import FEW_FAILURES
 
 # Where the weights start, and stay while there is little to learn from. A method not named here has 1.
-PRIOR_WEIGHTS = {"hazard": 5.0, "boosted": 3.0, "survival": 0.5}
+PRIOR_WEIGHTS = {"repairs": 20.0, "hazard": 5.0, "boosted": 3.0, "survival": 0.5}
 # The starting weight of a method that the kind of fleet speaks for.
 FAVOURED_WEIGHT = 5.0
 # The factor on a method that no fold could fit, which therefore rests on the barest evidence.

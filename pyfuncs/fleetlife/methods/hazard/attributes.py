@@ -10,6 +10,8 @@ from fleetlife.numerics.arrays import Flags, Floats, Integers
 
 # Rarer values of a text attribute get no column of their own.
 MOST_VALUES = 30
+# From this correlation, the doubt about either of two effects is more than doubled by the other.
+CONFOUNDED, FEWEST_ALIKE = 0.9, 5
 
 
 def fit_coding(attributes: Attributes) -> list[Model]:
@@ -49,6 +51,27 @@ def is_unseen(coding: list[Model], attributes: Attributes, count: int) -> Flags:
         elif code["is_complete"]:
             unseen |= np.array([value is not None and value not in code["values"] for value in values], dtype=bool)
     return unseen
+
+
+def confounded(coding: list[Model], columns: Floats) -> list[list[int]]:
+    """For each attribute, the others with which some mix of its columns all but coincides (a canonical correlation).
+
+    A value that only a few lives have may coincide with another by chance, and is left out.
+    """
+    is_common = np.array([share * len(columns) >= FEWEST_ALIKE for code in coding for share in code.get("shares", [1])])
+    centred, owner = (columns - columns.mean(axis=0))[:, is_common.astype(bool)], owners(coding)[is_common.astype(bool)]
+    products, bases = centred.T @ centred, []
+    for number in range(len(coding)):
+        sizes, axes = np.linalg.eigh(products * np.outer(owner == number, owner == number))
+        bases.append(axes[:, sizes > 1e-6] / np.sqrt(sizes[sizes > 1e-6]))
+
+    def correlation(first: Floats, second: Floats) -> float:
+        return np.linalg.svd(first.T @ products @ second, compute_uv=False).max(initial=0)
+
+    return [
+        [other for other, basis in enumerate(bases) if other != own and correlation(bases[own], basis) > CONFOUNDED]
+        for own in range(len(bases))
+    ]
 
 
 def _text_coding(values: np.ndarray) -> Model:

@@ -133,6 +133,7 @@ def _describe(model: Model, lives: Lifetimes, columns: Floats, expected: Floats)
     centred = columns - expected @ columns / expected.sum()
     precision = model["shape"] ** 2 * ((centred.T * expected) @ centred + np.eye(columns.shape[1]) / EFFECT_SPREAD**2)
     covariance, owner, rows = np.linalg.inv(precision), coded.owners(model["coding"]), []
+    rivals = [[other + 1 for other in others] for others in coded.confounded(model["coding"], columns)]
     for number, (code, values) in enumerate(zip(model["coding"], lives.attributes, strict=True)):
         for place, value in enumerate(code.get("values", [None])):
             has_it = np.isfinite(values) if value is None else values == value
@@ -141,7 +142,7 @@ def _describe(model: Model, lives: Lifetimes, columns: Floats, expected: Floats)
             effect, doubt = contrast @ model["effects"], ONE_SIDED_95 * np.sqrt(contrast @ covariance @ contrast)
             ratios = np.exp([effect, effect - doubt, effect + doubt, -model["shape"] * effect]).tolist()
             rows.append(
-                {"attribute_id": number + 1, "value": value, "step": code.get("spread")}
+                {"attribute_id": number + 1, "value": value, "step": code.get("spread"), "rivals": rivals[number]}
                 | {"lives": int(has_it.sum()), "failures": int(lives.failed[has_it].sum())}
                 | dict(zip(("life_ratio", "life_ratio_p05", "life_ratio_p95", "hazard_ratio"), ratios, strict=True))
             )

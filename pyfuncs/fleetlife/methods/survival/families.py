@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import gamma, log_ndtr, ndtri_exp
 
 from fleetlife.numerics.arrays import Floats
 
@@ -37,6 +37,24 @@ class Family:
         else:
             standard = score - np.exp(np.minimum(score, LARGEST_SCORE))
         return standard - np.log(scale) - (np.log(age) if self.is_logarithmic else 0.0)
+
+    def age_at(self, hazard: Floats | float, location: Floats | float, scale: Floats | float) -> Floats:
+        """The inverse of `cumulative_hazard`."""
+        value = location + scale * (-ndtri_exp(-hazard) if self.is_gaussian else np.log(hazard))
+        return np.exp(value) if self.is_logarithmic else value
+
+    def described(self, location: Floats, scale: Floats, unit: float) -> dict[str, Floats]:
+        """As engineers state a distribution, with times multiplied by `unit`. The normal is cut off at age 0."""
+        at_birth = self.cumulative_hazard(np.zeros(1), location, scale)
+        lives = {f"b{n}_life": self.age_at(at_birth - np.log1p(-n / 100), location, scale) for n in (10, 50)}
+        if not self.is_logarithmic:
+            time_scale, shape = location, scale * unit
+            mean = location + scale**2 * np.exp(self.log_density(np.zeros(1), location, scale) + at_birth)
+        else:
+            time_scale, shape = np.exp(location), scale if self.is_gaussian else 1 / scale
+            mean = time_scale * (np.exp(scale**2 / 2) if self.is_gaussian else gamma(1 + scale))
+        times = {"time_scale": time_scale, **lives, "mean_life": mean}
+        return {"shape": shape} | {name: values * unit for name, values in times.items()}
 
     def _score(self, age: Floats, location: Floats | float, scale: Floats | float) -> Floats:
         with np.errstate(divide="ignore"):

@@ -1,11 +1,13 @@
-"""The likelihood of lives with right censoring and late entry: its maximum, and the posterior around it."""
+"""The likelihood of lives with censoring and late entry: its maximum, and the posterior around it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fleetlife.methods.survival.families import Family
+from fleetlife.methods.contract import SHORTEST_LIFE
+from fleetlife.methods.survival.families import FAMILIES, Family
 from fleetlife.numerics.arrays import Flags, Floats
 
 # More ages than this are pooled in narrow bins, so that the search costs the same for any size of fleet.
@@ -31,7 +33,7 @@ TOLERANCES = {"xatol": 1e-6, "fatol": 1e-9, "maxfev": 1000}
 
 @dataclass(frozen=True)
 class Tally:
-    """Ages, and how many lives each stands for."""
+    """Ages, or rows of two ages, and how many lives each stands for."""
 
     age: Floats
     count: Floats
@@ -40,31 +42,50 @@ class Tally:
     def of(cls, age: Floats) -> "Tally":
         if len(age) <= AGE_BINS:
             return cls(age, np.ones(len(age)))
-        roots = np.sqrt(age)
-        bins = np.searchsorted(np.linspace(roots.min(), roots.max(), AGE_BINS, endpoint=False), roots, side="right")
-        count = np.bincount(bins).astype(float)
-        return cls(np.bincount(bins, age)[count > 0] / count[count > 0], count[count > 0])
+        columns = age.reshape(len(age), -1)
+        roots, bin_count = np.sqrt(columns), AGE_BINS // columns.shape[1] ** 2
+        bins = np.searchsorted(np.linspace(roots.min(), roots.max(), bin_count, endpoint=False), roots, side="right")
+        _, pool, count = np.unique(bins @ (bin_count + 1) ** np.arange(bins.shape[1]), False, True, True)
+        means = np.column_stack([np.bincount(pool, column) / count for column in columns.T])
+        return cls(means.reshape(-1, *age.shape[1:]), count.astype(float))
+
+
+def within_view(entry_age: Floats, end_age: Floats) -> tuple[Floats, Floats]:
+    """The same ages, with every life at risk for a moment at least."""
+    end_age = np.maximum(end_age, SHORTEST_LIFE)
+    return np.clip(entry_age, 0, end_age - SHORTEST_LIFE), end_age
 
 
 @dataclass(frozen=True)
 class Record:
-    """When lives came into view, failed, and went out of view still running."""
+    """When lives came into view, failed, were found to have failed, and went out of view still running."""
 
     entries: Tally
     failures: Tally
+    intervals: Tally
     survivals: Tally
 
     @classmethod
-    def of(cls, entry_age: Floats, end_age: Floats, failed: Flags) -> "Record":
+    def of(cls, entry_age: Floats, end_age: Floats, failed: Flags, between: Floats | None = None) -> "Record":
+        """A row of `between` has the two ages between which a life failed, or NaN where its `end_age` is exact."""
+        entry_age, end_age = within_view(entry_age, end_age)
+        between = np.full((len(failed), 2), np.nan) if between is None else np.maximum(between, entry_age[:, None])
+        was_found = failed & (between[:, 0] < between[:, 1])
         entries = Tally.of(entry_age) if entry_age.any() else Tally(np.zeros(1), np.array([float(len(entry_age))]))
-        return cls(entries, Tally.of(end_age[failed]), Tally.of(end_age[~failed]))
+        return cls(entries, *map(Tally.of, (end_age[failed & ~was_found], between[was_found], end_age[~failed])))
+
+    @property
+    def failure_count(self) -> float:
+        return self.failures.count.sum() + self.intervals.count.sum()
 
     def log_likelihood(self, family: Family, location: Floats | float, scale: Floats | float) -> Floats:
         """One value for each pair of parameters. Entry at age 0 truncates the normal to positive ages."""
         parameters = np.asarray(location)[..., None], np.asarray(scale)[..., None]
         at_entry = family.cumulative_hazard(self.entries.age, *parameters) @ self.entries.count
+        last_good, found = (family.cumulative_hazard(age, *parameters) for age in self.intervals.age.T)
         total = (
             family.log_density(self.failures.age, *parameters) @ self.failures.count
+            + (np.log(np.maximum(-np.expm1(last_good - found), 1 / IMPOSSIBLE)) - last_good) @ self.intervals.count
             - family.cumulative_hazard(self.survivals.age, *parameters) @ self.survivals.count
             + at_entry
         )
@@ -91,6 +112,20 @@ def posterior(family: Family, record: Record) -> tuple[Floats, Floats, Floats]:
     location, density = locations(log_scale)
     weight = np.exp(density - density.max()).ravel()
     return location.ravel(), np.repeat(np.exp(log_scale), GRID_POINTS), weight / weight.sum()
+
+
+def fit_families(record: Record, names: Iterable[str] = FAMILIES) -> list[dict[str, Any]]:
+    """Each family at its maximum likelihood, the lowest AIC first. One failure cannot settle two parameters."""
+    fits: list[dict[str, Any]] = []
+    for family in (FAMILIES[name] for name in names):
+        if family.parameter_count <= record.failure_count:
+            location, scale, log_likelihood = maximise(family, record)
+            aic = 2 * family.parameter_count - 2 * log_likelihood
+            fits.append(
+                {"family": family.name, "location": location, "scale": scale}
+                | {"log_likelihood": log_likelihood, "aic": aic}
+            )
+    return sorted(fits, key=lambda each: each["aic"])
 
 
 def maximise(family: Family, record: Record) -> tuple[float, float, float]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fleetlife.methods.contract import SHORTEST_LIFE, Forecast, Lives, Model, Units
+from fleetlife.methods.contract import Forecast, Lives, Model, Units
 from fleetlife.methods.survival.families import FAMILIES
-from fleetlife.methods.survival.likelihood import Record, maximise, posterior
+from fleetlife.methods.survival.likelihood import Record, fit_families, posterior, within_view
 from fleetlife.methods.survival.remaining_life import (
     AGE_SHARES,
     LEVEL_HAZARDS,
@@ -16,7 +16,6 @@ from fleetlife.methods.survival.remaining_life import (
 )
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import at_all_levels
-from fleetlife.numerics.kaplan_meier import at_risk, kaplan_meier
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE
 from fleetlife.sizes import FEW_FAILURES
 
@@ -24,35 +23,26 @@ from fleetlife.sizes import FEW_FAILURES
 MANY_FAILURES = 1000
 # Below this many failures AIC often prefers the wrong family, so the forecast pools them by their Akaike weights.
 DECISIVE_FAILURES = 30
-# Enough for a smooth chart.
-CURVE_POINTS = 200
 
 
 def fit(lives: Lives) -> Model:
     """Fit every family and tabulate remaining life by age. It never refuses."""
-    end_age = np.maximum(lives.end_age, SHORTEST_LIFE)
-    entry_age = np.clip(lives.entry_age, 0, end_age - SHORTEST_LIFE)
+    entry_age, end_age = within_view(lives.entry_age, lives.end_age)
     failures = int(lives.failed.sum())
     oldest = float(end_age.max()) if len(end_age) else 1.0
     fits: list[dict[str, Any]] = []
     if failures:
-        record = Record.of(entry_age, end_age, lives.failed)
-        fits = _fit_families(record)
+        record = Record.of(entry_age, end_age, lives.failed, lives.between)
+        fits = fit_families(record)
         table = mixture_table(oldest, *_plausible_hazards(fits, record, failures, oldest * TIME_SHARES))
     else:
         table = exposure_table(oldest, max(float((end_age - entry_age).sum()), oldest))
-    ages = np.linspace(entry_age.min(initial=oldest), oldest, CURVE_POINTS)
     return {
         "failures": failures,
         "oldest_age": oldest,
         "candidates": fits,
         "ages": (oldest * AGE_SHARES).tolist(),
         "quantiles": table.tolist(),
-        "curve": {
-            "age": ages.tolist(),
-            "at_risk": at_risk(entry_age, end_age, ages).tolist(),
-            "kaplan_meier": kaplan_meier(entry_age, end_age, lives.failed, ages).tolist(),
-        },
     }
 
 
@@ -77,20 +67,6 @@ def quantiles_at(model: Model, age: Floats) -> Floats:
     within = np.column_stack([np.interp(age, ages, column) for column in table.T])
     overrun = np.maximum(age - model["oldest_age"], 0)
     return np.maximum.accumulate(within + overrun[:, None] * LEVEL_HAZARDS, axis=1)
-
-
-def _fit_families(record: Record) -> list[dict[str, Any]]:
-    """Each family at its maximum likelihood, the lowest AIC first. One failure cannot settle two parameters."""
-    fits: list[dict[str, Any]] = []
-    for family in FAMILIES.values():
-        if family.parameter_count <= record.failures.count.sum():
-            location, scale, log_likelihood = maximise(family, record)
-            aic = 2 * family.parameter_count - 2 * log_likelihood
-            fits.append(
-                {"family": family.name, "location": location, "scale": scale}
-                | {"log_likelihood": log_likelihood, "aic": aic}
-            )
-    return sorted(fits, key=lambda each: each["aic"])
 
 
 def _plausible_hazards(

@@ -6,6 +6,7 @@ const SECTIONS = {
   attention: showAttention,
   outlook: showOutlook,
   unit: () => showUnit(unitsById.get(data.jobs[0]?.unit_id) ?? data.units[0]),
+  life: showLifeData,
   trust: showTrust,
   model: showModel,
 };

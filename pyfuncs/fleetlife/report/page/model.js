@@ -59,6 +59,12 @@ function effectsTable() {
     remark(
       "Life is against the fleet's average unit, and bold where the interval rules out no difference. It goes with the attribute, which need not be its cause.",
     ),
+    d3
+      .groups(data.effects, (each) => each.attribute)
+      .filter(([attribute, [each]]) => attribute < each.confounded_with)
+      .map(([attribute, [each]]) =>
+        element("p.notice", `The effects of ${attribute} cannot be told apart from those of ${each.confounded_with}.`),
+      ),
     leftOut(data.effects.length, data.totals.effects, "attribute_effects"),
   ];
 }

@@ -76,7 +76,7 @@ function notices() {
     ...(run.plan_warnings ?? []),
     ageAloneNotice(),
     ...crewNotices(),
-    !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age and attributes.",
+    !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age, attributes and past failures.",
     fleet.stale > 0 &&
       `${plural(fleet.stale, "unit has", "units have")} stopped reporting, and ${fleet.stale === 1 ? "is" : "are"} left out of the actions, the list and the outlook.`,
     drifted.length > 0 &&

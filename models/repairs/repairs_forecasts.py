@@ -1,0 +1,5 @@
+from fleetlife.bridge.repairs import forecast
+
+
+def model(dbt, session):
+    return forecast(dbt.ref("repairs_model"), dbt.ref("repair_runs"), dbt.ref("repair_moments"))

@@ -1,7 +1,0 @@
-from fleetlife.bridge.methods import model_table
-from fleetlife.methods.survival import curve_table
-
-
-def model(dbt, session):
-    dbt.config(tags=["fit"])
-    return model_table(curve_table, dbt.ref("survival_model"), dbt.ref("time_scale"))

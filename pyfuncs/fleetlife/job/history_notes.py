@@ -1,0 +1,26 @@
+"""What a new model has found about repairs and attributes, in sentences for the log."""
+
+from collections.abc import Iterator
+
+from fleetlife.warehouse.run import Run
+
+REPAIRS = {
+    "renewal": "leaves a unit as good as new",
+    "minimal": "leaves a unit as old as it was",
+    "kijima_1": "keeps {:.0%} of the age gained since the repair before",
+    "kijima_2": "keeps {:.0%} of a unit's age",
+}
+
+
+def history_notes(run: Run) -> Iterator[str]:
+    has_readings = not run.needed_model().recipe.layout.shape.is_register
+    for part, model, kept in run.read("repair_effects").filter("is_selected")["part", "model", "age_kept"].rows():
+        if not (has_readings and model == "renewal"):
+            yield f"By the log, a repair{f' of {part}' if part else ''} {REPAIRS[model].format(kept)}. See repair_effects."
+    rivals = run.read("attribute_effects").drop_nulls("confounded_with").unique("attribute", maintain_order=True)
+    for attribute, others in rivals["attribute", "confounded_with"].rows():
+        if attribute < others:
+            yield (
+                f"The attribute {attribute} goes so closely with {others} that their effects cannot be told apart. "
+                "Forecasts hold for the mixes that were seen, but attribute_effects cannot say which is the cause."
+            )
