@@ -24,7 +24,7 @@ def test_the_part_column_may_differ_between_files_and_its_spelling_too(read, sav
         ("C", "replacement", "belt"),
     ]
     assert result.layout.by_part
-    assert "renews the whole unit" not in result.notes
+    assert "counts for the whole unit" not in result.notes
 
     night = read(READINGS, after=result, failures=save("machine,date,failure\nC,2024-03-27,seal\n", "night.csv"))
     assert named(night) == [("C", "failure", "Seal")]

@@ -2,6 +2,7 @@ import json
 
 import lifelines
 import numpy as np
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -30,12 +31,17 @@ def record():
 
 @pytest.fixture(scope="module")
 def fitted(record):
-    return survival.fit(lives_by_age(*record))
+    return lives_by_age(*record)
 
 
-def family_row(model, family, typical_life=1.0):
-    table = survival.family_table(model, typical_life)
-    return {name: column[table["family"] == family][0] for name, column in table.items()}
+def life_data(lives, typical_life=1.0):
+    return survival.LifeData(
+        lives.entry_age, lives.end_age, lives.failed, np.full((len(lives.failed), 2), np.nan), typical_life
+    )
+
+
+def family_row(lives, family, typical_life=1.0):
+    return next(row for row in life_data(lives, typical_life).distributions() if row["family"] == family)
 
 
 @pytest.mark.parametrize(
@@ -60,14 +66,14 @@ def test_the_rayleigh_scale_has_its_closed_form(record, fitted):
 
 def test_the_censored_normal_equals_that_of_scipy():
     life = np.random.default_rng(0).normal(1, 0.1, 100)
-    ours = family_row(survival.fit(lives_by_age(np.minimum(life, 1.05), life < 1.05)), "normal")
+    ours = family_row(lives_by_age(np.minimum(life, 1.05), life < 1.05), "normal")
     theirs = stats.norm.fit(stats.CensoredData.right_censored(np.minimum(life, 1.05), life >= 1.05))
     assert_allclose([ours["time_scale"], ours["shape"]], theirs, rtol=1e-3)
 
 
 def test_kaplan_meier_equals_that_of_lifelines_and_the_fit_follows_it(record, fitted):
     end, failed, entry = record
-    curve = survival.curve_table(fitted)
+    curve = pl.DataFrame(life_data(fitted).survival_curve())
     theirs = lifelines.KaplanMeierFitter().fit(end, failed, entry=entry).survival_function_at_times(curve["age"])
     assert_allclose(curve["kaplan_meier"], theirs, atol=1e-9)
     assert_allclose(curve["fitted"], curve["kaplan_meier"], atol=0.1)
@@ -81,7 +87,7 @@ def test_a_large_fleet_gives_the_true_family_conditioned_on_age(family, truth):
     model = survival.fit(lives_by_age(truth.ppf((np.arange(100_000) + 0.5) / 100_000)))
     ages = np.array([0.0, 0.5, 1.2])
     expected = truth.isf(truth.sf(ages)[:, None] * (1 - LEVELS)) - ages[:, None]
-    assert family_row(model, family)["is_selected"]
+    assert model["candidates"][0]["family"] == family
     found, is_rare = survival.forecast(model, units_by_age(ages)).quantiles, LEVELS < 0.001
     assert_allclose(found[:, ~is_rare], expected[:, ~is_rare], rtol=0.01, atol=1e-3)
     # Four standard deviations out, the fitted scale's own error counts four times.
@@ -111,8 +117,9 @@ def test_the_thinnest_history_still_serves_every_unit_widely(lives, status):
     forecast = survival.forecast(model, units_by_age([0, 0.5, 1, 1000]))
     assert_well_formed(forecast)
     assert np.isfinite(forecast.quantiles).all() and forecast.status[0] == status and widths(forecast)[0] > 0.3
-    assert len(survival.curve_table(model)["fitted"]) <= 200
-    assert survival.family_table(model)["is_selected"].sum() == (status != "no_failures")
+    tables = life_data(lives)
+    json.dumps([tables.survival_curve(), tables.probability_plot(), tables.distributions()], allow_nan=False)
+    assert sum(row["is_selected"] for row in tables.distributions()) == (status != "no_failures")
 
 
 def test_a_fleet_seen_briefly_in_mid_life_gives_its_failure_rate():
@@ -123,7 +130,8 @@ def test_a_fleet_seen_briefly_in_mid_life_gives_its_failure_rate():
 
 
 def test_a_unit_older_than_every_life_is_flagged_and_less_certain(fitted):
-    forecast = survival.forecast(fitted, units_by_age(fitted["oldest_age"] * np.array([1, 1.5, 100])))
+    model = survival.fit(fitted)
+    forecast = survival.forecast(model, units_by_age(model["oldest_age"] * np.array([1, 1.5, 100])))
     assert list(forecast.status) == ["ok", "beyond_experience", "beyond_experience"]
     assert (np.diff(widths(forecast)) > 0).all()
 

@@ -94,14 +94,19 @@ def outlooks(
 
 
 def with_virtual_ages(lives: pl.DataFrame, runs: DuckDBPyRelation, models: DuckDBPyRelation) -> pl.DataFrame:
-    """The lives with the ages that the repairs left them, so that each is a stretch of a new unit's first life."""
-    model, ages = json.loads(models.filter("fold = 0").pl()["model"].item()), []
+    """The lives with the ages that the repairs left them, so that each is a stretch of a new unit's first life.
+
+    Where units differ, the later runs are mostly those of the worst, so only each unit's first is kept.
+    """
+    model = json.loads(models.filter("fold = 0").pl()["model"].item())
     rows = runs.filter(f"is_history and {model['is_used']}").pl().sort("life_id")
     for (part,), own in rows.group_by("part"):
         if "point" in (fitted := model["parts"][part]):
             start = pl.Series(repairs.virtual_ages(fitted, _runs_of(own)))
-            ages.append(own.select("life_id", scaled_entry_age=start, scaled_end_age=start + pl.col("length")))
-    return lives.update(pl.concat(ages), on="life_id") if ages else lives
+            ages = own.select("life_id", scaled_entry_age=start, scaled_end_age=start + pl.col("length"))
+            later = own.filter(pl.col("life_id") != pl.col("spell_id"), fitted["candidates"][0]["unit_spread"] > 0)
+            lives = lives.update(ages, on="life_id").join(later, on="life_id", how="anti", maintain_order="left")
+    return lives
 
 
 def _described(runs: Runs) -> Model:

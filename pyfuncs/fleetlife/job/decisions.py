@@ -57,7 +57,8 @@ def _note_doubts(run: Run) -> None:
             "The thresholds decide instead."
         )
     costs = {row["policy"]: row for row in run.read("policy_costs").to_dicts()}
-    if policy not in costs:
+    # The back-test takes every failure to renew its unit, which is no fair test of a plan that counts on repairs.
+    if policy not in costs or (len(run.read("expected_failures")) and len(run.read("repair_effects"))):
         return
     if (unfinished := costs["run_to_failure"]["unfinished_share"]) > NOTABLE_UNFINISHED_SHARE:
         run.progress.note(

@@ -35,7 +35,9 @@ def as_register(survey: Survey, path: str | Path, known: Layout | None) -> Tidy 
     """The rows of a register or a log. None if the table at `path` is neither."""
     source, options = survey.source, survey.source.options
     is_log = _is_among(path, options.event_tables)
-    is_given_so = is_log or (_is_among(path, [options.units]) and bool(options.event_tables or not assets.has_clock(survey)))
+    is_given_so = is_log or (
+        _is_among(path, [options.units]) and bool(options.event_tables or not assets.has_clock(survey))
+    )
     if known and not known.shape.is_register:
         if is_given_so:
             raise InputError("The model was fitted on readings. Give --fleet PATH, or --start-over for a register.")

@@ -189,7 +189,7 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
     rows = pl.DataFrame(events, SCHEMA, orient="row")
     if len(named := parts_in(rows)) > 1 and not layout.by_part:
         source.note(
-            f"{part!r} names parts or modes ({few(named)}), but each event renews the whole unit; "
+            f"{part!r} names parts or modes ({few(named)}), but each event counts for the whole unit; "
             "--by-part gives each part its own lives"
         )
     return rows

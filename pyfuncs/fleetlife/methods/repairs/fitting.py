@@ -23,7 +23,7 @@ MOST_SPELLS = 10_000
 MOST_ROUNDS, SETTLED = 6, 0.01
 # Each estimate of `age_kept` starts from the likeliest of these, since it may have a peak near either end.
 FIRST_AGES_KEPT = (0.03, 0.3, 0.7, 0.97)
-# From this many failures the likelihood is bell-shaped, and its curvature gives the bounds.
+# From this many failures the likelihood is bell-shaped, and its curvature gives the bounds, but near an edge.
 MANY_FAILURES = 300
 MOST_BOUND_STEPS = 8
 # In typical lives. Units that were all new within this time have no vintages.
@@ -183,7 +183,9 @@ def _bound(found: Fit, place: int, standard_error: float) -> float:
     for _ in range(MOST_BOUND_STEPS):
         wanted = best + np.sign(standard_error) * distance
         held[place] = np.clip(wanted, *BOUNDS[place])
-        if found.likelihood.runs.failed.sum() >= MANY_FAILURES:
+        if found.likelihood.runs.failed.sum() >= MANY_FAILURES and (
+            place != AGE_KEPT or (held[place] == wanted and 0 < best < 1)
+        ):
             break
         held, value = found.likelihood.maximise(held, others)
         reached = np.sqrt(2 * max(found.value - value, 0)) / ONE_SIDED_95

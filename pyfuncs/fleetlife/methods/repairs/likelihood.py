@@ -4,8 +4,9 @@ A unit's rate is the process's, times the effects of its attributes, times a fac
 distribution with mean 1 (a frailty). That factor integrates out in closed form.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -94,9 +95,22 @@ class Likelihood:
 
     def _sums(self, point: Floats) -> tuple[Floats, Floats]:
         """For each past and spell, at a time scale of 1: the hazard run through, and the log rates at its failures."""
-        process, runs = self.process(point), self.runs
-        age = process.start_ages(runs, self.pasts)
-        return runs.summed(process.worn(age, runs.length)), runs.summed(log_rates(process, runs, age))
+        shape, (log_start, log_end, at_failures) = np.exp(point[LOG_SHAPE]), self._log_ages(point[AGE_KEPT])
+        worn = self.runs.summed(np.exp(shape * log_end) - np.exp(shape * log_start))
+        return worn, self.runs.failures * point[LOG_SHAPE] + (shape - 1) * at_failures
+
+    @cached_property
+    def _log_ages(self) -> Callable[[float], tuple[Floats, Floats, Floats]]:
+        """At the start and the end of each run, and summed over each spell's failures. Most steps reuse them."""
+        model, runs, pasts = self.model, self.runs, self.pasts
+
+        @lru_cache(maxsize=2)
+        def at(age_kept: float) -> tuple[Floats, Floats, Floats]:
+            start = Process(model, 1, age_kept).start_ages(runs, pasts)
+            log_end = np.log(np.maximum(start + runs.length, TINY))
+            return np.log(np.maximum(start, 1e-300)), log_end, runs.summed(log_end * runs.failed)
+
+        return at
 
     def _total(self, point: Floats, worn: Floats, at_failures: Floats) -> tuple[float, Floats]:
         """The value, and its slope in each spell's log rate."""
@@ -108,10 +122,3 @@ class Likelihood:
         prior = np.sum((point[EFFECTS:] / EFFECT_SPREAD) ** 2) / 2
         by_rate = failures - (shares * own_factor(spread, failures, expected) * expected).sum(axis=0)
         return float(self.weight @ (mixed + repeats + failures * log_rate) - prior), self.weight * by_rate
-
-
-def log_rates(process: Process, runs: Runs, start_ages: Floats) -> Floats:
-    """The logarithm of the rate at the end of each run that failed, at a time scale of 1. It is 0 for the others."""
-    values, ends = np.zeros(start_ages.shape), start_ages[:, runs.failed] + runs.length[runs.failed]
-    values[:, runs.failed] = np.log(process.shape) + (process.shape - 1) * np.log(np.maximum(ends, TINY))
-    return values

@@ -15,8 +15,8 @@ from fleetlife.methods.repairs.likelihood import (
     LOG_SCALE,
     LOG_SHAPE,
     SPREAD,
+    TINY,
     log_evidence,
-    log_rates,
     own_factor,
     shares_of,
 )
@@ -57,7 +57,9 @@ class Standing:
         start = process.start_ages(runs, pasts)
         worn = runs.before(process.worn(start, runs.length))[:, run] + process.worn(start[:, run], elapsed)
         failures, expected = runs.before(runs.failed.astype(float))[run], rates[spell] * worn
-        evidence = runs.before(log_rates(process, runs, start))[:, run]
+        evidence = (process.shape - 1) * runs.before(np.log(np.maximum(start + runs.length, TINY)) * runs.failed)[
+            :, run
+        ]
         evidence += pasts.log_chance[:, spell] + log_evidence(model["point"][SPREAD], failures, expected)
         unseen = np.where(runs.place[run] == 0, pasts.since[:, spell], 0)
         left_age = np.maximum(start[:, run] - unseen, 0)

@@ -11,7 +11,7 @@ from fleetlife.methods.survival.likelihood import LOCATION_BOUNDS, LOG_SCALE_BOU
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.widening import ONE_SIDED_95
 
-DIRECTIONS, HALVINGS = 96, 16
+DIRECTIONS, HALVINGS = 192, 16
 # In standard errors: the nearest and the farthest that the edge is looked for.
 REACH = (1e-2, 1e3)
 

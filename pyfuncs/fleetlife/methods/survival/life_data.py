@@ -57,7 +57,7 @@ class LifeData:
     def survival_curve(self) -> list[Row]:
         """The counted curve beside the best family's, both for a unit that reached the earliest entry age."""
         entry, end = within_view(self.entry_age, self.end_age)
-        ages = np.linspace(entry.min(), end.max(), CURVE_POINTS)
+        ages = np.linspace(entry.min(), end.max(), CURVE_POINTS) if len(end) else end
         fitted = 1 - self._failed_by(ages, *_parameters(self.fits[0])) if self.fits else [None] * len(ages)
         columns = {"at_risk": at_risk(entry, end, ages), "kaplan_meier": self._outlasting(ages), "fitted": fitted}
         return _rows({"age": ages * self.typical_life} | columns)
