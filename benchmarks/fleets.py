@@ -4,7 +4,7 @@ A large fleet is a smaller one many times over, under other ids. Nothing in the 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -13,6 +13,8 @@ import numpy as np
 import polars as pl
 import pyarrow.parquet as pq
 
+from benchmarks import wind
+from benchmarks.registers import UTILITY
 from benchmarks.simulators import drives
 from fleetlife.simulator import simulate
 
@@ -79,6 +81,23 @@ class Fleets:
             self._repeated(f"parts_failures_{machines}", lambda n: some(n)[1], machines, at_most=1_000),
         )
 
+    def wind(self, turbines: int) -> tuple[Path, Path]:
+        """Two years at ten minutes of 40 signals, and the failures in them."""
+        some = cache(_wind_farm)
+        return (
+            self._repeated(f"wind_{turbines}", lambda n: some(n)[0], turbines, at_most=50),
+            self._repeated(f"wind_failures_{turbines}", lambda n: some(n)[1], turbines, at_most=50),
+        )
+
+    def register(self, assets: int) -> tuple[Path, Path]:
+        """The assets of a utility, and about a tenth as many orders."""
+        exported = cache(replace(UTILITY, assets=assets).export)
+        paths = self.folder / f"assets_{assets}.parquet", self.folder / f"orders_{assets}.parquet"
+        for place, path in enumerate(paths):
+            if not path.exists():
+                exported()[place].write_parquet(path)
+        return paths
+
     def drives(self, units: int) -> Path:
         """Sixty days of drives, of which 1% fail."""
         return self._file(f"drives_{units}", lambda: drives(units).history)
@@ -107,6 +126,18 @@ def _hourly(readings: pl.DataFrame) -> pl.DataFrame:
 def _tall(readings: pl.DataFrame) -> pl.DataFrame:
     tall = readings.unpivot(pl.selectors.starts_with("sensor"), index=["unit", "cycle"], variable_name="tag")
     return tall.sort("unit", "cycle", maintain_order=True)
+
+
+def _wind_farm(turbines: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Beside the five signals that matter are 35 that only load and weather move."""
+    readings, failures = wind.simulate(turbines, wind.LEARNED_DAYS, readings_a_day=144)
+    random, (power, air) = np.random.default_rng(turbines), readings["power_kw", "amb_temp"].to_numpy().T
+    others = {
+        f"gauge_{number}": (50 + by_power * power / 100 + by_air * air + random.normal(0, 1, len(air))).round(2)
+        for number, (by_power, by_air) in enumerate(random.uniform(0, 1, (35, 2)))
+    }
+    failures = failures.filter(pl.col("time") <= readings["time"].max())
+    return readings.with_columns(**others).rename({"turbine": "unit"}), failures.rename({"turbine": "unit"})
 
 
 def _machines(count: int) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -23,7 +23,7 @@ import pyarrow.parquet as pq
 import fleetlife
 from benchmarks import timing
 from benchmarks.fleets import Fleets
-from benchmarks.speed_page import BY_IMPORTS, write_page
+from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
 from fleetlife.engine.cluster import installed_versions, open_cluster
@@ -71,7 +71,7 @@ class Bench:
 
     def record(self, name: str, readings: Path, job: Callable[[], Measured]) -> None:
         if name in BY_IMPORTS:
-            measured = timing.against(timing.imports, job, runs=3)
+            measured = timing.against(timing.imports, job, runs=1 if name in SLOW else 3)
         else:
             measured = timing.against(partial(timing.scan, readings), job, runs=1)
         self.results[name] = replace(measured, rows=pq.read_metadata(readings).num_rows)
@@ -141,8 +141,20 @@ def rare(bench: Bench) -> None:
         bench.job(f"rare {thousands}k", "fit", history, "--age-column=age", "--failure-column=failed")
 
 
+def wind(bench: Bench) -> None:
+    readings, failures = bench.fleets.wind(max(50 // bench.shrink, 5))
+    bench.start_empty()
+    bench.job("wind", "run", readings, "--failures", failures)
+
+
+def register(bench: Bench) -> None:
+    assets, orders = bench.fleets.register(MILLION // bench.shrink)
+    bench.start_empty()
+    bench.job("register", "run", assets, "--failures", orders, "--attributes=make")
+
+
 SCENARIOS: dict[str, Callable[[Bench], None]] = {
-    scenario.__name__: scenario for scenario in (small, large, peer, dense, huge, cluster, tall, parts, rare)
+    each.__name__: each for each in (small, large, peer, dense, wind, huge, cluster, tall, parts, rare, register)
 }
 
 

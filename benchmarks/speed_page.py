@@ -22,9 +22,12 @@ JOBS = {
     "parts 10k": "`score --by-part` of 10,000 machines",
     "rare 10k": "`fit` on 10,000 units, 1% failed",
     "rare 100k": "`fit` on 100,000 units, 1% failed",
+    "wind": "first `run` on 50 turbines, read every ten minutes for two years",
+    "register": "first `run` on a register of a million assets, with 100,000 orders",
 }
-# Their time is mostly the start of the libraries. That of the others is held against the scan of their file.
-BY_IMPORTS = ("small run", "small score", "dense append")
+SLOW = ("wind", "register")
+# These are held against the start of the libraries, and the others against the scan of their file.
+BY_IMPORTS = ("small run", "small score", "dense append", *SLOW)
 GROWTH = {
     "`score`, 1M to 10M rows": ("wide 1M", "wide 10M"),
     "`score`, 10M to 100M rows": ("wide 10M", "wide 100M"),

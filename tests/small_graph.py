@@ -33,6 +33,7 @@ OPTIONS = {
     "scaled_default_horizon": DEFAULT_HORIZON,
     "risk_horizons": [],
     "alert_window": 50,
+    "stride": 1,
     "health_index": "wear",
     "clock": "auto",
     "smoothing_spans": [0.05, 0.2],

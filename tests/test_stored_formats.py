@@ -70,7 +70,9 @@ def test_a_warehouse_of_format_1_with_some_nights_behind_it_scores_appends_refit
     latest = table(warehouse, "model_versions").row(-1, named=True)
     assert (latest["kind"], latest["decision"], failed_lives()) == ("refit", "promoted", 21)
     assert latest["candidate_error"] > 0
-    assert tuple(manifest(warehouse)["methods"]) == registered_methods()
+    assert tuple(manifest(warehouse)["methods"]) == tuple(
+        method for method in registered_methods() if method != "repairs"
+    )
 
     fleetlife("rollback", 1, out=warehouse)
     assert (set(table(warehouse, "rul_forecasts")["model_version"]), failed_lives()) == ({1}, 12)

@@ -53,10 +53,15 @@ def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
     return work()
 
 
+def stop_pool(libraries: tuple[str, ...]) -> None:
+    if pool := _pools.pop(libraries, None):
+        pool.shutdown(kill_workers=True)
+
+
 def stop_pools() -> None:
     """Python's exit would otherwise wait for them to finish what they have begun."""
-    while _pools:
-        _pools.popitem()[1].shutdown(kill_workers=True)
+    for libraries in list(_pools):
+        stop_pool(libraries)
 
 
 def _prepare(parent: int, libraries: tuple[str, ...]) -> None:

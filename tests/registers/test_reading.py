@@ -77,7 +77,7 @@ def test_a_failure_before_the_installation_was_another_units(read):
 
 @pytest.mark.parametrize("given", ["fleet", "units"])
 def test_one_table_of_dates_is_a_list_of_lives(read, given):
-    table = "asset_id,install_date,failure_date,removed\nA,2020-01-01,2020-01-31,\nB,2020-01-01,,\nC,2020-01-01,,2020-01-11\n"
+    table = "id,install_date,failure_date,removed\nA,2020-01-01,2020-01-31,\nB,2020-01-01,,\nC,2020-01-01,,2020-01-11\n"
     found = read(**{given: table + "D,2020-01-01,2020-04-01,\n"}, as_of="2020-03-01")
     assert [found.lives(unit) for unit in "ABCD"] == [
         [(0, age, end)] for age, end in [(30, "failed"), (60, "running"), (10, "running"), (60, "running")]
@@ -132,9 +132,7 @@ def test_a_log_begins_after_its_strays_and_a_growing_one_at_its_first_entry(seed
             "no column 'size'",
         ),
         (
-            {
-                "fleet": "asset,installed,failure_date\nA,2020-01-01,2020-02-01\nB,2020-01-01,2020-03-01\nC,2020-01-01,soon\n"
-            },
+            {"fleet": "id,built,failed\nA,2020-01-01,2020-02-01\nB,2020-01-01,2020-03-01\nC,2020-01-01,soon\n"},
             "line 4: 'soon'",
         ),
         ({"units": "asset,installed,commissioned\nA,2020-01-01,2020-02-01\n", "events": ORDERS}, "--install-column"),

@@ -14,7 +14,7 @@ from fleetlife.methods import repairs
 from fleetlife.methods.contract import CannotServeError
 from fleetlife.methods.repairs import Runs, Standing
 from fleetlife.numerics.distribution import LEVELS
-from fleetlife.planning.replacing import with_repairs
+from fleetlife.planning.replacing import REPLACEMENT_TIMES, with_repairs
 from public_data import public_file
 
 
@@ -149,19 +149,19 @@ def test_a_log_with_nothing_to_learn_says_so(units, status):
 
 
 def test_a_unit_is_replaced_at_its_economic_life_and_named_if_it_fails_more_than_its_like():
-    """With a rate of 2t, a replacement that costs 4 repairs is due at the age of 2, and costs 4 for each unit of time."""
-    times, ages = np.linspace(0.05, 5, 100), {"young": 0.5, "old": 3.0}
+    """At a rate of 2t, a replacement that costs 4 repairs is due at the age of 2, and costs 4 a unit of time."""
+    times, ages = 4 * REPLACEMENT_TIMES, {"young": 1.0, "old": 3.0}
     outlooks = pl.DataFrame(
         {"unit_id": name, "part": "", "failures": failures, "failures_of_its_like": age**2, "horizons": 0}
-        | {"failures_if_any": 0, "times": list(times), "failures_if_new": list(times**2)}
+        | {"failures_if_any": 0, "oldest_age": 4, "failures_if_new": list(times**2)}
         | {"failures_if_kept": list((age + times) ** 2 - age**2)}
-        for (name, age), failures in zip(ages.items(), (4, 9), strict=True)
+        for (name, age), failures in zip(ages.items(), (6, 9), strict=True)
     )
     parts = outlooks.select("unit_id", part=pl.lit(None, pl.String), planned_cost=4.0, failure_cost=1.0, cost_rate=9.0)
-    parts, records = with_repairs(parts.with_row_index("row"), outlooks)
+    parts, records = with_repairs(parts.with_row_index("row"), outlooks.lazy())
     assert records["unit_id", "fails_more", "is_cheaper_to_replace"].rows() == [
         ("young", True, False),
         ("old", False, True),
     ]
-    assert_allclose(records["replace_in", "replacement_cost_rate"], [[1.5, 4], [0, 4]])
+    assert_allclose(records["replace_in", "replacement_cost_rate"], [[1, 4], [0, 4]])
     assert_allclose(parts["failure_cost", "cost_rate"], [[5, 4], [5, 4]])

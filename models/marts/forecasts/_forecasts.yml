@@ -24,7 +24,7 @@ models:
       - &method
         name: method
         data_type: varchar
-        description: markov, similarity, canonical, trend, survival, boosted, hazard or ensemble.
+        description: markov, similarity, canonical, trend, survival, boosted, hazard, repairs or ensemble.
         config: {meta: {unit: text}}
       - &status
         name: status

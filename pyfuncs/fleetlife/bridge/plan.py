@@ -21,6 +21,6 @@ def plan_actions(read: Callable[[str], pl.DataFrame]) -> pl.DataFrame:
     units = read("rul_forecasts").select("unit_id", "status").join(read("unit_risks"), on="unit_id")
     parts = with_failed_parts(read("decision_cases").drop("belief_states", "beliefs"), lives)
     fleet = Fleet.of(parts, units, lives, read("unit_usage"), read("chain_calls"), situation)
-    fleet = replace(fleet, repairs=read("repair_outlooks"))
+    fleet = replace(fleet, repairs=read("repair_outlooks").lazy())
     book = cases.CaseBook(cases.SCHEMA.to_frame(), options["run_id"], datetime.min)
     return plan_night(fleet, book, notes.SCHEMA.to_frame(), situation).tables["maintenance_actions"]

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import polars as pl
@@ -12,20 +11,18 @@ from fleetlife.bridge.methods import FORECASTS, fit_by_fold
 from fleetlife.methods import repairs
 from fleetlife.methods.contract import CannotServeError, Model
 from fleetlife.methods.repairs import Runs, Standing
-from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.lists import as_lists
 from fleetlife.numerics.path_evidence import AGE_TOLERANCE
+from fleetlife.planning.replacing import REPLACEMENT_TIMES
 from fleetlife.sizes import FEW_FAILURES
 
 BATCH_UNITS = 4096
-# As shares of the oldest age seen: the times ahead, and the ages, at which a replacement is costed.
-REPLACEMENT_TIMES: Floats = np.geomspace(1 / 512, 1, 19)
 TIMES = pl.List(pl.Float64)
 OUTLOOKS = {"unit_id": pl.String, "part": pl.String, "failures": pl.Int64, "failures_of_its_like": pl.Float64} | {
     "rate_ratio": pl.Float64,
     "horizons": TIMES,
     "failures_if_any": TIMES,
-    "times": pl.List(pl.Float32),
+    "oldest_age": pl.Float64,
     "failures_if_kept": pl.List(pl.Float32),
     "failures_if_new": pl.List(pl.Float32),
 }
@@ -74,7 +71,7 @@ def outlooks(
     for standing, rows in _standings(models, runs, asked):
         if isinstance(standing, str):
             continue
-        times, repeat = standing.model["oldest_age"] * REPLACEMENT_TIMES, partial(np.tile, reps=(len(rows), 1))
+        times = standing.model["oldest_age"] * REPLACEMENT_TIMES
         if_any = standing.failures_by(horizons / life) / np.maximum(standing.chances(horizons / life), 1e-300)
         # Only a unit that has been repaired can be repaired again.
         if_kept, has_failed = np.full((len(rows), len(times)), np.nan), standing.failures > 0
@@ -83,9 +80,9 @@ def outlooks(
             "failures": pl.Series(standing.failures),
             "failures_of_its_like": pl.Series(standing.averaged(standing.expected)),
             "rate_ratio": pl.Series(standing.averaged(standing.factor)),
-            "horizons": as_lists(repeat(horizons)),
+            "horizons": as_lists(np.tile(horizons, (len(rows), 1))),
             "failures_if_any": as_lists(np.maximum(if_any, 1)),
-            "times": as_lists(repeat(times * life)),
+            "oldest_age": pl.lit(standing.model["oldest_age"] * life),
             "failures_if_kept": as_lists(if_kept),
             "failures_if_new": as_lists(standing.failures_when_new(times)),
         }

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from fleetlife.bridge.threads import THREADS, in_threads
-from fleetlife.processes import in_pool, start_pool
+from fleetlife.processes import in_pool, start_pool, stop_pool
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -38,6 +38,11 @@ def local_workers() -> Map:
     """A process for each core. A learner takes many small steps, so threads would wait for the interpreter's lock."""
     start_pool(_LEARNERS, THREADS)
     return lambda work, pieces: in_threads(lambda piece: in_pool(_LEARNERS, partial(work, piece)), pieces)
+
+
+def dismiss_local_workers() -> None:
+    """Give their memory back. The next fit starts new ones."""
+    stop_pool(_LEARNERS)
 
 
 def _with_one_thread(work: Callable[[Piece], Result], piece: Piece) -> Result:

@@ -93,7 +93,7 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
         folder = Path(name)
         with connect(DATABASE, memory_limit=sources.config.memory_limit, spill=folder / "spill") as connection:
             try:
-                sources.load(connection)
+                sources.thinned(connection, folder).load(connection)
                 connection.execute("set preserve_insertion_order = false")
                 for table, path in stored.items():
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")

@@ -1,7 +1,8 @@
 """What the graph is built on: the `intake_` tables. Users' text enters only as values in tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -11,6 +12,7 @@ from fleetlife import sizes
 from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.config.phrases import ALWAYS
 from fleetlife.database import parquet
+from fleetlife.engine import thinning
 from fleetlife.engine.decision_options import decision_options
 from fleetlife.engine.watch import Watch
 from fleetlife.intake.layout import sparse_signals
@@ -53,6 +55,18 @@ class Sources:
     validates: bool = False
     thins_health_history: bool = False
     watch: Watch = field(default_factory=Watch)
+    # The history has one in so many of its readings.
+    stride: int = 1
+
+    def thinned(self, connection: DuckDBPyConnection, folder: Path) -> "Sources":
+        """With no more of the history than a fit can use."""
+        layout, file = self.recipe.layout, folder / "thinned.parquet"
+        if self.history and layout.shape.is_register:
+            return replace(self, history=thinning.sampled(connection, self.history, file))
+        if self.history is None or (stride := thinning.stride_for(connection, self.history, layout)) == 1:
+            return self
+        history = thinning.thinned(connection, self.history, layout, stride, file)
+        return replace(self, history=history, stride=stride)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -160,6 +174,7 @@ class Sources:
             "most_sampled_units": (sizes.MOST_SAMPLED_UNITS, pl.Int32),
             "fewest_sampled_units": (sizes.FEWEST_SAMPLED_UNITS, pl.Int32),
             "drift_sample": (sizes.DRIFT_SAMPLE, pl.Int32),
+            "stride": (self.stride, pl.Int32),
             "validates": (self.validates, pl.Boolean),
             "backtests": (self.backtests, pl.Boolean),
             "thins_health_history": (self.thins_health_history, pl.Boolean),

@@ -104,7 +104,7 @@ def _take_in(session: DuckDBPyConnection, config: Config, stored: Recipe | None)
                 thins_health_history=fleet.rows > FULL_HEALTH_HISTORY,
                 watch=watch_fleet(run, recipe.layout, fleet.readings),
             )
-            _pack(session, run, sources)
+            _pack(session, run, sources.thinned(run.connection, warehouse.work))
     return run.progress.notes
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fleetlife.engine import thinning
 from fleetlife.warehouse.run import Run
 
 REPAIRS = {
@@ -13,10 +14,16 @@ REPAIRS = {
 
 
 def history_notes(run: Run) -> Iterator[str]:
-    has_readings = not run.needed_model().recipe.layout.shape.is_register
+    has_readings, counts = not run.needed_model().recipe.layout.shape.is_register, run.manifest["counts"]
+    learned = run.read("history_lives")["unit_id"].n_unique()
+    if not has_readings and thinning.FEWEST_UNITS / 2 < learned < max(
+        counts.get(of, {}).get("units", 0) for of in counts
+    ):
+        yield f"The model learned from a random sample of {learned:,} units, and its tables count only those."
     for part, model, kept in run.read("repair_effects").filter("is_selected")["part", "model", "age_kept"].rows():
         if not (has_readings and model == "renewal"):
-            yield f"By the log, a repair{f' of {part}' if part else ''} {REPAIRS[model].format(kept)}. See repair_effects."
+            repair = f"a repair of {part}" if part else "a repair"
+            yield f"By the log, {repair} {REPAIRS[model].format(kept)}. See repair_effects."
     rivals = run.read("attribute_effects").drop_nulls("confounded_with").unique("attribute", maintain_order=True)
     for attribute, others in rivals["attribute", "confounded_with"].rows():
         if attribute < others:

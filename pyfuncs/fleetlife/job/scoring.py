@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from fleetlife import intake
+from fleetlife.bridge.workers import dismiss_local_workers
 from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import CHECKED_MODELS, check
 from fleetlife.database import read_frame
@@ -60,7 +61,8 @@ class Shard:
 def score_fleet(run: Run, model: StoredModel, store: FleetStore, cluster: Cluster) -> ShardFiles:
     """Renew the tables about the units in service. Returns each shard's file of every table."""
     folders = store.shards()
-    is_large = store.rows > FULL_HEALTH_HISTORY
+    if (is_large := store.rows > FULL_HEALTH_HISTORY) or len(folders) > 1:
+        dismiss_local_workers()
     # --methods may name one that a rejected challenger would have had. Every model has `survival`.
     config = replace(run.config, methods=tuple({*model.recipe.methods, "survival"} & set(run.config.methods)))
     watch = watch_fleet(run, model.recipe.layout, store.records().readings)
@@ -114,7 +116,8 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
     # The plan, the checks and the report each keep just one core busy.
     run.publish_ahead(BULKY_TABLES)
     with run.progress.stage("plan"):
-        publish_plan(run, *(read_frame(*parts[name]) for name in ("unit_risks", "chain_calls", "repair_outlooks")))
+        repairs = pl.scan_parquet(parts["repair_outlooks"], glob=False, hive_partitioning=False)
+        publish_plan(run, read_frame(*parts["unit_risks"]), read_frame(*parts["chain_calls"]), repairs)
     check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())
 
 

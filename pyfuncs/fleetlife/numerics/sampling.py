@@ -1,5 +1,7 @@
 """Samples rows and splits lives into folds, with no random numbers."""
 
+import math
+
 import numpy as np
 
 from fleetlife.numerics.arrays import Flags, Floats, Integers
@@ -24,3 +26,8 @@ def stratified_folds(life: Integers, failed: Flags, folds: int) -> Integers:
     """The fold, from 0, of each row's life. Failures are shared out first, so that each fold has as many."""
     lives, index = np.unique(life, return_inverse=True)
     return (np.argsort(np.argsort(~np.isin(lives, life[failed]), kind="stable")) % folds)[index]
+
+
+def stride_near(wanted: float) -> int:
+    """One in how many of a series to keep. Unless it is small, it meets every hour of the day and day of the week."""
+    return next(each for each in range(max(int(wanted), 1), 0, -1) if math.gcd(each, 2 * 3 * 5 * 7) == 1 or each < 11)

@@ -23,7 +23,7 @@ class Fleet:
     # The rows of `unit_risks`, each with its `status`, those of `fleet_lives`, and those of `repair_outlooks`.
     units: pl.DataFrame
     lives: pl.DataFrame
-    repairs: pl.DataFrame | None = None
+    repairs: pl.LazyFrame | None = None
 
     @classmethod
     def of(

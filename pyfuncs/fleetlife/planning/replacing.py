@@ -13,19 +13,21 @@ from fleetlife.planning.cases import KEY
 
 # Of the units that are named as failing more than their like, about this share do so by luck (Benjamini and Hochberg).
 MOST_BY_LUCK = 0.1
+# As shares of the oldest age seen: the times ahead, and the ages, at which a replacement is costed.
+REPLACEMENT_TIMES = np.geomspace(1 / 512, 1, 19)
 
 
-def with_repairs(parts: pl.DataFrame, outlooks: pl.DataFrame | None) -> tuple[pl.DataFrame, pl.DataFrame]:
+def with_repairs(parts: pl.DataFrame, outlooks: pl.LazyFrame | None) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The parts with the terms on which the plan must see repairable ones, and the rows of `repair_records`.
 
     The plan takes a failure to renew a part. A repair does not, so to fail and be renewed costs the two together.
     """
-    if outlooks is None or outlooks.is_empty():
+    rows = parts.select("row", *KEY, "planned_cost", "failure_cost")
+    if outlooks is not None:
+        outlooks = outlooks.drop("horizons", "failures_if_any").with_columns(pl.col("part").replace("", None))
+        rows = rows.lazy().join(outlooks, on=KEY, nulls_equal=True).collect()
+    if outlooks is None or rows.is_empty():
         return parts.with_columns(is_repairable=False), pl.DataFrame()
-    outlooks = outlooks.with_columns(pl.col("part").replace("", None))
-    rows = parts.select("row", *KEY, "planned_cost", "failure_cost").join(outlooks, on=KEY, nulls_equal=True)
-    if rows.is_empty():
-        return with_repairs(parts, None)
     rows = pl.concat(map(_costed, rows.iter_slices(50_000)))
     rate = pl.col("replacement_cost_rate")
     parts = parts.join(rows.select("row", rate), on="row", how="left", maintain_order="left").with_columns(
@@ -37,15 +39,15 @@ def with_repairs(parts: pl.DataFrame, outlooks: pl.DataFrame | None) -> tuple[pl
 
 
 def _costed(rows: pl.DataFrame) -> pl.DataFrame:
-    curves = ("times", "failures_if_kept", "failures_if_new")
-    times, if_kept, if_new = (padded(rows[name], rows["times"].list.len()[0]) for name in curves)
+    curves, times = ("failures_if_kept", "failures_if_new"), rows["oldest_age"].to_numpy()[:, None] * REPLACEMENT_TIMES
+    if_kept, if_new = (padded(rows[name], len(REPLACEMENT_TIMES)) for name in curves)
     repair, replacement = (rows[name].to_numpy()[:, None] for name in ("failure_cost", "planned_cost"))
     rate = ((replacement + repair * if_new) / times).min(axis=1)
     extra = np.nan_to_num(repair * if_kept - rate[:, None] * times)
     best = np.pad(extra, ((0, 0), (1, 0))).argmin(axis=1)
     # If it is best kept for as long as any unit has been seen to last, no time to replace it is in view.
     replace_in = np.pad(times[:, :-1], ((0, 0), (1, 1)), constant_values=(0, np.nan))[np.arange(len(rows)), best]
-    return rows.drop(*curves, "horizons", "failures_if_any").with_columns(
+    return rows.drop(curves).with_columns(
         repair_cost_rate=repair[:, 0] * if_kept[:, 0] / times[:, 0],
         replacement_cost_rate=rate,
         replace_in=pl.Series(replace_in).fill_nan(None),

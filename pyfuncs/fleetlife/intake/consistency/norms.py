@@ -47,6 +47,8 @@ class Norms:
     wear: Wear | None = None
     # The most that the age meter can gain in a unit of time.
     fastest_pace: float | None = None
+    # Dense records are examined at one in so many of their usual intervals, and the norms are of those readings.
+    stride: int = 1
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -55,6 +57,16 @@ class Norms:
     def of(cls, layout: Layout) -> "Norms":
         stored = layout.norms
         return cls(**stored | {"wear": stored["wear"] and Wear(**stored["wear"])})
+
+    def examined(self, readings: str, layout: Layout) -> str:
+        """A query for the readings to look at. Each unit's first and last are among them, and every failure."""
+        if self.stride == 1:
+            return readings
+        ends = f"select unit_id, min(time) as opens, max(time) as closes from ({readings}) group by unit_id"
+        return f"""
+            select own.* from ({readings}) as own join ({ends}) using (unit_id)
+            where round(time / {layout.cadence!r})::bigint % {self.stride} = 0 or time in (opens, closes) or failed
+        """
 
     def values(self, rows: pl.DataFrame) -> Floats:
         """Rows × `columns`, with NaN for a missing value."""

@@ -52,6 +52,7 @@ class Observations:
 
 def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: InputOptions) -> Observations:
     norms, kept = Norms.of(layout), {find_name(name, layout.signals) for name in options.keep}
+    readings = norms.examined(readings, layout)
     spans, findings, snaps = summarise(db, readings, norms), [], [renewals.SNAPS.to_frame()]
     is_suspect = (pl.col("odd_rows") >= sensors.SHORTEST) | _LOOKS_RENEWED | (pl.col("first_wear") >= WORN_START)
     odd_units = []

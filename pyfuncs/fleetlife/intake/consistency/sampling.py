@@ -9,9 +9,12 @@ from fleetlife.intake.consistency.learning import FEWEST_FAILURES, learn_norms
 from fleetlife.intake.consistency.norms import Norms
 from fleetlife.intake.ids import respellings
 from fleetlife.intake.layout import Layout
+from fleetlife.numerics.sampling import stride_near
 
 # Whole units, up to about this many readings. However long their records, the norms need a few.
 SAMPLED_READINGS, FEWEST_SAMPLED_UNITS = 60_000, 12
+# Longer records are thinned, where that saves much and leaves a usual life so many readings.
+LEAST_STRIDE, READINGS_OF_A_LIFE = 5, 2000
 
 
 def with_norms(
@@ -20,6 +23,8 @@ def with_norms(
     """The layout with the norms of these readings. A history's lives all failed, unless something tells which did."""
     if layout.shape.is_lifetimes or layout.shape.is_register:
         return replace(layout, norms=Norms().to_dict())
+    stride = _stride(db, readings, events, layout)
+    readings = Norms(stride=stride).examined(readings, layout)
     db.register("failing", events.filter(kind="failure").select("unit_id").to_arrow())
     # Units that failed and units that did not are taken in turn, or a large fleet's sample would hold hardly a failure.
     rows = db.sql(f"""
@@ -40,7 +45,14 @@ def with_norms(
     if is_history and not (rows["failed"].count() or layout.limits or "failure" in events["kind"]):
         failures = rows.unique("unit_id", keep="last")
     ends = pl.concat([events["unit_id", "time", "kind"], failures.select("unit_id", "time", kind=pl.lit("failure"))])
-    return replace(layout, norms=learn_norms(rows, ends, layout).to_dict())
+    return replace(layout, norms=replace(learn_norms(rows, ends, layout), stride=stride).to_dict())
+
+
+def _stride(db: DuckDBPyConnection, readings: str, events: pl.DataFrame, layout: Layout) -> int:
+    [(rows, units)] = db.sql(f"select count(*), count(distinct unit_id) from ({readings})").fetchall()
+    excess = rows * min(FEWEST_SAMPLED_UNITS / units, 1) / SAMPLED_READINGS
+    wanted = min(excess, rows / (units + len(events)) / READINGS_OF_A_LIFE)
+    return stride_near(wanted) if layout.cadence and wanted >= LEAST_STRIDE else 1
 
 
 def has_outgrown_norms(db: DuckDBPyConnection, readings: str, events: pl.DataFrame, layout: Layout) -> bool:

@@ -1,6 +1,6 @@
 """Reads a fleet that has no readings: a register of assets, a log of the work on them, or both.
 
-Each unit gets two readings, at the start and the end of the time for which it was watched. The log's events lie between.
+Each unit gets two readings, at the start and the end of the time for which it was watched. Its events lie between.
 """
 
 from collections.abc import Sequence

@@ -111,9 +111,7 @@ def _log_start(source: Source, events: pl.DataFrame, units: pl.DataFrame, layout
         return None
     begins = logs.start_of(failures) - 1
     if older := len(units.filter(begins > _INSTALLED)):
-        evidence = (
-            f"The log of failures begins at {moment_in_words(begins + 1, layout)}, when {older:,} units were old."
-        )
+        evidence = f"The log of failures begins at {moment_in_words(begins + 1, layout)}, after {older:,} units were installed."
         action = "What happened to them before then counts as unknown."
         source.findings.append(Finding("short_log", None, "events", begins, evidence, action, "--log-start TIME"))
     return begins
@@ -154,16 +152,12 @@ def _with_watches(
         ended=_TIME.filter(pl.col("kind") == "end").max(),
     )
     units = units.join(marks, on="unit_id", how="left")
-    earliest = pl.min_horizontal(pl.col("first").min(), _INSTALLED.min())
-    usual = (
-        (
-            pl.coalesce(_INSTALLED, log_start, _INSTALLED.median(), earliest)
-            if is_listed
-            else pl.coalesce(log_start, "first")
-        )
-        if has_calendar
-        else pl.lit(0.0)
-    )
+    if not has_calendar:
+        usual = pl.lit(0.0)
+    elif is_listed:
+        usual = pl.coalesce(_INSTALLED, log_start, _INSTALLED.median(), pl.col("first").min())
+    else:
+        usual = pl.coalesce(log_start, "first")
     begins = pl.coalesce("started", pl.max_horizontal(usual, pl.lit(log_start, pl.Float64)))
     # Work that is logged after an end shows that the unit went on.
     is_closed = pl.col("ended") == pl.col("last")
@@ -191,7 +185,7 @@ def _without_silences(source: Source, units: pl.DataFrame, events: pl.DataFrame,
             unit,
             "events",
             last,
-            f"After {count:,} failures, at most {gap:.4g} apart, it has had none since {moment_in_words(last, layout)}.",
+            f"After {count:,} failures at most {gap:.4g} apart, it has had none since {moment_in_words(last, layout)}.",
             "It counts as out of service from then.",
         )
         for unit, last, count, gap in silent.remove("is_closed")

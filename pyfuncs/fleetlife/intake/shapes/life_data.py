@@ -1,4 +1,4 @@
-"""Reads lifetimes as reliability tools write them: in counted groups, with letters for outcomes, or between inspections.
+"""Reads lifetimes as reliability tools write them: counted, with letters for outcomes, or between inspections.
 
 A table is rewritten so that each row is one life with a plain outcome. That of a life whose failure was only found at
 an inspection has the age then, and the last age at which the unit was good.

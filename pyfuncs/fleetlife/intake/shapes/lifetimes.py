@@ -73,15 +73,16 @@ def entries_and_exits(source: Source, lives: str, inspections: pl.DataFrame | No
     if backward := source.value(f"select count(*) from {lives} where age > time"):
         source.note(f"{backward:,} lives end before they enter, so they count only from their end")
     entry = "greatest(coalesce(age, 0), 0)"
+    at_entry = f"select * replace ({entry} as time, {entry} as age, failed != failed as failed)"
     readings = [
-        f"select * replace ({entry} as time, {entry} as age, failed != failed as failed) from {lives} where {entry} < time",
+        f"{at_entry} from {lives} where {entry} < time",
         f"select * replace (time as age) from {lives}",
     ]
     if inspections is not None:
         source.db.register("inspections", inspections.to_arrow())
-        inspected = f"from {lives} as lives join inspections using (unit_id)"
+        inspected = f"from {lives} as lives join inspections using (unit_id) where failed"
         readings += [
-            f"select lives.* replace ({age} as time, {age} as age, {failed} as failed) {inspected} where {age} > {entry}"
+            f"select lives.* replace ({age} as time, {age} as age, {failed} as failed) {inspected} and {age} > {entry}"
             for age, failed in (("last_good", False), ("estimate", True))
         ]
     return f"({' union all '.join(readings)})"

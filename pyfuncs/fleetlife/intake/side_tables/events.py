@@ -196,7 +196,7 @@ def _read(source: Source, layout: Layout, kind: str | None, known: Collection[st
 
 
 def _evident_kinds(column: Column, kinds: dict[str, str]) -> dict[str, str]:
-    """A flag is 1 at a failure and 0 at the end. So is the only word that stands beside those for a start and an end."""
+    """A flag is 1 at a failure and 0 at the end. A sole word beside those for a start and an end is a failure."""
     values = {value.lower() for value in column.values}
     if values <= {"0", "1"}:
         return dict(zip("01" if suggests_censoring(column.name) else "10", ("failure", "end"), strict=True))
