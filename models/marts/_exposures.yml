@@ -47,6 +47,15 @@ exposures:
       - source('plan_job', 'stop_risks')
       - source('plan_job', 'work_periods')
       - source('plan_job', 'work_plan')
+      - ref('life_distributions')
+      - ref('survival_curve')
+      - ref('expected_failures')
+      - ref('failure_trend')
+      - ref('group_life_distributions')
+      - ref('mean_cumulative_function')
+      - ref('probability_plot')
+      - ref('repair_effects')
+      - source('repair_job', 'repair_records')
 
   - name: fleet_database
     label: SQL and BI tools
@@ -113,3 +122,10 @@ exposures:
       - source('plan_job', 'stop_risks')
       - source('plan_job', 'work_periods')
       - source('plan_job', 'work_plan')
+      - ref('expected_failures')
+      - ref('failure_trend')
+      - ref('group_life_distributions')
+      - ref('mean_cumulative_function')
+      - ref('probability_plot')
+      - ref('repair_effects')
+      - source('repair_job', 'repair_records')

@@ -14,6 +14,8 @@ def connect(
     connection.execute("set autoinstall_known_extensions = false; set enable_progress_bar = false")
     # With the default of 1 MB, a query that is read in batches stands still while Python works on each.
     connection.execute("set streaming_buffer_size = '32MB'")
+    # The system keeps the files that were read, so DuckDB's own copy would only double the memory.
+    connection.execute("set enable_external_file_cache = false")
     if memory_limit:
         connection.execute(f"set memory_limit = {literal(memory_limit)}")
     if spill:

@@ -3,6 +3,7 @@
 Unlike those of `multiprocessing`, they do not run the caller's script again, which often has no guard against that.
 """
 
+import ctypes
 import gc
 import os
 import signal
@@ -51,6 +52,15 @@ def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
         except BrokenExecutor:
             _pools.pop(libraries, None)
     return work()
+
+
+def release_memory() -> None:
+    """Give the system back what a large stage has freed. The C library would keep it, where Polars cannot use it."""
+    import pyarrow
+
+    pyarrow.default_memory_pool().release_unused()
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def stop_pool(libraries: tuple[str, ...]) -> None:

@@ -22,6 +22,7 @@ from fleetlife.planning.parts import with_given_usage
 from fleetlife.planning.shortage import shortage_in_words
 from fleetlife.planning.situation import Clock, Situation
 from fleetlife.planning.urgency import FAILED_PART
+from fleetlife.processes import release_memory
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.parts import part_distributions
 from fleetlife.warehouse.run import Run
@@ -44,7 +45,9 @@ def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, 
     units = run.read("rul_forecasts").select("unit_id", "status").join(unit_risks, on="unit_id", maintain_order="left")
     fleet = replace(Fleet.of(parts, units, lives, run.read("unit_usage"), chain_calls, situation), repairs=repairs)
     del parts
+    release_memory()
     night = plan_night(fleet, book, _stored(run.state / "notes.parquet", notes.SCHEMA), situation)
+    del fleet, lives, units
     for table, rows in night.tables.items():
         run.put(table, rows.with_columns(run_id=pl.lit(run.id)))
     run.write(book.cases, run.state / "cases.parquet")

@@ -1,5 +1,6 @@
 """Forecasts a fleet with a stored model, a shard at a time, and merges the results."""
 
+import gc
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ from fleetlife.job.decisions import kept_costs, publish_decisions
 from fleetlife.job.drift import mark_drifted, publish_drift
 from fleetlife.job.inputs import record_input, watch_fleet
 from fleetlife.lifecycle.memory import remember_forecasts
+from fleetlife.processes import release_memory, stop_pools
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.folder import Warehouse, keep_distributions
 from fleetlife.warehouse.model import StoredModel
@@ -31,6 +33,8 @@ from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000
+# The plan of a fleet with so many shards needs all the memory, so nothing else goes on beside it.
+MANY_SHARDS = 6
 # These have many rows to a unit, and the plan changes none of them.
 BULKY_TABLES = (
     "data_quality",
@@ -92,6 +96,7 @@ def score_fleet(run: Run, model: StoredModel, store: FleetStore, cluster: Cluste
     }
     run.manifest |= {"run_id": run.id, "methods": list(shards[0].sources.methods)}
 
+    release_memory()
     parts = {path.stem: [each / path.name for each in results.values()] for path in results[folders[0]].iterdir()}
     with run.progress.stage("merge"):
         for table in parts.keys() & published_tables().keys():
@@ -113,11 +118,17 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
         # They judged the forecasts that these replace.
         for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
             run.put(table, pl.DataFrame(), basis="truth")
-    # The plan, the checks and the report each keep just one core busy.
-    run.publish_ahead(BULKY_TABLES)
+    if len(parts["unit_risks"]) < MANY_SHARDS:
+        # The plan, the checks and the report each keep just one core busy.
+        run.publish_ahead(BULKY_TABLES)
+    else:
+        stop_pools()
+        gc.collect()
+    release_memory()
     with run.progress.stage("plan"):
         repairs = pl.scan_parquet(parts["repair_outlooks"], glob=False, hive_partitioning=False)
         publish_plan(run, read_frame(*parts["unit_risks"]), read_frame(*parts["chain_calls"]), repairs)
+    release_memory()
     check(run, "score", {table: parts[table] for table in CHECKED_MODELS}, renewed=published_tables())
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from fleetlife.catalogue import published_tables
 from fleetlife.planning import cases, notes, spares
 from fleetlife.planning.actions import maintenance_actions
 from fleetlife.planning.fleet import Fleet
@@ -42,26 +43,27 @@ def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, sit
     given = situation.tables.get("notes")
     kept_notes = notes.updated(kept_notes, given.rows if given else None, parts, book, situation.note)
     parts = on_working_days(notes.heeded(parts, kept_notes), workshops.rotas, "not_before")
+    placeholders = [name for name in COSTS if parts[f"lacks_{name}"].any()]
     plan = plan_work(parts, quantiles, calendar, workshops)
+    tables = {"repair_records": repair_records, "plan_summary": plan_summary(parts, plan, workshops, calendar)}
     jobs = plan.jobs.with_columns(due_time=cases.DUE_TIME).with_columns(reason=reason(situation))
+    tables["work_periods"] = _load(plan, workshops, situation)
+    # A large fleet's parts and jobs are let go of as soon as they have served.
+    del plan
     jobs = book.record(parts, jobs.with_columns(call="own_call"))
 
     if len(doomed := jobs.filter(pl.col("risk_accepted") >= 0.5)):
         situation.note(f"These will probably fail before the date that --notes gave them: {few(doomed['case_id'])}.")
-    tables = {
-        "maintenance_actions": maintenance_actions(fleet.units, parts, jobs, situation),
-        "maintenance_cases": book.cases.with_columns(
-            is_open=cases.IS_OPEN, due_at=calendar.date_of(pl.col("due_time"))
-        ),
-        "repair_records": repair_records,
-        "plan_summary": plan_summary(parts, plan, workshops, calendar),
-        **_work(jobs, plan, workshops, situation),
-    }
-    placeholders = [name for name in COSTS if parts[f"lacks_{name}"].any()]
-    parts = parts.join(jobs.select("row", "due_in", "risk_until_due"), on="row", how="left", maintain_order="left")
+    kept_notes, tables["work_plan"] = notes.with_cases(kept_notes, jobs), _work(jobs, situation)
+    jobs = jobs.select("row", "advice", "is_firm", "due_in", "risk_accepted", "risk_until_due")
+    tables["maintenance_actions"] = maintenance_actions(fleet.units, parts, jobs, situation)
+    due_at = calendar.date_of(pl.col("due_time"))
+    tables["maintenance_cases"] = book.cases.with_columns(is_open=cases.IS_OPEN, due_at=due_at)
+    dates = parts.select("row").join(jobs, on="row", how="left", maintain_order="left")
+    parts = parts.hstack(dates.select("due_in", "risk_until_due"))
     stakes = Stakes.of(parts, quantiles)
     tables |= {"stop_risks": _stop_risks(parts, stakes, situation), **_outlooks(parts, stakes, situation)}
-    return Night(tables, notes.with_cases(kept_notes, jobs), placeholders)
+    return Night(tables, kept_notes, placeholders)
 
 
 def _ready_to_plan(
@@ -78,17 +80,22 @@ def _ready_to_plan(
     return with_calls(parts.with_columns(risk_if_left=risks[:, 0]), fleet.quantiles, situation), workshops
 
 
-def _work(jobs: pl.DataFrame, plan: WorkPlan, workshops: Workshops, situation: Situation) -> Tables:
+def _work(jobs: pl.DataFrame, situation: Situation) -> pl.DataFrame:
     calendar, due = situation.calendar, pl.col("due_in")
     jobs = jobs.with_columns(due_in=due * calendar.age_rate, due_at=calendar.date_of(pl.col("now") + due))
-    jobs = jobs.sort("due_in", "expected_cost_avoided", descending=[False, True], nulls_last=True, maintain_order=True)
+    published = pl.selectors.by_name([each.name for each in published_tables()["work_plan"].columns], require_all=False)
+    order = "due_in", "expected_cost_avoided"
+    return jobs.select(published).sort(order, descending=[False, True], nulls_last=True, maintain_order=True)
+
+
+def _load(plan: WorkPlan, workshops: Workshops, situation: Situation) -> pl.DataFrame:
     load = workshops.cells.with_columns(
         capacity=pl.Series(workshops.slots.ravel()).replace(np.inf, None),
         jobs=plan.booked.ravel(),
         jobs_without_room=plan.without_room.ravel(),
         one_more_slot_saves=plan.one_more_slot_saves.ravel(),
     )
-    return {"work_plan": jobs, "work_periods": load.join(calendar.periods(), on="period", maintain_order="left")}
+    return load.join(situation.calendar.periods(), on="period", maintain_order="left")
 
 
 def _stop_risks(parts: pl.DataFrame, stakes: Stakes, situation: Situation) -> pl.DataFrame:

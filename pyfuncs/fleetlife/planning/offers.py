@@ -12,7 +12,6 @@ from fleetlife.planning.stakes import Stakes
 from fleetlife.planning.terms import CONTINUE
 
 IS_CALLED, IS_FIXED = pl.col("call") != CONTINUE, pl.col("fixed_in").is_not_null()
-MACHINES_AT_A_TIME = 50_000
 
 
 class Offers(NamedTuple):
@@ -32,14 +31,7 @@ def machines_of(parts: pl.DataFrame) -> Integers:
 
 
 def offers_of(parts: pl.DataFrame, stakes: Stakes, ordinary: Floats, calendar: Calendar) -> Offers:
-    """`ordinary` has each rota's time in each period. Whole machines are costed a batch at a time."""
-    starts = np.flatnonzero(np.diff(machines_of(parts) // MACHINES_AT_A_TIME, prepend=-1))
-    batches = map(slice, [0, *starts[1:]], [*starts[1:], len(parts)])
-    found, *arrays = zip(*(_offers(parts[rows], stakes[rows], ordinary, calendar) for rows in batches), strict=True)
-    return Offers(pl.concat(found), *map(np.concatenate, arrays))
-
-
-def _offers(parts: pl.DataFrame, stakes: Stakes, ordinary: Floats, calendar: Calendar) -> Offers:
+    """`ordinary` has each rota's time in each period."""
     parts = _with_dangers(parts)
     matters = parts.select(pl.any_horizontal(IS_CALLED, IS_FIXED, "may_join_visit", "has_case")).to_series().to_numpy()
     parts = parts.filter(matters)

@@ -1,5 +1,6 @@
 """Tonight's plan: from each part's call, forecast, terms and standing date to the jobs that fit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import polars as pl
 from fleetlife.numerics.arrays import Floats
 from fleetlife.numerics.distribution import quantile_at
 from fleetlife.planning.assignment import assign, booked, one_more_slot
-from fleetlife.planning.batches import whole_machines
+from fleetlife.planning.batches import batches, whole_machines
 from fleetlife.planning.calendar import PERIODS, Calendar
 from fleetlife.planning.dates import job_costs
 from fleetlife.planning.offers import IS_CALLED, IS_FIXED, machines_of, offers_of
@@ -67,7 +68,8 @@ def plan_work(parts: pl.DataFrame, quantiles: Floats, calendar: Calendar, worksh
         wanted_in=dates_in(wanted),
     )
     has_case = parts.select(pl.col("wants_job") | DUE.is_not_null()).to_series().to_numpy()
-    cases = _spread_out(parts.filter(has_case), stakes, workshops)
+    parts = parts.filter(has_case)
+    cases = _spread_out(parts, stakes, workshops)
     return WorkPlan(
         _appraised(cases, stakes).with_columns(advice=_ADVICE, is_firm=_IS_FIRM, is_early=_IS_EARLY),
         taken + booked(periods, workshop, shape),
@@ -100,16 +102,24 @@ def _with_standing_dates(parts: pl.DataFrame, calendar: Calendar) -> pl.DataFram
     )
 
 
+def _own_stakes(cases: pl.DataFrame, stakes: Stakes) -> Iterator[tuple[slice, Stakes]]:
+    """A batch at a time, since a large plan's quantiles are too many to copy whole."""
+    places = cases["row"].to_numpy()
+    return ((rows, stakes[places[rows]]) for rows in batches(len(places)))
+
+
 def _spread_out(cases: pl.DataFrame, stakes: Stakes, workshops: Workshops) -> pl.DataFrame:
     """An ordinary job may come earlier in its period. One that is called for may come later, where slots are few."""
-    own, due = stakes[cases["row"].to_numpy()], cases["due_in"].fill_null(0).to_numpy()
-    tolerated = quantile_at(own.quantiles, own.risks(due[:, None])[:, 0] + SPREADING_RISK)
+    due, tolerated = cases["due_in"].fill_null(0).to_numpy(), np.empty(len(cases))
+    for rows, own in _own_stakes(cases, stakes):
+        age = quantile_at(own.quantiles, own.risks(due[rows, None])[:, 0] + SPREADING_RISK)
+        tolerated[rows] = (age - own.delay) / np.maximum(own.usage, 1e-12)
     is_busy = pl.Series(np.isfinite(workshops.slots[cases["workshop"].to_numpy()]).any(axis=1))
     is_set = (
         KEEPS_DATE | IS_FIXED | DUE.eq(pl.col("stop_in")).fill_null(False) | (pl.col("lead_time") > DUE) | (DUE == 0)
     )
     bookable = pl.when(pl.col("next_lead") <= DUE, ~IS_CALLED).then("next_lead").otherwise("lead_time")
-    latest = pl.max_horizontal(DUE, pl.Series((tolerated - own.delay) / np.maximum(own.usage, 1e-12)))
+    latest = pl.max_horizontal(DUE, pl.Series(tolerated))
     bounded = cases.with_columns(
         earliest=pl.when(is_set).then(np.inf).otherwise(pl.max_horizontal(bookable, "not_before")),
         latest=pl.when(IS_CALLED & is_busy).then(latest).otherwise(DUE),
@@ -119,12 +129,13 @@ def _spread_out(cases: pl.DataFrame, stakes: Stakes, workshops: Workshops) -> pl
 
 def _appraised(cases: pl.DataFrame, stakes: Stakes) -> pl.DataFrame:
     """Adds what each job risks and saves, on tonight's forecast alone."""
-    own, times = stakes[cases["row"].to_numpy()], cases.select("due_in", "wanted_in").fill_null(0).to_numpy()
-    risks, has_job = own.risks(times), DUE.is_not_null()
+    times, has_job = cases.select("due_in", "wanted_in").fill_null(0).to_numpy(), DUE.is_not_null()
+    risks, costs = np.empty((2, *times.shape))
+    for rows, own in _own_stakes(cases, stakes):
+        risks[rows] = own.risks(times[rows])
+        costs[rows] = job_costs(own, times[rows], risks[rows])
     visits = pl.when(DUE.eq(pl.col("stop_in"))).then(0).otherwise(1 / pl.len().over("unit_id", "due_in"))
-    avoided = (
-        pl.col("cost_if_left") - pl.Series(job_costs(own, times, risks)[:, 0]) + pl.col("visit_cost") * (1 - visits)
-    )
+    avoided = pl.col("cost_if_left") - pl.Series(costs[:, 0]) + pl.col("visit_cost") * (1 - visits)
     is_steered = pl.col("pinned_in").is_not_null() | (pl.col("not_before") > 0)
     return cases.with_columns(
         risk_until_due=pl.when(has_job).then(risks[:, 0]),

@@ -111,7 +111,8 @@ def _log_start(source: Source, events: pl.DataFrame, units: pl.DataFrame, layout
         return None
     begins = logs.start_of(failures) - 1
     if older := len(units.filter(begins > _INSTALLED)):
-        evidence = f"The log of failures begins at {moment_in_words(begins + 1, layout)}, after {older:,} units were installed."
+        first = moment_in_words(begins + 1, layout)
+        evidence = f"The log of failures begins at {first}, after {older:,} units were installed."
         action = "What happened to them before then counts as unknown."
         source.findings.append(Finding("short_log", None, "events", begins, evidence, action, "--log-start TIME"))
     return begins
