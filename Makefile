@@ -5,7 +5,7 @@ INSTALLED_FOR_DEMO := .venv/installed-for-demo
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 PYTEST := $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: demo test test-long lint install lock
+.PHONY: demo dashboard test test-long lint install lock
 
 demo: $(INSTALLED_FOR_DEMO)
 	$(BIN)/fleetlife demo
@@ -15,6 +15,14 @@ test: $(INSTALLED)
 
 test-long: $(INSTALLED)
 	$(PYTEST) -m long
+
+# Superset needs other versions of several libraries, so it has an environment of its own.
+dashboard: $(INSTALLED) .venv/superset/bin/superset
+	PATH="$$PATH:$(CURDIR)/.venv/superset/bin" PYTHONPATH=.:tests $(BIN)/python integration_tests/superset/check.py .venv/pictures
+
+.venv/superset/bin/superset:
+	$(PYTHON) -m venv .venv/superset
+	.venv/superset/bin/python -m pip install --quiet 'apache-superset==6.1.0' psycopg2-binary
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

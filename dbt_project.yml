@@ -8,6 +8,8 @@ clean-targets: [target, logs]
 
 query-comment: null
 
+on-run-end: "{{ fleetlife.drop_inner_models(results) }}"
+
 flags:
   send_anonymous_usage_stats: false
 
@@ -23,14 +25,15 @@ flags:
 # An untagged model serves both, so that past lives and units in service pass through the same SQL.
 models:
   fleetlife:
-    +materialized: table
+    # These two are dbt's own table and view, unless only a part of the package is selected.
+    +materialized: fleetlife_table
     # Each condition on the target asks whether this is our own profile, or a project that has installed the package.
     +schema: &schema >-
       {{ (none if target.profile_name == 'fleetlife' and target.name in ['job', 'checkout'] else 'fleetlife') | as_native }}
     intake:
       +tags: [intake]
-      given: {+materialized: view}
-      carried: {+materialized: view}
+      given: {+materialized: fleetlife_view}
+      carried: {+materialized: fleetlife_view}
       fit: {+tags: [fit]}
       simulated:
         +enabled: "{{ (target.profile_name == 'fleetlife' and target.name == 'checkout') | as_bool }}"
@@ -45,7 +48,7 @@ models:
     evaluation:
       +tags: ["{{ 'backtest' if target.profile_name == 'fleetlife' and target.name == 'job' else 'fit' }}"]
     staging:
-      +materialized: view
+      +materialized: fleetlife_view
     marts:
       +contract: {enforced: true}
       forecasts:
@@ -56,10 +59,12 @@ models:
       health: {+tags: [score]}
       model: {+tags: [fit, stored]}
     carry:
-      +materialized: view
+      +materialized: fleetlife_view
       +tags: [score, carried]
+    # In a user's project, their tests outlast the models that they are made from.
     checks:
-      +materialized: view
+      +materialized: >-
+        {{ 'fleetlife_view' if target.profile_name == 'fleetlife' and target.name == 'job' else 'fleetlife_table' }}
 
 seeds:
   fleetlife:

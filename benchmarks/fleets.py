@@ -75,7 +75,7 @@ class Fleets:
 
     def parts(self, machines: int) -> tuple[Path, Path]:
         """Daily readings of machines with three parts, and the failures of those."""
-        some = cache(_machines)
+        some = cache(machines_with_parts)
         return (
             self._repeated(f"parts_{machines}", lambda n: some(n)[0], machines, at_most=1_000),
             self._repeated(f"parts_failures_{machines}", lambda n: some(n)[1], machines, at_most=1_000),
@@ -140,7 +140,7 @@ def _wind_farm(turbines: int) -> tuple[pl.DataFrame, pl.DataFrame]:
     return readings.with_columns(**others).rename({"turbine": "unit"}), failures.rename({"turbine": "unit"})
 
 
-def _machines(count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+def machines_with_parts(count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each part has a sensor that rises as it wears, and is replaced when it fails."""
     random = np.random.default_rng(count)
     machine, day = np.divmod(np.arange(count * DAYS), DAYS)

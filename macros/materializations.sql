@@ -1,5 +1,5 @@
 {#
-  The job builds with these in place of `table` and `view` (see engine/job_graph.py), and plain dbt never does.
+  The job builds with these in place of `fleetlife_table` and `fleetlife_view` (see engine/job_graph.py), and plain dbt never does.
   dbt's own build under another name, rename, and drop a backup, to spare the readers of a shared database. The job's
   database is new and has no readers. All that may be in a model's way is the view of a stored table.
 #}

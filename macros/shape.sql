@@ -4,9 +4,8 @@
 #}
 
 {% macro can_query() %}
-    {% if flags.WHICH not in ['compile', 'generate'] %}{{ return(true) }}{% endif %}
-    {% set node = graph.nodes['model.fleetlife.finished_fit'] %}
-    {{ return(adapter.get_relation(node.database, node.schema, node.alias) is not none) }}
+    {% if flags.WHICH not in ['compile', 'generate'] %}{{ return(is_selected_whole()) }}{% endif %}
+    {{ return(is_own_project() and is_built(graph.nodes['model.fleetlife.finished_fit'])) }}
 {% endmacro %}
 
 {#

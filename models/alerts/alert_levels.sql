@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='fleetlife_view', tags=['score']) }}
 
 {% set signals = varying_signal_ids() %}
 {% set falling = fitted_integers(ref('signal_scores'), 'signal_id', [1], 'fold = 0 and mean_slope < 0') %}

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 -- A record that is still being read when the export is made ends for no reason of its own.
 select

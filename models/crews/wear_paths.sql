@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 -- Steps are counted back from the end of the record, so that the last one shows what the crew saw.
 select

@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['fit']) }}
+{{ config(materialized='fleetlife_view', tags=['fit']) }}
 
 -- A life that is still censored is completed by one draw from the forecast at its end, at a level that its id fixes.
 select

@@ -1,3 +1,3 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='fleetlife_view', tags=['score']) }}
 
 {{ chains_with_renewal('chain.fold = 0') }}

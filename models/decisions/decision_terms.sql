@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 -- A span that was given in days is turned into age at the fleet's usual pace.
 with options as (

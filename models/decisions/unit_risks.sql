@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score', 'exported']) }}
+{{ config(materialized='fleetlife_view', tags=['score', 'exported']) }}
 
 select
     forecasts.unit_id,

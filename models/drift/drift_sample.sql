@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score', 'exported']) }}
+{{ config(materialized='fleetlife_view', tags=['score', 'exported']) }}
 
 -- Ordered by a hash, so that the samples of several shards merge into the sample of the whole fleet.
 select

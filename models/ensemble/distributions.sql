@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set needing_no_signal = ['survival', 'hazard', 'repairs', 'ensemble'] %}
 

@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='fleetlife_view', tags=['score']) }}
 
 -- A method's own reason comes first where it gives no forecast. Otherwise doubt about the life's readings does.
 select

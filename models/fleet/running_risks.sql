@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='fleetlife_view', tags=['score']) }}
 
 with horizons as (
     select unnest(risk_horizons) as horizon from {{ ref('intake_options') }}

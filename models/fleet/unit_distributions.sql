@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score', 'exported']) }}
+{{ config(materialized='fleetlife_view', tags=['score', 'exported']) }}
 
 select * exclude (part) from {{ ref('running_distributions') }}
 where part = ''

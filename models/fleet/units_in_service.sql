@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['score']) }}
+{{ config(materialized='fleetlife_view', tags=['score']) }}
 
 with last_lives as (
     select

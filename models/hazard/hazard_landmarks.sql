@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set signals, faintest = landmark_signal_ids(), 0.000001 %}
 

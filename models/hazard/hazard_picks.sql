@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set most_landmarks, most_in_a_life, last_readings = 10000, 60, 4 %}
 

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 -- A small fleet's health_history has every reading, so each unit has a second track that draws it, with its id negated.
 select

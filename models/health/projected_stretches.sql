@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set components = component_ids() %}
 {% set signals = fitted_integers(ref('component_weights'), 'signal_id', [1, 2]) or [1] %}

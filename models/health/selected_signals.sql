@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['fit']) }}
+{{ config(materialized='fleetlife_view', tags=['fit']) }}
 
 select
     fold,

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 -- Candidate 0 is the model's own chain. The others exist only while tuning.
 select

@@ -1,4 +1,4 @@
-{{ config(materialized='view', tags=['fit']) }}
+{{ config(materialized='fleetlife_view', tags=['fit']) }}
 
 -- The chain moves in even steps of age. A step takes the state of its last reading, and holds it through a gap.
 with steps as (

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set settings, counted = setting_ids(), counted_signal_ids() %}
 {% set affected = fitted_integers(ref('setting_effects'), 'signal_id', [1]) %}

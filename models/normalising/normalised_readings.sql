@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set loads, regressors = load_ids('is_load', [1]), load_ids('is_regressor', [1]) %}
 {% set moved = load_ids('not is_load', [2]) %}

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set settings = setting_ids() %}
 {% set clusters = fitted_integers(ref('regime_centres'), 'cluster', [1, 2]) %}

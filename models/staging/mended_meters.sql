@@ -1,4 +1,4 @@
-{{ config(materialized='table') }}
+{{ config(materialized='fleetlife_table') }}
 
 with steps as (
     select

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='fleetlife_view') }}
 
 {% set signals = signal_ids() %}
 {% set dominant, wearing = signal_ids_with_wear_share_over(0.35), signal_ids_with_wear_share_over(0.02) %}

@@ -3,10 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fleetlife import forks  # noqa: F401  (it must be watching before the caller forks)
 from fleetlife.errors import CheckFailedError, FleetlifeError, InputError, PartlyPublishedError, WarehouseBusyError
 
 if TYPE_CHECKING:
     from fleetlife.api import (
+        Options,
+        Publication,
         evaluate,
         fit,
         forget,
@@ -25,7 +28,9 @@ __all__ = [
     "CheckFailedError",
     "FleetlifeError",
     "InputError",
+    "Options",
     "PartlyPublishedError",
+    "Publication",
     "WarehouseBusyError",
     "evaluate",
     "fit",

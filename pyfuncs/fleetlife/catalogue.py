@@ -21,8 +21,13 @@ class Table:
     name: str
     description: str
     columns: tuple[Column, ...]
-    # The columns that tell its rows apart. A table of one row has none.
-    key: tuple[str, ...] = ()
+    # The columns that tell its rows apart.
+    key: tuple[str, ...]
+    # Whether the job adds `RUN_ID` as its last column, which the YAML then leaves out.
+    is_stamped: bool
+
+
+RUN_ID = Column("run_id", "varchar", "The run that made the row.", "key")
 
 
 @cache
@@ -36,7 +41,9 @@ def published_tables() -> dict[str, Table]:
                 Column(column["name"], column["data_type"], column["description"], column["config"]["meta"]["unit"])
                 for column in table["columns"]
             )
-            tables[table["name"]] = Table(table["name"], table["description"], columns, _key_of(table))
+            is_stamped = RUN_ID.name not in (column.name for column in columns)
+            columns, key = columns + (RUN_ID,) * is_stamped, _key_of(table) or (RUN_ID.name,)
+            tables[table["name"]] = Table(table["name"], table["description"], columns, key, is_stamped)
     return tables
 
 

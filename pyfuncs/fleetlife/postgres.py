@@ -14,7 +14,9 @@ from fleetlife.extras import load_extra
 CONNECT_SECONDS = 30
 # A connection whose server has gone silent is given up after about two minutes.
 _KEEP_ALIVE = "keepalives_idle=60&keepalives_interval=10&keepalives_count=6"
-_LOCK_NOT_AVAILABLE = "55P03"
+# Enough to copy a few hundred million rows.
+STATEMENT_SECONDS = 3600
+_LOCK_NOT_AVAILABLE, _CANCELLED = "55P03", "57014"
 # The classes of SQLSTATE that waiting will not mend: a feature, the data, a write in a read, a name, syntax or rights.
 _OWN_FAULT = ("0A", "22", "25", "3F", "42")
 _REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|invalid|service")
@@ -45,8 +47,8 @@ def transaction(address: Address, lock_seconds: float, *, read_only: bool = Fals
     try:
         with connection.cursor() as cursor:
             cursor.execute(f"set transaction isolation level read committed{', read only' * read_only}")
-            patience = "select set_config('lock_timeout', $1, true) where current_setting('lock_timeout') = '0'"
-            rows(cursor, patience, f"{lock_seconds}s")
+            for setting, seconds in (("lock_timeout", lock_seconds), ("statement_timeout", STATEMENT_SECONDS)):
+                rows(cursor, "select set_config($1, $2, true) where current_setting($1) = '0'", setting, f"{seconds}s")
             yield cursor
         connection.commit()
     except Exception as error:
@@ -58,6 +60,11 @@ def transaction(address: Address, lock_seconds: float, *, read_only: bool = Fals
             raise FleetlifeError(
                 f"{address} is locked by another session ({_cause(error)}). "
                 "Run again when that has finished, or allow longer with PGOPTIONS='-c lock_timeout=30min'."
+            ) from None
+        if state == _CANCELLED:
+            raise FleetlifeError(
+                f"{address} did not finish ({_cause(error)}). "
+                "If it needs longer, allow that with PGOPTIONS='-c statement_timeout=3h'."
             ) from None
         if state.startswith(_OWN_FAULT):
             raise InputError(f"{address} answered: {_cause(error)}. Check the names and the user's rights.") from None

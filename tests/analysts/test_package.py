@@ -91,12 +91,33 @@ def test_the_users_models_feed_the_package_and_read_it_and_keep_their_names(plan
     assert plant.manifest["sources"] == plant.manifest["exposures"] == plant.manifest["unit_tests"] == {}
 
 
-def test_a_users_build_uses_dbts_own_materializations(plant):
-    nodes, macros = (plant.manifest[kind].values() for kind in ("nodes", "macros"))
-    assert {node["config"]["materialized"] for node in nodes} <= {"table", "view", "ephemeral", "seed", "test"}
-    ours = [macro["name"] for macro in macros if macro["package_name"] == "fleetlife"]
-    ours = [name for name in ours if name.startswith("materialization_")]
-    assert ours and all(name.startswith("materialization_fleetlife_") for name in ours)
+def test_the_inner_models_leave_few_relations_and_all_under_a_prefix(project):
+    ours = query(project, "select table_name from information_schema.tables where table_schema = 'main_fleetlife'")
+    inner = set(ours["table_name"]) - set(published_tables()) - {"backtest_forecasts"}
+    assert len(inner) < 70 and all(name.startswith("fleetlife__") for name in inner)
+    assert set(dbt(project, "test").values()) <= {"pass", "success"}
+
+
+def test_a_selection_that_is_meant_for_the_users_models_leaves_the_package_as_it_is(plant, project):
+    def held():
+        names = query(project, "select table_name from duckdb_tables() where schema_name = 'main_fleetlife'")
+        return {name: query(project, f"from main_fleetlife.{name} order by all") for name in names["table_name"]}
+
+    before = held()
+    for selection in ("marts lives", "+lives"):
+        assert dbt(project, "build", "-s", *selection.split())["plant.lives"] == "success"
+    after = held()
+    assert after.keys() == before.keys() and all(after[name].equals(before[name]) for name in before)
+
+
+def test_a_users_model_is_built_with_all_that_it_needs_in_a_project_of_one_schema(plant, project):
+    (project / "plant.duckdb").unlink()
+    one_schema = "{% macro generate_schema_name(name, node) %}{{ generate_schema_name_for_env(name, node) }}{% endmacro %}"
+    (project / "macros" / "generate_schema_name.sql").write_text(one_schema)
+    assert dbt(project, "build", "-s", "marts")["fleetlife.rul_forecasts"] == "success"
+    assert dbt(project, "build", "-s", "+pumps_to_watch")["fleetlife.one_forecast_for_each_unit"] == "pass"
+    at_risk = table(plant.warehouse, "rul_forecasts").filter(pl.col("rul_p05") < 14)
+    assert sorted(query(project, "from pumps_to_watch")["machine_id"]) == sorted(at_risk["unit_id"])
 
 
 def test_a_bad_night_changes_nothing_and_the_next_is_scored_without_refitting(plant, project, tmp_path):

@@ -70,7 +70,7 @@ def test_plain_dbt_documents_the_checkout(tmp_path):
 def test_a_fit_lies_between_its_two_marks_and_a_score_needs_only_its_tables(checkout):
     manifest, graph = checkout.manifest, nx.DiGraph(checkout.manifest["child_map"])
     stored = tagged(manifest, "stored")
-    assert {manifest["nodes"][key]["config"]["materialized"] for key in stored} == {"table"}
+    assert {manifest["nodes"][key]["config"]["materialized"] for key in stored} == {"fleetlife_table"}
     assert tagged(manifest, "backtest") <= tagged(manifest, "fit")
     fitted = stored & tagged(manifest, "fit")
     too_early = fitted - nx.descendants(graph, "model.fleetlife.started_fit")

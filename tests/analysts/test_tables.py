@@ -52,7 +52,7 @@ def test_keys_are_unique(request, night):
     for name, described in published_tables().items():
         rows = table(request.getfixturevalue(night) / "warehouse", name)
         assert set(described.key) <= set(rows.columns), name
-        assert len(rows) <= (rows.n_unique(described.key) if described.key else 1), name
+        assert len(rows) <= rows.n_unique(described.key) and not rows["run_id"].has_nulls(), name
 
 
 def test_a_table_whose_method_was_not_asked_for_has_its_columns_and_no_rows(scored):
@@ -72,7 +72,8 @@ def test_tables_that_nothing_has_filled_are_published_empty_with_the_same_types(
 
 def test_units_has_the_users_attributes_for_the_fleet_and_nulls_where_none_were_given(scored):
     units = fleetlife.read_table("units", out=scored / "warehouse")
-    assert units.columns == ["unit_id", "site", "@rating"]
+    assert units.columns == ["unit_id", "site", "@rating", "run_id"]
+    units = units.drop("run_id")
     assert set(units.drop_nulls().rows()) == {("007", "North", 55), ("=1+1", "-South", 75), ("pump-0104", "North", 55)}
     assert len(units) == 8 and ("pump 3", None, None) in units.rows()
     assert any("5 of 8 units have no row in --units" in note for note in manifest(scored / "warehouse")["notes"])

@@ -79,3 +79,25 @@ def test_the_pieces_of_a_fit_come_back_in_order_from_other_processes():
     with workers.lending(workers.local_workers()):
         assert list(workers.on_workers(partial(pow, 2), range(9))) == [2**power for power in range(9)]
         assert os.getpid() not in workers.on_workers(operator.call, [os.getpid] * 20)
+
+
+FORKS = """
+import multiprocessing, sys
+import fleetlife, polars
+
+def child():
+    try:
+        fleetlife.score(fleet="fleet.csv")
+    except fleetlife.FleetlifeError as error:
+        sys.exit(0 if "spawn" in str(error) else 1)
+
+polars.select(polars.int_range(1000)).sort(polars.all()).unique()
+forked = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+forked.start()
+forked.join(120)
+sys.exit(forked.exitcode != 0)
+"""
+
+
+def test_a_child_that_would_hang_in_polars_is_told_how_to_start(tmp_path):
+    subprocess.run([sys.executable, "-c", FORKS], cwd=tmp_path, check=True)

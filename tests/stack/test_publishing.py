@@ -151,11 +151,16 @@ def test_a_key_is_as_strong_as_the_rows_allow(database, publish):
     def key_after(values):
         rows = pl.DataFrame({"attribute": "make", "value": pl.Series(values, dtype=pl.String)})
         notes = publish(attribute_effects=rows)
-        return [key for (key,) in database(KEY.format("fleetlife.attribute_effects"))], len(notes)
+        return sorted(key for (key,) in database(KEY.format("fleetlife.attribute_effects"))), len(notes)
 
+    numbered = "PRIMARY KEY (fleetlife_row)"
     assert key_after(["a", "b"]) == (["PRIMARY KEY (attribute, value)"], 0)
-    assert key_after(["a", None]) == key_after(["a", "b"]) == (["UNIQUE (attribute, value)"], 0)
-    assert key_after(["a", "a"]) == ([], 1)
+    # Logical replication refuses to delete from a table without a primary key.
+    database("create publication everything for all tables")
+    assert key_after(["a", None]) == key_after(["a", "b"]) == ([numbered, "UNIQUE (attribute, value)"], 0)
+    assert key_after(["a", "a"]) == ([numbered], 1)
+    publish(signal_skill=pl.DataFrame({"skill": [0.5], "run_id": "5"}))
+    assert database(KEY.format("fleetlife.signal_skill")) == [("PRIMARY KEY (run_id)",)]
 
 
 def test_a_user_who_may_only_create_in_the_schema_can_publish(database, publish):

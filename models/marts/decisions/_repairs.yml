@@ -51,7 +51,3 @@ sources:
             data_type: boolean
             description: Whether that time is up.
             config: {meta: {unit: flag}}
-          - name: run_id
-            data_type: varchar
-            description: The run that made the row.
-            config: {meta: {unit: key}}

@@ -112,6 +112,15 @@ COMMANDS = {
             },
         },
     ),
+    "dashboard": Command(
+        "write a dashboard for Apache Superset over the tables in PostgreSQL, and import it",
+        "analysts:dashboard",
+        ("publish_to",),
+        {
+            "--to": {"type": Path, "default": "fleetlife_dashboard.zip", "metavar": "FILE", "help": "where to write"},
+            "--superset-user": {"metavar": "NAME", "help": "also run `superset import-dashboards`, with this owner"},
+        },
+    ),
     "docs": Command(
         "build dbt's site of the models, their columns and their lineage",
         "analysts:docs",

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from fleetlife.checks.suites import load_suites, prepare_to_check, run_suites
 from fleetlife.config import Config
-from fleetlife.database import connect, identifier, parquet, write_parquet
+from fleetlife.database import connect, identifier, literal, parquet, write_parquet
 from fleetlife.engine.invocation import DBT_IN_USE, ParsedProject, explain, invoke, parsing_ahead
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import FleetlifeError
@@ -77,12 +77,13 @@ class Build:
     def built(self) -> list[str]:
         return list(self.seconds)
 
-    def export(self, table: str, path: Path, *, is_packed: bool = True) -> None:
-        """Write a table, without the folds that served only the back-test."""
+    def export(self, table: str, path: Path, *, is_packed: bool = True, run_id: str | None = None) -> None:
+        """Write a table, without the folds that served only the back-test, and with a `run_id` if it lacks one."""
         with self.connection.cursor() as cursor:
             columns = cursor.table(table).columns
             own = [f"{column} = 0" for column in ("fold", "candidate_id") if column in columns]
-            query = f"from {identifier(table)} where {' and '.join(own) or 'true'}"
+            stamp = f", {literal(run_id)} as run_id" if run_id and "run_id" not in columns else ""
+            query = f"select *{stamp} from {identifier(table)} where {' and '.join(own) or 'true'}"
             write_parquet(cursor, query, path, is_packed=is_packed)
 
 

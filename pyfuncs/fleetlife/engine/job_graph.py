@@ -12,7 +12,7 @@ from typing import Any
 from fleetlife.project import PROJECT
 
 # See macros/materializations.sql.
-MATERIALIZATIONS = {"table": "fleetlife_job_table", "view": "fleetlife_job_view"}
+MATERIALIZATIONS = {"fleetlife_table": "fleetlife_job_table", "fleetlife_view": "fleetlife_job_view"}
 # What dbt calls from Python while it builds.
 CALLED_BY_DBT = (
     "create_schema",
@@ -26,7 +26,7 @@ CALLED_BY_DBT = (
 
 def for_the_job(manifest: Any) -> None:
     """Change dbt's manifest in place. The job runs no dbt test, since its own checks gate the publication."""
-    manifest.nodes = {key: node for key, node in manifest.nodes.items() if node.resource_type != "test"}
+    manifest.nodes = {key: node for key, node in manifest.nodes.items() if node.resource_type in ("model", "seed")}
     manifest.unit_tests, manifest.exposures, manifest.disabled, manifest.files, manifest.flat_graph = {}, {}, {}, {}, {}
     for node in manifest.nodes.values():
         node.config.materialized = MATERIALIZATIONS.get(node.config.materialized, node.config.materialized)
@@ -73,7 +73,8 @@ def _file_name() -> str:
 def _drop_unused_macros(manifest: Any) -> None:
     """dbt binds every macro twice for each model, and most of its five hundred serve what the job never does."""
     macros = manifest.macros
-    own = [macro.name for macro in macros.values() if macro.package_name == "fleetlife"]
+    unused = {"get_test_sql", *(f"materialization_{name}_duckdb" for name in MATERIALIZATIONS)}
+    own = {macro.name for macro in macros.values() if macro.package_name == "fleetlife"} - unused
     texts = [*own, *CALLED_BY_DBT, *(node.raw_code for node in manifest.nodes.values())]
     kept: dict[str, Any] = {}
     while texts:

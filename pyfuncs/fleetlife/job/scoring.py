@@ -147,7 +147,7 @@ def score_shard(shard: Shard, on_step: OnStep | None = None) -> tuple[Path, dict
             if "carried" in tags:
                 build.export(table, folder / "carried" / f"{table}.parquet", is_packed=False)
             elif table in published_tables():
-                build.export(table, folder / f"{table}.parquet")
+                build.export(table, folder / f"{table}.parquet", run_id=shard.sources.run_id)
             elif "exported" in tags or table in CHECKED_MODELS:
                 build.export(table, folder / f"{table}.parquet", is_packed=False)
 
@@ -173,4 +173,5 @@ def _publish_units(run: Run) -> None:
                 f"{missing:,} of {len(units):,} units have no row in --units, so they have no attributes."
             )
         units = units.join(attributes, on="unit_id", how="left", maintain_order="left")
-    run.write(units, run.path_of("units"))
+    run.write(units, run.warehouse.work / "units.parquet")
+    run.link("units", run.warehouse.work / "units.parquet")

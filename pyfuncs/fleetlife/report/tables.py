@@ -48,7 +48,9 @@ class Tables:
     def _ready_for(self, query: str) -> DuckDBPyConnection:
         for name in self._unopened.keys() & set(re.findall(r"(?:from|join) (\w+)", query)):
             rows = f"from {parquet(*self._unopened.pop(name))}"
-            self._connection.execute(f"create view {name} as {rows}{_columns_added_since(name)}")
+            is_stamped = name in published_tables() and published_tables()[name].is_stamped
+            columns = "* exclude (run_id)" if is_stamped else "*"
+            self._connection.execute(f"create view {name} as select {columns} from ({rows}{_columns_added_since(name)})")
         return self._connection
 
 

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
-from fleetlife.database import connect, identifier, parquet, read_frame, rewrite_parquet, write_parquet
+from fleetlife.database import connect, identifier, literal, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
 from fleetlife.progress import Progress
 from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
@@ -41,7 +41,7 @@ class Run:
         self.manifest |= {"command": command, "model_seconds": {}}
         for table in published_tables():
             if self.path_of(table).exists():
-                self._add_new_columns(table)
+                self._add_new_columns(table, self.manifest.get("run_id", self.id))
             else:
                 self.put(table, pl.DataFrame())
 
@@ -70,13 +70,15 @@ class Run:
         return self.tables / f"{table}.parquet"
 
     def read(self, table: str) -> pl.DataFrame:
-        return read_frame(self.path_of(table))
+        """Without the `run_id` that the job stamped on it."""
+        rows = read_frame(self.path_of(table))
+        return rows.drop("run_id", strict=False) if published_tables()[table].is_stamped else rows
 
     def link(self, table: str, source: Path) -> None:
         """Publish a file as it is."""
         self.path_of(table).unlink(missing_ok=True)
         link_or_copy(source, self.path_of(table))
-        self._add_new_columns(table)
+        self._add_new_columns(table, self.id)
 
     def merge(self, table: str, files: Sequence[Path]) -> None:
         """Publish the rows of all these files."""
@@ -93,11 +95,12 @@ class Run:
             for column in published_tables()[table].columns
         )
         if len(rows):
-            rows = rows.with_columns(**{column: pl.lit(value) for column, value in part.items()})
+            given = part | ({"run_id": self.id} if published_tables()[table].is_stamped else {})
+            rows = rows.with_columns(**{column: pl.lit(value) for column, value in given.items()})
             self.connection.register("put", rows.to_arrow())
         typed = f"select {columns} {'from put' if len(rows) else 'limit 0'}"
         if part:
-            kept = self.read(table).remove(**part)
+            kept = read_frame(self.path_of(table)).remove(**part)
             self.write(pl.concat([kept, self.connection.sql(typed).pl()]), self.path_of(table))
         else:
             write_parquet(self.connection, typed, self.path_of(table))
@@ -128,7 +131,8 @@ class Run:
         for name in published_tables():
             if name in query:
                 self.connection.execute(f"create or replace temp view {name} as from {parquet(self.path_of(name))}")
-        rewrite_parquet(self.connection, query, self.path_of(table))
+        stamped = f"select * replace (coalesce(run_id, {literal(self.id)}) as run_id) from ({query})"
+        rewrite_parquet(self.connection, stamped, self.path_of(table))
 
     def publish_ahead(self, tables: Collection[str]) -> None:
         """Start to copy these into the draft's database, and the stored fleet to the disk. They must be final."""
@@ -165,8 +169,14 @@ class Run:
         write_json(self.tables / "manifest.json", self.manifest)
         self.warehouse.publish(self.draft, self.id)
 
-    def _add_new_columns(self, table: str) -> None:
-        """A table that an earlier release wrote gains, as nulls, the columns that it has been given since."""
-        held = pq.read_schema(self.path_of(table)).names
-        if lacking := [column.name for column in published_tables()[table].columns if column.name not in held]:
-            self.put(table, self.read(table).with_columns(**dict.fromkeys(lacking)))
+    def _add_new_columns(self, table: str, run_id: str) -> None:
+        """A table gains its `run_id`, and as nulls the columns that it has been given since an earlier release."""
+        path, described = self.path_of(table), published_tables()[table].columns
+        held = {name.lower(): identifier(name) for name in pq.read_schema(path).names}
+        if all(column.name in held for column in described):
+            return
+        values = {"run_id": literal(run_id)} | held
+        columns = [f"{values.get(each.name, 'null')}::{each.data_type} as {identifier(each.name)}" for each in described]
+        # The user's own columns of `units`.
+        columns[-1:-1] = (own for name, own in held.items() if name not in (column.name for column in described))
+        rewrite_parquet(self.connection, f"select {', '.join(columns)} from {parquet(path)}", path)

@@ -14,6 +14,7 @@ from fleetlife.errors import InputError
 from fleetlife.postgres import rows, transaction
 from fleetlife.warehouse.folder import read_json
 from fleetlife.warehouse.postgres.tables import Copy, held_tables, text
+from fleetlife.warehouse.postgres.views import renew_views
 
 DEFAULT_SCHEMA = "fleetlife"
 # It says which night the schema holds, and which of its tables are fleetlife's to replace.
@@ -43,6 +44,8 @@ def copy_publication(published: Path, address: Address, *, take_over: bool = Fal
         copies = [Copy(database, table, schema, held.get(table.name)) for table in tables]
         for copy in copies:
             copy.replace(cursor)
+        if len(tables) == len(published_tables()):
+            renew_views(cursor, schema, manifest.get("site_column"))
         entries = ", ".join(
             f"({text(table.name)}, {text(manifest['publication'])}, {text(manifest['run_id'])}, now(), "
             f"{manifest['tables'][table.name]:d})"
