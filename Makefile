@@ -22,7 +22,7 @@ dashboard: $(INSTALLED) .venv/superset/bin/superset
 
 .venv/superset/bin/superset:
 	$(PYTHON) -m venv .venv/superset
-	.venv/superset/bin/python -m pip install --quiet 'apache-superset==6.1.0' psycopg2-binary
+	.venv/superset/bin/python -m pip install --quiet 'apache-superset==6.1.0' psycopg2-binary rich
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

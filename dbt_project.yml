@@ -25,7 +25,8 @@ flags:
 # An untagged model serves both, so that past lives and units in service pass through the same SQL.
 models:
   fleetlife:
-    # These two are dbt's own table and view, unless only a part of the package is selected.
+    # These two are dbt's own table and view, unless only a part of the package is selected. dbt makes a Python
+    # model a plain table whatever stands here, so each of those names it again.
     +materialized: fleetlife_table
     # Each condition on the target asks whether this is our own profile, or a project that has installed the package.
     +schema: &schema >-

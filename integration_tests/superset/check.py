@@ -14,10 +14,10 @@ from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
+from benchmarks.fleets import PRESENT, machines_with_parts
 from playwright.sync_api import Page, sync_playwright
 
 import fleetlife
-from benchmarks.fleets import PRESENT, machines_with_parts
 from fleetlife.cli import main
 from fleetlife.project import read_yaml
 from fleetlife.warehouse.postgres.superset import DASHBOARD
@@ -29,9 +29,13 @@ CHARTS = sum(map(len, read_yaml(DASHBOARD)["rows"]))
 
 def night(folder: Path, database: Database, days_ago: int, presses: int) -> None:
     """The first night fits, and the others score."""
-    readings, failures = (rows.filter(pl.col("timestamp") <= PRESENT - timedelta(days_ago)) for rows in machines_with_parts(30))
+    readings, failures = (
+        rows.filter(pl.col("timestamp") <= PRESENT - timedelta(days_ago)) for rows in machines_with_parts(30)
+    )
     readings = readings.filter(pl.col("unit").rank("dense") <= presses)
-    units = readings.select("unit").unique().sort("unit").with_columns(site=pl.format("Hall {}", pl.row_index() % 2 + 1))
+    units = (
+        readings.select("unit").unique().sort("unit").with_columns(site=pl.format("Hall {}", pl.row_index() % 2 + 1))
+    )
     command = fleetlife.score if (folder / "warehouse").exists() else fleetlife.run
     tables = {"fleet": readings, "failures": failures, "units": units}
     costs = {"planned_cost": 2000, "stop_cost": 5000, "failure_cost": 20000, "lead_time": "3d", "outlook_period": "7d"}

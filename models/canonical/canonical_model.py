@@ -3,6 +3,6 @@ from fleetlife.methods import canonical
 
 
 def model(dbt, session):
-    dbt.config(tags=["fit", "stored"])
+    dbt.config(materialized="fleetlife_table", tags=["fit", "stored"])
     lives = dbt.ref("learning_lives")
     return fit_on_paths(canonical, dbt.ref("intake_options"), dbt.ref("intake_signals"), lives)

@@ -2,5 +2,5 @@ from fleetlife.bridge.crews import weigh
 
 
 def model(dbt, session):
-    dbt.config(tags=["fit"])
+    dbt.config(materialized="fleetlife_table", tags=["fit"])
     return weigh(dbt.ref("record_endings"), dbt.ref("wear_paths"))

@@ -2,7 +2,7 @@ from fleetlife.bridge.plan import plan_actions
 
 
 def model(dbt, session):
-    dbt.config(tags=["score", "plain"])
+    dbt.config(materialized="fleetlife_table", tags=["score", "plain"])
     tables = {
         "backtest_cases": dbt.ref("backtest_cases"),
         "chain_calls": dbt.ref("chain_calls"),

@@ -2,5 +2,5 @@ from fleetlife.bridge.ensemble import judge
 
 
 def model(dbt, session):
-    dbt.config(tags=["fit"])
+    dbt.config(materialized="fleetlife_table", tags=["fit"])
     return judge(dbt.ref("ensemble_verdicts"), dbt.ref("method_opinions"), dbt.ref("ensemble_forecasts"))

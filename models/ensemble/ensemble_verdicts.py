@@ -2,5 +2,5 @@ from fleetlife.bridge.ensemble import settle
 
 
 def model(dbt, session):
-    dbt.config(tags=["fit"])
+    dbt.config(materialized="fleetlife_table", tags=["fit"])
     return settle(dbt.ref("fold_lives"), dbt.ref("method_opinions"))

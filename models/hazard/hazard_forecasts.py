@@ -5,6 +5,7 @@ from fleetlife.bridge.parts import forecast_by_part, tempered
 
 
 def model(dbt, session):
+    dbt.config(materialized="fleetlife_table")
     body = partial(forecast, dbt.ref("intake_signals"), dbt.ref("hazard_spans"))
     tables = dbt.ref("hazard_model"), dbt.ref("hazard_landmarks")
     forecasts = forecast_by_part(session, dbt.ref("tracks"), body, *tables, reads_attributes=True)

@@ -2,6 +2,7 @@ from fleetlife.job.dbt_intake import take_in_tables
 
 
 def model(dbt, session):
+    dbt.config(materialized="fleetlife_table")
     tables = {
         "readings": dbt.ref("given_readings"),
         "history": dbt.ref("given_history"),

@@ -11,6 +11,7 @@ DETAILS = {
 
 
 def model(dbt, session):
+    dbt.config(materialized="fleetlife_table")
     options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
     paths = dbt.ref("cutoff_paths").filter("purpose != 'training'")
     return forecast_on_paths(similarity, options, signals, dbt.ref("similarity_model"), paths, DETAILS)

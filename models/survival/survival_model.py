@@ -6,6 +6,6 @@ from fleetlife.methods import survival
 
 
 def model(dbt, session):
-    dbt.config(tags=["fit", "stored"])
+    dbt.config(materialized="fleetlife_table", tags=["fit", "stored"])
     body = partial(fit_on_lengths, survival)
     return fit_by_part(session, dbt.ref("tracks"), body, dbt.ref("fold_lives"), reads_attributes=False)

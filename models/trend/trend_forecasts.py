@@ -7,6 +7,7 @@ DETAILS = {"limiting_signal": pl.String, "curve": pl.String}
 
 
 def model(dbt, session):
+    dbt.config(materialized="fleetlife_table")
     options, signals = dbt.ref("intake_options"), dbt.ref("intake_signals")
     paths = dbt.ref("cutoff_paths").filter("purpose != 'training'")
     return forecast_on_paths(trend, options, signals, dbt.ref("trend_model"), paths, DETAILS)

@@ -59,14 +59,18 @@ def rollback(version: int | None = None, **options: Unpack[Options]) -> Publicat
     return _published("rollback", commands.rollback, options, version)
 
 
-def forget(*units: str, records: Sequence[int] = (), batches: Sequence[int] = (), **options: Unpack[Options]) -> Publication:
+def forget(
+    *ids: str, records: Sequence[int] = (), batches: Sequence[int] = (), **options: Unpack[Options]
+) -> Publication:
     """Leave these rows of `stored_lives` out from now on, and refit."""
-    return _published("forget", commands.forget, options, commands.Choice(units, records, batches))
+    return _published("forget", commands.forget, options, commands.Choice(ids, records, batches))
 
 
-def recall(*units: str, records: Sequence[int] = (), batches: Sequence[int] = (), **options: Unpack[Options]) -> Publication:
+def recall(
+    *ids: str, records: Sequence[int] = (), batches: Sequence[int] = (), **options: Unpack[Options]
+) -> Publication:
     """Learn these rows of `stored_lives`, and refit."""
-    return _published("recall", commands.recall, options, commands.Choice(units, records, batches))
+    return _published("recall", commands.recall, options, commands.Choice(ids, records, batches))
 
 
 def publish(**options: Unpack[Options]) -> Publication:

@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyRelation
 
+from fleetlife.address import Address
 from fleetlife.config.loading import FIELDS
 from fleetlife.errors import FleetlifeError, InputError
-from fleetlife.address import Address
 
 
 @contextmanager
@@ -64,5 +64,7 @@ def _from_pandas(frame: Any) -> Any:
         frame = frame.rename_axis("timestamp")
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = (frame.reset_index(named) if named else frame).rename(columns=str)
-    mixed = [name for name, column in frame.items() if column.dtype == object and column.dropna().map(type).nunique() > 1]
+    mixed = [
+        name for name, column in frame.items() if column.dtype == object and column.dropna().map(type).nunique() > 1
+    ]
     return frame.astype(dict.fromkeys(mixed, "string"))

@@ -1,4 +1,4 @@
-"""The options as keywords that an editor can complete. Written by `python -m fleetlife.config.keywords`."""
+"""The options as keywords for an editor to complete. Written by `python -m fleetlife.config.keywords`."""
 
 from collections.abc import Sequence
 from os import PathLike

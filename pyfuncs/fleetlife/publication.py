@@ -45,9 +45,9 @@ class Publication(dict[str, Any]):
         soonest = units.remove(status="stale").sort("rul_p05", "unit_id").head(ROWS_SHOWN)
         shown = soonest.select("unit_id", "action", pl.col("rul_p05", "rul_p50", "rul_p95").round_sig_figs(3), "status")
         sentences = [
-            f"Model {self.get('model_version')} has forecast {len(units):,} units. Times are in {self.get('time_unit')}.",
+            f"Model {self.get('model_version')} has forecast {len(units):,} units, in {self.get('time_unit')}.",
             *self.get("plan_warnings", ()),
-            f"The report is {self.report}, and each of the {len(self['tables'])} tables is an attribute of this object.",
+            f"The report is {self.report}. Each of the {len(self['tables'])} tables is an attribute of this object.",
         ]
         with pl.Config(tbl_hide_dataframe_shape=True, tbl_hide_column_data_types=True, tbl_rows=ROWS_SHOWN):
             return "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences) + shown._repr_html_()

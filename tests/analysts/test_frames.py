@@ -7,11 +7,11 @@ import duckdb
 import pandas as pd
 import polars as pl
 import pytest
-from jobs import FLEET, assert_same_rows, manifest, table
 
 import fleetlife
 from fleetlife.config import keywords
 from fleetlife.frames import as_files
+from jobs import FLEET, assert_same_rows, manifest, table
 
 ROWS = pl.DataFrame({"unit": ["007", "p2"], "cycle": [1, 2], "vibration": [0.5, None]})
 

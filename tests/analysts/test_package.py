@@ -112,7 +112,9 @@ def test_a_selection_that_is_meant_for_the_users_models_leaves_the_package_as_it
 
 def test_a_users_model_is_built_with_all_that_it_needs_in_a_project_of_one_schema(plant, project):
     (project / "plant.duckdb").unlink()
-    one_schema = "{% macro generate_schema_name(name, node) %}{{ generate_schema_name_for_env(name, node) }}{% endmacro %}"
+    one_schema = (
+        "{% macro generate_schema_name(name, node) %}{{ generate_schema_name_for_env(name, node) }}{% endmacro %}"
+    )
     (project / "macros" / "generate_schema_name.sql").write_text(one_schema)
     assert dbt(project, "build", "-s", "marts")["fleetlife.rul_forecasts"] == "success"
     assert dbt(project, "build", "-s", "+pumps_to_watch")["fleetlife.one_forecast_for_each_unit"] == "pass"

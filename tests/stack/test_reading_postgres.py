@@ -180,5 +180,5 @@ def test_a_wrong_password_is_bad_input_and_a_server_that_is_down_is_not(database
 
 def test_a_query_that_does_not_end_is_given_up(database, read, monkeypatch):
     monkeypatch.setattr("fleetlife.postgres.STATEMENT_SECONDS", 0.2)
-    with pytest.raises(FleetlifeError, match="statement.timeout"):
+    with pytest.raises(FleetlifeError, match=r"statement.timeout"):
         read(database.address("select 1 as unit, 2 as cycle from pg_sleep(60)"))

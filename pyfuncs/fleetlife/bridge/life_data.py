@@ -20,9 +20,9 @@ def life_tables(
 ) -> pl.DataFrame:
     """Every row of every table, as JSON beside the name of its table."""
     rows = with_virtual_ages(lives.filter("fold = 0").pl().sort("life_id"), repair_runs, repair_models)
-    columns = (rows[name].to_numpy() for name in ("scaled_entry_age", "scaled_end_age", "is_failed"))
+    entry, end, failed = (rows[name].to_numpy() for name in ("scaled_entry_age", "scaled_end_age", "is_failed"))
     between = rows["scaled_last_good_age", "scaled_found_age"].to_numpy()
-    whole = LifeData(*columns, between, scale.pl()["typical_life"].item())
+    whole = LifeData(entry, end, failed, between, scale.pl()["typical_life"].item())
     tables = {
         "life_distributions": whole.distributions(),
         "survival_curve": whole.survival_curve(),

@@ -16,7 +16,7 @@ from fleetlife.methods.contract import PATH_POINTS, CannotServeError, Forecast, 
 from fleetlife.numerics.lists import QUANTILES, as_lists, padded
 
 MODELS = {"fold": pl.Int32, "status": pl.String, "model": pl.String}
-FORECASTS = {"cutoff_id": pl.Int32, "status": pl.String, "quantiles": QUANTILES}
+FORECASTS: dict[Any, Any] = {"cutoff_id": pl.Int32, "status": pl.String, "quantiles": QUANTILES}
 
 
 def name_of(method: ModuleType) -> str:

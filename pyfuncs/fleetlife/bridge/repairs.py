@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,7 +19,11 @@ from fleetlife.sizes import FEW_FAILURES
 
 BATCH_UNITS = 4096
 TIMES = pl.List(pl.Float64)
-OUTLOOKS = {"unit_id": pl.String, "part": pl.String, "failures": pl.Int64, "failures_of_its_like": pl.Float64} | {
+OUTLOOKS: dict[Any, Any] = {
+    "unit_id": pl.String,
+    "part": pl.String,
+    "failures": pl.Int64,
+    "failures_of_its_like": pl.Float64,
     "rate_ratio": pl.Float64,
     "horizons": TIMES,
     "failures_if_any": TIMES,
@@ -76,7 +81,7 @@ def outlooks(
         # Only a unit that has been repaired can be repaired again.
         if_kept, has_failed = np.full((len(rows), len(times)), np.nan), standing.failures > 0
         if_kept[has_failed] = standing[has_failed].failures_by(times)
-        columns = {
+        columns: dict[str, pl.Series | pl.Expr] = {
             "failures": pl.Series(standing.failures),
             "failures_of_its_like": pl.Series(standing.averaged(standing.expected)),
             "rate_ratio": pl.Series(standing.averaged(standing.factor)),
@@ -146,8 +151,10 @@ def _standings(
 def _runs_of(rows: pl.DataFrame) -> Runs:
     spells = rows.unique("spell_id", keep="first", maintain_order=True)
     return Runs(
-        rows["spell_id"].rle_id().to_numpy().astype(np.int64),
-        *(rows[name].to_numpy() for name in ("length", "is_failed")),
-        *(spells[name].to_numpy() for name in ("entry_age", "installed")),
-        tuple(column.to_numpy() for column in spells.select(pl.selectors.starts_with("attribute_"))),
+        spell=rows["spell_id"].rle_id().to_numpy().astype(np.int64),
+        length=rows["length"].to_numpy(),
+        failed=rows["is_failed"].to_numpy(),
+        entry_age=spells["entry_age"].to_numpy(),
+        installed=spells["installed"].to_numpy(),
+        attributes=tuple(column.to_numpy() for column in spells.select(pl.selectors.starts_with("attribute_"))),
     )

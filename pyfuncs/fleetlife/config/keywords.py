@@ -11,7 +11,7 @@ from fleetlife.address import Address
 from fleetlife.config.loading import FIELDS
 
 FILE = Path(__file__).parents[1] / "options.py"
-OPENING = '''"""The options as keywords that an editor can complete. Written by `python -m fleetlife.config.keywords`."""
+OPENING = '''"""The options as keywords for an editor to complete. Written by `python -m fleetlife.config.keywords`."""
 
 from collections.abc import Sequence
 from os import PathLike

@@ -12,7 +12,7 @@ from typing import Any
 from fleetlife.project import PROJECT
 
 # See macros/materializations.sql.
-MATERIALIZATIONS = {"fleetlife_table": "fleetlife_job_table", "fleetlife_view": "fleetlife_job_view"}
+MATERIALIZATIONS = {f"{own}{kind}": f"fleetlife_job_{kind}" for own in ("", "fleetlife_") for kind in ("table", "view")}
 # What dbt calls from Python while it builds.
 CALLED_BY_DBT = (
     "create_schema",

@@ -17,7 +17,7 @@ def turnbull(entry_age: Floats, survived_age: Floats, between: Floats) -> tuple[
     lower = np.minimum(lower, upper - 1)
 
     def count(places: np.ndarray, weights: Floats | None = None) -> Floats:
-        return np.cumsum(np.bincount(places, weights, len(ages)))[:-1]
+        return np.cumsum(np.bincount(places, weights, len(ages)), dtype=np.float64)[:-1]
 
     in_view, survival = count(entered) - count(left), np.linspace(1, 0.1, len(ages))
     for _ in range(MOST_ROUNDS):

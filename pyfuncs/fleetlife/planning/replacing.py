@@ -35,7 +35,9 @@ def with_repairs(parts: pl.DataFrame, outlooks: pl.LazyFrame | None) -> tuple[pl
         cost_rate=pl.coalesce(rate, "cost_rate"),
         failure_cost=pl.col("failure_cost") + rate.is_not_null() * pl.col("planned_cost"),
     )
-    return parts.drop(rate), _with_verdicts(rows).filter(pl.col("failures") > 0).sort("chance_by_luck", *KEY)
+    return parts.drop(rate.meta.output_name()), _with_verdicts(rows).filter(pl.col("failures") > 0).sort(
+        "chance_by_luck", *KEY
+    )
 
 
 def _costed(rows: pl.DataFrame) -> pl.DataFrame:

@@ -50,7 +50,9 @@ class Tables:
             rows = f"from {parquet(*self._unopened.pop(name))}"
             is_stamped = name in published_tables() and published_tables()[name].is_stamped
             columns = "* exclude (run_id)" if is_stamped else "*"
-            self._connection.execute(f"create view {name} as select {columns} from ({rows}{_columns_added_since(name)})")
+            self._connection.execute(
+                f"create view {name} as select {columns} from ({rows}{_columns_added_since(name)})"
+            )
         return self._connection
 
 

@@ -176,7 +176,9 @@ class Run:
         if all(column.name in held for column in described):
             return
         values = {"run_id": literal(run_id)} | held
-        columns = [f"{values.get(each.name, 'null')}::{each.data_type} as {identifier(each.name)}" for each in described]
+        columns = [
+            f"{values.get(each.name, 'null')}::{each.data_type} as {identifier(each.name)}" for each in described
+        ]
         # The user's own columns of `units`.
         columns[-1:-1] = (own for name, own in held.items() if name not in (column.name for column in described))
         rewrite_parquet(self.connection, f"select {', '.join(columns)} from {parquet(path)}", path)

@@ -76,14 +76,15 @@ def has_clock(survey: Survey) -> bool:
 
 def columns_of(survey: Survey, known: Layout | None) -> Columns:
     options = survey.source.options
-    unit = survey.find(options.unit_column) or survey.find(known and known.unit_column) or survey.find("unit_id")
+    known_unit, known_install = (known.unit_column, known.shape.install_column) if known else (None, None)
+    unit = survey.find(options.unit_column) or survey.find(known_unit) or survey.find("unit_id")
     unit = unit or survey.find(options.event_roles.get("unit")) or next(iter(_ids(survey)), None)
     if unit is None:
         raise InputError(f"{survey.source.title} has no column that is clearly the unit. Name it with --unit-column.")
-    installed = survey.find(known and known.shape.install_column)
+    installed = survey.find(known_install)
     installed = _only(survey, options.install_column or installed, "--install-column", suggests_installation)
-    if known and known.shape.install_column and not installed:
-        raise InputError(f"{survey.source.title} lacks {known.shape.install_column!r}. Name it with --install-column.")
+    if known_install and not installed:
+        raise InputError(f"{survey.source.title} lacks {known_install!r}. Name it with --install-column.")
     stated = options.failure_column and survey.require(options.failure_column, "--failure-column")
     flag = stated if stated and not _holds_dates(survey, stated) else None
     # Beside a log, a date of failure is only a copy of its latest entry.

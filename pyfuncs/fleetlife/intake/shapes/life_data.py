@@ -58,6 +58,7 @@ def with_plain_outcomes(survey: Survey, time: str | None) -> tuple[Survey, str, 
     last_good = LAST_GOOD if pair or "left" in said else None
 
     for table in survey.source.tables:
+        own: dict[str | None, str]
         own = {name: survey.require_in(table, name) for name in (lower, upper, outcome) if name}
         first, second = (f"if(is_missing({cell}), null, {cell})" for cell in _cells(table, own.get(lower), own[upper]))
         word = _word(table, own.get(outcome), is_worded=bool(worded))

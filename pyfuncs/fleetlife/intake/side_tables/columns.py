@@ -3,7 +3,7 @@
 One wrong row here would change a whole life or a score, so a row that cannot be read stops the run.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,7 +96,7 @@ class Row:
 
 def read_columns(
     survey: Survey,
-    readers: dict[str, tuple[str, Reader]],
+    readers: Mapping[str, tuple[str, Reader]],
     *,
     required: Sequence[str] = (),
     readable: Sequence[str] = (),
@@ -140,7 +140,7 @@ def read_columns(
     return pl.DataFrame([rows[place].alias(ours) for ours, place in places.items()])
 
 
-def read_rows(survey: Survey, readers: dict[str, tuple[str, Reader]]) -> Iterator[Row]:
+def read_rows(survey: Survey, readers: Mapping[str, tuple[str, Reader]]) -> Iterator[Row]:
     """The rows that are not empty. `readers` gives, under our name for each column, its own and how to read it."""
     for table in survey.source.tables:
         own = [(survey.require_in(table, name), read) for name, read in readers.values()]

@@ -15,7 +15,10 @@ VINTAGES = 10
 
 
 def fit_coding(attributes: Attributes, installed: Floats | None = None) -> Model:
-    edges = [] if installed is None else np.linspace(*np.quantile(installed, [0.01, 0.99]), VINTAGES + 1)[1:-1].tolist()
+    edges = []
+    if installed is not None:
+        oldest, newest = np.quantile(installed, [0.01, 0.99])
+        edges = np.linspace(oldest, newest, VINTAGES + 1)[1:-1].tolist()
     coding = {"floors": [_floor(values) for values in attributes], "vintages": edges}
     return coding | {"codes": coded.fit_coding(_prepared(coding, attributes, installed))}
 

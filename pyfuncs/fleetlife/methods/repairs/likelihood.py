@@ -12,7 +12,7 @@ import numpy as np
 
 from fleetlife.methods.repairs.process import Pasts, Process
 from fleetlife.methods.repairs.runs import Runs
-from fleetlife.numerics.arrays import Floats
+from fleetlife.numerics.arrays import Floats, Integers
 
 # The places in a point of the parameters. The effects of the attributes follow them.
 LOG_SHAPE, LOG_SCALE, AGE_KEPT, SPREAD, EFFECTS = range(5)
@@ -24,13 +24,13 @@ STEP = 1e-6
 TINY = 1e-9
 
 
-def log_evidence(spread: Floats | float, failures: Floats, expected: Floats) -> Floats:
+def log_evidence(spread: Floats | float, failures: Floats | Integers, expected: Floats) -> Floats:
     """The part of a record's log-likelihood that depends on the failures `expected` of a unit like it."""
     spread = np.maximum(spread, TINY)
     return -(failures + 1 / spread) * np.log1p(spread * expected)
 
 
-def own_factor(spread: float, failures: Floats, expected: Floats) -> Floats:
+def own_factor(spread: float, failures: Floats | Integers, expected: Floats) -> Floats:
     """The mean of a unit's frailty, given its record."""
     return (1 + spread * failures) / (1 + spread * expected)
 
@@ -77,7 +77,7 @@ class Likelihood:
         """The best point that differs from `start` only at the `free` places, and its value."""
         from scipy.optimize import minimize  # Slow to import, and scoring does not need it.
 
-        size = self.weight @ self.runs.failures
+        size = float(self.weight @ self.runs.failures)
 
         def at(values: Floats) -> Floats:
             point = start.copy()

@@ -91,7 +91,7 @@ class LifeData:
         family, *best = _parameters(fit)
         edge = edge_of_region(family, self.record, *best)
         location, scale = (np.append(own, others) for own, others in zip(best, edge, strict=True))
-        row = {}
+        row: Row = {}
         for name, values in family.described(location, scale, self.typical_life).items():
             row |= {name: float(values[0]), f"{name}_p05": float(values.min()), f"{name}_p95": float(values.max())}
         return row

@@ -33,7 +33,7 @@ def write_dashboard(address: Address, path: Path) -> None:
     design, ids = read_yaml(DASHBOARD), _Ids(address)
     charts = [chart for row in design["rows"] for chart in row]
     database = {"database_name": f"fleetlife ({schema_of(address)})", "sqlalchemy_uri": address.whole}
-    assets = {
+    assets: dict[str, Asset] = {
         "metadata": {"type": "Dashboard"},
         "databases/fleetlife": database | {"uuid": ids("database"), "extra": {}, "expose_in_sqllab": True},
         **{f"datasets/fleetlife/{view}": _dataset(view, columns, ids) for view, columns in design["views"].items()},
@@ -62,7 +62,12 @@ def _chart(chart: Asset, ids: _Ids) -> Asset:
 
     metrics = [metric(*each) for each in chart.get("metrics", {}).items()]
     where = [{"expressionType": "SQL", "clause": "WHERE", "sqlExpression": chart.get("where", "true")}]
-    params = {"viz_type": chart["kind"], "metrics": metrics, "metric": next(iter(metrics), None), "adhoc_filters": where}
+    params = {
+        "viz_type": chart["kind"],
+        "metrics": metrics,
+        "metric": next(iter(metrics), None),
+        "adhoc_filters": where,
+    }
     own = {"slice_name": chart["title"], "viz_type": chart["kind"], "uuid": ids(chart["title"])}
     return own | {"dataset_uuid": ids(chart["view"]), "params": params | chart.get("params", {})}
 
@@ -72,7 +77,8 @@ def _dashboard(design: Asset, charts: list[Asset], ids: _Ids) -> Asset:
         return {name: {"type": kind, "id": name, "children": children, "meta": meta}}
 
     rows = {f"ROW-{number}": row for number, row in enumerate(design["rows"], 1)}
-    position = {"DASHBOARD_VERSION_KEY": "v2"} | node("ROOT", "ROOT_ID", ["GRID_ID"]) | node("GRID", "GRID_ID", [*rows])
+    position: Asset = {"DASHBOARD_VERSION_KEY": "v2"}
+    position |= node("ROOT", "ROOT_ID", ["GRID_ID"]) | node("GRID", "GRID_ID", [*rows])
     for name, row in rows.items():
         numbers = [charts.index(chart) + 1 for chart in row]
         position |= node("ROW", name, [f"CHART-{number}" for number in numbers], background="BACKGROUND_TRANSPARENT")
