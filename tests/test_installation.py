@@ -38,7 +38,7 @@ def test_a_wheel_runs_from_any_folder_without_writing_to_itself_and_may_be_moved
         return printed
 
     printed = run_from(site, "demo", "--methods=markov")
-    assert "60 simulated units" in printed.stdout
+    assert "32 simulated units" in printed.stdout
     assert "Most at risk" in printed.stdout
     assert set(site.rglob("*")) == installed
     assert [path.name for path in elsewhere.iterdir()] == ["warehouse"]
@@ -46,4 +46,4 @@ def test_a_wheel_runs_from_any_folder_without_writing_to_itself_and_may_be_moved
 
     # The warehouse keeps dbt's parse, which knows where the seeds were.
     moved = site.rename(tmp_path / "moved")
-    assert "Forecast 60" in run_from(moved, "score", "--fleet=warehouse/demo/simulated_fleet.csv").stdout
+    assert "Forecast 32" in run_from(moved, "score", "--config=warehouse/demo/fleetlife.toml").stdout

@@ -5,10 +5,12 @@ from argparse import Namespace
 from fleetlife.cli import summaries
 from fleetlife.config import Config
 from fleetlife.job import commands, publishing
+from fleetlife.job.demo import run_demo, settings_file
 
 
 def demo(config: Config, _: Namespace) -> None:
-    summaries.forecasts(config, commands.demo(config))
+    summaries.forecasts(config, run_demo(config))
+    summaries.demo_files(config, settings_file(config))
 
 
 def run(config: Config, _: Namespace) -> None:

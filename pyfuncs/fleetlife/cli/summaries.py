@@ -1,5 +1,7 @@
 """What the job's commands print when they are done."""
 
+import shlex
+from pathlib import Path
 from typing import Any
 
 from fleetlife.cli.output import print_query, rows_of
@@ -62,6 +64,12 @@ def forecasts(config: Config, manifest: dict[str, Any]) -> None:
         print(f"\nWeaker forecasts: {', '.join(weaker)}.")
     print_plan(config, manifest)
     print(f"\nOpen {config.out / 'current' / 'report.html'}, or query the tables beside it with `fleetlife sql`.")
+
+
+def demo_files(config: Config, settings: Path) -> None:
+    again = shlex.join(["fleetlife", "run", "--config", str(settings), "--out", str(config.out)])
+    print(f"\nThe plant's files and its {settings.name} are in {settings.parent}. Copy that folder to start your own.")
+    print(f"To run the job on them yourself: {again}")
 
 
 def model(config: Config, manifest: dict[str, Any]) -> None:

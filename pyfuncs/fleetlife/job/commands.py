@@ -1,7 +1,6 @@
 """What each command of the job does. Each returns the manifest that it published."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from fleetlife.config import Config
@@ -23,14 +22,12 @@ from fleetlife.lifecycle.recipes import recipe_for
 from fleetlife.lifecycle.store import LifeStore
 from fleetlife.lifecycle.training_set import learned_records
 from fleetlife.lifecycle.versions import roll_back
-from fleetlife.simulator import simulate
 from fleetlife.warehouse.fleet_store import FleetStore
 from fleetlife.warehouse.history import past_lives
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
 
 Manifest = dict[str, Any]
-DEMO_HISTORY, DEMO_FLEET = 40, 60
 
 
 def nightly(config: Config) -> Manifest:
@@ -95,26 +92,6 @@ def forget(config: Config, choice: Choice) -> Manifest:
 def recall(config: Config, choice: Choice) -> Manifest:
     """Learn stored lives that were left out, and forecast with them."""
     return _revise(config, "recall", forgetting.recall, choice)
-
-
-def demo(config: Config) -> Manifest:
-    """The nightly job on a simulated fleet, whose files are left in the warehouse as examples."""
-    folder = config.out / "demo"
-    history_file, fleet_file = folder / "simulated_history.csv", folder / "simulated_fleet.csv"
-    # Options in a fleetlife.toml describe the user's own files.
-    own = Config(out=config.out, horizon=config.horizon, methods=config.methods, quiet=config.quiet)
-    with open_run(replace(own, history=history_file, fleet=fleet_file), "demo") as run:
-        if run.model is not None and not run.manifest.get("is_simulated"):
-            raise InputError(f"{config.out} holds a real fleet, which the demo would replace. Choose another --out.")
-        run.progress.note(f"This fleet is simulated: {DEMO_HISTORY} past lives and {DEMO_FLEET} pumps in service.")
-        fleet = simulate(DEMO_FLEET, seed=1, in_service=True, first_unit=DEMO_HISTORY + 1)
-        folder.mkdir(exist_ok=True)
-        simulate(DEMO_HISTORY).readings.write_csv(history_file)
-        fleet.readings.write_csv(fleet_file)
-        fleet.truth.write_csv(folder / "simulated_truth.csv")
-        run_night(run)
-        run.manifest["is_simulated"] = True
-    return run.manifest
 
 
 def _on_file(config: Config, command: str, option: str, work: Callable[[Run], None]) -> Manifest:

@@ -103,7 +103,6 @@ def _account(run: Run, origin: str, config: Config, taken: Intake) -> None:
     for note in taken.notes:
         run.progress.note(note)
     run.put("rejected_rows", taken.rejected, origin=origin)
-    run.manifest["is_simulated"] = False
     run.manifest["inputs"][origin] = [asdict(source) for source in taken.files]
     for table in (*EVENT_TABLES, "logs", "renames"):
         run.manifest["inputs"].pop(f"{origin}_{table}", None)

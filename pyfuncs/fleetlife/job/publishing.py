@@ -12,6 +12,7 @@ from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
 from fleetlife.job.planner_tables import check_tables_exist
+from fleetlife.job.simulation import reads_demo, refuse_real_fleet, replaces_demo
 from fleetlife.lifecycle.store.upgrade import upgrade
 from fleetlife.progress import Progress
 from fleetlife.report import write_report
@@ -21,7 +22,7 @@ from fleetlife.warehouse.run import Run
 
 
 @contextmanager
-def open_run(config: Config, command: str) -> Iterator[Run]:
+def open_run(config: Config, command: str, *, afresh: bool = False) -> Iterator[Run]:
     """Hold the warehouse for a run, and publish it if the block ends without an error."""
     warehouse = Warehouse(config.out)
     with warehouse.held(), keeping_copies(warehouse.work):
@@ -31,7 +32,14 @@ def open_run(config: Config, command: str) -> Iterator[Run]:
             check_tables_exist(config)
         if config.publish_to:
             postgres.driver(config.publish_to)
-        with closing(Run(config, command, warehouse)) as run, preparing_to_build(run):
+        if is_simulated := reads_demo(config):
+            refuse_real_fleet(warehouse)
+        drops_demo = replaces_demo(warehouse, config, command)
+        with closing(Run(config, command, warehouse, afresh=afresh or drops_demo)) as run, preparing_to_build(run):
+            # Whatever a model of the simulated plant forecasts is as unreal as the plant.
+            run.manifest.setdefault("is_simulated", is_simulated)
+            if drops_demo:
+                run.progress.note(f"{config.out} held the demo. This run uses nothing of it, and takes its place.")
             upgrade(run)
             yield run
             with run.sealing(), run.progress.stage("report"):

@@ -49,6 +49,11 @@ class Warehouse:
             return None
         return self.root / "runs" / read_json(self.current / "manifest.json")["publication"]
 
+    def manifest(self) -> dict[str, Any]:
+        """That of the latest publication. It is empty before the first."""
+        file = self.current / "manifest.json"
+        return read_json(file) if file.exists() else {}
+
     @contextmanager
     def held(self) -> Iterator[None]:
         """Take the warehouse for one run. The system frees the lock when its process dies."""
@@ -69,9 +74,9 @@ class Warehouse:
             shutil.rmtree(self.work, ignore_errors=True)
             lock.release()
 
-    def start_draft(self) -> Path:
-        """A private copy of the latest publication, to be changed and then published."""
-        draft, latest = self.work / "draft", self.latest()
+    def start_draft(self, *, afresh: bool = False) -> Path:
+        """A private copy of the latest publication, or `afresh` an empty one, to be changed and then published."""
+        draft, latest = self.work / "draft", None if afresh else self.latest()
         if latest is not None:
             if not latest.is_dir():
                 raise InputError(f"{latest} is missing. Restore the whole warehouse from a copy, or use a new --out.")

@@ -24,17 +24,20 @@ from fleetlife.warehouse.records import Records
 
 
 class Run:
-    """`tables` and `state` start as the last publication's. Nothing shows outside until the run is published."""
+    """`tables` and `state` start as the last publication's, or empty if the run starts `afresh`.
 
-    def __init__(self, config: Config, command: str, warehouse: Warehouse) -> None:
+    Nothing shows outside until the run is published.
+    """
+
+    def __init__(self, config: Config, command: str, warehouse: Warehouse, *, afresh: bool = False) -> None:
         self.config, self.warehouse = config, warehouse
         self.progress = Progress(config.quiet)
         self.started_at = datetime.now(UTC)
         self.id = f"{self.started_at:%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
-        self.draft = warehouse.start_draft()
+        self.draft = warehouse.start_draft(afresh=afresh)
         self.tables, self.state = self.draft / "tables", self.draft / "state"
         self.connection = connect(memory_limit=config.memory_limit, spill=warehouse.work / "spill")
-        self._database = PublishedDatabase(self.connection, self.draft, warehouse.latest())
+        self._database = PublishedDatabase(self.connection, self.draft, None if afresh else warehouse.latest())
         self._background, self._started = ThreadPoolExecutor(1), list[Future[None]]()
         earlier = self.tables / "manifest.json"
         self.manifest: dict[str, Any] = read_json(earlier) if earlier.exists() else {"inputs": {}, "counts": {}}
