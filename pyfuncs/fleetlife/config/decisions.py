@@ -18,36 +18,95 @@ VISIT_SHARE = 0.3
 
 @dataclass(frozen=True, kw_only=True)
 class DecisionOptions:
-    policy: str | None = option(None, "when to call for a job (otherwise lookahead)", metavar="|".join(POLICIES))
-    planned_cost: float | None = option(None, "cost of planned maintenance, in any currency", metavar="COST")
-    stop_cost: float | None = option(None, "cost of an emergency stop (otherwise a multiple of it)", metavar="COST")
-    failure_cost: float | None = option(None, "cost of a failure in service (otherwise a multiple)", metavar="COST")
-    lead_time: float | None = option(None, "time from booking maintenance until it is done, such as 2d", metavar="SPAN")
-    schedule_within: float | None = option(None, "T1: remaining life at which to schedule", metavar="SPAN")
-    stop_within: float | None = option(None, "T2: remaining life at which to stop", metavar="SPAN")
-    inspection_risk: float | None = option(None, "chance of failure accepted until the next inspection", metavar="P")
-    discount_rate: float | None = option(None, "discount of later costs, for each unit of time", metavar="RATE")
-    outlook_period: float | None = option(None, "length of a period of the outlook and the plan", metavar="SPAN")
+    policy: str | None = option(
+        None,
+        "The rule that decides when to call for a job. The default is lookahead, which waits for more readings "
+        "while that is worth the risk.",
+        metavar="|".join(POLICIES),
+    )
+    planned_cost: float | None = option(
+        None, "What a planned job costs, in any currency. Count lost output into each cost.", metavar="COST"
+    )
+    stop_cost: float | None = option(
+        None,
+        "What an emergency stop and its repair cost. The default is a multiple of the planned cost.",
+        metavar="COST",
+    )
+    failure_cost: float | None = option(
+        None, "What a failure in service costs. The default is a multiple of the planned cost.", metavar="COST"
+    )
+    lead_time: float | None = option(
+        None, "How long it takes from booking a job until it is done, such as 2d.", metavar="SPAN"
+    )
+    schedule_within: float | None = option(
+        None,
+        "Under the thresholds policy, book a job once the median remaining life is this short (T1).",
+        metavar="SPAN",
+    )
+    stop_within: float | None = option(
+        None,
+        "Under the thresholds policy, stop a unit once its median remaining life is this short (T2).",
+        metavar="SPAN",
+    )
+    inspection_risk: float | None = option(
+        None, "The chance of failure that you accept between now and a unit's next inspection.", metavar="P"
+    )
+    discount_rate: float | None = option(
+        None, "The rate at which the optimal policy discounts later costs, for each unit of time.", metavar="RATE"
+    )
+    outlook_period: float | None = option(
+        None, "The length of one period of the plan and the outlook, such as 1w.", metavar="SPAN"
+    )
 
     capacity: int | Place | None = option(
-        None, "jobs that fit in a period, or a table of them by site and period", metavar="N|PATH"
+        None,
+        "How many jobs the crew can do in one period of the plan, or a table of that by site and period.",
+        metavar="N|PATH",
     )
-    costs: Place | None = option(None, "the plan's costs, lead times and criticality by unit and part", metavar="PATH")
+    costs: Place | None = option(
+        None, "A table of costs, lead times and criticality for the plan, by unit and part.", metavar="PATH"
+    )
     visit_cost: float | None = option(
-        None, f"cost of a visit, which parts share (otherwise {VISIT_SHARE} of the planned cost)", metavar="COST"
+        None,
+        "What it costs to reach and stop a machine, which jobs on the same visit share. The default is "
+        f"{VISIT_SHARE} of the planned cost.",
+        metavar="COST",
     )
-    planned_stops: Place | None = option(None, "when machines will be stopped anyway: unit, time", metavar="PATH")
-    working_days: str | None = option(None, "the days on which jobs are done (otherwise all)", metavar="mon-fri")
-    days_off: Place | None = option(None, "holidays and other days without work: date, perhaps site", metavar="PATH")
-    notes: Place | None = option(None, "a planner's answers: unit, part, time, note, date, comment", metavar="PATH")
+    planned_stops: Place | None = option(
+        None, "A table of when machines will be stopped anyway, with columns for the unit and the time.", metavar="PATH"
+    )
+    working_days: str | None = option(
+        None, "The days of the week on which jobs can be done. The default is every day.", metavar="mon-fri"
+    )
+    days_off: Place | None = option(
+        None,
+        "A table of holidays and other days without work, with a column for the date and perhaps one for the site.",
+        metavar="PATH",
+    )
+    notes: Place | None = option(
+        None,
+        "A table of the planner's answers to earlier plans, with the columns unit, part, time, note, date and comment.",
+        metavar="PATH",
+    )
     usage: float | Place | None = option(
-        None, "hours or cycles run in a day, or a table of them by unit (otherwise as of late)", metavar="N|PATH"
+        None,
+        "How many hours or cycles a unit runs in a day, or a table of that by unit. The default is each unit's "
+        "recent pace.",
+        metavar="N|PATH",
     )
-    service_level: float = option(0.95, "chance that the stock of spares_outlook is enough", metavar="P")
+    service_level: float = option(
+        0.95,
+        "How sure you want to be that the stock in the table spares_outlook is enough, as a probability.",
+        metavar="P",
+    )
 
-    tuning_grid: Path | None = option(None, "the chains for `tune` to try, as CSV", metavar="PATH")
-    error_weight: float = option(0.9, "weight of a candidate's error when tuning", metavar="W")
-    time_weight: float = option(0.1, "weight of a candidate's prediction time when tuning", metavar="W")
+    tuning_grid: Path | None = option(
+        None, "A CSV file of the chains that `fleetlife tune` should try.", metavar="PATH"
+    )
+    error_weight: float = option(0.9, "How much a chain's error counts when `fleetlife tune` chooses one.", metavar="W")
+    time_weight: float = option(
+        0.1, "How much a chain's prediction time counts when `fleetlife tune` chooses one.", metavar="W"
+    )
 
     def check_decision_options(self) -> None:
         """Raise `InputError` for a value that cannot be meant."""

@@ -38,79 +38,179 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 class InputOptions:
     """Whatever is left at None is inferred from the file."""
 
-    events: Place | None = option(None, "failures, repairs and replacements: unit, time, kind", metavar="PATH")
-    failures: Place | None = option(None, "a list in which every row is a failure: unit, time", metavar="PATH")
-    replacements: Place | None = option(None, "a list in which every row is a replacement: unit, time", metavar="PATH")
-    logs: Place | None = option(None, "errors and alarms to count as signals: unit, time, code", metavar="PATH")
-    units: Place | None = option(None, "a register: your own columns about each unit, one row for each", metavar="PATH")
-    renames: Place | None = option(None, "units that go on under another id: old, new", metavar="PATH")
+    events: Place | None = option(
+        None,
+        "A log of failures, repairs and replacements, with columns for the unit, the time and the kind of work.",
+        metavar="PATH",
+    )
+    failures: Place | None = option(
+        None, "A list in which every row is a failure, with columns for the unit and the time.", metavar="PATH"
+    )
+    replacements: Place | None = option(
+        None, "A list in which every row is a replacement, with columns for the unit and the time.", metavar="PATH"
+    )
+    logs: Place | None = option(
+        None,
+        "A log of errors and alarms (unit, time, code). Their counts are used like sensor readings.",
+        metavar="PATH",
+    )
+    units: Place | None = option(
+        None,
+        "A register with one row for each unit, and your own columns about it, such as its site or model.",
+        metavar="PATH",
+    )
+    renames: Place | None = option(
+        None, "A list of units whose id has changed, with the columns old and new.", metavar="PATH"
+    )
 
-    by_part: bool = option(False, "each part that the events name has its own age, lives and forecast")
+    by_part: bool = option(
+        False, "Give each part that the events name, such as a bearing or a seal, its own age and forecast."
+    )
     part_column: tuple[str, ...] = option(
-        (), "column of events that names the part or mode, in each file", metavar="A,B"
+        (),
+        "The column of events that names the part or the failure mode. List several if the files differ.",
+        metavar="A,B",
     )
-    as_of: str | None = option(None, "ignore every reading, event and log entry after this time", metavar="TIME")
+    as_of: str | None = option(
+        None, "Replay a past night, by ignoring every reading, event and log entry after this time.", metavar="TIME"
+    )
 
-    unit_column: str | None = option(None, "column that names the unit", metavar="NAME")
-    time_column: str | None = option(None, "column of cycles, hours, dates or timestamps", metavar="NAME")
-    age_column: str | None = option(None, "column of age, for units older than their record", metavar="NAME")
-    failure_column: str | None = option(None, "column that is 1 or true where a unit failed", metavar="NAME")
-    failure_value: tuple[str, ...] = option((), "the words of a status column that mean failure", metavar="A,B")
-    entry_column: str | None = option(None, "in a table of lifetimes, the age when watching began", metavar="NAME")
+    unit_column: str | None = option(None, "The column that names the unit.", metavar="NAME")
+    time_column: str | None = option(
+        None, "The column that says when a reading was taken, in cycles, hours, dates or timestamps.", metavar="NAME"
+    )
+    age_column: str | None = option(
+        None,
+        "The column that gives a unit's age, such as an hour meter. Use it if units are older than their records.",
+        metavar="NAME",
+    )
+    failure_column: str | None = option(
+        None, "The column that is 1 or true on the row where a unit failed.", metavar="NAME"
+    )
+    failure_value: tuple[str, ...] = option(
+        (), "The words that mean failure, if the failure column holds a status in words.", metavar="A,B"
+    )
+    entry_column: str | None = option(
+        None, "In a table of lifetimes, the column that gives each unit's age when observation began.", metavar="NAME"
+    )
     interval_columns: tuple[str, ...] = option(
-        (), "in a table of lifetimes, the ages when last seen good and when found failed", metavar="A,B"
+        (),
+        "In a table of lifetimes, the two columns that give the age when last seen good and when found failed.",
+        metavar="A,B",
     )
-    count_column: str | None = option(None, "in a table of lifetimes, how many units a row stands for", metavar="NAME")
-    install_column: str | None = option(None, "in a register, the date or year of installation", metavar="NAME")
-    retired_column: str | None = option(None, "in a register, the date of leaving service", metavar="NAME")
-    attributes: tuple[str, ...] = option((), "further unit attributes, of the readings or of --units", metavar="A,B")
-    settings: tuple[str, ...] | None = option(None, "columns of operating conditions ('' for none)", metavar="A,B")
-    ignore: tuple[str, ...] = option((), "columns to leave out", metavar="A,B")
-    keep: tuple[str, ...] = option((), "columns to use although they look like a leak or a clock", metavar="A,B")
+    count_column: str | None = option(
+        None, "In a table of lifetimes, the column that says how many units a row stands for.", metavar="NAME"
+    )
+    install_column: str | None = option(
+        None, "In a register, the column that gives the date or year of installation.", metavar="NAME"
+    )
+    retired_column: str | None = option(
+        None, "In a register, the column that gives the date on which a unit left service.", metavar="NAME"
+    )
+    attributes: tuple[str, ...] = option(
+        (),
+        "More columns to learn from that describe a unit, such as its model. They may be in the readings or in "
+        "--units.",
+        metavar="A,B",
+    )
+    settings: tuple[str, ...] | None = option(
+        None,
+        "The columns that hold operating conditions, such as load or speed. Give '' if there are none.",
+        metavar="A,B",
+    )
+    ignore: tuple[str, ...] = option((), "The columns to leave out.", metavar="A,B")
+    keep: tuple[str, ...] = option(
+        (),
+        "The columns to use as they are, even if they seem to give away the outcome or only to count time.",
+        metavar="A,B",
+    )
     threshold: tuple[str, ...] = option(
-        (), "limit at which a unit has failed, such as 'crack_mm>=49.8'", metavar="LIMIT", repeat=True
+        (),
+        "A limit at which a unit counts as failed, such as 'crack_mm>=49.8'. Repeat the flag for more limits.",
+        metavar="LIMIT",
+        repeat=True,
     )
-    tag_column: str | None = option(None, "in a tall table, the column that names the sensor", metavar="NAME")
+    tag_column: str | None = option(
+        None, "In a table with one row for each sensor and time, the column that names the sensor.", metavar="NAME"
+    )
     value_column: str | None = option(
-        None, "in a tall table, the column of readings; or a name for what columns of dates hold", metavar="NAME"
+        None,
+        "In a table with one row for each sensor and time, the column of readings. In a table with a column for "
+        "each date, a name for what those columns hold.",
+        metavar="NAME",
     )
-    tag_pattern: str | None = option(None, "where a tag names its unit, such as '*/{unit}/{signal}'", metavar="PATTERN")
+    tag_pattern: str | None = option(
+        None,
+        "Where to find the unit and the sensor in a historian's tag, such as '*/{unit}/{signal}'.",
+        metavar="PATTERN",
+    )
     file_pattern: str | None = option(
-        None, "where a file or sheet names its unit, such as 'pump_{unit}_*'", metavar="PATTERN"
+        None, "Where to find the unit in the name of a file or sheet, such as 'pump_{unit}_*'.", metavar="PATTERN"
     )
-    single_machine: bool = option(False, "all the readings are of one machine")
-    resample: str | None = option(None, "make one reading of each such stretch of time, such as 1d", metavar="SPAN")
+    single_machine: bool = option(False, "Take all the readings to be of one machine.")
+    resample: str | None = option(
+        None, "Combine the readings in each period of this length, such as 1d, into one.", metavar="SPAN"
+    )
     missing_values: tuple[str, ...] = option(
-        (), "further values that mean no reading, such as -1 or pressure=0", metavar="A,B"
+        (), "More values that mean there was no reading, such as -1, or pressure=0 for one column.", metavar="A,B"
     )
-    running: str | None = option(None, "when a machine runs, such as 'rpm>100', or 'always'", metavar="RULE")
-    stale_after: str | None = option(None, "silence after which a unit is stale, such as 14d", metavar="SPAN")
+    running: str | None = option(
+        None,
+        "A rule that says when a machine is running, such as 'rpm>100'. Give 'always' if it is never at rest.",
+        metavar="RULE",
+    )
+    stale_after: str | None = option(
+        None, "How long a unit may go without a reading before it is marked as stale, such as 14d.", metavar="SPAN"
+    )
     event_columns: tuple[str, ...] = option(
-        (), "columns of events and logs, such as unit=ASSETNUM,time=REPORTDATE,kind=WORKTYPE", metavar="A=X,B=Y"
+        (),
+        "What the columns of events and logs are called, such as unit=ASSETNUM,time=REPORTDATE,kind=WORKTYPE.",
+        metavar="A=X,B=Y",
     )
     event_kinds: tuple[str, ...] = option(
-        (), "the work that ends a life, such as CM=failure,PM=replacement", metavar="A=X,B=Y"
+        (), "What your codes for kinds of work mean, such as CM=failure,PM=replacement.", metavar="A=X,B=Y"
     )
     same_failure_within: str | None = option(
-        None, "failures of a unit this close together are one, such as 3d", metavar="SPAN"
+        None, "Count failures of a unit as one if they are this close together, such as 3d.", metavar="SPAN"
     )
     event_statuses: tuple[str, ...] = option(
-        (), "whether orders of a status were carried out, such as COMP=done,WSCH=void", metavar="A=X,B=Y"
+        (),
+        "Which statuses of a work order mean that it was carried out, such as COMP=done,WSCH=void.",
+        metavar="A=X,B=Y",
     )
-    log_start: str | None = option(None, "when the log of failures begins (otherwise inferred)", metavar="TIME")
+    log_start: str | None = option(
+        None, "When the log of failures begins. By default this is inferred from the data.", metavar="TIME"
+    )
     trust: tuple[str, ...] = option(
-        (), "findings to overrule: a kind, a kind for one unit as in sensor_step=B27, or all", metavar="A,B"
+        (),
+        "Overrule findings about the data that you know to be wrong. Give a kind of finding, a kind for one unit as "
+        "in sensor_step=B27, or all.",
+        metavar="A,B",
     )
-    date_format: str | None = option(None, "dmy, mdy, number, or a pattern such as '%d/%m/%Y %H:%M'", metavar="FORMAT")
-    timezone: str | None = option(None, "zone of timestamps that state none (otherwise UTC)", metavar="ZONE")
-    decimal: str | None = option(None, "decimal mark of numbers in text: point or comma", metavar="MARK")
-    delimiter: str | None = option(None, "what separates fields: one character, tab or space", metavar="CHAR")
-    encoding: str | None = option(None, "encoding of text without a byte-order mark, such as cp1251", metavar="NAME")
-    sheet: str | None = option(None, "sheet of a workbook that has several", metavar="NAME")
-    table: str | None = option(None, "table of a database that has several", metavar="NAME")
-    max_rejected_share: float = option(0.05, "share of rejected rows past which the run stops", metavar="SHARE")
-    max_missing_share: float = option(0.5, "share of missing signal values past which the run stops", metavar="SHARE")
-    memory_limit: str | None = option(None, "memory that DuckDB may use before it spills, such as 2GB", metavar="SIZE")
+    date_format: str | None = option(
+        None, "How dates are written: dmy, mdy, number, or a pattern such as '%d/%m/%Y %H:%M'.", metavar="FORMAT"
+    )
+    timezone: str | None = option(
+        None, "The time zone of timestamps that do not state one. The default is UTC.", metavar="ZONE"
+    )
+    decimal: str | None = option(None, "The decimal mark of numbers in text files: point or comma.", metavar="MARK")
+    delimiter: str | None = option(
+        None, "What separates the fields of a text file: one character, tab or space.", metavar="CHAR"
+    )
+    encoding: str | None = option(
+        None, "The encoding of text files that have no byte-order mark, such as cp1251.", metavar="NAME"
+    )
+    sheet: str | None = option(None, "The sheet to read, if a workbook has several.", metavar="NAME")
+    table: str | None = option(None, "The table to read, if a database has several.", metavar="NAME")
+    max_rejected_share: float = option(
+        0.05, "Stop the run if more than this share of the rows cannot be used.", metavar="SHARE"
+    )
+    max_missing_share: float = option(
+        0.5, "Stop the run if more than this share of the sensor values is missing.", metavar="SHARE"
+    )
+    memory_limit: str | None = option(
+        None, "How much memory DuckDB may use before it works on disk, such as 2GB.", metavar="SIZE"
+    )
 
     def __post_init__(self) -> None:
         parse_limits(self.threshold)

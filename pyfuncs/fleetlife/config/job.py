@@ -38,50 +38,116 @@ DEFAULT_CHAINS = {
 class Config(InputOptions, DecisionOptions):
     """Times are in the unit of the age column if there is one, else of the time column; for dates, in days."""
 
-    out: Path = option(Path("warehouse"), "the warehouse folder", metavar="DIR")
-    history: Place | None = option(None, "past lives to learn from: a file, folder, glob or address", metavar="PATH")
-    fleet: Place | None = option(None, "the units in service: a file, folder, glob or address", metavar="PATH")
-    history_events: Place | None = option(None, "the history's own events, if its ids mean other units", metavar="PATH")
-    truth: Place | None = option(None, "the true remaining life of each unit that was forecast", metavar="PATH")
-    append: bool = option(False, "--fleet holds only new and corrected rows")
+    out: Path = option(
+        Path("warehouse"),
+        "The warehouse, which is the folder that keeps the model, the tables and the report.",
+        metavar="DIR",
+    )
+    history: Place | None = option(
+        None,
+        "The readings of past units to learn from. You need none if the fleet's own records show its failures.",
+        metavar="PATH",
+    )
+    fleet: Place | None = option(
+        None, "The readings of the units in service. Give a file, a folder, a glob or an address.", metavar="PATH"
+    )
+    history_events: Place | None = option(
+        None, "A separate log of events for --history, if its ids mean other units than the fleet's do.", metavar="PATH"
+    )
+    truth: Place | None = option(
+        None, "The true remaining life of each unit that was forecast, to score the forecasts against.", metavar="PATH"
+    )
+    append: bool = option(
+        False, "Add the rows of --fleet to those already stored. Use it if the file holds only new and corrected rows."
+    )
     clock: str = option(
-        "auto", "whether numeric time is each unit's age or a shared calendar", metavar="auto|age|calendar"
+        "auto",
+        "Whether a time column of plain numbers is each unit's own age, or a calendar that all units share.",
+        metavar="auto|age|calendar",
     )
 
     horizon: float | None = option(
-        None, f"cap of rul_restricted_mean (otherwise {DEFAULT_HORIZON} of a typical life)", metavar="SPAN"
+        None,
+        f"The remaining life at which the column rul_restricted_mean is capped. The default is {DEFAULT_HORIZON} of "
+        "a typical life.",
+        metavar="SPAN",
     )
     risk_horizons: tuple[float, ...] = option(
-        (), "horizons of failure_risk (otherwise shares of a life)", metavar="SPAN,SPAN"
+        (),
+        "Publish the chance of failure within each of these times, such as 7d,30d. The default is shares of a "
+        "typical life.",
+        metavar="SPAN,SPAN",
     )
-    methods: tuple[str, ...] = option((), "the methods to use (otherwise all)", metavar="A,B")
-    health_index: str = option("wear", "the form of the health index", metavar="wear|published")
-    alert_window: int = option(50, "readings in the trailing window of sensor_alerts", metavar="N")
+    methods: tuple[str, ...] = option(
+        (), "The forecasting methods to use, such as markov,trend. The default is all of them.", metavar="A,B"
+    )
+    health_index: str = option(
+        "wear",
+        "How the sensors are combined into one measure of health: by how they follow wear, or as in the published "
+        "paper.",
+        metavar="wear|published",
+    )
+    alert_window: int = option(
+        50, "How many of a unit's recent readings set the levels of the table sensor_alerts.", metavar="N"
+    )
 
-    chain: str | None = option(None, "what the Markov chain's states are cut from", metavar="wear|published")
-    chain_bins: int | None = option(None, "K: bins in a dimension of the state", metavar="N")
-    chain_dimensions: int | None = option(None, "k: dimensions of the state (0 explains 85% of variance)", metavar="N")
-    chain_window: int | None = option(None, "Δt: readings behind the quantiles of the paper's chain", metavar="N")
-    chain_truncation: float | None = option(None, "ε: smallest probability kept in the matrix", metavar="P")
-    chain_bandwidth: float | None = option(None, "h: width of the smoothing kernel, in bins", metavar="H")
+    chain: str | None = option(
+        None,
+        "What defines the states of the Markov chain: wear and age, or the signals as in the published paper.",
+        metavar="wear|published",
+    )
+    chain_bins: int | None = option(
+        None, "How many bins each dimension of the chain's state has (K in the paper).", metavar="N"
+    )
+    chain_dimensions: int | None = option(
+        None,
+        "How many dimensions the chain's state has (k). In the published chain, 0 takes enough to explain 85% of "
+        "the variance.",
+        metavar="N",
+    )
+    chain_window: int | None = option(
+        None, "How many recent readings set the edges of the bins in the published chain (Δt).", metavar="N"
+    )
+    chain_truncation: float | None = option(
+        None, "The smallest probability that is kept in the chain's transition matrix (ε).", metavar="P"
+    )
+    chain_bandwidth: float | None = option(
+        None, "The width, in bins, of the kernel that smooths the chain's transitions (h).", metavar="H"
+    )
 
-    promotion_tolerance: float = option(0.1, "share by which a new model may validate worse", metavar="SHARE")
-    force: bool = option(False, "refit, and use the new model even if it validates worse")
-    start_over: bool = option(False, "this is another fleet: set the stored lives aside, and fit on tonight's")
-    same_fleet: bool = option(False, "this is the same fleet, though its columns or past readings differ")
-    keep_runs: int = option(90, "runs to keep in rul_history", metavar="N")
+    promotion_tolerance: float = option(
+        0.1,
+        "The share by which a new model may do worse on held-out units and still replace the old one.",
+        metavar="SHARE",
+    )
+    force: bool = option(False, "Fit a new model, and use it even if it does worse on held-out units.")
+    start_over: bool = option(
+        False, "Treat the files as another fleet: set aside what was stored, and learn from these alone."
+    )
+    same_fleet: bool = option(
+        False, "Treat the files as the same fleet as before, although their columns or past readings differ."
+    )
+    keep_runs: int = option(90, "How many runs' forecasts to keep in the table rul_history.", metavar="N")
 
-    workers: int | None = option(None, "read, fit and score in this many local processes", metavar="N")
-    scheduler: str | None = option(None, "read, fit and score on the Dask cluster there", metavar="ADDRESS")
-    shard_rows: int = option(24_000_000, "most readings to score at a time", metavar="N")
+    workers: int | None = option(None, "Read, fit and score in this many processes on this computer.", metavar="N")
+    scheduler: str | None = option(
+        None, "Read, fit and score on the Dask cluster whose scheduler has this address.", metavar="ADDRESS"
+    )
+    shard_rows: int = option(
+        24_000_000, "The most readings to score at a time. A smaller number needs less memory.", metavar="N"
+    )
 
     publish_to: Address | None = option(
-        None, "also publish to PostgreSQL, as postgresql://user@host/database::schema", metavar="ADDRESS"
+        None,
+        "The PostgreSQL schema that gets a copy of the tables, as postgresql://user@host/database::schema.",
+        metavar="ADDRESS",
     )
-    take_over: bool = option(False, "publish to a schema although it holds another warehouse's tables")
-    expectations: Path | None = option(None, "a folder of your own Great Expectations suites", metavar="DIR")
-    data_docs: bool = option(False, "also publish Great Expectations' Data Docs, in current/data_docs")
-    quiet: bool = option(False, "print no progress")
+    take_over: bool = option(False, "Publish to that schema even if it holds the tables of another warehouse.")
+    expectations: Path | None = option(
+        None, "A folder of your own checks, as Great Expectations suites, to run before publishing.", metavar="DIR"
+    )
+    data_docs: bool = option(False, "Also publish the results of the checks as web pages, in current/data_docs.")
+    quiet: bool = option(False, "Do not print progress.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

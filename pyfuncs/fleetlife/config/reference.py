@@ -1,14 +1,19 @@
-"""The table of options in docs/configuration.md. `python -m fleetlife.config.reference` prints it."""
+"""The tables of options in the manual, one for each topic. `python -m fleetlife.config.reference` prints them."""
 
 from fleetlife.config.loading import FIELDS, flag_of
+from fleetlife.config.option import stated_default
+from fleetlife.config.topics import TOPICS, Topic
 
 
 def option_table() -> str:
-    rows = ["| option | default | meaning |", "|---|---|---|"]
-    for name, field in sorted(FIELDS.items()):
+    return "\n\n".join(_section(name, topic) for name, topic in TOPICS.items())
+
+
+def _section(name: str, topic: Topic) -> str:
+    rows = [f"### {topic.title} (`{name}`)", "", "| option | default | meaning |", "|---|---|---|"]
+    for field in (FIELDS[option] for option in topic.options):
         value = "" if field.type is bool else " " + field.metadata["metavar"].replace("|", "\\|")
-        default = "" if field.default in (None, (), False) else field.default
-        rows.append(f"| `{flag_of(name)}{value}` | {default} | {field.metadata['help']} |")
+        rows.append(f"| `{flag_of(field.name)}{value}` | {stated_default(field)} | {field.metadata['help']} |")
     return "\n".join(rows)
 
 
