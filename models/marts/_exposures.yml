@@ -56,6 +56,12 @@ exposures:
       - ref('probability_plot')
       - ref('repair_effects')
       - source('repair_job', 'repair_records')
+      - source('evidence_job', 'ledger')
+      - source('evidence_job', 'ledger_entries')
+      - source('evidence_job', 'sensor_levels')
+      - source('evidence_job', 'sensor_traces')
+      - ref('fleet_lives')
+      - ref('health_history')
 
   - name: fleet_database
     label: SQL and BI tools
@@ -129,3 +135,7 @@ exposures:
       - ref('probability_plot')
       - ref('repair_effects')
       - source('repair_job', 'repair_records')
+      - source('evidence_job', 'ledger')
+      - source('evidence_job', 'ledger_entries')
+      - source('evidence_job', 'sensor_levels')
+      - source('evidence_job', 'sensor_traces')

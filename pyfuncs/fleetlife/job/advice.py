@@ -29,6 +29,8 @@ from fleetlife.warehouse.run import Run
 from fleetlife.wording import few
 
 SITE_NAMES = ("site", "site_id", "site_name", "plant", "depot", "location", "workshop", "region", "area")
+# In the work folder: each part's costs and lead time tonight, which price the ledger.
+PART_TERMS = "part_terms.parquet"
 # Each published date of failure, and the remaining life that it is the date of.
 FAILURE_DATES = {"expected_failure_at": "rul_mean"} | {f"failure_{p}_at": f"rul_{p}" for p in ("p05", "p50", "p95")}
 
@@ -52,6 +54,7 @@ def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, 
         run.put(table, rows.with_columns(run_id=pl.lit(run.id)))
     run.write(book.cases, run.state / "cases.parquet")
     run.write(night.notes, run.state / "notes.parquet")
+    run.write(night.terms, run.warehouse.work / PART_TERMS)
     _note_repairs(run, night.tables["repair_records"])
     warn_of_terms(run, shortage_in_words(night.tables["plan_summary"]), night.placeholders)
 

@@ -11,6 +11,7 @@ from fleetlife.config import Config
 from fleetlife.engine.build import preparing_to_build
 from fleetlife.errors import FleetlifeError, InputError, PartlyPublishedError
 from fleetlife.intake.formats.fetching import keeping_copies
+from fleetlife.job.evidence import publish_evidence
 from fleetlife.job.planner_tables import check_tables_exist
 from fleetlife.job.simulation import reads_demo, refuse_real_fleet, replaces_demo
 from fleetlife.lifecycle.store.upgrade import upgrade
@@ -42,6 +43,8 @@ def open_run(config: Config, command: str, *, afresh: bool = False) -> Iterator[
                 run.progress.note(f"{config.out} held the demo. This run uses nothing of it, and takes its place.")
             upgrade(run)
             yield run
+            if run.manifest.get("run_id") == run.id:
+                publish_evidence(run)
             with run.sealing(), run.progress.stage("report"):
                 write_report(run.tables, run.state, run.manifest)
             run.publish()

@@ -33,6 +33,8 @@ class Night(NamedTuple):
     # The notes to remember, and the costs for which some part has only a placeholder.
     notes: pl.DataFrame
     placeholders: list[str]
+    # Each part's costs and lead time.
+    terms: pl.DataFrame
 
 
 def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, situation: Situation) -> Night:
@@ -63,7 +65,7 @@ def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, sit
     parts = parts.hstack(dates.select("due_in", "risk_until_due"))
     stakes = Stakes.of(parts, quantiles)
     tables |= {"stop_risks": _stop_risks(parts, stakes, situation), **_outlooks(parts, stakes, situation)}
-    return Night(tables, kept_notes, placeholders)
+    return Night(tables, kept_notes, placeholders, parts.select(*cases.KEY, *COSTS, lead_time="usual_lead"))
 
 
 def _ready_to_plan(

@@ -20,13 +20,11 @@ _FACTS = (
     "beats_age_alone",
     "notes",
     "plan_warnings",
+    "night_before",
     "fleetlife_version",
 )
 _FAULTS = "from data_quality where origin = 'fleet' and problem is not null"
 _QUERIES = {
-    "statuses": """
-        select status, count(*) as units from rul_forecasts where status not in ('ok', 'stale') group by 1 order by 1
-    """,
     "outlook": f"from fleet_outlook order by period limit {OUTLOOK_PERIODS}",
     "metrics": """
         select basis, method, life_seen, units, forecasts, raw_mae, coverage from evaluation_metrics
@@ -40,18 +38,15 @@ _QUERIES = {
     "inspections": "from inspection_yield where basis = 'backtest' order by horizon, budget",
     "crews": f"from replacement_evidence where verdict != 'unrelated' order by part, ending limit {SHOWN}",
     "rolling": "from rolling_backtest order by as_of, horizon",
-    "stale": f"""
-        select unit_id, last_reading_at from rul_forecasts where status = 'stale'
-        order by last_reading_at desc, unit_id limit {SHOWN}
-    """,
     "faults": f"""
         select unit_id, signal, problem, bad_share, is_ongoing from ({_FAULTS})
         order by is_ongoing desc, bad_share desc, unit_id, signal limit {SHOWN}
     """,
     "findings": f"""
-        select finding, unit_id, subject, evidence, action from data_findings
+        select origin, finding, unit_id, subject, evidence, action from data_findings
         order by status is null, unit_id is not null, origin, finding_number limit {SHOWN}
     """,
+    "sensor_levels": "from sensor_levels semi join sensor_traces using (signal) order by all",
     "policies": "from policy_costs order by cost_rate desc, policy",
     "settings": "from decision_settings",
     "drift": f"from drift_checks order by is_drifted desc, kl_divergence / threshold desc, signal limit {SHOWN}",
@@ -87,8 +82,7 @@ _FLEET = """
         count(*) filter (status = 'stale') as stale,
         max(model_version) as model_version,
         max(last_reading_at) as last_reading_at,
-        (select max(run_at) from runs where is_current) as run_at,
-        (select max(run_at) from runs where not is_current) as previous_run_at
+        (select max(run_at) from rul_history) as run_at
     from rul_forecasts
 """
 _TOTALS = f"""

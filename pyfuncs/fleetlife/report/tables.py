@@ -13,19 +13,24 @@ from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, identifier, parquet
+from fleetlife.warehouse import night_before
 from fleetlife.warehouse.folder import distribution_files
 
 Row = dict[str, Any]
 # More than the page shows, so that nothing is visibly rounded twice.
 DIGITS = 7
+_STATE_COLUMNS = {
+    "unit_distributions": {"unit_id": "varchar", "method": "varchar", "quantiles": "double[]"},
+    "notes": dict.fromkeys(("unit_id", "named_part", "note", "comment"), "varchar")
+    | dict.fromkeys(("written", "date"), "double"),
+}
 
 
 class Tables:
-    """A published table is opened when a query first names it."""
+    """A table is opened when a query first names it. `sources` has the query of each."""
 
-    def __init__(self, connection: DuckDBPyConnection, files: dict[str, list[Path]]) -> None:
-        self._connection, self._unopened = connection, files
-        self.has_distributions = "unit_distributions" in files
+    def __init__(self, connection: DuckDBPyConnection, sources: dict[str, str]) -> None:
+        self._connection, self._unopened = connection, sources
 
     def execute(self, query: str) -> DuckDBPyConnection:
         return self._ready_for(query).execute(query)
@@ -39,7 +44,10 @@ class Tables:
     def rows(self, query: str) -> list[Row]:
         result = self.execute(query)
         names = [column[0] for column in result.description]
-        return [dict(zip(names, map(plain, row), strict=True)) for row in result.fetchall()]
+        return [
+            {name: value if is_clock(name) and value else plain(value) for name, value in zip(names, row, strict=True)}
+            for row in result.fetchall()
+        ]
 
     def row(self, query: str) -> Row:
         [row] = self.rows(query)
@@ -47,37 +55,37 @@ class Tables:
 
     def _ready_for(self, query: str) -> DuckDBPyConnection:
         for name in self._unopened.keys() & set(re.findall(r"(?:from|join) (\w+)", query)):
-            rows = f"from {parquet(*self._unopened.pop(name))}"
-            is_stamped = name in published_tables() and published_tables()[name].is_stamped
-            columns = "* exclude (run_id)" if is_stamped else "*"
-            self._connection.execute(
-                f"create view {name} as select {columns} from ({rows}{_columns_added_since(name)})"
-            )
+            self._connection.execute(f"create view {name} as {self._unopened.pop(name)}")
         return self._connection
 
 
 @contextmanager
 def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
-    """The published tables, the `runs` on record, and `unit_distributions` once there has been a score."""
-    files = {name: [tables / f"{name}.parquet"] for name in published_tables()}
-    if distributions := distribution_files(state):
-        files["unit_distributions"] = distributions
+    """The published tables, the night before's as `last_<table>`, and from the state the distributions and notes."""
+    sources = {name: _described(name, tables / f"{name}.parquet") for name in published_tables()}
+    before = night_before.night_before_files(state)
+    sources |= {f"last_{name}": _described(name, before.get(name)) for name in night_before.TABLES}
+    kept = {"unit_distributions": distribution_files(state), "notes": list(state.glob("notes.parquet"))}
+    sources |= {name: _with_columns(files, _STATE_COLUMNS[name]) for name, files in kept.items()}
     with connect() as connection:
-        source = Tables(connection, files)
-        source.execute("""
-            create table runs as
-            select run_id, max(run_at) as run_at, run_id = (select run_id from rul_forecasts limit 1) as is_current
-            from rul_history group by run_id
-        """)
-        yield source
+        yield Tables(connection, sources)
 
 
-def _columns_added_since(table: str) -> str:
-    """A table that an older release published lacks the newer columns until it is next renewed."""
-    if table not in published_tables():
-        return ""
-    columns = (f"null::{each.data_type} as {identifier(each.name)}" for each in published_tables()[table].columns)
-    return f" union all by name (select {', '.join(columns)} limit 0)"
+def _described(name: str, file: Path | None) -> str:
+    table = published_tables()[name]
+    rows = _with_columns([file] if file else [], {each.name: each.data_type for each in table.columns})
+    return f"select * exclude (run_id) from ({rows})" if table.is_stamped else rows
+
+
+def _with_columns(files: list[Path], columns: dict[str, str]) -> str:
+    """An older release's file may lack some of the columns, or be missing."""
+    empty = f"select {', '.join(f'null::{kind} as {identifier(name)}' for name, kind in columns.items())} limit 0"
+    return f"from {parquet(*files)} union all by name ({empty})" if files else empty
+
+
+def is_clock(column: str) -> bool:
+    """Whether it holds values of the time column, which may need all their digits to differ."""
+    return column in ("time", "times", "due_time", "was_due_time", "stop_time", "last_reading_time", "date")
 
 
 def plain(value: Any) -> Any:

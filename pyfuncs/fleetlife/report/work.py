@@ -63,14 +63,9 @@ _JOBS = f"""
     create table listed_jobs as
     select
         jobs.*,
-        case
-            when cases.changed_run_id != (select run_id from runs where is_current) then null
-            when cases.revision > 1 then 'changed'
-            when (select count(*) from runs) > 1 then 'new'
-        end as novelty,
         sum(saving) over visit as visit_saving,
         bool_or(jobs.advice = 'stop_now') over visit as is_stopped
-    from ({_listed("tabbed", _JOB_ORDER)}) as jobs left join maintenance_cases as cases using (case_id)
+    from ({_listed("tabbed", _JOB_ORDER)}) as jobs
     window visit as (partition by jobs.unit_id, period)
 """
 _QUERIES = {
@@ -108,7 +103,7 @@ _QUERIES = {
 
 
 def describe_work(tables: Tables, site_column: str | None) -> dict[str, Any]:
-    """It leaves the tables `sites` and `listed_jobs` for the list of units."""
+    """It leaves the tables `sites` and `listed_jobs` for the other sections."""
     site = identifier(site_column) if site_column and site_column in tables.columns("units") else "null"
     tables.execute(f"create view unit_sites as select unit_id, {site}::varchar as site from units; {_SETUP} {_JOBS}")
     return {name: tables.rows(query) for name, query in _QUERIES.items()} | {

@@ -4,7 +4,6 @@ const PAGE_ROWS = 10;
 const PRINTED_ROWS = 200;
 
 const listing = { rows: [], search: "", sortedBy: "Action", isDescending: false, page: 0 };
-const unitsById = new Map(data.units.map((unit) => [unit.unit_id, unit]));
 const collator = new Intl.Collator("en", { numeric: true });
 
 function rangeBar(unit, longest) {
@@ -17,7 +16,7 @@ function rangeBar(unit, longest) {
 }
 
 function changeCell(unit) {
-  if (!data.fleet.previous_run_at || view.part) return NONE;
+  if (!data.changes || view.part) return NONE;
   if (unit.novelty) return element("small", unit.novelty);
   return [signedTime(unit.change), element("small", `ran ${time(unit.aged_by)}`)];
 }
@@ -41,21 +40,18 @@ function driversCell(unit) {
   return (unit.drivers ?? []).map(driver);
 }
 
-function unitCell({ unit_id, site }) {
-  const unit = unitsById.get(unit_id);
+function attributesOf({ site, attributes }) {
   // A number says nothing without its name.
   const named = (value, index) =>
     value !== site && /^[-\d.]+$/.test(value) ? `${data.attributes[index]} ${value}` : value;
-  const attributes = [...new Set([site, ...(unit?.attributes ?? []).map(named)])].filter((value) => value != null);
-  return [
-    unit ? element("a", { href: "#unit", onclick: () => showUnit(unit) }, name(unit_id)) : name(unit_id),
-    attributes.length > 0 && element("small", attributes.join(" · ")),
-  ];
+  const known = [...new Set([site, ...(attributes ?? []).map(named)])].filter((value) => value != null);
+  return known.length > 0 && element("small", known.join(" · "));
 }
+
+const unitCell = ({ unit_id, site }) => [unitLink(unit_id), attributesOf(unitsById.get(unit_id) ?? { site })];
 
 // Each is [heading, cell, class, what it sorts by].
 function listColumns(longest) {
-  const weakness = (unit) => unit.status !== "ok" && element("small.weaker", words(unit.status));
   const life = (unit) => [
     element("strong", time(unit.rul_p50)),
     hasDates(unit) && element("small", dateAfter(unit, unit.rul_p50)),
@@ -65,20 +61,20 @@ function listColumns(longest) {
     ...(BY_PART
       ? [[view.part ? "Part" : "Likeliest part", (unit) => name(unit.part ?? NONE), "", (unit) => unit.part]]
       : []),
-    ["Action", (unit) => [badge(unit.action), weakness(unit)], "action", (unit) => unit.place],
+    ["Action", (unit) => [badge(unit.action), statusLabel(unit.status)], "action", (unit) => unit.place],
     ["Remaining life", life, "number", (unit) => unit.rul_p50],
     ["90% interval", (unit) => [interval(unit), rangeBar(unit, longest)], "interval", (unit) => unit.rul_p05],
     ["Change", changeCell, "number", (unit) => unit.change],
     // Rounded up, it would pass the accepted risk.
     ["Inspect in", (unit) => time(unit.next_inspection_in, "floor"), "number", (unit) => unit.next_inspection_in],
     ["Driven by", driversCell, "drivers", (unit) => unit.drivers?.[0].signal],
-    ["Why", (unit) => unit.reason, "reason", (unit) => unit.reason],
+    ["Why", (unit) => plainReason(unit.reason), "reason", (unit) => unit.reason],
   ];
 }
 
 // With a part chosen, each row is of that part. What is known only of the machine's likeliest is left out of the others.
 function chosenUnits() {
-  const units = data.units.filter((unit) => isChosen({ site: unit.site, part: view.part }));
+  const units = listedUnits.filter((unit) => isChosen({ site: unit.site, part: view.part }));
   if (!view.part) return units;
   const own = (unit, part) => {
     const { unit_id, site, searched } = unit;
@@ -124,7 +120,7 @@ function sortButton(heading) {
   };
   return element(
     isSorted ? "button.sorted" : "button",
-    { onclick },
+    { onclick, ariaPressed: isSorted },
     heading,
     isSorted && (listing.isDescending ? " ▾" : " ▴"),
   );
@@ -147,21 +143,15 @@ function drawList() {
   document.getElementById("next").disabled = end >= listing.rows.length;
 }
 
-function staleUnits() {
-  const columns = [
-    ["Unit", (unit) => name(unit.unit_id)],
-    ["Last reading (UTC)", (unit) => unit.last_reading_at, "date"],
-  ];
-  return (
-    data.stale.length > 0 &&
-    element(
-      "details",
-      { id: "stale" },
-      element("summary", `${plural(data.fleet.stale, "unit has", "units have")} stopped reporting.`),
-      table(columns, data.stale),
-      leftOut(data.stale.length, data.fleet.stale, "rul_forecasts, with the status stale"),
-    )
-  );
+// Units that the list leaves out, because they are less urgent or out of service.
+async function showUnlisted() {
+  const text = listing.search;
+  const { matches, isPartial } = text.trim() ? await unitsMatching(text) : { matches: [] };
+  if (text !== listing.search) return;
+  const listed = new Set(listedUnits.map((unit) => unit.unit_id));
+  const others = matches.filter((unit) => !listed.has(unit.unit_id));
+  const shown = others.length > 0 || isPartial ? [panel("Other units that match", matchList({ matches: others, isPartial }))] : [];
+  document.getElementById("unlisted").replaceChildren(...shown);
 }
 
 function actionFigures() {
@@ -182,11 +172,11 @@ function actionFigures() {
 }
 
 function showAttention() {
-  const { fleet, units } = data;
+  const [fleet, units] = [data.fleet, listedUnits];
   if (!units.length)
     return fill(
       "attention",
-      staleUnits() || remark("No unit has a forecast. Run fleetlife score on the units in service."),
+      remark(fleet.stale ? "Every unit has stopped reporting." : "No unit has a forecast. Run fleetlife score on the units in service."),
     );
   units.forEach((unit, place) => {
     const signals = (unit.drivers ?? []).map((driver) => driver.signal);
@@ -194,7 +184,7 @@ function showAttention() {
       unit.unit_id,
       unit.part,
       ACTIONS[unit.action],
-      words(unit.status),
+      meaningOf(unit.status).label,
       ...(unit.attributes ?? []),
       ...signals,
     ];
@@ -203,10 +193,13 @@ function showAttention() {
   const oninput = (event) => {
     listing.search = event.target.value;
     selectRows();
+    showUnlisted();
   };
   const turn = (step) => {
     listing.page += step;
     drawList();
+    // On the last page Next is disabled, and cannot hold the focus.
+    document.querySelector(`#${step > 0 ? "next" : "previous"}:disabled`)?.parentNode.querySelector("button:enabled")?.focus();
   };
   const placeholder = `Search by ${["unit", ...data.attributes, "action"].join(", ")} or signal`;
   fill(
@@ -215,7 +208,7 @@ function showAttention() {
     units.length < fleet.units - fleet.stale &&
       element(
         "p.notice",
-        `Only the ${count(units.length)} most urgent of ${count(fleet.units - fleet.stale)} units are listed, searched and sorted here. All are in the tables rul_forecasts and maintenance_actions.`,
+        `Only the ${count(units.length)} most urgent of ${count(fleet.units - fleet.stale)} units are listed and sorted here. The search finds the others by id or attribute, and all are in the tables rul_forecasts and maintenance_actions.`,
       ),
     element(
       "div.controls",
@@ -223,16 +216,16 @@ function showAttention() {
       pager({ place: "place", previous: "previous", next: "next" }, turn),
     ),
     element("div", { id: "list" }),
+    element("div", { id: "unlisted" }),
     remark(
       view.part
         ? "The action is the plan's for this part. "
         : "Each action judges the unit alone on tonight's forecast, with no limit on work; the plan above is what to book. ",
       "Remaining life is the median time to failure, counted from the unit's last reading. ",
-      fleet.previous_run_at
-        ? `Change is since the run of ${fleet.previous_run_at} UTC. A unit that wears as forecast loses as much as it ran.`
+      data.changes
+        ? `Change is since the run of ${data.run.night_before.run_at} UTC. A unit that wears as forecast loses as much as it ran.`
         : "No earlier run is on record, so there is no change to show.",
     ),
-    staleUnits(),
   );
   selectRows();
 }

@@ -1,6 +1,6 @@
-// The choice of a site and a part, which the work, the crews and spares, and the list of units obey.
+// The choice of a site and a part, which the changes, the work, the crews and spares, and the list of units obey.
 
-const view = { site: "", part: "", isPrinting: false };
+const view = { site: "", part: "", isPrinting: false, cameFrom: "#" };
 const BY_PART = data.parts.length > 0;
 
 const isChosen = (row) => ["site", "part"].every((key) => !view[key] || row[key] === view[key]);

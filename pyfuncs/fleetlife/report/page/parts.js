@@ -7,8 +7,13 @@ const COLOUR = {
   rule: "#dde2e7",
   main: "#24608f",
   pale: "#a9c5db",
+  healthy: "#dcefdf",
+  stop: "#b3261e",
+  schedule: "#8a5a00",
 };
-const WIDTH = { wide: 660, half: 536, narrow: 412 };
+// A chart is drawn no wider than the window, so that a phone does not shrink its lettering.
+const fitted = (width) => (view.isPrinting ? width : Math.min(width, document.querySelector("main").clientWidth));
+const WIDTH = { wide: 660, half: 536, narrow: 412, trace: 820 };
 
 // `element("td.number", {title}, ...children)`. The properties are optional, and a false or null child is left out.
 function element(selector, ...rest) {
@@ -30,6 +35,9 @@ const row = (layout, ...panels) => element(`div.row.${layout}`, ...panels);
 const panel = (title, ...content) => element("div.panel", element("h3", title), ...content);
 const badge = (action) => action && element(`span.badge.${action}`, ACTIONS[action] ?? ADVICE[action] ?? words(action));
 
+const folded = (summary, ...content) => element("details", element("summary", summary), ...content);
+const tile = (value, label, isAlarming) => element(isAlarming ? "div.tile.alarming" : "div.tile", element("b", value), label);
+
 function fill(section, ...content) {
   document.querySelector(`#${section} > div:last-child`).replaceChildren(element("div", ...content));
 }
@@ -37,6 +45,11 @@ function fill(section, ...content) {
 // A column is [heading, cell of a row, optional class].
 function table(columns, rows) {
   const cell = (tag, kind, content) => element(kind ? `${tag}.${kind}` : tag, content);
+  // On a phone, a row of a wide table becomes a card, in which each cell is named.
+  const labelled = (node, heading) => {
+    node.dataset.label = heading.textContent?.replace(/ [▾▴]$/, "") ?? heading;
+    return node;
+  };
   return element(
     "table",
     element(
@@ -51,7 +64,7 @@ function table(columns, rows) {
       rows.map((each) =>
         element(
           "tr",
-          columns.map(([, show, kind]) => cell("td", kind, show(each))),
+          columns.map(([heading, show, kind]) => labelled(cell("td", kind, show(each)), heading)),
         ),
       ),
     ),
@@ -80,9 +93,9 @@ function leftOut(shown, total, tableName) {
 
 function chart(description, width, options) {
   const style = { fontFamily: "inherit", fontSize: "12px", color: COLOUR.muted };
-  const layout = { width, height: 250, marginTop: 28, marginRight: 16, marginBottom: 42, marginLeft: 46 };
+  const layout = { width: fitted(width), height: 250, marginTop: 28, marginRight: 16, marginBottom: 42, marginLeft: 46 };
   const axis = { labelArrow: "none", tickSize: 0, tickPadding: 6 };
-  return Plot.plot({
+  const drawn = Plot.plot({
     ...layout,
     ...options,
     ariaLabel: description,
@@ -90,6 +103,8 @@ function chart(description, width, options) {
     x: { ...axis, labelAnchor: "center", ...options.x },
     y: { ...axis, ...options.y },
   });
+  drawn.role = "img";
+  return drawn;
 }
 
 // Horizontal bars, one for each row, with the value written at the end.

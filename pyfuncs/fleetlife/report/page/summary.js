@@ -66,7 +66,6 @@ function notices() {
   if (data.totals.drifted > drifted.length) drifted.push(`and ${count(data.totals.drifted - drifted.length)} more`);
   const coverage = overallMetrics("backtest")?.coverage ?? 1;
   const warnings = data.checks.filter((check) => !check.success).map((check) => words(check.check_name));
-  const weaker = data.statuses.map((each) => `${count(each.units)} (${words(each.status)})`);
   return [
     run.is_simulated && "This fleet is simulated. Its figures say nothing about real machines.",
     fleet.units > 0 &&
@@ -77,8 +76,6 @@ function notices() {
     ageAloneNotice(),
     ...crewNotices(),
     !HAS_SIGNALS && "This fleet has no sensors, so its forecasts rest on each unit's age, attributes and past failures.",
-    fleet.stale > 0 &&
-      `${plural(fleet.stale, "unit has", "units have")} stopped reporting, and ${fleet.stale === 1 ? "is" : "are"} left out of the actions, the list and the outlook.`,
     drifted.length > 0 &&
       `The readings have drifted from the history that the model learned from: ${drifted.join(", ")}.`,
     coverage < LEAST_COVERAGE &&
@@ -87,7 +84,7 @@ function notices() {
     miscalibrationNotice(),
     data.live.departure && `The fleet has departed from its forecasts: ${data.live.departure}.`,
     warnings.length > 0 && `Checks that failed, but only warn: ${warnings.join(", ")}.`,
-    weaker.length > 0 && `Weaker forecasts: ${weaker.join(", ")}.`,
+    statusNotice(),
   ].filter(Boolean);
 }
 

@@ -41,6 +41,7 @@ const percent = (share) => (share == null ? NONE : share > 0.99 && share < 1 ? "
 
 const share = (value, digits = 2) => (value == null ? NONE : `${number(100 * value, digits)}%`);
 const span = (value) => `${number(value)} ${data.run.time_unit === "days" ? "days" : TIME_UNIT}`;
+const lifeSpan = (value) => `${time(value)} ${data.run.time_unit === "days" ? "days" : TIME_UNIT}`;
 
 // A forecast is never certain, so rounding must not make it look so.
 const chance = (probability) => (probability < 1e-4 ? "<0.01%" : probability > 0.99 ? ">99%" : share(probability));
@@ -61,6 +62,11 @@ function day(date, { hasWeekday = false } = {}) {
     .filter(Boolean)
     .join(" ");
 }
+
+// A value of the time column, which for dates is days since 1970, and a span of it.
+const IS_DATED = data.fleet.last_reading_at != null;
+const clock = (value) => (IS_DATED ? day(new Date(Math.round(value * DAY))) : `time ${number(value, 7)}`);
+const clockSpan = (value) => (IS_DATED ? plural(+value.toPrecision(value < 100 ? 2 : 4), "day") : number(value));
 
 // The date on which a unit or a part, used as of late, has run for so long since its last reading.
 const dateAfter = (forecast, life) => day(new Date(+moment(forecast.last_reading_at) + (DAY * life) / forecast.usage));

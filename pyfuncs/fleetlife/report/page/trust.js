@@ -1,14 +1,4 @@
-// The evidence: the back-test, errors of remaining life, what the policies would have cost, drift, checks and rejected rows.
-
-const POLICIES = {
-  lookahead: "Look ahead",
-  signal_level: "One signal's level",
-  thresholds: "Thresholds",
-  optimal: "Optimal policy",
-  fixed_age: "Best fixed age",
-  run_to_failure: "Run to failure",
-  perfect_foresight: "Perfect foresight",
-};
+// The evidence: the back-test, errors of remaining life, drift, checks and rejected rows.
 
 const FAULTS = {
   missing: "Gives no value",
@@ -104,39 +94,6 @@ function partRisksPanel() {
   return data.part_risks.length > 0 && panel("The same for each part", table(columns, data.part_risks));
 }
 
-function policyTable() {
-  if (!data.policies.length) return modelLacks(NO_BACKTEST);
-  const [settings] = data.settings;
-  const unfinished = d3.max(data.policies, (policy) => policy.unfinished_share);
-  const dearest = d3.max(data.policies, (policy) => policy.cost_rate) || 1;
-  const isUsed = ({ policy }) => policy === settings?.policy;
-  const label = (each) => {
-    const text = POLICIES[each.policy] ?? words(each.policy);
-    return isUsed(each) ? element("strong", `${text}, in use`) : text;
-  };
-  const cost = (policy) => barCell(policy.cost_rate / dearest, number(policy.cost_rate), isUsed(policy));
-  const columns = [
-    ["Policy", label],
-    ["Cost per running time", cost, "bars"],
-    ["Failures", (policy) => number(policy.unplanned_failures), "number"],
-    ["Stops", (policy) => number(policy.emergency_stops), "number"],
-    ["Life thrown away", (policy) => time(policy.life_thrown_away), "number"],
-  ];
-  return [
-    table(columns, data.policies),
-    unfinished >= 0.01 &&
-      element(
-        "p.weaker",
-        `Under some policies, up to ${percent(unfinished)} of lives outlast every record, so the cost of their ends is missing.`,
-      ),
-    settings &&
-      remark(
-        `On held-out lives, where planned maintenance costs ${number(settings.planned_cost)}, a stop ` +
-          `${number(settings.stop_cost)} and a failure ${number(settings.failure_cost)}, with a lead time of ${number(settings.lead_time)}.`,
-      ),
-  ];
-}
-
 function driftPanel() {
   if (!data.drift.length) return remark("Drift has not been checked.");
   const drifted = data.drift.filter((check) => check.is_drifted);
@@ -166,7 +123,7 @@ function faultsPanel() {
   if (!data.totals.sensors) return remark("The sensors have not been checked.");
   if (!data.faults.length) return element("p", "No sensor of the fleet looks faulty.");
   const columns = [
-    ["Unit", (each) => name(each.unit_id)],
+    ["Unit", (each) => unitLink(each.unit_id)],
     ["Signal", (each) => name(each.signal)],
     ["Fault", (each) => FAULTS[each.problem] ?? words(each.problem), "text"],
     ["Bad readings", (each) => share(each.bad_share), "number"],
@@ -178,7 +135,7 @@ function faultsPanel() {
 function findingsPanel() {
   if (!data.findings.length) return element("p", "Nothing in the data disagrees with the rest.");
   const columns = [
-    ["Unit", (each) => (each.unit_id == null ? NONE : name(each.unit_id))],
+    ["Unit", (each) => (each.unit_id == null ? NONE : each.origin === "fleet" ? unitLink(each.unit_id) : name(each.unit_id))],
     ["Finding", (each) => [words(each.finding), element("small", name(each.subject))]],
     ["Evidence", (each) => [each.evidence, element("small", each.action)], "text"],
   ];
@@ -247,7 +204,7 @@ function showTrust() {
       "even",
       element(
         "div",
-        panel("What each policy would have cost", policyTable()),
+        panel("Findings about the data", findingsPanel()),
         data.run.notes.length > 0 &&
           panel(
             "Notes of the run",
@@ -256,7 +213,6 @@ function showTrust() {
       ),
       element(
         "div",
-        panel("Findings about the data", findingsPanel()),
         HAS_SIGNALS && panel("Sensors to mend", faultsPanel()),
         HAS_SIGNALS && panel("Drift", driftPanel()),
         panel("Rejected rows", rejectedPanel()),

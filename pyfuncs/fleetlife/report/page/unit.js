@@ -1,142 +1,14 @@
-// One unit: its health with the forecast fan, the density of its remaining life, and each method's opinion.
-
-const DENSITY_BINS = 30;
-
-const quantile = (unit, level) => unit.quantiles[data.levels.indexOf(level)];
-const pastLife = (match) =>
-  data.past_lives.find((life) => ["unit_id", "part", "life_number"].every((key) => life[key] === match[key]));
-
-function fan(unit, health) {
-  if (unit.rul_p50 == null) return [];
-  const floor = Math.min(0, health);
-  const ahead = (left) => [unit.age + left, floor];
-  const wedge = (low, high, fillOpacity) =>
-    Plot.line([[unit.age, health], ahead(low), ahead(high)], {
-      fill: COLOUR.main,
-      fillOpacity,
-      curve: "linear-closed",
-    });
-  return [
-    wedge(unit.rul_p05, unit.rul_p95, 0.18),
-    unit.quantiles && wedge(quantile(unit, 0.25), quantile(unit, 0.75), 0.3),
-    Plot.line([[unit.age, health], ahead(unit.rul_p50)], { stroke: COLOUR.main, strokeDasharray: "4 3" }),
-    // The wedges have no height for a unit whose health is already at the floor.
-    Plot.line([ahead(unit.rul_p05), ahead(unit.rul_p95)], { stroke: COLOUR.main, strokeWidth: 5 }),
-  ];
-}
-
-function healthChart(machine) {
-  if (!machine.health) return remark("This unit's readings give no health index.");
-  // The health is that of the machine's likeliest part, so the age and the fan must be too.
-  const part = machine.parts?.find((each) => each.part === machine.part);
-  const unit = part ? { ...machine, ...part, quantiles: null } : machine;
-  const now = unit.health.at(-1)[1];
-  // A past life is shifted so that the point at which it matches falls on this unit's present age.
-  const past = (unit.similar_lives ?? []).flatMap((match) => {
-    const life = pastLife(match);
-    if (!life) return [];
-    const shifted = life.health.map(([age, health]) => [age + unit.age + match.remaining_life - life.end_age, health]);
-    return Plot.line(
-      shifted.filter(([age]) => age >= 0),
-      { stroke: COLOUR.faint, strokeWidth: 1.2, title: () => match.unit_id },
-    );
-  });
-  return [
-    chart("Health history and forecast", WIDTH.wide, {
-      height: 330,
-      x: { label: timeLabel("Age"), nice: true, ticks: 6 },
-      y: { label: "Health: about 1 when new, 0 at failure", grid: true, ticks: 6, nice: true },
-      marks: [
-        Plot.ruleY([0], { stroke: COLOUR.muted }),
-        Plot.ruleY([1], { stroke: COLOUR.rule }),
-        past,
-        fan(unit, now),
-        Plot.line(unit.health, { stroke: COLOUR.ink, strokeWidth: 2 }),
-        Plot.dot([[unit.age, now]], { fill: COLOUR.ink, r: 4 }),
-        Plot.tip(
-          unit.health,
-          Plot.pointerX({ x: "0", y: "1", title: ([age, health]) => `Age ${time(age)}\nHealth ${number(health, 2)}` }),
-        ),
-      ],
-    }),
-    remark(
-      `The fan points to the ages at which the unit fails with ${unit.quantiles ? "50% and " : ""}90% probability; the path there is not forecast. `,
-      past.length > 0 && "Grey lines are similar past lives that failed, lined up with the present.",
-    ),
-  ];
-}
-
-function similarLives(unit) {
-  const describe = (match) => [
-    name(match.unit_id),
-    `${match.life_number > 1 ? ` life ${match.life_number}` : ""} (${time(match.remaining_life)}${match.has_failed ? "" : ", estimated"})`,
-  ];
-  const matches = unit.similar_lives?.map(describe);
-  return matches && element("p.similar", "Most like these past lives, with what each had left: ", withCommas(matches), ".");
-}
-
-// The quantiles are joined by straight lines, so even bins give a density that stays finite where two coincide.
-function densityChart(unit) {
-  const longest = 1.05 * unit.quantiles?.at(-1);
-  if (!(longest > 0)) return remark("There is no distribution to draw.");
-  const levelAt = d3.scaleLinear(unit.quantiles, data.levels).clamp(true);
-  const step = longest / DENSITY_BINS;
-  const heights = d3
-    .range(DENSITY_BINS)
-    .map((bin) => levelAt((bin + 1) * step) - (bin ? levelAt(bin * step) : data.levels[0]));
-  const points = [[0, heights[0]], ...heights.map((height, bin) => [(bin + 0.5) * step, height]), [longest, 0]];
-  return chart("Density of remaining life", WIDTH.narrow, {
-    height: 150,
-    marginTop: 20,
-    marginLeft: 16,
-    x: { label: timeLabel("Remaining life"), ticks: 6 },
-    y: { axis: null },
-    marks: [
-      Plot.areaY(points, { x: "0", y: "1", curve: "basis", fill: COLOUR.main, fillOpacity: 0.18 }),
-      Plot.line(points, { curve: "basis", stroke: COLOUR.main }),
-      Plot.ruleX([unit.rul_p50], { stroke: COLOUR.main, strokeDasharray: "4 3" }),
-      Plot.text([unit.rul_p50], {
-        x: Plot.identity,
-        frameAnchor: "top",
-        dy: -15,
-        text: (median) => `median ${time(median)}`,
-      }),
-      Plot.ruleY([0], { stroke: COLOUR.muted }),
-    ],
-  });
-}
-
-function opinionsTable(unit) {
-  const longest = d3.max(unit.opinions, (opinion) => opinion.rul_p95) || 1;
-  const range = (opinion) => [
-    opinion.rul_p50 != null && [interval(opinion), rangeBar(opinion, longest)],
-    opinion.status !== "ok" && element("small.weaker", words(opinion.status)),
-  ];
-  return table(
-    [
-      ["Method", (opinion) => methodName(opinion.method)],
-      ["Remaining life", (opinion) => time(opinion.rul_p50), "number"],
-      ["90% interval", range, "interval"],
-    ],
-    // Most methods need sensors, which is no news where there are none.
-    unit.opinions.filter((opinion) => HAS_SIGNALS || opinion.rul_p50 != null),
-  );
-}
-
-function riskTable(unit) {
-  const columns = unit.risks.map(([horizon, probability]) => [number(horizon), () => chance(probability), "number"]);
-  return table([[timeLabel("Within"), () => "Chance of failure"], ...columns], [unit]);
-}
+// A unit's own page: what to do and why, the evidence, and the forecast in detail.
 
 function partsTable(unit) {
   const longest = d3.max(unit.parts, (part) => part.rul_p95) || 1;
   const columns = [
-    ["Part", (part) => element(part.part === unit.part ? "strong" : "span", name(part.part))],
+    ["Part", (part) => [element(part.part === unit.part ? "strong" : "span", name(part.part)), statusLabel(part.status)]],
     ["Age", (part) => time(part.age), "number"],
     ["Remaining life", (part) => time(part.rul_p50), "number"],
     ["90% interval", (part) => [interval(part), rangeBar(part, longest)], "interval"],
     ["Fails first", (part) => percent(part.first_to_fail), "number"],
-    ["Job", (part) => (part.advice ? [badge(part.advice), " ", part.due_in > 0 && due(part)] : "None needed")],
+    ["Job", (part) => (part.advice ? [adviceBadge(part), " ", part.due_in > 0 && due(part)] : "None needed")],
   ];
   return panel("Its parts", table(columns, unit.parts));
 }
@@ -146,52 +18,86 @@ function modesSentence(unit) {
   return modes && element("p.modes", "How it is likely to fail: ", withCommas(modes), ".");
 }
 
-function showUnit(unit) {
-  if (!unit) return fill("unit", remark("No unit has a forecast."));
+function addressLine(id) {
+  const address = location.href.split("#")[0] + addressOf(id);
+  const text = element("code", { id: "address" }, address);
+  const onclick = (event) => {
+    // Selected too, for a browser that keeps its clipboard from a file.
+    getSelection().selectAllChildren(text);
+    navigator.clipboard?.writeText(address).then(() => (event.target.textContent = "Copied"), () => {});
+  };
+  return element("p.address", text, " ", element("button", { onclick }, "Copy its address"));
+}
+
+function unitTiles(unit) {
+  const [first] = unit.jobs ?? [];
+  const life = unit.parts ? "to first failure" : "of life left";
+  const moved = unit.novelty ? `a ${unit.novelty}` : `while it ran ${time(unit.aged_by)}`;
+  return element(
+    "div.figures",
+    tile(lifeSpan(unit.rul_p50), `${life} (${interval(unit)})`),
+    hasDates(unit) && tile(dateAfter(unit, unit.rul_p50), `likely to fail, 1 in 20 by ${dateAfter(unit, unit.rul_p05)}`),
+    data.changes && tile(signedTime(unit.change), `since last night, ${moved}`),
+    first?.due_in != null && tile(due(first), `its job, which saves ${number(first.saving, 2)}`, first.advice === "stop_now"),
+  );
+}
+
+function jobLine(job) {
+  return element(
+    "li",
+    adviceBadge(job),
+    " ",
+    element("strong", job.part && [name(job.part), job.due_in != null && ", "], job.due_in != null && due(job)),
+    " ",
+    plainReason(job.reason),
+    element("span.facts", " Case ", name(job.case_id), "."),
+  );
+}
+
+function advicePanel(unit) {
+  if (unit.status == null) return element("p.notice", "It has no forecast, since its last life on record has ended.");
+  const { who, sentence } = meaningOf(unit.status);
+  const drivers = driversCell(unit);
+  return [
+    unit.status !== "ok" && element("p.notice", element("strong", `${who}: `), sentence),
+    unit.is_in_service && [
+      unit.rul_p50 != null && unitTiles(unit),
+      element("p.why", plainReason(unit.reason), drivers.length > 0 && [" It is driven by ", withCommas(drivers), "."]),
+      unit.jobs && element("ul.jobs", unit.jobs.map(jobLine)),
+      modesSentence(unit),
+    ],
+  ];
+}
+
+function lackNotice(unit, lacksFiles) {
+  if (lacksFiles) return element("p.notice", LACKS_FILES);
+  return (
+    !unit.has_detail &&
+    remark(
+      `Only the ${count(data.pages.detailed)} most urgent units have ${HAS_SIGNALS ? "their readings, " : ""}earlier forecasts and each method's opinion here. `,
+      "The tables rul_history and rul_by_method have the forecasts of all.",
+    )
+  );
+}
+
+function showUnit(id, { unit, lacksFiles }) {
+  const heading = (...more) => [
+    element("div.title", element("a.back", { href: view.cameFrom }, "← The whole fleet"), unit && addressLine(id)),
+    element("div.heading", element("h2", { tabIndex: -1 }, name(id)), ...more),
+  ];
+  if (!unit) return fill("unit", heading(), element("p.notice", lacksFiles ? LACKS_FILES : "No unit of the fleet has this id."));
   const facts = [
-    !unit.parts && `Age ${time(unit.age)}`,
-    `${unit.parts ? "Time to its first failure" : "Remaining life"} ${time(unit.rul_p50)} (${interval(unit)})`,
+    data.run.is_simulated && "Simulated",
+    !unit.parts && unit.age != null && `Age ${lifeSpan(unit.age)}`,
     unit.last_reading_at && `Last read ${unit.last_reading_at} UTC`,
-    unit.failure_p50_at && `Likely to fail ${day(moment(unit.failure_p50_at))}`,
-    unit.status !== "ok" && `Weaker forecast: ${words(unit.status)}`,
+    data.fleet.run_at && `Forecast ${data.fleet.run_at} UTC`,
   ];
-  const heading = [
-    element(
-      "p.heading",
-      element("strong", name(unit.unit_id)),
-      badge(unit.action),
-      element("span.hint", "Choose another in the tables above."),
-    ),
-    element("p.facts", facts.filter(Boolean).join(" · ")),
-    modesSentence(unit),
-    unit.parts && partsTable(unit),
-  ];
-  if (!unit.has_detail) {
-    const where = "This unit's is in the tables health_history, rul_by_method and failure_risk.";
-    return fill(
-      "unit",
-      heading,
-      element("p.notice", `The report holds detail for the ${count(data.detailed)} most urgent units. ${where}`),
-    );
-  }
   fill(
     "unit",
-    heading,
-    row(
-      "uneven",
-      HAS_SIGNALS
-        ? panel(
-            unit.part ? ["Health and forecast of ", name(unit.part)] : "Health and forecast",
-            healthChart(unit),
-            similarLives(unit),
-            unit.risks && riskTable(unit),
-          )
-        : panel("Chance of failure", unit.risks && riskTable(unit)),
-      element(
-        "div",
-        panel("Density of remaining life", densityChart(unit)),
-        unit.opinions && panel("Each method's opinion", opinionsTable(unit)),
-      ),
-    ),
+    heading(unit.is_in_service && badge(unit.action), attributesOf(unit), element("span.facts", facts.filter(Boolean).join(" · "))),
+    advicePanel(unit),
+    lackNotice(unit, lacksFiles),
+    !lacksFiles && evidencePanel(unit),
+    unit.is_in_service && [unit.parts && partsTable(unit), forecastPanels(unit)],
   );
 }

@@ -16,6 +16,16 @@ const total = (key, ...tabs) =>
     (each) => each[key],
   );
 
+function adviceBadge({ advice, is_firm }) {
+  if (advice !== "schedule_maintenance") return badge(advice);
+  return is_firm ? element("span.badge.schedule_maintenance", "Book") : element("span.badge", "Provisional");
+}
+
+function noveltyOf(visit) {
+  const change = data.changes?.listed.find((each) => visit.together.some((job) => job.case_id === each.case_id));
+  return change && element("small", change.kind === "new_case" ? "new" : "changed");
+}
+
 function failureCell(job) {
   const show = (life) => (hasDates(job) ? dateAfter(job, life) : time(life));
   return [!hasDates(job) && "in ", show(job.rul_p50), element("small", `1 in 20 by ${show(job.rul_p05)}`)];
@@ -38,7 +48,6 @@ function asVisits(jobs) {
       together,
       advice: together.find((job) => job.advice !== "schedule_maintenance")?.advice ?? together[0].advice,
       is_firm: together.some((job) => job.is_firm),
-      novelty: together.find((job) => job.novelty)?.novelty,
       saving: d3.sum(together, (job) => job.saving),
       risk_until_due: 1 - together.reduce((lasting, job) => lasting * (1 - job.risk_until_due), 1),
     }));
@@ -73,34 +82,23 @@ function jobColumns() {
       ["Job before it", (risk) => (risk.has_earlier_job ? "Planned" : element("strong.weaker", "None"))],
     ];
   }
-  const booking = (job) =>
-    job.is_firm ? element("span.badge.schedule_maintenance", "Book") : element("span.badge", "Provisional");
-  const advice = (job) => (job.advice === "schedule_maintenance" ? booking(job) : badge(job.advice));
   const isPlanned = ["soon", "later"].includes(agenda.tab);
   return [
     ...(isPlanned ? [["Due", (job) => element("strong", due(job)), "date"]] : []),
     ...who,
-    [
-      "Do",
-      (job) => [
-        advice(job),
-        element("small", { title: job.together.map((each) => each.case_id).join(", ") }, job.novelty),
-      ],
-    ],
+    ["Do", (job) => [adviceBadge(job), noveltyOf(job)]],
     isPlanned
       ? ["Risk until then", (job) => (job.due_in > 0 ? chance(job.risk_until_due) : NONE), "number"]
       : ["Risk if left", (job) => chance(job.risk_if_left), "number"],
     failure,
     [isPlanned ? "Saves" : "Would save", (job) => number(job.saving, 2), "number"],
     ["Driven by", jobDrivers, "drivers"],
-    ["Why", (job) => job.reason, "reason"],
+    ["Why", (job) => [plainReason(job.reason), statusLabel(unitsById.get(job.unit_id)?.status)], "reason"],
     ...(data.jobs.some((job) => job.note || job.comment) ? [["Planner's note", notesCell]] : []),
   ];
 }
 
 function workTiles() {
-  const tile = (value, label, isAlarming) =>
-    element(isAlarming ? "div.tile.alarming" : "div.tile", element("b", value), label);
   const [stops, left] = [total("stops", "soon"), total("jobs", "left")];
   const until = SOON.end ? `by ${dayOfWeek(SOON.end)}` : `within ${span(data.outlook[0].period_end)}`;
   return element(
@@ -145,12 +143,13 @@ function showWork() {
   const go = (change, focused) => {
     Object.assign(agenda, change);
     showWork();
-    document.querySelector(focused).focus();
+    // On the last page Next is disabled, and cannot hold the focus.
+    (document.querySelector(`${focused}:enabled`) ?? document.querySelector("#work .chosen")).focus();
   };
   const button = ([tab, label]) =>
     element(
       tab === agenda.tab ? "button.chosen" : "button",
-      { onclick: () => go({ tab, page: 0 }, "#work .chosen") },
+      { onclick: () => go({ tab, page: 0 }, "#work .chosen"), ariaPressed: tab === agenda.tab },
       `${label} (${count(total("jobs", tab))})`,
     );
   const turn = (step) => go({ page: start / size + step }, step > 0 ? "#later-jobs" : "#earlier-jobs");
