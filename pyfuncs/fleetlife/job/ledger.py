@@ -1,6 +1,6 @@
 """Brings the ledger up to tonight, and publishes `ledger_entries` and `ledger`.
 
-state/ledger/watched.parquet, warnings.parquet, record.parquet    as `evaluation.ledger` describes them
+state/accounts/watched.parquet, warnings.parquet, record.parquet    as `evaluation.ledger` describes them
 """
 
 import shutil
@@ -14,6 +14,9 @@ from fleetlife.evaluation.ledger import ADVICE, KEY
 from fleetlife.job.advice import PART_TERMS
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.run import Run
+
+# Not "ledger", which holds the intake's rejected rows.
+FOLDER = "accounts"
 
 
 def publish_ledger(run: Run, model: StoredModel) -> None:
@@ -33,7 +36,7 @@ def publish_ledger(run: Run, model: StoredModel) -> None:
     warnings = ledger.warnings_after(warnings, standing.join(watched, on=KEY, nulls_equal=True).with_columns(now=now))
     record = _with_new_parts(_kept(run, "record", ledger.RECORD), terms, model)
     for name, rows in {"watched": watched, "warnings": warnings, "record": record}.items():
-        run.write(rows, run.state / "ledger" / f"{name}.parquet")
+        run.write(rows, run.state / FOLDER / f"{name}.parquet")
 
     defaults = run.read("decision_settings").select(*ledger.COSTS, "lead_time").row(0, named=True)
     entries = ledger.priced(ledger.with_terms(entries, terms, defaults))
@@ -49,14 +52,14 @@ def _open(run: Run) -> Path | None:
     fleet, opening = run.manifest.get("fleet_since"), run.manifest.get("ledger")
     if opening and opening["fleet_since"] == fleet:
         return run.warehouse.latest()
-    shutil.rmtree(run.state / "ledger", ignore_errors=True)
+    shutil.rmtree(run.state / FOLDER, ignore_errors=True)
     opened_at = run.started_at.isoformat(timespec="seconds")
     run.manifest["ledger"] = {"fleet_since": fleet, "opened_at": opened_at, "latest_time": run.manifest["latest_time"]}
     return None
 
 
 def _kept(run: Run, name: str, schema: pl.Schema) -> pl.DataFrame:
-    path = run.state / "ledger" / f"{name}.parquet"
+    path = run.state / FOLDER / f"{name}.parquet"
     return read_frame(path) if path.exists() else schema.to_frame()
 
 
