@@ -6,6 +6,7 @@ import pytest
 from fleetlife.catalogue import published_tables
 from fleetlife.database import connect, parquet, write_parquet
 from fleetlife.report import write_report
+from fleetlife.warehouse import night_before
 from fleetlife.warehouse.folder import distribution_files
 from jobs import manifest
 
@@ -24,15 +25,16 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """`visit(warehouse)` opens its report. Any error in the page, or any request that it makes, fails the test."""
-    context, faults = browser.new_context(offline=True, viewport={"width": 1280, "height": 800}), []
+    """`visit(warehouse)` opens its report. Any error in the page, or request beyond its folder, fails the test."""
+    context, faults = browser.new_context(offline=True), []
 
-    def open_report(warehouse):
-        page, address = context.new_page(), (warehouse / "current" / "report.html").as_uri()
+    def open_report(warehouse, address="", width=1280):
+        page, folder = context.new_page(), (warehouse / "current").as_uri()
+        page.set_viewport_size({"width": width, "height": 800})
         page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
-        page.goto(address)
+        page.on("console", lambda message: "FILE_NOT_FOUND" in message.text or faults.append(message.text))
+        page.on("request", lambda request: request.url.startswith((folder, "data:")) or faults.append(request.url))
+        page.goto(f"{folder}/report.html{address}")
         text = page.text_content("main")
         faults.extend(word for word in ("undefined", "NaN", "null", "false", "[object") if word in text)
         return page
@@ -49,7 +51,8 @@ def draft(warehouse):
     state = tables.parent / "state"
     files = {name: tables / f"{name}.parquet" for name in published_tables()}
     [files["unit_distributions"]] = distribution_files(state)
-    connection = connect()
+    files["notes"] = state / "notes.parquet"
+    connection, earlier = connect(), manifest(warehouse)
     for name, path in files.items():
         connection.execute(f"create table {name} as from {parquet(path)}")
 
@@ -58,8 +61,15 @@ def draft(warehouse):
         for name, path in files.items():
             if name in statements:
                 write_parquet(connection, f"from {name}", path)
-        write_report(tables, state, manifest(warehouse) | facts)
+        write_report(tables, state, earlier | facts)
         return warehouse
 
+    def end_the_night():
+        """The tables as they stand become the night before's."""
+        (state / "night_before").mkdir()
+        for name in night_before.TABLES:
+            write_parquet(connection, f"from {name}", state / "night_before" / f"{name}.parquet")
+        earlier["night_before"] = {"run_at": "2020-01-02 03:00", "latest_time": None}
+
     with connection:
-        yield SimpleNamespace(change=change, files=files, sql=connection.sql)
+        yield SimpleNamespace(change=change, end_the_night=end_the_night, files=files, sql=connection.sql)

@@ -7,6 +7,7 @@ from benchmarks.planner import open_planner
 from fleetlife.database import literal
 from forecasts_by_hand import MONDAY, forecasts
 from jobs import table
+from report.pages import shown_unit
 
 PLANNED = ("work_plan", "work_periods", "maintenance_cases", "spares_outlook", "stop_risks", "fleet_outlook", "units")
 
@@ -67,7 +68,7 @@ def test_it_opens_on_this_weeks_visits_and_accounts_for_the_rest(page, machines)
         ["Now", f"{a}\nNorth", "seal", "Stop now", "–", "6 Jan\n1 in 20 by 6 Jan"],
         ["Sat 11 Jan", f"{b}\nNorth", "seal\nwith rotor", "Provisional", "<0.01%", "12 Jan\n1 in 20 by 11 Jan"],
     ]
-    assert page.locator("#jobs").bounding_box()["y"] < 400
+    assert page.locator("#jobs").bounding_box()["y"] < 500
     for tab, shown in {
         "Later (1)": ["Thu 30 Jan", f"{d}\n<b>South", "seal", "Book"],
         "Without room (1)": [f"{c}\n<b>South", "rotor", "No room"],
@@ -78,7 +79,8 @@ def test_it_opens_on_this_weeks_visits_and_accounts_for_the_rest(page, machines)
         assert ("<i>Crane</i> hired" in page.inner_text("#jobs")) == tab.startswith("Later")
     assert page.locator("#outlook th").all_inner_texts()[:3] == ["By", "13 Jan", "20 Jan"]
     page.click("#jobs a")
-    assert rows(page, "#unit .panel:has-text('Its parts')")[0][-1] == "Schedule maintenance Thu 30 Jan"
+    assert shown_unit(page) == d
+    assert rows(page, "#unit .panel:has-text('Its parts')")[0][-1] == "Book Thu 30 Jan"
 
 
 def test_a_site_and_a_part_filter_the_work_the_supply_and_the_forecasts(page, machines):

@@ -3,6 +3,7 @@
 A large fleet's less urgent units are in files beside it, which the page loads when they are asked for.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +20,21 @@ from fleetlife.report.work import describe_work
 
 def write_report(tables: Path, state: Path, manifest: dict[str, Any]) -> None:
     """Write `report.html` into `tables`, and `report_files/` if it needs them."""
-    with open_tables(tables, state) as source:
-        data = describe_fleet(source, manifest) | describe_work(source, manifest.get("site_column"))
+    # Each half is many small queries, which keep only one core busy.
+    with ThreadPoolExecutor(1) as background, open_tables(tables, state) as source:
+        overview = background.submit(_overview, tables, state, manifest)
+        data = describe_work(source, manifest.get("site_column"))
         pages = UnitPages(source, manifest)
-        data |= describe_changes(source, manifest) | describe_statuses(source) | describe_ledger(source, manifest)
-        data |= describe_lives(source) | pages.describe()
-        page = render(data, pages.mailed())
+        data |= describe_changes(source, manifest) | describe_statuses(source) | pages.describe()
+        mailed = pages.mailed()
         pages.write_the_rest(tables)
+        page = render(data | overview.result(), mailed)
     path = tables / "report.html"
     # The last run's report may share this file by a link.
     path.unlink(missing_ok=True)
     path.write_bytes(page.encode("utf-8"))
+
+
+def _overview(tables: Path, state: Path, manifest: dict[str, Any]) -> dict[str, Any]:
+    with open_tables(tables, state) as source:
+        return describe_fleet(source, manifest) | describe_ledger(source, manifest) | describe_lives(source)

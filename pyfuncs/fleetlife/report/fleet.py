@@ -82,7 +82,8 @@ _FLEET = """
         count(*) filter (status = 'stale') as stale,
         max(model_version) as model_version,
         max(last_reading_at) as last_reading_at,
-        (select max(run_at) from rul_history) as run_at
+        (select max(run_at) from rul_history) as run_at,
+        (select median(usage) from unit_usage where usage > 0) as usage
     from rul_forecasts
 """
 _TOTALS = f"""

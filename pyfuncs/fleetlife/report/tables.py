@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
 from fleetlife.catalogue import published_tables
@@ -27,9 +29,9 @@ _STATE_COLUMNS = {
 
 
 class Tables:
-    """A table is opened when a query first names it. `sources` has the query of each."""
+    """A table is opened when a query first names it. `sources` gives the query of each."""
 
-    def __init__(self, connection: DuckDBPyConnection, sources: dict[str, str]) -> None:
+    def __init__(self, connection: DuckDBPyConnection, sources: dict[str, Callable[[], str]]) -> None:
         self._connection, self._unopened = connection, sources
 
     def execute(self, query: str) -> DuckDBPyConnection:
@@ -55,19 +57,21 @@ class Tables:
 
     def _ready_for(self, query: str) -> DuckDBPyConnection:
         for name in self._unopened.keys() & set(re.findall(r"(?:from|join) (\w+)", query)):
-            self._connection.execute(f"create view {name} as {self._unopened.pop(name)}")
+            self._connection.execute(f"create view {name} as {self._unopened.pop(name)()}")
         return self._connection
 
 
 @contextmanager
 def open_tables(tables: Path, state: Path) -> Iterator[Tables]:
     """The published tables, the night before's as `last_<table>`, and from the state the distributions and notes."""
-    sources = {name: _described(name, tables / f"{name}.parquet") for name in published_tables()}
+    sources = {name: partial(_described, name, tables / f"{name}.parquet") for name in published_tables()}
     before = night_before.night_before_files(state)
-    sources |= {f"last_{name}": _described(name, before.get(name)) for name in night_before.TABLES}
+    sources |= {f"last_{name}": partial(_described, name, before.get(name)) for name in night_before.TABLES}
     kept = {"unit_distributions": distribution_files(state), "notes": list(state.glob("notes.parquet"))}
-    sources |= {name: _with_columns(files, _STATE_COLUMNS[name]) for name, files in kept.items()}
+    sources |= {name: partial(_with_columns, files, _STATE_COLUMNS[name]) for name, files in kept.items()}
     with connect() as connection:
+        # Most files are read by several queries, and none changes meanwhile.
+        connection.execute("set parquet_metadata_cache = true")
         yield Tables(connection, sources)
 
 
@@ -79,6 +83,8 @@ def _described(name: str, file: Path | None) -> str:
 
 def _with_columns(files: list[Path], columns: dict[str, str]) -> str:
     """An older release's file may lack some of the columns, or be missing."""
+    if files and columns.keys() <= set(pq.read_schema(files[0]).names):
+        return f"from {parquet(*files)}"
     empty = f"select {', '.join(f'null::{kind} as {identifier(name)}' for name, kind in columns.items())} limit 0"
     return f"from {parquet(*files)} union all by name ({empty})" if files else empty
 

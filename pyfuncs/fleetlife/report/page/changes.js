@@ -30,7 +30,7 @@ function moveInWords(change) {
 function worseningInWords({ has_lost_life, rul_p50, was_rul_p50, risk, was_risk }) {
   return has_lost_life
     ? `life left ${time(was_rul_p50)} → ${lifeSpan(rul_p50)}`
-    : `risk before a booking ${chance(was_risk)} → ${chance(risk)}`;
+    : `risk within the lead time ${chance(was_risk)} → ${chance(risk)}`;
 }
 
 function findingInWords({ unit_id, finding, subject, evidence }) {

@@ -112,7 +112,7 @@ function opinionsTable(unit) {
   const longest = d3.max(unit.opinions, (opinion) => opinion.rul_p95) || 1;
   const range = (opinion) => [
     opinion.rul_p50 != null && [interval(opinion), rangeBar(opinion, longest)],
-    statusLabel(opinion.status),
+    (opinion.rul_p50 == null || opinion.status !== unit.status) && statusLabel(opinion.status),
   ];
   return table(
     [

@@ -65,7 +65,7 @@ function figuresTable() {
     remark(
       "Counted figures come from your logs and notes. Priced means those events at the costs that you gave, and not invoices. ",
       `Estimated figures apply the history's rates of failures and jobs to the ${span(figures.running_time)} that ${BY_PART ? "parts" : "units"} have run since. `,
-      "A provisional job is no warning.",
+      "A provisional job is no warning. A job that no log tells of is counted on neither side.",
     ),
   ];
 }

@@ -11,8 +11,11 @@ const words = (code) => code.replaceAll("_", " ");
 const count = (value) => value?.toLocaleString("en") ?? NONE;
 const plural = (value, noun, nouns = `${noun}s`) => `${count(value)} ${value === 1 ? noun : nouns}`;
 const clipped = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
-const TIME_UNIT = `(${clipped(data.run.time_unit ?? "time", 24)})`;
-const timeLabel = (text) => `${text} ${TIME_UNIT}`;
+// The time unit may be any column's name, so only a plain one is made a word of the sentence.
+const PLAIN_UNIT = /^(cycle|second|minute|hour|day|week|month|year)s?$/i.exec(data.run.time_unit)?.[1].toLowerCase();
+const TIME_UNIT = PLAIN_UNIT ? `${PLAIN_UNIT}s` : clipped(data.run.time_unit ?? "time", 24);
+const timeLabel = (text) => `${text} (${TIME_UNIT})`;
+const withTimeUnit = (text) => (PLAIN_UNIT ? `${text} ${text === "1" ? PLAIN_UNIT : TIME_UNIT}` : timeLabel(text));
 
 function number(value, digits = 3) {
   if (value == null) return NONE;
@@ -22,9 +25,11 @@ function number(value, digits = 3) {
 }
 
 // A time has as many decimals as give a typical life three digits, whatever its unit.
+const decimalsFor = (life) => Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(life || 100))));
+
 function time(value, roundingMode = "halfExpand") {
   if (value == null) return NONE;
-  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(data.run.typical_life || 100))));
+  const decimals = decimalsFor(data.run.typical_life);
   const style = {
     minimumFractionDigits: decimals,
     maximumFractionDigits: decimals,
@@ -40,8 +45,8 @@ const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul
 const percent = (share) => (share == null ? NONE : share > 0.99 && share < 1 ? ">99%" : `${Math.round(100 * share)}%`);
 
 const share = (value, digits = 2) => (value == null ? NONE : `${number(100 * value, digits)}%`);
-const span = (value) => `${number(value)} ${data.run.time_unit === "days" ? "days" : TIME_UNIT}`;
-const lifeSpan = (value) => `${time(value)} ${data.run.time_unit === "days" ? "days" : TIME_UNIT}`;
+const span = (value) => withTimeUnit(number(value));
+const lifeSpan = (value) => withTimeUnit(time(value));
 
 // A forecast is never certain, so rounding must not make it look so.
 const chance = (probability) => (probability < 1e-4 ? "<0.01%" : probability > 0.99 ? ">99%" : share(probability));
@@ -65,8 +70,16 @@ function day(date, { hasWeekday = false } = {}) {
 
 // A value of the time column, which for dates is days since 1970, and a span of it.
 const IS_DATED = data.fleet.last_reading_at != null;
-const clock = (value) => (IS_DATED ? day(new Date(Math.round(value * DAY))) : `time ${number(value, 7)}`);
-const clockSpan = (value) => (IS_DATED ? plural(+value.toPrecision(value < 100 ? 2 : 4), "day") : number(value));
+const IS_CLOCK_THE_AGE = data.fleet.usage === 1;
+
+function clock(value) {
+  if (IS_DATED) return day(new Date(Math.round(value * DAY)));
+  const maximumFractionDigits = decimalsFor(data.run.typical_life / (data.fleet.usage ?? 1));
+  return `${(IS_CLOCK_THE_AGE && PLAIN_UNIT) || "time"} ${value.toLocaleString("en", { maximumFractionDigits })}`;
+}
+
+const clockSpan = (value) =>
+  IS_DATED ? plural(+value.toPrecision(value < 100 ? 2 : 4), "day") : (IS_CLOCK_THE_AGE ? span : number)(value);
 
 // The date on which a unit or a part, used as of late, has run for so long since its last reading.
 const dateAfter = (forecast, life) => day(new Date(+moment(forecast.last_reading_at) + (DAY * life) / forecast.usage));
