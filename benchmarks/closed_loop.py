@@ -1,4 +1,4 @@
-"""Follows the plan, and a foreman's rules, on lives that the model has not seen. Rewrites a table of docs/plan.md."""
+"""Follows the plan, and a foreman's rules, on lives that the model has not seen. Fills in docs/accuracy.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from benchmarks import simulators
 from benchmarks.bench import COLUMNS, parser_for, run_once, work_folder
 from benchmarks.crews import engines
 from benchmarks.following import COSTS, Outcome, Pool, Shop, by_the_plan, follow, past
-from benchmarks.pages import update
+from benchmarks.pages import ACCURACY, update
 from benchmarks.planner import forecasts_of, open_planner
 
 TIME = pl.col("time")
@@ -115,7 +115,7 @@ def main() -> None:
             found = outcomes(TRIALS[name], arguments.data, work / name)
             cells = {rule: "{:.2f} ({:,} / {} / {})".format(*outcome) for rule, outcome in found.items()}
             plan, *rivals = (outcome.cost for outcome in reversed(found.values()))
-            update("plan.md", "closed-loop", {name: cells | {"plan / best rival": f"{plan / min(rivals):.2f}"}})
+            update(ACCURACY, "closed-loop", {name: cells | {"plan / best rival": f"{plan / min(rivals):.2f}"}})
 
 
 if __name__ == "__main__":

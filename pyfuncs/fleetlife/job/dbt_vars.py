@@ -38,7 +38,7 @@ def configure_vars(given: dict[str, Any], files: dict[str, Path], out: Path) -> 
         close = difflib.get_close_matches(name, NAMES, 1)
         raise InputError(
             f"There is no var {PREFIX}{name}. "
-            + (f"Did you mean {PREFIX}{close[0]}?" if close else "docs/dbt.md lists the vars.")
+            + (f"Did you mean {PREFIX}{close[0]}?" if close else "docs/guides/dbt.md lists the vars.")
         )
     if not files.keys() & {"readings", "units", "events", "failures"}:
         raise InputError(f"""Name the table of readings in a var: {PREFIX}readings: "{{{{ ref('my_readings') }}}}".""")
