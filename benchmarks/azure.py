@@ -14,7 +14,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 import fleetlife
 from benchmarks.bench import is_finished, parser_for, work_folder
-from benchmarks.pages import ACCURACY, fill, machine, markdown_table
+from benchmarks.pages import DETAILS, fill, machine, markdown_table
 
 FITTED_AS_OF = datetime(2015, 8, 31, 6)
 HORIZONS = (1.5, 7.0)
@@ -108,7 +108,7 @@ def main() -> None:
     with work_folder(arguments.work) as work:
         figures = measure(arguments.data, work, arguments.every, arguments.methods)
     if arguments.every == 1 and not arguments.methods:
-        fill(ACCURACY, "azure", figures)
+        fill(DETAILS, "azure", figures)
     else:
         print(figures)
 

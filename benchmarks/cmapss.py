@@ -9,7 +9,7 @@ import polars as pl
 import fleetlife
 from benchmarks.baselines import CAP, run_baselines
 from benchmarks.bench import Bench, is_finished, run_once
-from benchmarks.pages import ACCURACY, fill, machine, update
+from benchmarks.pages import ACCURACY, DETAILS, fill, machine, update
 
 # With the number of regimes in each, which the baselines are told.
 SETS = {"FD001": 1, "FD002": 6, "FD003": 1, "FD004": 6}
@@ -81,7 +81,7 @@ def across_fleets(bench: Bench) -> None:
             "coverage": f"{found['ensemble']['coverage']:.2f}",
             "statuses": ", ".join(f"{count} `{status}`" for status, count in statuses),
         }
-        update(ACCURACY, "cross", {f"{source} → {target}": cells})
+        update(DETAILS, "cross", {f"{source} → {target}": cells})
 
 
 def _files(bench: Bench, name: str) -> list[Path]:
@@ -101,9 +101,10 @@ def _evaluated(bench: Bench, name: str, variant: str = "", **options: object) ->
 
 def _write(name: str, tables: tuple[str, ...] | list[str], rows: dict[str, dict]) -> None:
     for table in tables:
-        update(ACCURACY, table, {label: {name: _cell(table, row)} for label, row in rows.items()})
+        page = ACCURACY if table == "capped" else DETAILS
+        update(page, table, {label: {name: _cell(table, row)} for label, row in rows.items()})
     if "times" in tables:
-        fill(ACCURACY, "machine", f"Measured on {machine()}.")
+        fill(DETAILS, "machine", f"Measured on {machine()}.")
 
 
 def _cell(table: str, row: dict) -> str:

@@ -9,7 +9,7 @@ import fleetlife
 from benchmarks.baselines import CAP
 from benchmarks.bench import Bench, is_finished, run_once
 from benchmarks.following import COSTS, Night, Shop, by_the_plan
-from benchmarks.pages import ACCURACY, update
+from benchmarks.pages import DETAILS, update
 from benchmarks.planner import forecasts_of, open_planner
 from fleetlife.simulator import simulate
 
@@ -68,7 +68,7 @@ def measure_engines(bench: Bench) -> None:
             "told to continue, 10 left": "{missed}",
             "called, 100 left": "{called_early}",
         }
-        update(ACCURACY, "crew", {str(overlooked): {name: cell.format(**found) for name, cell in cells.items()}})
+        update(DETAILS, "crew", {str(overlooked): {name: cell.format(**found) for name, cell in cells.items()}})
 
 
 def measure_generations(bench: Bench) -> None:
@@ -94,7 +94,7 @@ def measure_generations(bench: Bench) -> None:
             "cost for 1,000 cycles": f"{1000 * own['cost'].sum() / own['ended'].sum():.2f}",
             "failures / emergency stops": f"{own['has_failed'].sum()} / {own['was_stopped'].sum()}",
         }
-        update(ACCURACY, "generations", {str(generation): cells})
+        update(DETAILS, "generations", {str(generation): cells})
         lived = following.join(ends, on="unit").filter(pl.col("ended") >= CYCLE)
         history = pl.concat(
             [history, lived.with_columns(pl.col("failed") * pl.col("has_failed")).select(history.columns)]

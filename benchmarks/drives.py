@@ -5,7 +5,7 @@ import polars as pl
 import fleetlife
 from benchmarks import simulators
 from benchmarks.bench import COLUMNS, Bench, run_once
-from benchmarks.pages import ACCURACY, update
+from benchmarks.pages import DETAILS, update
 
 
 def measure(bench: Bench) -> None:
@@ -20,4 +20,4 @@ def measure(bench: Bench) -> None:
             "found by fleetlife": f"{simulators.share_found(risks, drives.truth):.0%}",
             "found by the rule": f"{simulators.share_found(simulators.one_line_rule(drives.fleet), drives.truth):.0%}",
         }
-        update(ACCURACY, "drives", {str(seed): cells})
+        update(DETAILS, "drives", {str(seed): cells})

@@ -4,7 +4,7 @@ import polars as pl
 
 from benchmarks import cmapss
 from benchmarks.bench import COLUMNS, Bench
-from benchmarks.pages import ACCURACY, fill, markdown_table
+from benchmarks.pages import DETAILS, fill, markdown_table
 from benchmarks.real.protocol import hold_out
 from fleetlife.config.loading import configure
 from fleetlife.job.inspection import inspect_inputs
@@ -28,7 +28,7 @@ def measure(bench: Bench) -> None:
     units, touched = (sum(row[place] for row in rows) for place in (1, 2))
     rows.append(("all", units, touched, ""))
     cells = ([name, f"{units:,}", touched, f"{touched / units:.2%}", kinds] for name, units, touched, kinds in rows)
-    fill(ACCURACY, "false", markdown_table(["fleet", "units", "with a finding", "share", "kinds"], cells))
+    fill(DETAILS, "false", markdown_table(["fleet", "units", "with a finding", "share", "kinds"], cells))
 
 
 def _findings(bench: Bench, **options: object) -> pl.DataFrame:

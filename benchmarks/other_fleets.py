@@ -11,14 +11,14 @@ import fleetlife
 from benchmarks import scenarios
 from benchmarks.bench import Bench
 from benchmarks.cmapss import metrics
-from benchmarks.pages import ACCURACY, fill, markdown_table
+from benchmarks.pages import DETAILS, fill, markdown_table
 
 DRIVE_RECORD_HOURS = 960
 
 
 def measure(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as work:
-        fill(ACCURACY, "other", markdown_table(["data", "result"], _results(bench.data, Path(work))))
+        fill(DETAILS, "other", markdown_table(["data", "result"], _results(bench.data, Path(work))))
 
 
 def _results(data: Path, work: Path) -> Iterator[tuple[str, str]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock
 
 DOCS = Path(__file__).parents[1] / "docs"
-ACCURACY = "accuracy.md"
+ACCURACY, DETAILS = "accuracy.md", "../benchmarks/README.md"
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,4 +1,4 @@
-"""Measures the work plan, and rewrites its figures in docs/accuracy.md."""
+"""Measures the work plan, and rewrites its figures in benchmarks/README.md."""
 
 import time
 from pathlib import Path
@@ -8,7 +8,7 @@ import polars as pl
 
 import fleetlife
 from benchmarks.bench import parser_for, run_once, work_folder
-from benchmarks.pages import ACCURACY, fill, machine, markdown_table
+from benchmarks.pages import DETAILS, fill, machine, markdown_table
 from benchmarks.planner import forecasts_of, open_planner
 
 CAPACITY, PERIOD, SOON = 6, 5, 40
@@ -43,7 +43,7 @@ def lost_engines(warehouse: Path, truth: np.ndarray) -> dict[str, list[int]]:
 def losses(data: Path, work: Path) -> None:
     lost = lost_engines(_fd002(data, work), np.loadtxt(data / "cmapss" / "RUL_FD002.txt"))
     header = ["order of work", "lost by the start of their period", "by its middle", "by its end"]
-    fill(ACCURACY, "losses", markdown_table(header, ([order, *counts] for order, counts in lost.items())))
+    fill(DETAILS, "losses", markdown_table(header, ([order, *counts] for order, counts in lost.items())))
 
 
 def policies(data: Path, work: Path) -> None:
@@ -51,7 +51,7 @@ def policies(data: Path, work: Path) -> None:
     header = ["policy", "cost for 1,000 cycles", "failures", "stops", "cycles thrown away for each life"]
     rows = costs["policy", "cost_rate", "unplanned_failures", "emergency_stops", "life_thrown_away"].rows()
     cells = ([f"`{policy}`", f"{1000 * rate:.2f}", *counts, f"{lost:.1f}"] for policy, rate, *counts, lost in rows)
-    fill(ACCURACY, "policies", markdown_table(header, cells))
+    fill(DETAILS, "policies", markdown_table(header, cells))
 
 
 def speed(data: Path, work: Path) -> None:
@@ -87,7 +87,7 @@ def speed(data: Path, work: Path) -> None:
             rows.append([*(f"{size:,}" for size in sizes), *seconds])
             print(rows[-1], flush=True)
     header = ["units", "parts to a unit", "sites", "cases", "without room", "first night", "second night"]
-    fill(ACCURACY, "speed", f"{markdown_table(header, rows)}\n\nMeasured on {machine()}.")
+    fill(DETAILS, "speed", f"{markdown_table(header, rows)}\n\nMeasured on {machine()}.")
 
 
 def _fd002(data: Path, work: Path) -> Path:

@@ -9,7 +9,7 @@ from sklearn.metrics import average_precision_score
 
 import fleetlife
 from benchmarks.bench import Bench, is_finished
-from benchmarks.pages import ACCURACY, update
+from benchmarks.pages import DETAILS, update
 
 START, HORIZON = datetime(2023, 1, 1), 30
 TURBINES, LEARNED_DAYS, LATER_DAYS = 50, 730, 300
@@ -79,7 +79,7 @@ def measure(bench: Bench) -> None:
             "fleetlife": f"{average_precision_score(fails, cases['risk']):.2f}",
             "the residual": f"{average_precision_score(fails, cases['residual']):.2f}",
         }
-        update(ACCURACY, "wind", {str(seed): cells})
+        update(DETAILS, "wind", {str(seed): cells})
 
 
 def _residuals(readings: pl.DataFrame, failures: pl.DataFrame, seen: pl.DataFrame) -> pl.DataFrame:

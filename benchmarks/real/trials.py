@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 import fleetlife
 from benchmarks.bench import COLUMNS, Bench, is_finished, run_once
-from benchmarks.pages import ACCURACY, fill, markdown_table
+from benchmarks.pages import ACCURACY, DETAILS, fill, markdown_table
 from benchmarks.real import crew, rivals
 from benchmarks.real.protocol import FOLDS, Answer, Trial, hold_out, lives
 from benchmarks.real.scores import score
@@ -55,7 +55,7 @@ class Contest:
 def measure(bench: Bench) -> None:
     if (means := _run(bench, FLEETS, is_maintained=False)) is not None:
         fill(ACCURACY, "real", _ratios(bench, means, FLEETS))
-        fill(ACCURACY, "rivals", _errors(means, FLEETS))
+        fill(DETAILS, "rivals", _errors(means, FLEETS))
 
 
 def measure_maintained(bench: Bench) -> None:
