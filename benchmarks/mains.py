@@ -1,8 +1,7 @@
-"""A city's water mains, forecast from their register and their breaks, and judged on the five years that followed."""
+"""Judges the forecasts of a city's water mains on the five years that followed. docs/guides/register.md makes them."""
 
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from sklearn.metrics import roc_auc_score
@@ -10,17 +9,6 @@ from sklearn.metrics import roc_auc_score
 import fleetlife
 
 DAYS = 1826
-OPTIONS: dict[str, Any] = {
-    "unit_column": "WATMAINID",
-    "attributes": "MATERIAL,PIPE_SIZE,Shape__Length",
-    "event_columns": "unit=ASSETID,time=INCIDENT_DATE",
-    "risk_horizons": DAYS,
-}
-
-
-def forecast(raw: Path, out: Path, today: date) -> None:
-    files = {"units": raw / "Water_Mains.csv", "failures": raw / "Water_Main_Breaks.csv"}
-    fleetlife.run(**files, **OPTIONS, as_of=today.isoformat(), out=out, quiet=True)
 
 
 def judge(raw: Path, out: Path, today: date) -> dict[str, float]:

@@ -37,7 +37,7 @@ def test_the_manifest_names_the_run_its_inputs_and_its_checks(scored):
 
 
 def test_the_manual_describes_every_key_of_the_manifest(scored):
-    page = text_of("analysts")
+    page = text_of("tables")
     assert not [key for key in fleetlife.read_manifest(out=scored / "warehouse") if f"`{key}`" not in page]
 
 
@@ -91,5 +91,5 @@ def test_a_busy_warehouse_refuses_a_run_and_can_still_be_read(warehouse):
 def test_the_manuals_reading_example_runs(warehouse, monkeypatch):
     monkeypatch.chdir(warehouse.parent)
     names = {}
-    exec(block("analysts", "python", "read_table"), names)
+    exec(block("guides/sql", "python", "read_table"), names)
     assert len(names["soon"]) == (names["forecasts"]["rul_p05"] < 30).sum() > 0

@@ -27,7 +27,7 @@ def test_an_installed_package_builds_the_lineage_site_and_is_left_untouched(tmp_
         shutil.copy(PROJECT / file, package / "dbt_project")
     before = set(package.rglob("*"))
     variables = {"PYTHONPATH": str(package.parent), "PYTHONDONTWRITEBYTECODE": "1", "DBT_PROFILE": "someone_elses"}
-    [words] = commands(block("analysts", "sh", "fleetlife docs"))
+    [words] = commands(block("guides/sql", "sh", "fleetlife docs"))
     subprocess.run([sys.executable, "-m", "fleetlife", *words], cwd=tmp_path, env=os.environ | variables, check=True)
     site = (tmp_path / "warehouse" / "lineage" / "index.html").read_text()
     assert set(package.rglob("*")) == before
@@ -45,11 +45,11 @@ def test_every_published_table_has_an_exposure():
 def test_the_manuals_own_dbt_project_builds_on_the_published_tables(scored, tmp_path):
     warehouse = shutil.copytree(scored / "warehouse", tmp_path / "warehouse", symlinks=True)
     before = fingerprint(warehouse)
-    for content in [*blocks("analysts", "yaml"), *blocks("analysts", "sql")]:
+    for content in [*blocks("guides/sql", "yaml"), *blocks("guides/sql", "sql")]:
         path = tmp_path / content.split()[1]
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(content)
-    command = block("analysts", "sh", "dbt build")
+    command = block("guides/sql", "sh", "dbt build")
     subprocess.run(command, shell=True, cwd=tmp_path, env=os.environ | ENVIRONMENT, check=True)
     with duckdb.connect(tmp_path / "planning" / "planning.duckdb") as connection:
         soonest = dict(connection.sql("select site, soonest_failure from site_risk").fetchall())
@@ -60,8 +60,8 @@ def test_the_manuals_own_dbt_project_builds_on_the_published_tables(scored, tmp_
 
 
 def test_the_manual_shows_the_project_that_is_tested_and_names_only_real_vars():
-    shown = {block.split()[1]: yaml.safe_load(block) for block in reversed(blocks("dbt", "yaml"))}
+    shown = {block.split()[1]: yaml.safe_load(block) for block in reversed(blocks("guides/dbt", "yaml"))}
     assert shown["dbt_project.yml"]["vars"].items() <= read_yaml(EXAMPLE / "dbt_project.yml")["vars"].items()
     for name in ("profiles.yml", "selectors.yml"):
         assert shown[name] == read_yaml(EXAMPLE / name)
-    assert set(re.findall(rf"{PREFIX}(\w+)", text_of("dbt"))) <= NAMES
+    assert set(re.findall(rf"{PREFIX}(\w+)", text_of("guides/dbt"))) <= NAMES

@@ -53,7 +53,7 @@ def read_csv(path, **dialect):
 
 def test_the_manuals_commands_write_every_table_with_every_digit_and_a_workbook_of_two(warehouse, monkeypatch):
     monkeypatch.chdir(warehouse.parent)
-    as_csv, as_workbook = commands(block("analysts", "sh", "export"))
+    as_csv, as_workbook = commands(block("guides/sql", "sh", "--to export"))
     assert "apostrophe" not in fleetlife(*as_csv).out
     assert {path.name for path in Path("export").iterdir()} == {f"{name}.csv" for name in published_tables()}
     for name in published_tables():

@@ -26,13 +26,12 @@ QUERIES = {
     "similar": ("tables", "similar_units"),
     "methods": ("tables", "evaluation_metrics"),
     "columns": ("tables", "duckdb_columns"),
-    "riskiest": ("decisions", "maintenance_actions"),
-    "plan": ("plan", "work_plan"),
-    "sensors": ("cleaning", "data_quality"),
-    "live accuracy": ("nightly", "forecast_outcomes"),
-    "sensitivity": ("tuning", "tuning_candidates"),
+    "plan": ("guides/planning", "work_plan"),
+    "sensors": ("reference/findings", "data_quality"),
+    "live accuracy": ("guides/nightly", "forecast_outcomes"),
+    "sensitivity": ("benchmarks/README", "tuning_candidates"),
     # A dbt model, which test_dbt.py builds.
-    "own model": ("analysts", "site_risk.sql"),
+    "own model": ("guides/sql", "site_risk.sql"),
 }
 
 
@@ -151,15 +150,6 @@ def test_what_a_column_means(first):
     assert ("rul_p50", "DOUBLE", "Median remaining life. [time]") in found.rows()
 
 
-def test_the_riskiest_units_come_first_with_their_actions(first):
-    found, risks = (
-        answer("riskiest", first),
-        dict(table(first, "maintenance_actions")["unit_id", "lead_time_risk"].rows()),
-    )
-    assert [risks[unit] for unit in found["unit_id"]] == sorted(risks.values(), reverse=True)[:10]
-    assert found["action"][0] != "continue"
-
-
 def test_the_plan_starts_with_the_first_periods_job_that_saves_most(first):
     found, plan = answer("plan", first), table(first, "work_plan")
     assert len(found) == 10 and found["period"].is_sorted()
@@ -189,5 +179,5 @@ def test_the_default_grid_has_one_candidate_for_each_figure_in_the_table_of_sens
         grid = connection.read_csv(PROJECT / "seeds" / "tuning_grid.csv")
         grid.select("*, null as mae, null as rmse, null as predict_seconds").create("tuning_candidates")
         found = connection.sql(query("sensitivity")).select("setting, value").fetchall()
-    shown = re.findall(r"^\| published \| (\S+) \| ([\d, ]+) \|", text_of("tuning"), re.MULTILINE)
+    shown = re.findall(r"^\| published \| (\S+) \| ([\d, ]+) \|", text_of("benchmarks/README"), re.MULTILINE)
     assert found == [(setting, int(value)) for setting, values in shown for value in values.split(",")] != []

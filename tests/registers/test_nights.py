@@ -10,6 +10,7 @@ from benchmarks.registers import TODAY, Plant
 from numpy.testing import assert_allclose
 
 from jobs import fleetlife, manifest, saved, table
+from manual import follow
 from public_data import public_file
 
 PLANT = Plant(300, unit_spread=0.7, logged=3000)
@@ -79,10 +80,13 @@ def test_a_later_night_with_only_the_recent_orders_keeps_the_earlier_ones(plant,
 
 
 @pytest.mark.long
-def test_the_water_mains_that_break_are_foreseen(tmp_path):
-    given = public_file("field/raw"), tmp_path, date(2018, 1, 1)
-    mains.forecast(*given)
-    scores = mains.judge(*given)
+def test_the_water_mains_that_break_are_foreseen_by_following_the_guide(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("Water_Mains.csv", "Water_Main_Breaks.csv"):
+        shutil.copy(public_file(f"field/raw/{name}"), name)
+    follow("guides/register", "fleetlife run")
+    follow("guides/register", "fleetlife sql")
+    scores = mains.judge(tmp_path, tmp_path / "warehouse", date(2018, 1, 1))
     assert scores["auc"] >= 0.91 and scores["caught"] >= 0.5 and 0.75 <= scores["expected"] <= 1.3
 
 
