@@ -45,6 +45,7 @@ _VERDICT = """
     where basis = 'backtest' and method = 'ensemble' and budget = 0.05
     qualify row_number() over (order by horizon) = (count(*) over () + 1) // 2
 """
+_COMPLETED = "from replacement_evidence where verdict in ('follows_wear', 'unseen_wear')"
 
 
 def forecasts(config: Config, manifest: dict[str, Any]) -> None:
@@ -117,14 +118,17 @@ def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
             if manifest["has_signals"]
             else "\nNothing that is known of these units forecasts failure better than age alone."
         )
+    days = " days" if manifest["time_unit"] == "days" else ""
     for horizon, failures, expected, seen, budget, caught, by_age in rows_of(config.out, _VERDICT):
-        print(f"\nOn held-out units, {_percent(expected)} were expected to fail within {horizon:g}", end="")
+        print(f"\nOn held-out units, {_percent(expected)} were expected to fail within {horizon:g}{days}", end="")
         print(f", and {_percent(seen)} did.")
         if caught is not None:
             rival = "" if by_age is None else f"; going by age alone, {by_age:.0%}"
             print(
                 f"Inspecting the riskiest {budget:.0%} would have caught {caught:.0%} of {failures:,} failures{rival}."
             )
+        if manifest["tables"].get("replacement_evidence") and rows_of(config.out, _COMPLETED):
+            print("These are estimates, as they include the failures that the crew prevented by replacing worn units.")
 
 
 def _print_stale(config: Config, count: int) -> None:

@@ -13,7 +13,7 @@ SETTINGS_FILE = "fleetlife.toml"
 DIGESTS_FILE = ".simulated.json"
 
 SETTINGS = """\
-# The options of the demo's simulated plant. `fleetlife run` reads this file from the folder that it is run in.
+# The options of the demo's simulated plant. `fleetlife run` reads this file when it is run in this folder.
 # To forecast your own machines, copy it and put in your own files and figures. Paths are relative to this file.
 
 # The daily readings of every pump, and the log of its failures and replacements.
@@ -37,6 +37,13 @@ notes = "notes.csv"
 
 # Publish the chance of failure within a week, a month and three months.
 risk_horizons = [7, 30, 90]
+
+# The demo uses only three of the forecasting methods, so that you need not wait long. For your own machines, delete
+# this line. The job then tries them all, and believes each as far as it forecasts your past failures.
+methods = ["hazard", "markov", "survival"]
+
+# truth.csv holds the days that each part really has left, which only a simulation can know. The job does not read it.
+# To score the forecasts against it, run: fleetlife evaluate --truth truth.csv
 """
 COSTS = """\
 part,planned_cost,stop_cost,failure_cost

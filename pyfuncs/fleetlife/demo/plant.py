@@ -94,6 +94,8 @@ SUDDEN_FAULT = ("P-214", "bearing", 0.65)
 # A loose foot shakes this pump as a worn bearing would, until an inspection finds the bearing sound.
 LOOSE_FOOT = ("P-106", "bearing", 0.7)
 INSPECTED_ON = -5
+# A transmitter that reads zero from this day on, though the pump is as well as before.
+DEAD_SENSOR = ("P-115", "discharge_bar", -5)
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,9 @@ def _readings(random: np.random.Generator, pump: str, lives: dict[str, list[Life
         healthy = random.normal(sensor.healthy, sensor.spread) + random.normal(0, sensor.noise, len(DAYS))
         worn = sum(PARTS[part].effects.get(name, 0) * wear[part] for part in PARTS)
         columns[name] = (healthy + worn).round(sensor.decimals)
+    whose, name, dead_from = DEAD_SENSOR
+    if whose == pump:
+        columns[name][dead_from <= DAYS] = 0
     return pl.DataFrame({"pump": pump, "date": [_date(day) for day in DAYS]} | columns)
 
 

@@ -27,7 +27,7 @@ def run_demo(given: Config) -> dict[str, Any]:
     with warehouse.held():
         refuse_real_fleet(warehouse)
         write_files(file.parent)
-    config = configure({name: getattr(given, name) for name in OPTIONS}, file)
+    config = configure({name: getattr(given, name) or None for name in OPTIONS}, file)
     with open_run(replace(config, as_of=str(FIRST_NIGHT)), "demo", afresh=True) as run:
         run.progress.note(f"This fleet of {len(SITES)} pumps is simulated. The first night is {FIRST_NIGHT}.")
         run_night(run)

@@ -11,6 +11,9 @@ from fleetlife.warehouse.folder import Warehouse
 
 
 def reads_demo(config: Config) -> bool:
+    """Whether the readings are the demo's own, or are to be added to them under the demo's log."""
+    if config.append and is_demo_file(config.events):
+        return True
     readings = [place for place in (config.fleet, config.history) if place]
     return bool(readings) and all(map(is_demo_file, readings))
 
