@@ -58,8 +58,8 @@ sources:
           - name: level
             data_type: varchar
             description: >-
-              healthy (the first third of the time between a machine's failures or repairs), failed or replaced (the
-              last reading before that, or a count's highest of late), or limit (from --threshold).
+              healthy (the third of the readings at which the machine's parts were earliest in their lives), failed or
+              replaced (the last reading before that, or a count's highest of late), or limit (from --threshold).
             config: {meta: {unit: key}}
           - name: part
             data_type: varchar

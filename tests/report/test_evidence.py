@@ -39,21 +39,31 @@ def test_the_band_holds_nine_in_ten_early_readings_of_other_units_in_the_same_re
     assert early.select(pl.col("value").is_between("low", "high").mean()).item() == pytest.approx(0.9, abs=0.06)
 
 
-def test_levels_are_of_the_start_of_a_spell_and_of_the_last_reading_before_an_end():
+def test_levels_are_of_the_first_third_of_a_life_and_of_the_last_reading_before_an_end():
     readings = """
         select 'a' as unit_id, range::double as time, 1 as regime, time as heat, (time = 28)::int as errors
-        from range(1, 100)
+        from range(1, 91)
     """
     lives = """(
-        from (values ('seal', 'failed', 0, 30), ('seal', 'censored', 30, 60), ('seal', 'running', 60, 99))
+        from (values ('seal', 'failed', 0, 30), ('seal', 'censored', 30, 60), ('seal', 'running', 60, 90))
             lives(part, outcome, start_time, end_time), (select 'a' as unit_id)
     )"""
     query = levels_query(readings, lives, {"heat": "heat", "errors": "errors"}, {"errors"}, near=3, stride=1)
     levels = {(signal, level): rest for signal, _, level, *rest in duckdb.sql(query).fetchall()}
     assert levels["heat", "failed"] == ["seal", 30, 30, 30, 1] and levels["heat", "replaced"] == ["seal", 60, 60, 60, 1]
     assert levels["errors", "failed"][2] == 1 and levels["errors", "replaced"][2] == 0
-    healthy = pl.Series([*range(1, 11), *range(31, 41), *range(61, 74)])
+    healthy = pl.Series([*range(1, 11), *range(31, 41), *range(61, 71)])
     assert levels["heat", "healthy"][1:4] == pytest.approx([healthy.quantile(q, "linear") for q in (0.05, 0.5, 0.95)])
+
+
+def test_a_machine_is_not_healthy_while_another_of_its_parts_is_worn():
+    readings = "select 'a' as unit_id, range::double as time, 1 as regime, time as heat from range(1, 91)"
+    lives = """(
+        select 'a' as unit_id, 'failed' as outcome, *
+        from (values ('rotor', 0, 90), ('seal', 0, 75), ('seal', 75, 90)) lives(part, start_time, end_time)
+    )"""
+    levels = duckdb.sql(levels_query(readings, lives, {"heat": "heat"}, (), near=3, stride=1)).pl()
+    assert levels.filter(level="healthy")["high"].item() < 30
 
 
 @pytest.fixture

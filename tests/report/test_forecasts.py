@@ -32,7 +32,7 @@ def test_a_run_publishes_a_report_that_answers_the_planners_questions_in_order(s
     assert listed(page) == fleet["unit_id"][:10].to_list()
     assert shown[2:4] == [f"{first['rul_p50']:.0f}", f"{first['rul_p05']:.0f}–{first['rul_p95']:.0f}"]
     assert shown[6].splitlines() == [
-        f"{name} {'↑' if up > 0 else '↓'}{' (safer)' if round(effect, 2) < 0 else ''}"
+        f"{name}\u00a0{'↑' if up > 0 else '↓'}{' (safer)' if round(effect, 2) < 0 else ''}"
         for name, up, effect in drivers["signal", "change", "effect"].rows()
     ]
     assert shown[7] == first["reason"].partition(" The forecast is weaker")[0]

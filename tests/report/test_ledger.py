@@ -137,18 +137,20 @@ def test_without_a_record_no_saving_is_claimed():
 
 
 @pytest.mark.parametrize(
-    ("failures", "saving", "verdict"),
+    ("failures", "expected", "saving", "verdict"),
     [
-        (0, 50, "no saving to claim yet"),
-        (3, 20, "too early to tell"),
-        (3, 50, "about 50 less"),
-        (3, -50, "about 50 more"),
+        (0, 10, 50, "no saving to claim yet"),
+        (3, 10, 20, "too early to tell"),
+        (3, 9, 50, "too early to tell"),
+        (3, 10, 50, "about 50 less"),
+        (3, 10, -50, "about 50 more"),
     ],
 )
 def test_the_report_claims_a_saving_only_beyond_chance_and_says_what_is_counted(
-    draft, visit, failures, saving, verdict
+    draft, visit, failures, expected, saving, verdict
 ):
     values = {"missed_failures": failures, "cost": 30, "old_cost": 30 + saving, "saving": saving, "saving_margin": 25}
+    values["old_jobs"] = expected
     page = visit(
         draft.change(";".join(f"update ledger set value = {v} where figure = '{k}'" for k, v in values.items()))
     )

@@ -14,7 +14,7 @@ from fleetlife.warehouse.run import Run
 # Of the units that failed, and as many again of the others. More would hardly move a level.
 MOST_UNITS = 300
 MOST_READINGS = 50_000
-# A machine counts as healthy for this share of the time from one failure or repair to the next.
+# This share of the readings counts as healthy: those that were taken earliest in their lives.
 HEALTHY_SHARE = 1 / 3
 # A reading tells of an end if it is this near, in typical lives, or is within two of the usual gaps between readings.
 NEAR_THE_END = 0.05
@@ -46,7 +46,7 @@ def _of_past_lives(run: Run, model: StoredModel) -> list[pl.DataFrame]:
         return []
     readings = with_regimes(store.files.read(entries, layout, "name").readings, model)
     near = max(NEAR_THE_END * model.typical_life / model.read("clock")["age_rate"].item(), 2 * (layout.cadence or 0))
-    stride = int(HEALTHY_SHARE * entries["readings"].sum()) // MOST_READINGS + 1
+    stride = int(entries["readings"].sum()) // MOST_READINGS + 1
     sampled = run.scratch(lives.join(entries.select(unit_id="name"), on="unit_id", how="semi"))
     query = levels_query(readings, sampled, signal_columns(layout), counts_of_events(model), near, stride)
     return [run.connection.sql(query).pl()]
@@ -61,20 +61,23 @@ def counts_of_events(model: StoredModel) -> set[str]:
 def levels_query(
     readings: str, lives: str, signals: dict[str, str], counts: Collection[str], near: float, stride: int
 ) -> str:
-    """`readings` have a `regime`, and `signals` name their columns. One healthy reading in `stride` is used."""
+    """`readings` have a `regime`, and `signals` name their columns. The band rests on one reading in `stride`."""
     columns = ", ".join(signals)
     finals = (f"max({column})" if name in counts else f"arg_max({column}, time)" for column, name in signals.items())
     return f"""
         with readings as not materialized (from ({readings}) where regime is not null),
         lives as (from {lives}),
-        -- Any part's end begins a new spell of its machine.
-        ends as (select distinct unit_id, end_time, min(start_time) over (partition by unit_id) as opened from lives),
-        spells as (select *, lag(end_time, 1, opened) over (partition by unit_id order by end_time) as began from ends),
+        -- A machine is as worn as the part that is furthest through its life.
+        staged as (
+            select
+                regime, lives.unit_id, time, {columns},
+                min(end_time) as end_time, max((time - start_time) / (end_time - start_time)) as worn
+            from readings join lives on readings.unit_id = lives.unit_id and time > start_time and time <= end_time
+            where hash(readings.unit_id, time) % {stride} = 0 group by all
+        ),
         chosen as (
-            select 'healthy' as level, null::varchar as part, regime, spells.unit_id, end_time, {columns}
-            from readings join spells on readings.unit_id = spells.unit_id
-                and time > began and time <= began + {HEALTHY_SHARE} * (end_time - began)
-            where hash(readings.unit_id, time) % {stride} = 0
+            select 'healthy' as level, null::varchar as part, regime, unit_id, end_time, {columns}
+            from staged where worn <= (select quantile_disc(worn, {HEALTHY_SHARE}) from staged)
             union all
             select
                 if(outcome = 'failed', 'failed', 'replaced'), part, regime, lives.unit_id, end_time,

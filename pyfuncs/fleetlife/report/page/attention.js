@@ -29,7 +29,7 @@ function driversCell(unit) {
         `${number(Math.abs(change), 2)} standard deviations ${change > 0 ? "above" : "below"} its level when new.`,
       effect != null && `It multiplies the odds of failure by ${number(Math.exp(effect), 2)}.`,
     ];
-    const state = change == null ? [": ", name(value ?? "unknown")] : change > 0 ? " ↑" : change < 0 && " ↓";
+    const state = change == null ? [": ", name(value ?? "unknown")] : change > 0 ? "\u00a0↑" : change < 0 && "\u00a0↓";
     const content = [name(signal), state, effect < 0 && " (safer)"];
     return element(
       effect < 0 ? "span.driver.safer" : "span.driver",

@@ -191,7 +191,7 @@ function forecastsStrip(unit, axis) {
   const said = (each) => `${clock(each.time)}: ${time(each.rul_p50)} (${interval(each)})`;
   const top = Math.min(d3.max(forecasts, (each) => each.rul_p95), 3 * d3.max(forecasts, (each) => each.rul_p50)) || 1;
   return strip(
-    timeLabel("Forecasts of remaining life"),
+    timeLabel(BY_PART ? "Forecasts of the first failure" : "Forecasts of remaining life"),
     remark(
       unit.forecasts.slice(-3).reverse().map((each) => element("small", said(each))),
       unit.forecasts.length === 1 && "There is no earlier one.",

@@ -1,6 +1,8 @@
 // The ledger: what has happened in service beside the advice that stood, and its cost beside the old policy's.
 
 const ENTRIES_SHOWN = 6;
+// The margin takes a sum of costs as normal, which that of fewer failures and jobs is not.
+const FEWEST_EXPECTED = 10;
 
 const POLICIES = {
   lookahead: "Look ahead",
@@ -25,17 +27,18 @@ const entryCount = () =>
   d3.sum(Object.keys(ENTRY_WORDS), (kind) => data.ledger.figures[`${kind}s`]);
 
 function ledgerVerdict() {
-  const { cost, old_cost, saving, saving_margin, false_alarms } = data.ledger.figures;
+  const { cost, old_cost, saving, saving_margin, false_alarms, old_failures, old_jobs } = data.ledger.figures;
   // Files that never tell of a failure or a job would otherwise look like a perfect record.
   if (entryCount() === false_alarms) return "No failure or job has been logged since, so there is no saving to claim yet.";
   if (old_cost == null) return `Failures and jobs have cost ${number(cost)}. The history is too thin to price the old policy.`;
-  const both = `Failures and jobs have cost ${number(cost)}, against an estimated ${number(old_cost)} under the old policy. `;
-  if (Math.abs(saving) <= saving_margin)
-    return [both, element("strong", "It is too early to tell"), `: chance alone can make a gap of ${number(saving_margin, 2)}.`];
+  const both = `Failures and jobs have cost ${number(cost)}, against an estimated ${roughly(old_cost)} under the old policy. `;
+  const tooEarly = (why) => [both, element("strong", "It is too early to tell"), `: ${why}.`];
+  if (old_failures + old_jobs < FEWEST_EXPECTED) return tooEarly("in so short a time, a failure or two decide the sum");
+  if (Math.abs(saving) <= saving_margin) return tooEarly(`chance alone can make a gap of ${roughly(saving_margin)}`);
   return [
     both,
-    element("strong", `That is about ${number(Math.abs(saving), 2)} ${saving > 0 ? "less" : "more"}`),
-    `, give or take ${number(saving_margin, 2)}.`,
+    element("strong", `That is about ${roughly(Math.abs(saving))} ${saving > 0 ? "less" : "more"}`),
+    `, give or take ${roughly(saving_margin)}.`,
   ];
 }
 
@@ -43,7 +46,7 @@ function figuresTable() {
   const { figures, bases } = data.ledger;
   const { warned_failures, missed_failures, planned_jobs, other_jobs, median_warning, warned_in_time } = figures;
   const cell = (figure, value = figures[figure]) =>
-    value == null ? NONE : [element("strong", number(value)), element("small", bases[figure])];
+    value == null ? NONE : [element("strong", (bases[figure] === "estimated" ? roughly : number)(value)), element("small", bases[figure])];
   const howEarly =
     warned_failures > 0 && `${clockSpan(median_warning)} ahead at the median, and ${count(warned_in_time)} in time to book`;
   const lines = [
@@ -57,7 +60,7 @@ function figuresTable() {
   ];
   const columns = [
     ["Since the ledger opened", (line) => line[0]],
-    ["With this plan", (line) => line[1], "number"],
+    ["What happened", (line) => line[1], "number"],
     ["Old policy", (line) => line[2], "number"],
   ];
   return [
@@ -118,7 +121,8 @@ function policyTable() {
     settings &&
       remark(
         `Estimated on past lives that the model had not seen, where planned maintenance costs ${number(settings.planned_cost)}, a stop ` +
-          `${number(settings.stop_cost)} and a failure ${number(settings.failure_cost)}, with a lead time of ${number(settings.lead_time)}.`,
+          `${number(settings.stop_cost)} and a failure ${number(settings.failure_cost)}, with a lead time of ${span(settings.lead_time)}. `,
+        data.run.has_own_costs && "Your table of costs plays no part here.",
       ),
   ];
 }
@@ -132,6 +136,8 @@ function showLedger() {
   fill(
     "ledger",
     element("p.verdict", `The ledger opened on ${since}. `, ledgerVerdict()),
+    figures.warned_in_time > 0 &&
+      element("p", `${plural(figures.warned_in_time, "failure")} came although the warning left time to book a job. Find out why none was done.`),
     row(
       "even",
       panel("In service", figuresTable()),

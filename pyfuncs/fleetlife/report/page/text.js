@@ -39,6 +39,8 @@ function time(value, roundingMode = "halfExpand") {
   return value.toLocaleString("en", style).replace("-", "−");
 }
 
+// An estimate, whose further digits would be chance.
+const roughly = (value) => number(+value.toPrecision(2), 2);
 const fixed = (value) => value?.toFixed(2) ?? NONE;
 const signedTime = (value) => (value > 0 && time(value) !== time(0) ? "+" : "") + time(value);
 const interval = ({ rul_p05, rul_p95 }) => (rul_p05 == null ? NONE : `${time(rul_p05)}–${time(rul_p95)}`);

@@ -32,12 +32,15 @@ function addressLine(id) {
 function unitTiles(unit) {
   const [first] = unit.jobs ?? [];
   const life = unit.parts ? "to first failure" : "of life left";
-  const moved = unit.novelty ? `a ${unit.novelty}` : `while it ran ${time(unit.aged_by)}`;
+  const news = { "new unit": "New", "new life": "Repaired" }[unit.novelty];
   return element(
     "div.figures",
     tile(lifeSpan(unit.rul_p50), `${life} (${interval(unit)})`),
     hasDates(unit) && tile(dateAfter(unit, unit.rul_p50), `likely to fail, 1 in 20 by ${dateAfter(unit, unit.rul_p05)}`),
-    data.changes && tile(signedTime(unit.change), `since last night, ${moved}`),
+    data.changes &&
+      (news
+        ? tile(news, "since last night")
+        : tile(signedTime(unit.change), `since last night, while it ran ${time(unit.aged_by)}`)),
     first?.due_in != null && tile(due(first), `its job, which saves ${number(first.saving, 2)}`, first.advice === "stop_now"),
   );
 }

@@ -66,7 +66,7 @@ function notesCell(visit) {
   ]);
 }
 
-function jobColumns() {
+function jobColumns(visits) {
   const who = [["Unit", unitCell, "id"], ...(BY_PART ? [["Part", partsCell]] : [])];
   const failure = ["Likely to fail", failureCell, "date"];
   if (agenda.tab === "stop") {
@@ -94,7 +94,7 @@ function jobColumns() {
     [isPlanned ? "Saves" : "Would save", (job) => number(job.saving, 2), "number"],
     ["Driven by", jobDrivers, "drivers"],
     ["Why", (job) => [plainReason(job.reason), statusLabel(unitsById.get(job.unit_id)?.status)], "reason"],
-    ...(data.jobs.some((job) => job.note || job.comment) ? [["Planner's note", notesCell]] : []),
+    ...(visits.some((visit) => visit.together.some((job) => job.note || job.comment)) ? [["Planner's note", notesCell]] : []),
   ];
 }
 
@@ -117,8 +117,8 @@ function workTiles() {
 function termsRemark() {
   const [{ planned_cost, stop_cost, failure_cost, lead_time }] = data.settings;
   return remark(
-    `A booked job costs ${number(planned_cost)}, an emergency ${number(stop_cost)} and a failure ${number(failure_cost)}, and booking takes ${span(lead_time)}`,
-    data.run.has_own_costs ? ", except where --costs says otherwise. " : ". ",
+    data.run.has_own_costs ? "Jobs are priced by your table of costs. Where that is silent, a" : "A",
+    ` booked job costs ${number(planned_cost)}, an emergency ${number(stop_cost)} and a failure ${number(failure_cost)}, and booking takes ${span(lead_time)}. `,
     data.periods.every((period) => period.capacity == null) &&
       "No --capacity was given, so every job has its best date.",
   );
@@ -163,7 +163,7 @@ function showWork() {
         .map(button),
       pager({ place: "job-place", previous: "earlier-jobs", next: "later-jobs" }, turn),
     ),
-    element("div", { id: "jobs" }, shown.length ? table(jobColumns(), shown) : element("p", "Nothing is listed here.")),
+    element("div", { id: "jobs" }, shown.length ? table(jobColumns(shown), shown) : element("p", "Nothing is listed here.")),
     leftOut(listed.length, total("jobs", agenda.tab), agenda.tab === "stop" ? "stop_risks" : "work_plan"),
     termsRemark(),
   );
