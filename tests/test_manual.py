@@ -125,6 +125,14 @@ def test_the_codes_of_a_maintenance_system_are_read_as_the_guide_says(tmp_path, 
     assert "1 failure, 1 replacement" in printed
 
 
+@pytest.mark.parametrize(
+    ("holding", "read_as"), [("tag,value", r"signals +oil_temp, vibration"), ("last_good", r"\b100 units")]
+)
+def test_the_shapes_of_table_that_are_shown_need_no_flag(holding, read_as, tmp_path):
+    (tmp_path / "table.csv").write_text(block("reference/input", "csv", holding))
+    assert re.search(read_as, fleetlife("inspect", fleet=tmp_path / "table.csv").out)
+
+
 @pytest.fixture
 def plant(shared, tmp_path, monkeypatch):
     """Works in a copy of a folder where the tutorial was followed as far as its run."""

@@ -11,7 +11,9 @@ sources:
           - &basis
             name: basis
             data_type: varchar
-            description: backtest for held-out lives of the history; rolling for forecasts as of past dates.
+            description: >-
+              What was judged. backtest means held-out lives of the history, and rolling means forecasts as of past
+              dates.
             config: {meta: {unit: text}}
           - &method
             name: method
@@ -26,12 +28,12 @@ sources:
           - &lives
             name: lives
             data_type: bigint
-            description: Lives behind the row.
+            description: The lives that the row's figures rest on.
             config: {meta: {unit: count}}
           - &failures
             name: failures
             data_type: bigint
-            description: Of those, the lives that failed within the horizon of a forecast.
+            description: The lives that failed within the horizon of one of their forecasts.
             config: {meta: {unit: count}}
           - &forecasts
             name: forecasts
@@ -94,7 +96,9 @@ sources:
           - *age_alone_auc
 
       - name: risk_calibration
-        description: One row for each basis, method, horizon and band of risk. In honest ones, seen is near expected.
+        description: >-
+          One row for each basis, method, horizon and band of risk. If the risks are right, seen_share is near
+          expected_share.
         config: {meta: {key: [basis, method, horizon, risk_from]}}
         columns:
           - *basis
@@ -114,7 +118,8 @@ sources:
           - *seen_share
 
       - name: inspection_yield
-        description: One row for each basis, horizon and budget, with what inspecting the riskiest units would have found.
+        description: >-
+          One row for each basis, horizon and budget, with what inspecting the riskiest units would have found.
         config: {meta: {key: [basis, horizon, budget]}}
         columns:
           - *basis

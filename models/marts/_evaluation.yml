@@ -4,15 +4,17 @@ sources:
     tables:
       - name: evaluation_metrics
         description: >-
-          One row for each basis, method and share of life seen. Errors are forecast less truth, weighted for censoring.
-          They are null in a back-test in which too many lives outlast the record; risk_metrics holds there too.
+          One row for each basis, method and share of life seen, with the errors of remaining life. An error is the
+          forecast minus the truth, weighted for censoring. Errors are null if too many lives were not seen to fail, so
+          read risk_metrics then.
         config: {meta: {key: [basis, method, life_seen]}}
         columns:
           - &basis
             name: basis
             data_type: varchar
             description: >-
-              backtest for held-out lives of the history; truth for the published forecasts against --truth.
+              What was judged. backtest means held-out lives of the history, and truth means the published forecasts
+              against --truth.
             config: {meta: {unit: text}}
           - name: method
             data_type: varchar
@@ -20,7 +22,9 @@ sources:
             config: {meta: {unit: text}}
           - name: life_seen
             data_type: varchar
-            description: all; 50%, 70% or 90% of life in the back-test; or a range of that share against truth.
+            description: >-
+              How much of its life a unit had run when it was forecast. It is all, or 50%, 70% or 90% in the back-test,
+              or a range against --truth.
             config: {meta: {unit: text}}
           - name: units
             data_type: bigint
@@ -36,7 +40,7 @@ sources:
             config: {meta: {unit: share}}
           - name: horizon
             data_type: double
-            description: The cap of the capped measures.
+            description: The capped measures treat any longer remaining life as this long.
             config: {meta: {unit: time}}
           - name: raw_mae
             data_type: double
@@ -48,7 +52,7 @@ sources:
             config: {meta: {unit: time}}
           - name: bias
             data_type: double
-            description: Mean error of rul_mean; negative is short.
+            description: Mean error of rul_mean. It is negative if forecasts are too short.
             config: {meta: {unit: time}}
           - name: capped_mae
             data_type: double
@@ -61,7 +65,8 @@ sources:
           - name: raw_phm08_score
             data_type: double
             description: >-
-              The PHM08 sum for rul_p50. Its constants suit lives of a few hundred; null where it overflows.
+              The score of the PHM 2008 challenge for rul_p50, which punishes late forecasts more than early ones. It
+              suits lives of a few hundred cycles, and is null if it overflows.
             config: {meta: {unit: index}}
           - name: capped_phm08_score
             data_type: double
@@ -78,15 +83,17 @@ sources:
             config: {meta: {unit: share}}
           - name: interval_width
             data_type: double
-            description: Mean of rul_p95 less rul_p05.
+            description: The mean width of the 90% interval, from rul_p05 to rul_p95.
             config: {meta: {unit: time}}
           - name: crps
             data_type: double
-            description: Mean continuous ranked probability score.
+            description: >-
+              The mean continuous ranked probability score, which is like an absolute error but judges the whole
+              distribution. Lower is better.
             config: {meta: {unit: time}}
           - name: alarm_window
             data_type: double
-            description: An alarm is rul_p50 at or below this, which is 15% of a typical life.
+            description: A forecast counts as an alarm if rul_p50 is at most this, which is 15% of a typical life.
             config: {meta: {unit: time}}
           - name: alarm_recall
             data_type: double
@@ -132,7 +139,7 @@ sources:
             config: {meta: {unit: count}}
           - name: mean_difference
             data_type: double
-            description: Mean of the first's error less the second's; negative favours the first.
+            description: The mean of the first method's error minus the second's. It is negative if the first is better.
             config: {meta: {unit: time}}
           - name: difference_low
             data_type: double
@@ -144,11 +151,11 @@ sources:
             config: {meta: {unit: time}}
           - name: t_statistic
             data_type: double
-            description: Of the paired t-test.
+            description: The statistic of a paired t-test of that difference.
             config: {meta: {unit: index}}
           - name: p_value
             data_type: double
-            description: Two-sided.
+            description: The chance of so large a difference, in either direction, if the methods were equally good.
             config: {meta: {unit: probability}}
           - name: cohens_d
             data_type: double
@@ -157,8 +164,9 @@ sources:
 
       - name: forecast_calibration
         description: >-
-          One row for each basis, method and quantile level that enough lives were watched up to. The back-test counts
-          censored lives too.
+          One row for each basis, method and quantile, which says how often lives ended before that quantile of their
+          forecast. A quantile is left out if too few lives were observed for that long. The back-test counts censored
+          lives too.
         config: {meta: {key: [basis, method, level]}}
         columns:
           - *basis

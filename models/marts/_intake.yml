@@ -113,5 +113,6 @@ sources:
             config: {meta: {unit: text}}
           - name: status
             data_type: varchar
-            description: The status that it gives the unit's forecast, if it still weakens that.
+            description: >-
+              The status that the finding gives the unit's forecast. Null if it no longer weakens the forecast.
             config: {meta: {unit: text}}

@@ -3,7 +3,7 @@ sources:
   - name: job
     tables:
       - name: check_results
-        description: One row for each check that gated this publication.
+        description: One row for each check that was run before these tables were published.
         config: {meta: {key: [stage, suite, check_name]}}
         columns:
           - name: run_id
@@ -28,7 +28,7 @@ sources:
             config: {meta: {unit: text}}
           - name: success
             data_type: boolean
-            description: Whether it passed. A run publishes only if all did.
+            description: Whether it passed. A run publishes only if every critical check did.
             config: {meta: {unit: flag}}
           - name: description
             data_type: varchar
@@ -72,7 +72,8 @@ sources:
           - *unit_id
 
       - name: drift_checks
-        description: One row for each varying signal, and one for the regime, comparing this run's fleet with the history.
+        description: >-
+          One row for each varying signal, and one for the regime, comparing this run's fleet with the history.
         config: {meta: {key: [signal]}}
         columns:
           - name: run_id
@@ -85,7 +86,9 @@ sources:
             config: {meta: {unit: text}}
           - name: kl_divergence
             data_type: double
-            description: Of the units' latest readings from the history's, given their age and the other signals.
+            description: >-
+              How far the units' latest readings differ from the history's, after allowing for age and the other signals
+              (the Kullback-Leibler divergence).
             config: {meta: {unit: nats}}
           - name: threshold
             data_type: double
@@ -142,7 +145,9 @@ sources:
             config: {meta: {unit: count}}
           - name: active_error
             data_type: double
-            description: The previous model's CRPS on the validation lives, weighted for censoring.
+            description: >-
+              The previous model's error on lives that neither model had learned from. It is the continuous ranked
+              probability score, weighted for censoring.
             config: {meta: {unit: time}}
           - name: candidate_error
             data_type: double
@@ -212,7 +217,9 @@ sources:
             config: {meta: {unit: key}}
 
       - name: forecast_outcomes
-        description: One row for each past forecast of a life that has since failed, counting each reading once.
+        description: >-
+          One row for each past forecast of a life that has since failed. Forecasts that were made from the same last
+          reading count once.
         config: {meta: {key: [unit_id, last_reading_time]}}
         columns:
           - name: run_id
@@ -250,7 +257,7 @@ sources:
             config: {meta: {unit: time}}
           - name: error
             data_type: double
-            description: rul_p50 less true_rul; negative is short.
+            description: rul_p50 minus true_rul. It is negative if the forecast was too short.
             config: {meta: {unit: time}}
           - name: is_covered
             data_type: boolean

@@ -14,7 +14,7 @@ sources:
             config: {meta: {unit: key}}
           - name: batch
             data_type: bigint
-            description: Numbers the deliveries that brought something new.
+            description: Numbers the groups of records that were stored together.
             config: {meta: {unit: key}}
           - name: unit_id
             data_type: varchar
@@ -54,7 +54,9 @@ sources:
             config: {meta: {unit: UTC}}
 
       - name: live_record
-        description: One row for each run that found units older or failed, against the forecasts of the run before.
+        description: >-
+          One row for each run in which units had aged or failed, comparing what happened with the forecasts of the run
+          before.
         config: {meta: {key: [run_id]}}
         columns:
           - name: run_id
@@ -75,11 +77,12 @@ sources:
             config: {meta: {unit: count}}
           - name: expected_failures
             data_type: double
-            description: The failures that their forecasts expected in that time. Units with no forecast are judged by age.
+            description: >-
+              The failures that their forecasts expected in that time. Units with no forecast are judged by age.
             config: {meta: {unit: count}}
           - name: failures
             data_type: bigint
-            description: The failures that came, less those of lives that had outlasted their rul_p95.
+            description: The failures that came, not counting lives that had already outlasted their rul_p95.
             config: {meta: {unit: count}}
           - name: departure
             data_type: varchar

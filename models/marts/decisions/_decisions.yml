@@ -23,7 +23,9 @@ models:
         config: {meta: {unit: text}}
       - name: policy
         data_type: varchar
-        description: lookahead, thresholds or optimal. The thresholds decide for a unit that the chain cannot place.
+        description: >-
+          lookahead, thresholds or optimal. Under optimal, thresholds decides for a unit that fits no state of the
+          Markov chain.
         config: {meta: {unit: text}}
       - name: lead_time_risk
         data_type: double
@@ -53,7 +55,7 @@ models:
         config: {meta: {unit: text}}
       - name: cost_rate
         data_type: double
-        description: Cost for each unit of running time.
+        description: The cost for each day, hour or cycle of running.
         config: {meta: {unit: cost per time}}
       - name: unplanned_failures
         data_type: integer
@@ -114,11 +116,11 @@ models:
         config: {meta: {unit: time}}
       - name: schedule_within
         data_type: double
-        description: T1. The thresholds schedule maintenance when the median remaining life is no more than this.
+        description: The policy thresholds schedules maintenance when the median remaining life is no more than this.
         config: {meta: {unit: time}}
       - name: stop_within
         data_type: double
-        description: T2. The thresholds stop a unit when the median remaining life is no more than this.
+        description: The policy thresholds stops a unit when the median remaining life is no more than this.
         config: {meta: {unit: time}}
       - name: inspection_risk
         data_type: double

@@ -63,7 +63,7 @@ sources:
             config: {meta: {unit: key}}
           - name: states
             data_type: varchar
-            description: What the states are cut from, wear or published.
+            description: The form of the chain, as in --chain. It is wear or published.
             config: {meta: {unit: text}}
           - name: bins
             data_type: integer
@@ -116,8 +116,8 @@ sources:
 
       - name: failure_counts
         description: >-
-          One row for each number of failures in the first period of fleet_outlook, by a Poisson distribution and from
-          age alone. It is the baseline that fleet_outlook improves on.
+          One row for each number of failures that the first period of fleet_outlook may bring, with its chance by a
+          Poisson distribution from age alone. It is the baseline that fleet_outlook improves on.
         config: {meta: {key: [failures]}}
         columns:
           - name: failures

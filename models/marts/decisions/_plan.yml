@@ -30,7 +30,9 @@ sources:
             config: {meta: {unit: key}}
           - name: period
             data_type: integer
-            description: The period of fleet_outlook in which the job is due. Null with no job, or one after the last.
+            description: >-
+              The period of fleet_outlook in which the job is due. Null if it has no job, or if the job falls after the
+              last period.
             config: {meta: {unit: rank}}
           - name: due_in
             data_type: double
@@ -39,7 +41,8 @@ sources:
             config: {meta: {unit: time}}
           - name: due_at
             data_type: timestamp
-            description: When the job is due, in UTC, where the readings have dates. The present, if it is overdue.
+            description: >-
+              When the job is due, in UTC, where the readings have dates. An overdue job shows the present time.
             config: {meta: {unit: clock}}
           - &advice
             name: advice
@@ -92,8 +95,8 @@ sources:
 
       - name: plan_summary
         description: >-
-          One row for the whole fleet, or for each site where capacity is by site, with what the plan's twelve periods
-          come to.
+          One row for the whole fleet, or for each site where capacity is by site, with the totals of the plan's twelve
+          periods.
         config: {meta: {key: [site]}}
         columns:
           - name: site
@@ -110,7 +113,7 @@ sources:
             config: {meta: {unit: count}}
           - name: capacity_needed
             data_type: integer
-            description: The jobs in a period with which no job would be later than its best date.
+            description: The capacity, in jobs for each period, at which no job would be later than its best date.
             config: {meta: {unit: count}}
           - name: jobs
             data_type: integer
@@ -160,7 +163,7 @@ sources:
             config: {meta: {unit: count}}
           - name: jobs
             data_type: integer
-            description: The jobs that are planned, with those that stand for units which are stale tonight.
+            description: The jobs that are planned, including those of units that have stopped reporting.
             config: {meta: {unit: count}}
           - name: jobs_without_room
             data_type: integer

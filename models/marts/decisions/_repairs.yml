@@ -4,7 +4,8 @@ sources:
       - name: repair_records
         description: >-
           One row for each repairable unit or part in service that has failed since it was new, with its record beside
-          that of its like, and whether to replace it. A repair costs --failure-cost, and a replacement --planned-cost.
+          that of similar units, and whether to replace it. A repair costs --failure-cost, and a replacement
+          --planned-cost.
         config: {meta: {key: [unit_id, part]}}
         columns:
           - name: unit_id
@@ -21,7 +22,7 @@ sources:
             config: {meta: {unit: count}}
           - name: failures_of_its_like
             data_type: double
-            description: Those of a unit with its attributes and ages, over the same time.
+            description: The failures expected of a unit with the same attributes and age, over the same time.
             config: {meta: {unit: count}}
           - name: rate_ratio
             data_type: double
@@ -49,5 +50,5 @@ sources:
             config: {meta: {unit: time}}
           - name: is_cheaper_to_replace
             data_type: boolean
-            description: Whether that time is up.
+            description: Whether it is already cheaper to replace it.
             config: {meta: {unit: flag}}

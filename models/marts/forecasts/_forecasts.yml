@@ -39,7 +39,7 @@ models:
       - &rul_restricted_mean
         name: rul_restricted_mean
         data_type: double
-        description: Expected value of the lesser of the remaining life and the horizon.
+        description: The expected remaining life, if any life beyond the horizon counts as ending there.
         config: {meta: {unit: time}}
       - &rul_p05
         name: rul_p05
@@ -77,7 +77,7 @@ models:
       - &cap
         name: horizon
         data_type: double
-        description: The horizon of rul_restricted_mean.
+        description: The longest remaining life that rul_restricted_mean counts. --horizon sets it.
         config: {meta: {unit: time}}
       - &health_index
         name: health_index
@@ -267,14 +267,14 @@ models:
         config: {meta: {unit: key}}
 
   - name: trend_limits
-    description: One row for each unit in service whose trend leaves its band.
+    description: One row for each unit in service whose curve, by the method trend, reaches a limit.
     data_tests:
       - unique: {arguments: {column_name: "(unit_id)"}}
     columns:
       - *unit_id
       - name: limiting_signal
         data_type: varchar
-        description: The limited signal that leaves its band first, or the health index where no limit is set.
+        description: The signal that will reach its limit first, or the health index where no limit is set.
         config: {meta: {unit: text}}
       - name: curve
         data_type: varchar
@@ -282,18 +282,20 @@ models:
         config: {meta: {unit: text}}
       - name: leaves_band_in
         data_type: double
-        description: Median time from the last reading until it leaves.
+        description: The median time from the last reading until it reaches the limit.
         config: {meta: {unit: time}}
 
   - name: reliability_curves
-    description: One row for each unit in service and point of its reliability curve, by canonical expansion.
+    description: >-
+      One row for each unit in service and point of its reliability curve, which is its chance of lasting, by the method
+      canonical.
     data_tests:
       - unique: {arguments: {column_name: "(unit_id, reliability)"}}
     columns:
       - *unit_id
       - name: reliability
         data_type: double
-        description: The share of continuations that are still inside the tolerance band.
+        description: The share of the unit's simulated futures that have not yet reached the limit.
         config: {meta: {unit: probability}}
       - name: time_ahead
         data_type: double

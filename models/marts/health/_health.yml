@@ -29,7 +29,9 @@ models:
         config: {meta: {unit: key}}
       - name: health_index
         data_type: double
-        description: Smoothed from this and earlier readings only; about 1 when new and about 0 at failure.
+        description: >-
+          The unit's health, which is about 1 when new and about 0 at failure. It is smoothed from this and earlier
+          readings only.
         config: {meta: {unit: index}}
 
   - name: sensor_alerts
@@ -50,7 +52,7 @@ models:
         config: {meta: {unit: text}}
       - name: z_score
         data_type: double
-        description: The last reading, normalised within its regime.
+        description: How far the last reading lies from the mean of its regime.
         config: {meta: {unit: standard deviations}}
       - name: warning_threshold
         data_type: double
@@ -83,11 +85,13 @@ models:
         config: {meta: {unit: text}}
       - name: change
         data_type: double
-        description: The mean of the last five plausible readings less the unit's level when new. Null for an attribute.
+        description: >-
+          How far the signal has moved, from the unit's level when new to the mean of its last five plausible readings.
+          Null for an attribute.
         config: {meta: {unit: standard deviations}}
       - name: share
         data_type: double
-        description: This effect's part of the sizes of all the effects on the unit.
+        description: The size of this effect, as a share of the sizes of all the effects on the unit.
         config: {meta: {unit: share}}
       - name: kind
         data_type: varchar
@@ -134,7 +138,7 @@ models:
         config: {meta: {unit: clock}}
       - name: reading_count
         data_type: bigint
-        description: Readings on record, with any after a limit was crossed.
+        description: The readings on record, including any taken after a limit was crossed.
         config: {meta: {unit: count}}
       - name: limiting_signal
         data_type: varchar
@@ -146,11 +150,12 @@ models:
         config: {meta: {unit: key}}
       - name: mode
         data_type: varchar
-        description: The mode that the failure named, where it renewed the whole unit.
+        description: The mode, or cause, that the failure's record named. Null with --by-part.
         config: {meta: {unit: text}}
       - name: last_good_age
         data_type: double
-        description: Where an inspection found the failure, the age at the one before. Then end_age is an estimate.
+        description: >-
+          If an inspection found the failure, the age at the inspection before that one. end_age is then an estimate.
         config: {meta: {unit: time}}
       - name: found_age
         data_type: double

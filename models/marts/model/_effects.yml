@@ -1,7 +1,7 @@
 models:
   - name: attribute_effects
     description: >-
-      One row for each attribute that is a number, and for each value of one that is text, with its effect on the
+      One row for each numeric attribute, and for each value of a text attribute, with its effect on the
       length of life when the other attributes are held fixed. It is an association in the history, not a proven cause.
     data_tests:
       - unique: {arguments: {column_name: "(attribute, value)"}}
@@ -12,11 +12,14 @@ models:
         config: {meta: {unit: text}}
       - name: value
         data_type: varchar
-        description: The value of a text, which is compared with the fleet's average unit. Null for a number.
+        description: >-
+          For an attribute that is text, the value whose units are compared with the fleet's average unit. Null for a
+          number.
         config: {meta: {unit: text}}
       - name: step
         data_type: double
-        description: For a number, the rise that the ratios are for, which is one standard deviation.
+        description: >-
+          For an attribute that is a number, the ratios describe a rise of this much, which is one standard deviation.
         config: {meta: {unit: own}}
       - name: lives
         data_type: bigint
@@ -52,11 +55,13 @@ models:
     columns:
       - name: beats_age_alone
         data_type: boolean
-        description: Whether the skill is over 1% and over its standard error. Null with too few failures to hold any out.
+        description: >-
+          Whether the skill is over 1% and over its standard error. Null with too few failures to hold any out.
         config: {meta: {unit: flag}}
       - name: skill
         data_type: double
-        description: The share of age alone's loss that the ensemble saves on held-out units.
+        description: >-
+          The share by which the ensemble's error on held-out units is lower than that of a forecast by age alone.
         config: {meta: {unit: share}}
       - name: warning_time
         data_type: double

@@ -1,7 +1,8 @@
 models:
   - name: life_distributions
     description: >-
-      One row for each family of life distribution fitted to the history. The bounds come from the likelihood ratio.
+      One row for each family of life distribution, such as the Weibull, that was fitted to the history. The intervals
+      come from the likelihood ratio, so they hold with few failures too.
     data_tests:
       - unique: {arguments: {column_name: "(family)"}}
     columns:
@@ -21,7 +22,7 @@ models:
         config: {meta: {unit: index}}
       - name: log_likelihood
         data_type: double
-        description: At the maximum, with censoring and late entry.
+        description: How well the family fits, allowing for lives whose start or end was not seen. Higher is better.
         config: {meta: {unit: nats}}
       - name: aic
         data_type: double
@@ -173,7 +174,7 @@ models:
         config: {meta: {unit: time}}
 
   - name: survival_curve
-    description: One row for each age on a grid over the history.
+    description: One row for each of a series of ages, with the share of the history's lives that outlast it.
     data_tests:
       - unique: {arguments: {column_name: "(age)"}}
     columns:
@@ -206,7 +207,7 @@ models:
         config: {meta: {unit: time}}
       - name: failed_share
         data_type: double
-        description: The share that had failed by then, counted with no model.
+        description: The share that had failed by then, as observed and without a fitted distribution.
         config: {meta: {unit: probability}}
       - name: weibull
         data_type: double

@@ -35,7 +35,7 @@ models:
         config: {meta: {unit: clock}}
       - name: reading_count
         data_type: bigint
-        description: Readings on record, with any after a limit was crossed.
+        description: The readings on record, including any taken after a limit was crossed.
         config: {meta: {unit: count}}
       - name: limiting_signal
         data_type: varchar
@@ -47,11 +47,12 @@ models:
         config: {meta: {unit: key}}
       - name: mode
         data_type: varchar
-        description: The mode that the failure named, where it renewed the whole unit.
+        description: The mode, or cause, that the failure's record named. Null with --by-part.
         config: {meta: {unit: text}}
       - name: last_good_age
         data_type: double
-        description: Where an inspection found the failure, the age at the one before. Then end_age is an estimate.
+        description: >-
+          If an inspection found the failure, the age at the inspection before that one. end_age is then an estimate.
         config: {meta: {unit: time}}
       - name: found_age
         data_type: double
@@ -59,7 +60,9 @@ models:
         config: {meta: {unit: time}}
 
   - name: past_health
-    description: One row for each sampled past life and fortieth of a typical life.
+    description: >-
+      One row for each point on the health curve of a past life that the model learned from. The points lie a fortieth
+      of a typical life apart.
     data_tests:
       - unique: {arguments: {column_name: "(unit_id, part, life_number, age)"}}
     columns:
@@ -152,7 +155,8 @@ models:
         config: {meta: {unit: text}}
 
   - name: markov_transitions
-    description: One row for each non-zero entry of the chain's matrix. Empty if no life has failed.
+    description: >-
+      One row for each move that the Markov chain can make from one state to another. Empty if no life has failed.
     data_tests:
       - unique: {arguments: {column_name: "(from_state, to_state)"}}
     columns:
@@ -170,7 +174,7 @@ models:
         config: {meta: {unit: probability}}
 
   - name: markov_state_lives
-    description: One row for each state of the chain other than failure.
+    description: One row for each state of the Markov chain other than failure.
     data_tests:
       - unique: {arguments: {column_name: "(state)"}}
     columns:
@@ -185,7 +189,7 @@ models:
         config: {meta: {unit: text}}
       - name: rul_mean
         data_type: double
-        description: Expected time to absorption, without the step into failure.
+        description: The expected remaining life of a unit in this state.
         config: {meta: {unit: time}}
       - name: failure_probability
         data_type: double
@@ -193,7 +197,8 @@ models:
         config: {meta: {unit: probability}}
 
   - name: markov_diagnostics
-    description: One row for each measure of how fair the Markov assumption is.
+    description: >-
+      One row for each test of the Markov chain's assumption that a unit's future depends only on its present state.
     data_tests:
       - unique: {arguments: {column_name: "(diagnostic, lag_steps)"}}
     columns:
@@ -214,7 +219,9 @@ models:
         config: {meta: {unit: index}}
 
   - name: canonical_gain
-    description: One row, if the canonical expansion was fitted, comparing its two forms on held-out lives.
+    description: >-
+      One row that compares the linear and the polynomial form of the method canonical on held-out lives. Empty if that
+      method was not fitted.
     columns:
       - name: degree
         data_type: integer
@@ -244,5 +251,5 @@ models:
         config: {meta: {unit: text}}
       - name: weight
         data_type: double
-        description: Its weight where every method serves a unit.
+        description: Its weight in the forecast of a unit that every method can serve.
         config: {meta: {unit: share}}

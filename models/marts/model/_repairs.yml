@@ -62,7 +62,7 @@ models:
         config: {meta: {unit: ratio}}
       - name: log_likelihood
         data_type: double
-        description: At the maximum; higher is better.
+        description: How well the model fits. Higher is better.
         config: {meta: {unit: nats}}
 
   - name: mean_cumulative_function
@@ -80,7 +80,7 @@ models:
         config: {meta: {unit: time}}
       - name: at_risk
         data_type: bigint
-        description: The units that were under watch at that age.
+        description: The units that were being observed at that age.
         config: {meta: {unit: count}}
       - name: mean_failures
         data_type: double
@@ -96,7 +96,7 @@ models:
         config: {meta: {unit: count}}
       - name: standard_error
         data_type: double
-        description: Of that mean, after Lawless and Nadeau. Null for a single unit.
+        description: The standard error of that mean, by the method of Lawless and Nadeau. Null for a single unit.
         config: {meta: {unit: count}}
 
   - name: failure_trend
@@ -115,7 +115,8 @@ models:
         config: {meta: {unit: count}}
       - name: laplace
         data_type: double
-        description: How far failures lie after the middle of their unit's watch, in standard errors.
+        description: >-
+          How far failures lie after the middle of the time for which their unit was observed, in standard errors.
         config: {meta: {unit: index}}
       - name: p_value
         data_type: double
