@@ -10,7 +10,7 @@ import pytest
 
 from fleetlife.config import Config
 from fleetlife.config.loading import configure
-from fleetlife.demo.files import SETTINGS_FILE, is_demo_file, write_files
+from fleetlife.demo.files import METHODS, SETTINGS_FILE, is_demo_file, write_files
 from fleetlife.demo.plant import FIRST_NIGHT, PARTS, SECOND_NIGHT, SENSORS, simulate_plant
 from fleetlife.errors import InputError
 from fleetlife.job.simulation import reads_demo, refuse_real_fleet, replaces_demo
@@ -71,6 +71,12 @@ def test_the_files_are_the_same_each_time_and_an_edited_one_is_never_replaced(fo
     (folder / "costs.csv").write_text("mine")
     assert "costs.csv is not as the demo wrote it" in fleetlife("demo", out=folder.parent, exits=2).err
     assert (folder / "costs.csv").read_text() == "mine"
+
+
+def test_the_settings_name_the_methods_that_were_fitted_so_that_a_later_run_is_not_refused(folder):
+    assert configure({}, folder / SETTINGS_FILE).methods == METHODS
+    write_files(folder, ("trend",))
+    assert configure({}, folder / SETTINGS_FILE).methods == ("trend",)
 
 
 def test_a_file_in_the_way_of_the_folder_is_bad_input(tmp_path):

@@ -56,7 +56,10 @@ COMMANDS = {
         "Run two nights of the job on a simulated plant, and leave its files as an example to copy.",
         "jobs:demo",
         ("out", "horizon", "methods", "quiet"),
-        examples=(("Try it in a folder of its own, then open trial/current/report.html.", "--out trial"),),
+        examples=(
+            ("Try it in a folder of its own, then open trial/current/report.html.", "--out trial"),
+            ("The demo uses only three methods, to be quick. Try others.", "--methods hazard,similarity,trend"),
+        ),
     ),
     "run": Command(
         "Do the nightly job: read your files, learn from them, forecast each unit (a machine or other asset), "

@@ -11,6 +11,8 @@ from fleetlife.errors import InputError
 SETTINGS_FILE = "fleetlife.toml"
 # Lists the digest of each file as it was written. It goes along when the folder is copied.
 DIGESTS_FILE = ".simulated.json"
+# `hazard` forecasts these parts best. The methods that are left out would add to the wait, and not to the accuracy.
+METHODS = ("hazard", "markov", "survival")
 
 SETTINGS = """\
 # The options of the demo's simulated plant. `fleetlife run` reads this file when it is run in this folder.
@@ -38,9 +40,9 @@ notes = "notes.csv"
 # Publish the chance of failure within a week, a month and three months.
 risk_horizons = [7, 30, 90]
 
-# The demo uses only three of the forecasting methods, so that you need not wait long. For your own machines, delete
+# The demo uses only some of the forecasting methods, so that you need not wait long. For your own machines, delete
 # this line. The job then tries them all, and believes each as far as it forecasts your past failures.
-methods = ["hazard", "markov", "survival"]
+methods = {methods}
 
 # truth.csv holds the days that each part really has left, which only a simulation can know. The job does not read it.
 # To score the forecasts against it, run: fleetlife evaluate --truth truth.csv
@@ -58,11 +60,12 @@ South,2
 """
 
 
-def write_files(folder: Path) -> None:
+def write_files(folder: Path, methods: tuple[str, ...] = ()) -> None:
     """A file is replaced only if it is as a demo left it."""
     plant = simulate_plant()
     texts = {f"{name}.csv": rows.write_csv() for name, rows in vars(plant).items()}
-    texts |= {"costs.csv": COSTS, "capacity.csv": CAPACITY, SETTINGS_FILE: SETTINGS}
+    settings = SETTINGS.format(methods=json.dumps(methods or METHODS))
+    texts |= {"costs.csv": COSTS, "capacity.csv": CAPACITY, SETTINGS_FILE: settings}
     contents = {folder / name: text.encode() for name, text in texts.items()}
     try:
         for file, content in contents.items():

@@ -13,8 +13,8 @@ from fleetlife.job.publishing import open_run
 from fleetlife.job.simulation import refuse_real_fleet
 from fleetlife.warehouse.folder import Warehouse
 
-# Of the user's options, only these reach the demo. The others describe the user's own files.
-OPTIONS = ("out", "horizon", "methods", "quiet")
+# Of the user's options, only these and `methods` reach the demo. The others describe the user's own files.
+OPTIONS = ("out", "horizon", "quiet")
 
 
 def settings_file(config: Config) -> Path:
@@ -26,8 +26,8 @@ def run_demo(given: Config) -> dict[str, Any]:
     warehouse, file = Warehouse(given.out), settings_file(given)
     with warehouse.held():
         refuse_real_fleet(warehouse)
-        write_files(file.parent)
-    config = configure({name: getattr(given, name) or None for name in OPTIONS}, file)
+        write_files(file.parent, given.methods)
+    config = configure({name: getattr(given, name) for name in OPTIONS}, file)
     with open_run(replace(config, as_of=str(FIRST_NIGHT)), "demo", afresh=True) as run:
         run.progress.note(f"This fleet of {len(SITES)} pumps is simulated. The first night is {FIRST_NIGHT}.")
         run_night(run)
