@@ -48,8 +48,9 @@ class UnitPages:
 
     def describe(self) -> dict[str, Any]:
         counts = self._tables.row("select count(*) as units, count(*) filter (file = 0) as mailed from ranked")
+        limits = {"detailed": DETAILED, "ends": unit_facts.MOST_ENDS}
         return {
-            "pages": counts | {"detailed": DETAILED, "files": self._stem if self._last_file else None},
+            "pages": counts | limits | {"files": self._stem if self._last_file else None},
             "attributes": self._attributes,
             "levels": LEVELS[unit_facts.DRAWN].round(6).tolist(),
             "past_lives": self._tables.rows(unit_facts.PAST_LIVES) if self._has_matches else [],

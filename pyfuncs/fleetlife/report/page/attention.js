@@ -222,6 +222,7 @@ function showAttention() {
         ? "The action is the plan's for this part. "
         : "Each action judges the unit alone on tonight's forecast, with no limit on work; the plan above is what to book. ",
       "Remaining life is the median time to failure, counted from the unit's last reading. ",
+      HAS_SIGNALS && "An arrow shows which way a signal's smoothed level has gone since the unit was new, which the latest reading may belie. ",
       data.changes
         ? `Change is since the run of ${data.run.night_before.run_at} UTC. A unit that wears as forecast loses as much as it ran.`
         : "No earlier run is on record, so there is no change to show.",

@@ -272,5 +272,7 @@ function evidencePanel(unit) {
     events.length > 0
       ? folded(`Its record in words (${count(events.length)})`, table(columns, events))
       : remark("No failure, repair or note is on record for it."),
+    unit.ends?.length === data.pages.ends &&
+      remark(`Only its latest ${data.pages.ends} failures and repairs are shown. All are in the table fleet_lives.`),
   );
 }

@@ -136,8 +136,8 @@ function showLedger() {
   fill(
     "ledger",
     element("p.verdict", `The ledger opened on ${since}. `, ledgerVerdict()),
-    figures.warned_in_time > 0 &&
-      element("p", `${plural(figures.warned_in_time, "failure")} came although the warning left time to book a job. Find out why none was done.`),
+    figures.warned_failures > 0 &&
+      element("p", `That cost includes ${plural(figures.warned_failures, "failure")} for which the plan had called for a job, and none was done in time.`),
     row(
       "even",
       panel("In service", figuresTable()),
