@@ -105,4 +105,6 @@ select
     coalesce(seen.last_time, periods.starts_after) as last_time
 from periods
 left join seen using (is_history, unit_id, part, ends_at)
-where seen.reading_count > 0 or (periods.starts_renewed and isinf(periods.ends_at) and {{ 'false' if is_register else 'true' }})
+where
+    seen.reading_count > 0
+    or (periods.starts_renewed and isinf(periods.ends_at) and {{ 'false' if is_register else 'true' }})

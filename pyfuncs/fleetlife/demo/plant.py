@@ -165,12 +165,12 @@ def _readings(random: np.random.Generator, pump: str, lives: dict[str, list[Life
     whose, name, dead_from = DEAD_SENSOR
     if whose == pump:
         columns[name][dead_from <= DAYS] = 0
-    return pl.DataFrame({"pump": pump, "date": [_date(day) for day in DAYS]} | columns)
+    return pl.DataFrame({"pump": pump, "date": [_date(day) for day in DAYS.tolist()]} | columns)
 
 
 def _work_orders(lives: dict[tuple[str, str], list[Life]]) -> pl.DataFrame:
     """The log reaches back to the fitting of each part that was in service when the readings began."""
-    orders = []
+    orders: list[tuple[str, date, str, str, str | None]] = []
     for (pump, name), own in lives.items():
         part = PARTS[name]
         orders.append((pump, _date(own[-1].fitted_on), name, "replacement", None))
@@ -195,4 +195,4 @@ def _truth(lives: dict[tuple[str, str], list[Life]]) -> pl.DataFrame:
 
 
 def _date(day: int) -> date:
-    return SECOND_NIGHT + timedelta(int(day))
+    return SECOND_NIGHT + timedelta(day)

@@ -170,8 +170,8 @@ def _old_policy(watched: pl.DataFrame, record: pl.DataFrame) -> pl.DataFrame:
     The margin takes both the counts to come and those of the record as Poisson counts.
     """
     ran = pl.col("running_time")
-    kinds = watched.filter(ran > 0).group_by("part")
-    kinds = kinds.agg(((pl.col(name) * ran).sum() / ran.sum() for name in COSTS), ran=ran.sum())
+    mean_costs = ((pl.col(name) * ran).sum() / ran.sum() for name in COSTS)
+    kinds = watched.filter(ran > 0).group_by("part").agg(mean_costs, ran=ran.sum())
     kinds = _joined(kinds, record.filter(ran > 0), "left", ["part"]).with_columns(share=pl.col("ran") / ran)
     share, failures, jobs = pl.col("share"), pl.col("failures"), pl.col("jobs")
     failure_cost, planned_cost = pl.col("failure_cost"), pl.col("planned_cost")

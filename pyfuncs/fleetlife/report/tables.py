@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
@@ -31,8 +31,8 @@ _STATE_COLUMNS = {
 class Tables:
     """A table is opened when a query first names it. `sources` gives the query of each."""
 
-    def __init__(self, connection: DuckDBPyConnection, sources: dict[str, Callable[[], str]]) -> None:
-        self._connection, self._unopened = connection, sources
+    def __init__(self, connection: DuckDBPyConnection, sources: Mapping[str, Callable[[], str]]) -> None:
+        self._connection, self._unopened = connection, dict(sources)
 
     def execute(self, query: str) -> DuckDBPyConnection:
         return self._ready_for(query).execute(query)

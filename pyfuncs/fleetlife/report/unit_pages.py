@@ -106,7 +106,7 @@ def _as_columns(rows: pl.DataFrame) -> str:
     """JSON with a list for each column, which is smaller and quicker than an object for each row."""
     shorter = {pl.Float64(): pl.Float32(), pl.List(pl.Float64): pl.List(pl.Float32)}
     casts = {name: shorter[kind] for name, kind in rows.schema.items() if kind in shorter and not is_clock(name)}
-    rows = rows.cast(casts).with_columns(pl.col(pl.Datetime).dt.strftime("%Y-%m-%d %H:%M"))
+    rows = rows.cast(pl.Schema(casts)).with_columns(pl.col(pl.Datetime).dt.strftime("%Y-%m-%d %H:%M"))
     return rows.select(pl.all().implode()).write_ndjson().rstrip()
 
 
