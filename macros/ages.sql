@@ -57,7 +57,8 @@
         (
             select
                 * replace (
-                    last_value(meter ignore nulls) over (partition by is_history, unit_id order by reading_time) as meter
+                    last_value(meter ignore nulls)
+                        over (partition by is_history, unit_id order by reading_time) as meter
                 )
             from {{ readings }}
         )

@@ -1,7 +1,7 @@
 {#
-  The job builds with these in place of `fleetlife_table` and `fleetlife_view` (see engine/job_graph.py), and plain dbt never does.
-  dbt's own build under another name, rename, and drop a backup, to spare the readers of a shared database. The job's
-  database is new and has no readers. All that may be in a model's way is the view of a stored table.
+  The job builds with these in place of `fleetlife_table` and `fleetlife_view` (see engine/job_graph.py), and plain dbt
+  never does. dbt's own build under another name, rename, and drop a backup, to spare the readers of a shared database.
+  The job's database is new and has no readers. All that may be in a model's way is the view of a stored table.
 #}
 
 {% materialization fleetlife_job_table, adapter='duckdb', supported_languages=['sql', 'python'] %}

@@ -24,7 +24,19 @@
 {% endmacro %}
 
 {% materialization fleetlife_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
-    {{ return(dbt_duckdb.materialization_table_duckdb() if is_selected_whole() else left_as_it_is()) }}
+    {% if not is_selected_whole() %}{{ return(left_as_it_is()) }}{% endif %}
+    {% if model.language == 'sql' %}{{ return(dbt.materialization_table_duckdb()) }}{% endif %}
+
+    {# dbt runs Python only from the outermost materialization, so this cannot be handed to its own. #}
+    {% set table = this.incorporate(type='table') %}
+    {{ run_hooks(pre_hooks) }}
+    {{ drop_relation_if_exists(load_cached_relation(this)) }}
+    {% call statement('main', language='python') -%}
+        {{- create_table_as(false, table, compiled_code, 'python') }}
+    {%- endcall %}
+    {{ run_hooks(post_hooks) }}
+    {% do adapter.commit() %}
+    {{ return({'relations': [table]}) }}
 {% endmaterialization %}
 
 {% materialization fleetlife_view, adapter='duckdb' %}
