@@ -76,7 +76,7 @@ class Planner:
             "decision_settings": self._settings.with_columns(**terms),
         }
         for name, table in tables.items():
-            run.write(table, run.path_of(name))
+            run.write(table.with_columns(run_id=pl.lit(run.id)), run.path_of(name))
         for file in run.state.glob("*_distributions*.parquet"):
             file.unlink()
         file = run.state / f"{'part' if by_part else 'unit'}_distributions-0.parquet"

@@ -126,7 +126,7 @@ def test_the_codes_of_a_maintenance_system_are_read_as_the_guide_says(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    ("holding", "read_as"), [("tag,value", r"signals +oil_temp, vibration"), ("last_good", r"\b100 units")]
+    ("holding", "read_as"), [("tag,value", r"signals +vibration, oil_temp"), ("last_good", r"\b100 units")]
 )
 def test_the_shapes_of_table_that_are_shown_need_no_flag(holding, read_as, tmp_path):
     (tmp_path / "table.csv").write_text(block("reference/input", "csv", holding))

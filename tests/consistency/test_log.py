@@ -129,7 +129,8 @@ def test_an_id_is_respelled_only_where_one_unit_can_be_meant(written, units, mea
 def test_events_of_no_unit_are_counted_and_named_with_their_near_matches(examined):
     strangers = FAILURES.head(3).with_columns(fan=pl.Series(["P-03", "P-03", "boiler"]))
     [finding] = examined(READINGS, failures=pl.concat([FAILURES, strangers])).findings
-    assert finding.evidence == "The log has 3 events of units with no readings: 'P-03', 'boiler'. 'P-03' is like 'P03'."
+    told = "The log has 3 events of units that the fleet lacks: 'P-03', 'boiler'. 'P-03' is like 'P03'."
+    assert finding.evidence == told
 
 
 def orders(*statuses):

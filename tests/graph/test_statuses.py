@@ -23,6 +23,7 @@ SOUND = {
     "signal_skill": {"beats_age_alone": True},
     "age_origin": {"is_unknown": False},
     "crew_model": {"fold": 0, "is_bound": False},
+    "repairs_forecasts": {"cutoff_id": 1, "quantiles": None},
 }
 SOUND_READINGS = {"regime": [1] * 10, "is_implausible": [False] * 10, "coverage": [1.0] * 10}
 
@@ -74,6 +75,7 @@ def status_with(**changes):
         ({"part": "belt"}, "few_failures"),
         ({"part": "never seen"}, "few_failures"),
         ({"has_signals": False, "coverage": [0.0] * 5, "selected_signals": 0}, "age_only"),
+        ({"has_signals": False, "beats_age_alone": False, "quantiles": [1.0]}, "ok"),
         ({"has_signals": False, "by_part": True, "reading_count": 2}, "ok"),
         ({"beats_age_alone": False}, "no_better_than_age"),
         ({"has_short_records": True}, "short_records"),

@@ -60,7 +60,7 @@ def recipe(out):
 def add_a_method(monkeypatch):
     methods = (*recipes.registered_methods(), "oracle")
     monkeypatch.setattr(recipes, "registered_methods", lambda: methods)
-    return list(methods)
+    return [method for method in methods if method != "repairs"]  # which only a register has
 
 
 def assert_refitted_on_all_lives_and_judged(out):

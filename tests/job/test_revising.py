@@ -89,7 +89,10 @@ def test_rollback_restores_the_model_before_with_its_lives_and_forecasts_the_sto
     warehouse = nights / "rolled back"
     assert (forecast_by(warehouse), learned(warehouse)) == (2, FIRST_NAMES)
     assert standings(warehouse) == {"learned": 14, "declined": 8, "set_aside": 30}
-    assert table(warehouse, "markov_transitions").equals(table(nights / "started over", "markov_transitions"))
+    restored, fresh = (
+        table(each, "markov_transitions").drop("run_id") for each in (warehouse, nights / "started over")
+    )
+    assert restored.equals(fresh)
     listed = pl.read_csv(fleetlife("models", format="csv", out=warehouse).out.encode())
     assert listed.filter("is_active").select("model_version", "decision").rows() == [(2, "restored")]
 

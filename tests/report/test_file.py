@@ -21,5 +21,5 @@ def test_the_reports_exposure_names_the_tables_that_it_reads():
     code = "".join(path.read_text() for path in (PROJECT / "pyfuncs" / "fleetlife" / "report").glob("*.py"))
     exposures = read_yaml(PROJECT / "models" / "marts" / "_exposures.yml")["exposures"]
     [nodes] = [exposure["depends_on"] for exposure in exposures if exposure["name"] == "fleet_report"]
-    read = set(re.findall(r"(?:from|join) (\w+)", code)) & set(published_tables())
+    read = set(re.findall(r'(?:from |join |_curves\(")(\w+)', code)) & set(published_tables())
     assert {re.findall(r"'(\w+)'", node)[-1] for node in nodes} == read

@@ -22,7 +22,7 @@ def test_users_text_is_shown_as_text_everywhere(draft, visit):
     statements += [
         "update drift_checks set is_drifted = true",
         f'alter table units add "<i>site</i>" varchar default {text}',
-        f"insert into rejected_rows values ('fleet', {text}, 2, {text}, {text})",
+        f"insert into rejected_rows values ('fleet', {text}, 2, {text}, {text}, 'a run')",
     ]
     page = visit(draft.change(";".join(statements), time_unit="<u>h</u>", site_column="<i>site</i>", notes=[MARKUP]))
     assert page.title() == "Fleet report"

@@ -32,4 +32,4 @@ def test_they_are_grouped_by_who_must_act_and_an_unknown_one_is_not_lost(draft, 
     assert "newly invented" in engineer and third in engineer
     assert not re.search("faulty_sensor|unknown_age", page.inner_text("main"))
     notice = open_unit(page, first).inner_text("#unit .notice")
-    assert notice.startswith("The instrument technician: oil: inlet has jumped to a false level")
+    assert notice.startswith("The instrument technician: oil: inlet has jumped to a wrong level")

@@ -35,7 +35,9 @@ PART_TERMS = "part_terms.parquet"
 FAILURE_DATES = {"expected_failure_at": "rul_mean"} | {f"failure_{p}_at": f"rul_{p}" for p in ("p05", "p50", "p95")}
 
 
-def publish_plan(run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, repairs: pl.LazyFrame) -> None:
+def publish_plan(
+    run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, repairs: pl.LazyFrame | None = None
+) -> None:
     """Call it once a night, after the forecasts and `units` are final, with the rows of those three models."""
     model, lives = run.needed_model(), run.read("fleet_lives")
     parts = _parts_in_service(run, model, lives)

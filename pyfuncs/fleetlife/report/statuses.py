@@ -33,7 +33,7 @@ STATUSES = {
         ),
         "faulty_sensor": (
             "faulty sensor",
-            "{sensor} has jumped to a false level, and the forecast goes on without it. Recalibrate or replace it.",
+            "{sensor} has jumped to a wrong level, and the forecast goes on without it. Recalibrate or replace it.",
         ),
         "frozen_sensor": ("stuck sensor", "A sensor gives the same value over and over. Check it and its link."),
         "implausible_readings": (

@@ -83,7 +83,8 @@ def attribute_readers(survey: Survey, names: list[str]) -> dict[str, tuple[str, 
 
 
 def _is_whole(column: pl.Series) -> bool:
-    return column.dtype == pl.Float64 and ((column % 1 == 0) & (column.abs() < _EXACT_BELOW)).all()
+    values = column.alias("value")  # Polars takes a name such as ^cost.*$ for a pattern
+    return values.dtype == pl.Float64 and ((values % 1 == 0) & (values.abs() < _EXACT_BELOW)).all()
 
 
 def _is_quantity(survey: Survey, name: str) -> bool:

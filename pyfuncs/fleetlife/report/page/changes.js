@@ -15,10 +15,10 @@ function jobInWords({ advice, is_firm, due_time }) {
   return element(is_firm ? "strong" : "span", `${verb} ${clock(due_time)}`);
 }
 
-function earlierJobInWords({ was_advice, was_firm, was_due_time, due_time }) {
+function earlierJobInWords({ was_advice, was_firm, was_due_time, due_time, outcome }) {
   if (was_advice === "stop_now") return "to be stopped";
   if (was_due_time == null) return ADVICE[was_advice].toLowerCase();
-  if (was_due_time !== due_time) return `${was_firm ? "booked for " : ""}${clock(was_due_time)}`;
+  if (outcome || was_due_time !== due_time) return `${was_firm ? "booked for " : ""}${clock(was_due_time)}`;
   return was_advice === "expedite" ? "urgent" : was_firm ? "booked" : "provisional";
 }
 
