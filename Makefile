@@ -20,9 +20,10 @@ test-long: $(INSTALLED)
 dashboard: $(INSTALLED) .venv/superset/bin/superset
 	PATH="$$PATH:$(CURDIR)/.venv/superset/bin" PYTHONPATH=.:tests $(BIN)/python integration_tests/superset/check.py .venv/pictures
 
+# It does not start with Flask-Caching 2.5, and imports `cachetools` and `rich` without requiring them.
 .venv/superset/bin/superset:
 	$(PYTHON) -m venv .venv/superset
-	.venv/superset/bin/python -m pip install --quiet 'apache-superset==6.1.0' psycopg2-binary rich
+	.venv/superset/bin/python -m pip install --quiet 'apache-superset==6.1.0' 'flask-caching==2.3.1' cachetools psycopg2-binary rich
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The commands that take published tables elsewhere."""
 
+import re
 import shutil
 import subprocess
 from argparse import Namespace
@@ -44,5 +45,9 @@ def dashboard(config: Config, arguments: Namespace) -> None:
         raise InputError(f"There is no `superset` on the PATH. Add its folder, or import {arguments.to} by hand.")
     command = [superset, "import-dashboards", "--path", arguments.to, "--username", arguments.superset_user]
     if (done := subprocess.run(command, capture_output=True, text=True, check=False)).returncode:
-        raise FleetlifeError(f"Superset did not import {arguments.to}:\n{done.stderr[-2000:]}")
+        # Its last words are "an unknown reason", and the cause ends an earlier traceback.
+        causes = dict.fromkeys(re.findall(r"^[\w.]+(?:Error|Exception): .*", done.stderr, re.MULTILINE))
+        raise FleetlifeError(
+            "\n".join([f"Superset did not import {arguments.to}:", *(causes or [done.stderr[-2000:]])])
+        )
     print(f"Wrote {arguments.to}, and imported it as the dashboard 'Fleet forecasts'.")
