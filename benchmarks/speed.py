@@ -3,7 +3,8 @@
     python -m benchmarks.speed [--only small large ...] [--folder DIR]
 
 The folder keeps the fleets, the models and the results so far, so the scenarios may be run a few at a time. It needs
-about 25 GB. With --shrink, the fleets are smaller by that factor, and the page is left alone.
+about 25 GB. --scale multiplies the size of every fleet. At 10 the page gets a table of its own, and needs 60 GB. At any
+other scale than 1 or 10, the page is left alone.
 """
 
 import argparse
@@ -23,7 +24,7 @@ import pyarrow.parquet as pq
 import fleetlife
 from benchmarks import timing
 from benchmarks.fleets import Fleets
-from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page
+from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page, write_tenfold
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
 from fleetlife.engine.cluster import installed_versions, open_cluster
@@ -32,11 +33,14 @@ MILLION = 10**6
 
 
 class Bench:
-    def __init__(self, folder: Path, shrink: int) -> None:
-        self.folder, self.shrink, self.fleets = folder, shrink, Fleets(folder)
-        self.out, self._file = folder / "warehouse", folder / f"results_{shrink}.json"
+    def __init__(self, folder: Path, scale: float) -> None:
+        self.folder, self.scale, self.fleets = folder, scale, Fleets(folder)
+        self.out, self._file = folder / "warehouse", folder / f"results_{scale:g}.json"
         kept = json.loads(self._file.read_text()) if self._file.exists() else {}
         self.results = {name: Measured(**values) for name, values in kept.items()}
+
+    def sized(self, usual: int) -> int:
+        return round(usual * self.scale)
 
     def start_empty(self) -> None:
         shutil.rmtree(self.out, ignore_errors=True)
@@ -71,7 +75,7 @@ class Bench:
 
     def record(self, name: str, readings: Path, job: Callable[[], Measured]) -> None:
         if name in BY_IMPORTS:
-            measured = timing.against(timing.imports, job, runs=1 if name in SLOW else 3)
+            measured = timing.against(timing.imports, job, runs=1 if name in SLOW or self.scale > 1 else 3)
         else:
             measured = timing.against(partial(timing.scan, readings), job, runs=1)
         self.results[name] = replace(measured, rows=pq.read_metadata(readings).num_rows)
@@ -89,20 +93,20 @@ def small(bench: Bench) -> None:
 def large(bench: Bench) -> None:
     for millions in (1, 10):
         bench.start_with_model(bench.fleets.wide_history())
-        bench.job(f"wide {millions}M", "score", bench.fleets.wide(millions * MILLION // bench.shrink))
+        bench.job(f"wide {millions}M", "score", bench.fleets.wide(bench.sized(millions * MILLION)))
 
 
 def peer(bench: Bench) -> None:
     model = bench.folder / "peer.joblib"
     measure("-m", "benchmarks.peer", "fit", bench.fleets.wide_history(), model)
     for millions in (1, 10):
-        fleet = bench.fleets.wide(millions * MILLION // bench.shrink)
+        fleet = bench.fleets.wide(bench.sized(millions * MILLION))
         job = partial(measure, "-m", "benchmarks.peer", "score", fleet, model, bench.folder / "peer.parquet")
         bench.record(f"peer {millions}M", fleet, job)
 
 
 def dense(bench: Bench) -> None:
-    fleet, day = bench.fleets.dense(2000 // bench.shrink)
+    fleet, day = bench.fleets.dense(bench.sized(2000))
     bench.start_with_model(bench.fleets.dense_history())
     bench.job("dense", "score", fleet)
     bench.job("dense append", "score", day, "--append")
@@ -110,8 +114,8 @@ def dense(bench: Bench) -> None:
 
 def huge(bench: Bench, name: str = "wide 100M", *options: object) -> None:
     bench.start_with_model(bench.fleets.wide_history())
-    shard_rows = max(Config().shard_rows // bench.shrink, 1000)
-    bench.job(name, "score", bench.fleets.wide(100 * MILLION // bench.shrink), f"--shard-rows={shard_rows}", *options)
+    shard_rows = max(bench.sized(Config().shard_rows), 1000)
+    bench.job(name, "score", bench.fleets.wide(bench.sized(100 * MILLION)), f"--shard-rows={shard_rows}", *options)
 
 
 def cluster(bench: Bench) -> None:
@@ -123,13 +127,13 @@ def cluster(bench: Bench) -> None:
 def tall(bench: Bench) -> None:
     for millions in (2, 20):
         bench.start_with_model(bench.fleets.tall_history())
-        bench.job(f"tall {millions}M", "score", bench.fleets.tall(millions * MILLION // bench.shrink))
+        bench.job(f"tall {millions}M", "score", bench.fleets.tall(bench.sized(millions * MILLION)))
 
 
 def parts(bench: Bench) -> None:
     history, known_failures = bench.fleets.parts(40)
     for thousands in (1, 10):
-        fleet, failures = bench.fleets.parts(thousands * 1000 // bench.shrink)
+        fleet, failures = bench.fleets.parts(bench.sized(thousands * 1000))
         bench.start_with_model(history, "--failures", known_failures, "--by-part")
         bench.job(f"parts {thousands}k", "score", fleet, "--failures", failures, "--by-part")
 
@@ -137,18 +141,18 @@ def parts(bench: Bench) -> None:
 def rare(bench: Bench) -> None:
     for thousands in (10, 100):
         bench.start_empty()
-        history = bench.fleets.drives(thousands * 1000 // bench.shrink)
+        history = bench.fleets.drives(bench.sized(thousands * 1000))
         bench.job(f"rare {thousands}k", "fit", history, "--age-column=age", "--failure-column=failed")
 
 
 def wind(bench: Bench) -> None:
-    readings, failures = bench.fleets.wind(max(50 // bench.shrink, 5))
+    readings, failures = bench.fleets.wind(max(bench.sized(50), 5))
     bench.start_empty()
     bench.job("wind", "run", readings, "--failures", failures)
 
 
 def register(bench: Bench) -> None:
-    assets, orders = bench.fleets.register(MILLION // bench.shrink)
+    assets, orders = bench.fleets.register(bench.sized(MILLION))
     bench.start_empty()
     bench.job("register", "run", assets, "--failures", orders, "--attributes=make")
 
@@ -162,19 +166,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--only", nargs="*", choices=SCENARIOS, default=SCENARIOS, help="none just writes the page")
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "fleetlife-speed")
-    parser.add_argument("--shrink", type=int, default=1)
+    parser.add_argument("--scale", type=float, default=1)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     # As pip leaves an installed package, and has left the libraries that it is measured against.
     compileall.compile_dir(Path(fleetlife.__file__).parent, quiet=1)
-    bench = Bench(arguments.folder, arguments.shrink)
+    bench = Bench(arguments.folder, arguments.scale)
     try:
         for name in arguments.only:
             SCENARIOS[name](bench)
     finally:
         bench.start_empty()
-        if arguments.shrink == 1:
-            write_page(bench.results)
+        if write := {1: write_page, 10: write_tenfold}.get(arguments.scale):
+            write(bench.results)
 
 
 if __name__ == "__main__":

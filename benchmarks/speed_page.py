@@ -4,7 +4,7 @@ from benchmarks.pages import fill, machine, markdown_table
 from benchmarks.timing import Measured
 
 PAGE = "performance.md"
-STAGES = ("read", "store", "examine", "fit", "score", "merge", "plan", "check", "publish", "report")
+STAGES = ("read", "store", "examine", "fit", "score", "merge", "plan", "check", "evidence", "publish", "report")
 JOBS = {
     "small run": "first `run`: 36 past lives and 30 units",
     "small score": "`score` of those 30 units",
@@ -35,6 +35,16 @@ GROWTH = {
     "a fleet with parts": ("parts 1k", "parts 10k"),
     "`fit` with 1% failed": ("rare 10k", "rare 100k"),
 }
+SHAPES = {
+    "wide 10M": "plain units",
+    "dense": "units read hourly",
+    "dense append": "one more day of those",
+    "tall 20M": "a tall table",
+    "parts 10k": "machines with parts",
+    "rare 100k": "a fit with 1% failed",
+    "wind": "turbines",
+    "register": "a register",
+}
 
 
 def write_page(results: dict[str, Measured]) -> None:
@@ -55,6 +65,15 @@ def write_page(results: dict[str, Measured]) -> None:
 
     stages = [[JOBS[name], *(_seconds(job, stage) for stage in STAGES)] for name, job in known.items() if job.stages]
     fill(PAGE, "stages", markdown_table(["job", *STAGES], stages))
+
+
+def write_tenfold(results: dict[str, Measured]) -> None:
+    rows = [
+        [shape, f"{job.rows:,}", f"{job.seconds:.0f}", f"{job.peak_gib:.2f}"]
+        for name, shape in SHAPES.items()
+        if (job := results.get(name))
+    ]
+    fill(PAGE, "tenfold", markdown_table(["shape", "rows", "seconds", "peak GiB"], rows))
 
 
 def _ratio(name: str, job: Measured) -> str:

@@ -31,10 +31,10 @@ class Measured:
         return self.seconds / self.yardstick
 
 
-def measure(*arguments: object) -> Measured:
+def measure(*arguments: object, python: str = sys.executable) -> Measured:
     """Python's wall time from start to exit, and the most memory that it held together with its children."""
     started, peak = time.perf_counter(), 0
-    with psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+    with psutil.Popen([python, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))

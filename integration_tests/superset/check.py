@@ -63,15 +63,15 @@ def superset(folder: Path, database: Database) -> Iterator[str]:
             server.terminate()
 
 
-def look(page: Page, picture: Path) -> str:
-    """Returns the dashboard's text, once every chart is drawn without an error."""
+def look(page: Page, picture: Path) -> int:
+    """Returns the units in service that the dashboard shows, once every chart is drawn without an error."""
     drawn = ".chart-container .slice_container > *"
     page.wait_for_function(f"document.querySelectorAll({drawn!r}).length >= {CHARTS}", timeout=120_000)
     page.wait_for_load_state("networkidle")
     page.wait_for_timeout(3000)
     page.screenshot(path=picture)
     assert page.locator(".ant-alert-error").count() == 0, f"A chart has failed. See {picture}."
-    return page.locator(".grid-container").inner_text()
+    return int(page.locator(".chart-slice", has_text="Units in service").locator(".chart-container").inner_text())
 
 
 def check(pictures: Path) -> None:
@@ -85,21 +85,21 @@ def check(pictures: Path) -> None:
             browser = playwright.chromium.launch(executable_path="/usr/bin/chromium")
             page = browser.new_page(viewport={"width": 1500, "height": 2100})
             page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-            page.set_default_timeout(120_000)
+            page.set_default_timeout(60_000)
             page.goto(f"{address}/login/")
             page.fill("#username", "admin")
             page.fill("#password", PASSWORD)
             page.keyboard.press("Enter")
             page.wait_for_url("**/welcome/")
             page.goto(f"{address}/superset/dashboard/1/")
-            assert "Units in service\n28" in look(page, pictures / "first_night.png")
+            assert look(page, pictures / "first_night.png") == 28
             night(folder, database, 1, 30)
             page.reload()
-            assert "Units in service\n30" in look(page, pictures / "next_night.png")
-            page.get_by_label("Site", exact=True).first.click()
-            page.get_by_title("Hall 1").last.click()
+            assert look(page, pictures / "next_night.png") == 30
+            page.get_by_role("combobox").first.click()
+            page.locator(".ant-select-item-option", has_text="Hall 1").click()
             page.get_by_role("button", name="Apply filters").click()
-            assert "Units in service\n15" in look(page, pictures / "one_site.png")
+            assert look(page, pictures / "one_site.png") == 15
     print(f"The dashboard works. Its pictures are in {pictures}.")
 
 

@@ -80,3 +80,16 @@ def test_a_night_whose_copy_failed_is_mended_by_repeating_it(database, bucket, w
         assert PASSWORD.encode() not in file.read_bytes(), file
         if file.suffix == ".parquet":
             assert PASSWORD not in str(pl.read_parquet(file, glob=False).select(pl.selectors.string()).unique().rows())
+
+
+def test_the_wide_views_hold_what_the_tables_do(database, warehouse):
+    fleetlife("publish", out=warehouse, publish_to=database.address())
+    forecasts, outlook = table(warehouse, "rul_forecasts"), table(warehouse, "fleet_outlook")
+    medians = sorted(forecasts.select("unit_id", "rul_p50").rows())
+    assert sorted(database("select unit_id, rul_p50 from fleetlife.fleetlife_units")) == medians
+    latest = "select unit_id, rul_p50 from fleetlife.fleetlife_unit_history where time_from_latest = 0 and rul_p50 >= 0"
+    assert sorted(database(latest)) == medians
+    open_cases = table(warehouse, "maintenance_cases").filter("is_open")["unit_id"]
+    assert sorted(database("select unit_id from fleetlife.fleetlife_work")) == [(unit,) for unit in open_cases.sort()]
+    expected = database("select period, expected_failures from fleetlife.fleetlife_outlook order by period")
+    assert expected == outlook.sort("period").select("period", "expected_failures").rows()

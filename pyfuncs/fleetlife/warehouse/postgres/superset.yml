@@ -29,7 +29,7 @@ views:
     main_driver: [text, Driven by]
   fleetlife_unit_history:
     unit_id: [text, Unit]
-    age: [float, Age]
+    time_from_latest: [float, Time from its latest reading]
     health_index: [float, Health]
     rul_p05: [float, 1 in 20 fails by]
     rul_p50: [float, Life left]
@@ -109,27 +109,32 @@ rows:
       height: 42
       where: health_index is not null
       metrics: {Health: avg(health_index)}
-      params: &by_age {x_axis: age, x_axis_title: Age, x_axis_title_margin: 30, row_limit: 10000, show_legend: true}
+      params: &plot
+        x_axis: time_from_latest
+        x_axis_title: Time from its latest reading
+        x_axis_title_margin: 30
+        row_limit: 10000
+        show_legend: true
     - title: Its life left, as forecast each night
       view: fleetlife_unit_history
       kind: echarts_timeseries_line
       height: 42
       where: rul_p50 is not null
       metrics: {1 in 20 fails by: avg(rul_p05), Median: avg(rul_p50), 19 in 20 fail by: avg(rul_p95)}
-      params: {<<: *by_age, markerEnabled: true, truncateXAxis: true}
+      params: {<<: *plot, markerEnabled: true, truncateXAxis: true}
 
   - - title: Outlook
       view: fleetlife_outlook
       kind: echarts_timeseries_bar
       height: 42
       metrics: {Failures if nothing is done: sum(expected_failures), Jobs planned: sum(jobs)}
-      params: {<<: *by_age, x_axis: period, x_axis_title: Period, xAxisForceCategorical: true}
+      params: {<<: *plot, x_axis: period, x_axis_title: Period, xAxisForceCategorical: true}
     - title: How past forecasts did
       view: fleetlife_outcomes
       kind: echarts_timeseries_scatter
       height: 42
       metrics: {Forecast: avg(rul_p50), Truth: avg(true_rul)}
-      params: {<<: *by_age, x_axis: true_rul, x_axis_title: Life that was really left, markerSize: 7}
+      params: {<<: *plot, x_axis: true_rul, x_axis_title: Life that was really left, markerSize: 7}
 
   - - title: Units that failed after a forecast
       view: fleetlife_outcomes
