@@ -44,7 +44,8 @@
 {% endmaterialization %}
 
 {% macro left_as_it_is() %}
-    {% do store_raw_result('main', message='LEFT AS IT IS, since only a part of fleetlife is selected') %}
+    {% set told = 'LEFT AS IT IS, since only a part of fleetlife is selected' %}
+    {% do store_raw_result('main', message=told, code='OK', rows_affected=0) %}
     {{ return({'relations': []}) }}
 {% endmacro %}
 

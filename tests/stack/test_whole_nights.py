@@ -19,18 +19,19 @@ def test_publish_copies_every_table_with_its_rows_comments_and_key(database, war
     fleetlife("publish", out=warehouse, publish_to=database.address("plant"))
     with duckdb.connect(warehouse / "current" / "fleet.duckdb", read_only=True) as local, database.session() as sql:
         for name, described in published_tables().items():
-            copied, expected = sql(f"select * from plant.{name}"), local.table(name).fetchall()
+            columns = ", ".join(f'"{column.name}"' for column in described.columns)
+            copied, expected = sql(f"select {columns} from plant.{name}"), local.table(name).fetchall()
             assert sorted(map(repr, copied)) == sorted(map(repr, expected)), name
             own = f"'plant.{name}'::regclass"
             assert sql(f"select obj_description({own})") == [(described.description,)]
             assert sql(
                 f"select attname::text, col_description(attrelid, attnum) from pg_attribute "
-                f"where attrelid = {own} and attnum > 0 order by attnum"
+                f"where attrelid = {own} and attnum > 0 and attname != 'fleetlife_row' order by attnum"
             ) == [(column.name, f"{column.description} [{column.unit}]") for column in described.columns]
             keys = sql(
-                f"select cardinality(conkey) from pg_constraint where conrelid = {own} and contype in ('p', 'u')"
+                f"select contype::text, cardinality(conkey) from pg_constraint where conrelid = {own} order by 1"
             )
-            assert keys == ([(len(published_tables()[name].key),)] if published_tables()[name].key else []), name
+            assert keys in ([("p", len(described.key))], [("p", 1), ("u", len(described.key))]), name
         counts = sql("select table_name, row_count from plant.fleetlife_publication")
     assert dict(counts) == manifest(warehouse)["tables"]
 

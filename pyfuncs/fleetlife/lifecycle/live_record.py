@@ -61,7 +61,9 @@ def _tonight(run: Run, model: StoredModel, lives: pl.DataFrame) -> pl.DataFrame:
 
     expected, seen = _by_age_alone(model, lives.join(before, on="unit_id", how="anti"))
     if len(moved):
-        interval = (model.recipe.layout.cadence or 0) * model.read("clock")["age_rate"].item()
+        # A register's failures are dated when they happen, and not at a next reading.
+        layout = model.recipe.layout
+        interval = 0 if layout.shape.is_register else (layout.cadence or 0) * model.read("clock")["age_rate"].item()
         ensemble = part_distributions(last / "state").select(*PART, "quantiles").drop_nulls("quantiles")
         for rows in moved.join(ensemble, on=PART, nulls_equal=True).iter_slices(100_000):
             has_failed = rows.select(HAS_FAILED).to_series().to_numpy()
