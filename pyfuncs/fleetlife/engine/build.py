@@ -21,9 +21,6 @@ from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
 DATABASE = ":memory:fleetlife/memory"
-# A second thread keeps the other cores busy while one model is in Python, or waits for the folds of a fit. In a scoring
-# of fewer readings than this, it would only contend for the interpreter's lock.
-READINGS_FOR_TWO_THREADS = 200_000
 
 OnStep = Callable[[str, int, int], None]
 OnBuilt = Callable[[str, list[str]], None]
@@ -100,8 +97,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                is_light = stored and len(connection.table("intake_readings")) < READINGS_FOR_TWO_THREADS
-                yield Build(connection, folder, cache, threads=1 if is_light else 2)
+                # A second thread fills the cores while a fit waits for its folds. A scoring's models use them all.
+                yield Build(connection, folder, cache, threads=1 if stored else 2)
             finally:
                 _close(connection)
 

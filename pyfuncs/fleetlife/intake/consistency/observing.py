@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from fleetlife.bridge.threads import in_threads
 from fleetlife.config.input import InputOptions
 from fleetlife.intake.consistency import meters, renewals, sensors
 from fleetlife.intake.consistency.norms import Norms
@@ -16,7 +18,7 @@ from fleetlife.intake.layout import Layout
 from fleetlife.intake.names import find_name
 from fleetlife.intake.rows.walking import BATCH_CELLS
 
-# The values of suspects that are held at a time. Each batch of them costs a scan of the shard.
+# The values of suspects that are held at a time. Each lot of them costs a scan of the shard.
 SUSPECT_CELLS = 20_000_000
 # Wear moves the signals together, so a reading on which they disagree does not measure it.
 _PLAIN_WEAR = pl.when(~pl.col("is_odd")).then("wear")
@@ -51,21 +53,17 @@ class Observations:
 
 
 def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: InputOptions) -> Observations:
-    norms, kept = Norms.of(layout), {find_name(name, layout.signals) for name in options.keep}
+    norms = Norms.of(layout)
     readings = norms.examined(readings, layout)
-    spans, findings, snaps = summarise(db, readings, norms), [], [renewals.SNAPS.to_frame()]
+    spans = summarise(db, readings, norms)
     is_suspect = (pl.col("odd_rows") >= sensors.SHORTEST) | _LOOKS_RENEWED | (pl.col("first_wear") >= WORN_START)
-    odd_units = []
-    for rows in _rows_of(db, readings, spans.filter(is_suspect), norms.columns):
-        units = sensors.suspects(rows, norms, _STAYS_ODD)
-        odd_units += [unit["unit_id"][0] for unit in units]
-        doubted = (each for unit in units for each in sensors.check_sensors(unit, norms, layout))
-        doubted = (each for each in doubted if each.subject not in kept)
-        findings += (found := [each for each in doubted if not is_trusted(options.trust, each.kind, each.unit_id)])
-        rows = _with_wear(rows, _without(rows, found, norms), norms)
-        snaps.append(renewals.find_snaps(rows, norms, layout))
-        opening = rows.group_by("unit_id").agg(first_wear=_PLAIN_WEAR.head(renewals.SPAN).median())
-        spans = spans.update(opening, on="unit_id", include_nulls=True)
+    search = partial(_search, norms=norms, layout=layout, options=options)
+    searched = list(in_threads(search, _rows_of(db, readings, spans.filter(is_suspect), norms.columns)))
+    findings = [finding for each in searched for finding in each.findings]
+    odd_units = [unit for each in searched for unit in each.spans.filter("stays_odd")["unit_id"]]
+    if searched:
+        openings = pl.concat(each.spans.select("unit_id", "first_wear") for each in searched)
+        spans = spans.update(openings, on="unit_id", include_nulls=True)
     if pace := norms.fastest_pace:
         for rows in _rows_of(db, readings, spans, []):
             jumping = meters.with_gains(rows).filter(meters.outruns(pace).any().over("unit_id"))
@@ -73,7 +71,23 @@ def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: Inpu
                 each for unit in jumping.partition_by("unit_id") for each in meters.check_meter(unit, pace, layout)
             )
     spans = spans.with_columns(stays_odd=_among(odd_units), has_findings=_among(each.unit_id for each in findings))
-    return Observations(spans, findings, pl.concat(snaps))
+    return Observations(spans, findings, pl.concat([renewals.SNAPS.to_frame(), *(each.snaps for each in searched)]))
+
+
+def _search(rows: pl.DataFrame, norms: Norms, layout: Layout, options: InputOptions) -> Observations:
+    """Of whole units, in order. Their spans hold only `first_wear` and `stays_odd`."""
+    rows, kept = _with_wear(rows, norms.values(rows), norms), {find_name(name, layout.signals) for name in options.keep}
+    rows = rows.with_columns(stays_odd=_STAYS_ODD.any().over("unit_id"))
+    findings = [
+        each
+        for unit in rows.filter("stays_odd").partition_by("unit_id")
+        for each in sensors.check_sensors(unit, norms, layout)
+        if each.subject not in kept and not is_trusted(options.trust, each.kind, each.unit_id)
+    ]
+    if findings:
+        rows = _with_wear(rows, _without(rows, findings, norms), norms)
+    spans = rows.group_by("unit_id").agg(pl.first("stays_odd"), first_wear=_PLAIN_WEAR.head(renewals.SPAN).median())
+    return Observations(spans, findings, renewals.find_snaps(rows, norms, layout))
 
 
 def observe_again(
@@ -110,7 +124,7 @@ def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFra
     """Each unit's row of `spans`. It needs the readings in no order."""
     listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
     batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
-    parts = (_spans_of(pl.DataFrame(batch), norms) for batch in batches)
+    parts = in_threads(lambda batch: _spans_of(pl.DataFrame(batch), norms), batches)
     return pl.concat(parts).group_by("unit_id").agg(**_SPANS).sort("unit_id")
 
 
@@ -129,17 +143,19 @@ def _spans_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
         last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
         has_failed="failed",
     )
-    return single.group_by("unit_id").agg(**_SPANS)
+    # The ids are copied, since a view of the batch's own text would keep all its readings in memory.
+    return single.group_by("unit_id").agg(**_SPANS).with_columns(pl.col("unit_id") + "")
 
 
 def _rows_of(db: DuckDBPyConnection, readings: str, units: pl.DataFrame, columns: list[str]) -> Iterator[pl.DataFrame]:
     """Whole units at a time, in order of unit and time."""
     listed = ["unit_id", "time", "age", "failed", *columns]
-    batches = units.select("unit_id", batch=pl.col("rows").cum_sum() // (SUSPECT_CELLS // len(listed)))
-    for batch in batches.partition_by("batch"):
-        db.register("suspects", batch.to_arrow())
-        rows = db.sql(f"select {', '.join(listed)} from ({readings}) semi join suspects using (unit_id)").pl()
-        yield rows.sort("unit_id", "time")
+    cells = pl.col("rows").cast(pl.Int64).cum_sum() * len(listed)
+    for scan in units.select("unit_id", scan=cells // SUSPECT_CELLS, batch=cells // BATCH_CELLS).partition_by("scan"):
+        db.register("suspects", scan.to_arrow())
+        rows = db.sql(f"select {', '.join(listed)}, batch from ({readings}) join suspects using (unit_id)").pl()
+        for batch in scan["batch"].unique(maintain_order=True):
+            yield rows.filter(batch=batch).drop("batch").sort("unit_id", "time")
 
 
 def _without(rows: pl.DataFrame, findings: list[Finding], norms: Norms) -> np.ndarray:
