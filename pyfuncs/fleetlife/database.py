@@ -16,6 +16,8 @@ def connect(
     connection.execute("set streaming_buffer_size = '32MB'")
     # The system keeps the files that were read, so DuckDB's own copy would only double the memory.
     connection.execute("set enable_external_file_cache = false")
+    # Otherwise an idle connection keeps what its last large query has freed.
+    connection.execute("set allocator_background_threads = true")
     if memory_limit:
         connection.execute(f"set memory_limit = {literal(memory_limit)}")
     if spill:
@@ -31,10 +33,10 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def parquet(*paths: Path) -> str:
-    """SQL that reads exactly these files, whatever their paths hold."""
+def parquet(*paths: Path, by_name: bool = False) -> str:
+    """SQL that reads exactly these files, whatever their paths hold. With `by_name`, their columns may differ."""
     escaped = ("".join(f"[{char}]" if char in "*?[" else char for char in str(path)) for path in paths)
-    return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
+    return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false, union_by_name = {by_name})"
 
 
 def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, path: Path, *, is_packed: bool = True) -> None:

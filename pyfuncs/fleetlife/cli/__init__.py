@@ -22,6 +22,8 @@ def program() -> NoReturn:
     gc.set_threshold(100_000, 50, 50)
     # The matrices are small, so BLAS's threads would only spin, from the moment that it is loaded.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Polars would keep what it frees for a second and a half, in which a large plan makes several copies of itself.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:100,muzzy_decay_ms:0")
     code = main()
     stop_pools()
     gc.freeze()

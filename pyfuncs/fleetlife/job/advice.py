@@ -31,6 +31,7 @@ from fleetlife.wording import few
 SITE_NAMES = ("site", "site_id", "site_name", "plant", "depot", "location", "workshop", "region", "area")
 # In the work folder: each part's costs and lead time tonight, which price the ledger.
 PART_TERMS = "part_terms.parquet"
+_OF_LIVES = ("outcome", "start_time", "end_time", "end_age")
 # Each published date of failure, and the remaining life that it is the date of.
 FAILURE_DATES = {"expected_failure_at": "rul_mean"} | {f"failure_{p}_at": f"rul_{p}" for p in ("p05", "p50", "p95")}
 
@@ -39,7 +40,7 @@ def publish_plan(
     run: Run, unit_risks: pl.DataFrame, chain_calls: pl.DataFrame, repairs: pl.LazyFrame | None = None
 ) -> None:
     """Call it once a night, after the forecasts and `units` are final, with the rows of those three models."""
-    model, lives = run.needed_model(), run.read("fleet_lives")
+    model, lives = run.needed_model(), run.read("fleet_lives").select(*cases.KEY, *_OF_LIVES)
     parts = _parts_in_service(run, model, lives)
     situation = _situation(run, model, parts.columns)
     book = _open_book(run, parts, lives)

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from fleetlife.planning.batches import in_words
 from fleetlife.planning.doubts import doubt
 from fleetlife.planning.reasons import chance, date_of, span
 from fleetlife.planning.situation import Situation
@@ -20,7 +21,7 @@ _ACTION = (
     .then(SCHEDULE)
     .otherwise(CONTINUE)
 )
-_PARTS = (
+PART_COLUMNS = (
     *("row", "unit_id", "part", "call", "policy", "rul_p50", "now", "note", "is_failing"),
     *("lead_time_risk", "planned_cost", "stop_cost", "failure_cost"),
 )
@@ -37,7 +38,7 @@ def maintenance_actions(
         .otherwise(failing + (ACTION == SCHEDULE) * (1 - pl.col("lead_time_risk")) * pl.col("planned_cost"))
     )
     most_urgent = (
-        parts.select(*_PARTS, part_status="status")
+        parts.select(*PART_COLUMNS, part_status="status")
         .join(jobs.select("row", "advice", "is_firm", "due_in", "risk_accepted"), on="row", how="left")
         .with_columns(action=_ACTION)
         .with_columns(expected_cost=cost.sum().over("unit_id"))
@@ -50,7 +51,7 @@ def maintenance_actions(
     return rows.select(
         "unit_id",
         action=ACTION.fill_null(CONTINUE).replace_strict(dict(enumerate(ACTIONS)), return_dtype=pl.String),
-        reason=_reason(situation),
+        reason=in_words(rows, _reason(situation)),
         policy=pl.col("policy").fill_null(situation.policy),
         lead_time_risk=pl.when(~is_unknown).then("lead_time_risk"),
         expected_cost="expected_cost",

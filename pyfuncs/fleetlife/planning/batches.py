@@ -3,14 +3,22 @@
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
 
 from fleetlife.numerics.arrays import Integers
 
-BATCH_ROWS = 8192
+BATCH_ROWS, WORDED_ROWS = 8192, 100_000
 
 
 def batches(count: int) -> list[slice]:
     return [slice(start, start + BATCH_ROWS) for start in range(0, count, BATCH_ROWS)]
+
+
+def in_words(rows: pl.DataFrame, words: pl.Expr) -> pl.Series:
+    """A sentence for each row. Polars would hold every phrase of every row until it had joined them."""
+    return pl.concat(
+        rows[start : start + WORDED_ROWS].select(words) for start in range(0, len(rows) or 1, WORDED_ROWS)
+    ).to_series()
 
 
 def whole_machines(machine: Integers) -> list[slice]:

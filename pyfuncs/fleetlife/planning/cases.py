@@ -112,7 +112,7 @@ class CaseBook:
         ending = dismissals.select("case_id", "note", "comment", outcome=pl.lit("dismissed"))
         self._close(self._open.update(ending, on="case_id"))
         recovered = jobs.filter("has_recovered")["case_id"].implode()
-        dropped = parts.join(jobs, on="case_id", how="anti")["case_id"].implode()
+        dropped = parts.select("case_id").join(jobs, on="case_id", how="anti")["case_id"].implode()
         self.withdraw(pl.col("case_id").is_in(dropped))
         self._close(
             self._open.with_columns(outcome=pl.when(pl.col("case_id").is_in(recovered)).then(pl.lit("recovered")))
@@ -121,13 +121,17 @@ class CaseBook:
         jobs = self._named(jobs.remove("has_recovered"))
         before = self._open.select("case_id", "revision", "^(opened|changed)_.*$", pl.col(_REVISED).name.prefix("was_"))
         is_changed = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"was_{name}")) for name in _REVISED)
-        revised = jobs.join(before, on="case_id", how="left", maintain_order="left").with_columns(
-            **{name: pl.when(is_changed).then(value).otherwise(name) for name, value in self._stamp.items()},
-            opened_run_id=pl.coalesce("opened_run_id", self._stamp["changed_run_id"]),
-            opened_at=pl.coalesce("opened_at", self._stamp["changed_at"]),
-            revision=pl.col("revision").fill_null(0) + is_changed,
-            missed_runs=0,
-            outcome=None,
+        revised = (
+            jobs.select(pl.selectors.by_name(SCHEMA, require_all=False))
+            .join(before, on="case_id", how="left", maintain_order="left")
+            .with_columns(
+                **{name: pl.when(is_changed).then(value).otherwise(name) for name, value in self._stamp.items()},
+                opened_run_id=pl.coalesce("opened_run_id", self._stamp["changed_run_id"]),
+                opened_at=pl.coalesce("opened_at", self._stamp["changed_at"]),
+                revision=pl.col("revision").fill_null(0) + is_changed,
+                missed_runs=0,
+                outcome=None,
+            )
         )
         # A part that is stale or missing tonight keeps its case as it stands.
         self._open = pl.concat([_as_cases(revised), self._open.join(jobs, on="case_id", how="anti")])

@@ -1,5 +1,6 @@
 """One night's tables of what is coming and what to do about it: the plan, and all that is a view of it."""
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import polars as pl
 
 from fleetlife.catalogue import published_tables
 from fleetlife.planning import cases, notes, spares
-from fleetlife.planning.actions import maintenance_actions
+from fleetlife.planning.actions import PART_COLUMNS, maintenance_actions
+from fleetlife.planning.batches import in_words
 from fleetlife.planning.fleet import Fleet
 from fleetlife.planning.offers import machines_of
 from fleetlife.planning.outlook import failure_outlook
@@ -20,10 +22,15 @@ from fleetlife.planning.situation import Situation
 from fleetlife.planning.stakes import Stakes
 from fleetlife.planning.urgency import FAILED_PART, with_calls
 from fleetlife.planning.workshops import Workshops, with_workshops
+from fleetlife.processes import release_memory
 from fleetlife.wording import few
 
 # The chance of failing before a planned stop from which each verdict holds.
 VERDICTS = {"will_not_last": 0.5, "at_risk": 0.1, "will_last": 0.0}
+
+# What the cases, the outlooks and the actions read of the parts once the jobs are planned.
+_STILL_NEEDED = {*PART_COLUMNS, *COSTS, *(field.name for field in fields(Stakes)[1:])}
+_STILL_NEEDED |= {"status", "site", "case_id", "comment", "is_dismissed", "stop_in", "stop_time", "usual_lead"}
 
 Tables = dict[str, pl.DataFrame]
 
@@ -48,23 +55,25 @@ def plan_night(fleet: Fleet, book: cases.CaseBook, kept_notes: pl.DataFrame, sit
     placeholders = [name for name in COSTS if parts[f"lacks_{name}"].any()]
     plan = plan_work(parts, quantiles, calendar, workshops)
     tables = {"repair_records": repair_records, "plan_summary": plan_summary(parts, plan, workshops, calendar)}
-    jobs = plan.jobs.with_columns(due_time=cases.DUE_TIME).with_columns(reason=reason(situation))
+    jobs = plan.jobs.with_columns(due_time=cases.DUE_TIME)
+    jobs = jobs.with_columns(reason=in_words(jobs, reason(situation)).rechunk())
     tables["work_periods"] = _load(plan, workshops, situation)
     # A large fleet's parts and jobs are let go of as soon as they have served.
     del plan
+    parts = parts.select(pl.selectors.by_name(_STILL_NEEDED))
     jobs = book.record(parts, jobs.with_columns(call="own_call"))
 
     if len(doomed := jobs.filter(pl.col("risk_accepted") >= 0.5)):
         situation.note(f"These will probably fail before the date that --notes gave them: {few(doomed['case_id'])}.")
     kept_notes, tables["work_plan"] = notes.with_cases(kept_notes, jobs), _work(jobs, situation)
     jobs = jobs.select("row", "advice", "is_firm", "due_in", "risk_accepted", "risk_until_due")
-    tables["maintenance_actions"] = maintenance_actions(fleet.units, parts, jobs, situation)
     due_at = calendar.date_of(pl.col("due_time"))
     tables["maintenance_cases"] = book.cases.with_columns(is_open=cases.IS_OPEN, due_at=due_at)
     dates = parts.select("row").join(jobs, on="row", how="left", maintain_order="left")
-    parts = parts.hstack(dates.select("due_in", "risk_until_due"))
-    stakes = Stakes.of(parts, quantiles)
-    tables |= {"stop_risks": _stop_risks(parts, stakes, situation), **_outlooks(parts, stakes, situation)}
+    dated, stakes = parts.hstack(dates.select("due_in", "risk_until_due")), Stakes.of(parts, quantiles)
+    tables |= {"stop_risks": _stop_risks(dated, stakes, situation), **_outlooks(dated, stakes, situation)}
+    release_memory()
+    tables["maintenance_actions"] = maintenance_actions(fleet.units, parts, jobs, situation)
     return Night(tables, kept_notes, placeholders, parts.select(*cases.KEY, *COSTS, lead_time="usual_lead"))
 
 

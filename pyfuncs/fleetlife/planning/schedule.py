@@ -1,7 +1,7 @@
 """Tonight's plan: from each part's call, forecast, terms and standing date to the jobs that fit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -18,6 +18,7 @@ from fleetlife.planning.stakes import Stakes
 from fleetlife.planning.terms import STOP
 from fleetlife.planning.visits import UNPLANNED, Jobs
 from fleetlife.planning.workshops import Workshops
+from fleetlife.processes import release_memory
 
 # To even out a busy workshop's days, a job that is called for may take on this much more risk.
 SPREADING_RISK = 0.01
@@ -42,13 +43,25 @@ class WorkPlan:
 def plan_work(parts: pl.DataFrame, quantiles: Floats, calendar: Calendar, workshops: Workshops) -> WorkPlan:
     """`parts` are in order of `unit_id`, with the columns that `night.plan_night` gives them."""
     parts = _with_standing_dates(parts, calendar)
-    stakes, shape = Stakes.of(parts, quantiles), workshops.slots.shape
+    stakes = Stakes.of(parts, quantiles)
+    plan = _in_periods(parts, stakes, calendar, workshops)
+    release_memory()
+    cases = _appraised(_spread_out(plan.jobs, stakes, workshops), stakes)
+    return replace(plan, jobs=cases.with_columns(advice=_ADVICE, is_firm=_IS_FIRM, is_early=_IS_EARLY))
+
+
+def _in_periods(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, workshops: Workshops) -> WorkPlan:
+    """The jobs have their slots, but are not yet spread over the days or appraised."""
+    shape = workshops.slots.shape
     ordinary = np.array([rota.ordinary_times for rota in workshops.rotas])
     # Until the slots are given out, no machine bears on another.
     offers = [offers_of(parts[rows], stakes[rows], ordinary, calendar) for rows in whole_machines(machines_of(parts))]
-    parts = pl.concat(batch.parts for batch in offers)
     gains, visit_costs, visit_dates = map(np.vstack, zip(*(batch[1:] for batch in offers), strict=True))
+    parts = pl.concat(batch.parts for batch in offers)
     del offers
+    release_memory()
+    # Polars would otherwise copy the whole frame each time that it meets a column of one piece.
+    parts = parts.rechunk()
     jobs = Jobs(gains, machines_of(parts), visit_costs)
 
     workshop, fixed_in = parts["workshop"].to_numpy().astype(np.int64), parts["fixed_in"].to_numpy()
@@ -68,10 +81,8 @@ def plan_work(parts: pl.DataFrame, quantiles: Floats, calendar: Calendar, worksh
         wanted_in=dates_in(wanted),
     )
     has_case = parts.select(pl.col("wants_job") | DUE.is_not_null()).to_series().to_numpy()
-    parts = parts.filter(has_case)
-    cases = _spread_out(parts, stakes, workshops)
     return WorkPlan(
-        _appraised(cases, stakes).with_columns(advice=_ADVICE, is_firm=_IS_FIRM, is_early=_IS_EARLY),
+        parts.filter(has_case),
         taken + booked(periods, workshop, shape),
         taken,
         booked(np.where(has_case & (periods == UNPLANNED), wanted, UNPLANNED), workshop, shape),

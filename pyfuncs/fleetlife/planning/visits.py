@@ -43,21 +43,21 @@ class Jobs:
     def best_at(self, prices: Floats) -> tuple[Integers, Floats]:
         """Each job's best period if a slot there costs its price, and what each machine then gains after paying."""
         periods, worth = np.empty(len(self.gains), np.int64), np.zeros(len(self.visit_costs))
-        for jobs, gains, visit_costs in self._by_size:
-            periods[jobs], gained = _grouped(gains - prices, visit_costs)
-            np.add.at(worth, self.machine[jobs[0]], gained)
+        for jobs in self._by_size:
+            machines = self.machine[jobs[0]]
+            periods[jobs], gained = _grouped(self.gains[jobs] - prices, self.visit_costs[machines])
+            np.add.at(worth, machines, gained)
         return periods, worth
 
     @cached_property
-    def _by_size(self) -> list[tuple[Integers, Floats, Floats]]:
-        """For each batch of machines with as many jobs: the jobs (number × machines), gains and costs of visits."""
+    def _by_size(self) -> list[Integers]:
+        """For each batch of machines with as many jobs: the jobs, as number × machines."""
         order = np.lexsort((self.gains.argmax(axis=1), self.machine))
         place = np.arange(len(order)) - np.searchsorted(self.machine, self.machine)
         starts = np.flatnonzero(place % MOST_GROUPED == 0)
         sizes = np.diff(starts, append=len(order))
         blocks = (order[starts[sizes == size] + np.arange(size)[:, None]] for size in np.unique(sizes))
-        cut = (jobs[:, machines] for jobs in blocks for machines in batches(jobs.shape[1]))
-        return [(jobs, self.gains[jobs], self.visit_costs[self.machine[jobs[0]]]) for jobs in cut]
+        return [jobs[:, machines] for jobs in blocks for machines in batches(jobs.shape[1])]
 
 
 def _grouped(gains: Floats, visit_costs: Floats) -> tuple[Integers, Floats]:

@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from fleetlife.numerics.distribution import LEVELS
+from fleetlife.processes import release_memory
 from fleetlife.report import unit_facts
 from fleetlife.report.tables import Tables, is_clock
 from fleetlife.report.urgency import DETAILED, MAILED, RANKED
@@ -78,6 +79,7 @@ class UnitPages:
                     files[file][name] = _as_columns(own)
             for file, facts in files.items():
                 self._write(tables, str(file), _as_object(facts))
+            release_memory()
 
     def _index(self) -> pl.DataFrame:
         """What the search needs of every unit, most urgent first."""

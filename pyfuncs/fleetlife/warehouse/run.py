@@ -88,8 +88,7 @@ class Run:
         if len(files) == 1:
             self.link(table, files[0])
         else:
-            rows = " union all by name ".join(f"from {parquet(file)}" for file in files)
-            write_parquet(self.connection, rows, self.path_of(table))
+            write_parquet(self.connection, f"from {parquet(*files, by_name=True)}", self.path_of(table))
 
     def put(self, table: str, rows: pl.DataFrame, **part: str) -> None:
         """Publish `rows` with the table's described columns. With `part`, they replace only the rows that match it."""
