@@ -16,7 +16,6 @@ from fleetlife.job.planner_tables import check_tables_exist
 from fleetlife.job.simulation import reads_demo, refuse_real_fleet, replaces_demo
 from fleetlife.lifecycle.store.upgrade import upgrade
 from fleetlife.progress import Progress
-from fleetlife.processes import release_memory
 from fleetlife.report import write_report
 from fleetlife.warehouse.folder import Warehouse, read_json
 from fleetlife.warehouse.postgres import REGISTER, copy_publication, schema_of
@@ -46,7 +45,6 @@ def open_run(config: Config, command: str, *, afresh: bool = False) -> Iterator[
             yield run
             if run.manifest.get("run_id") == run.id:
                 publish_evidence(run)
-            release_memory()
             with run.sealing(), run.progress.stage("report"):
                 write_report(run.tables, run.state, run.manifest)
             run.publish()

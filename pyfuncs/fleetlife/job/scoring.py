@@ -33,8 +33,6 @@ from fleetlife.warehouse.run import Run
 
 # Past this many readings, health_history keeps about forty rows to a typical life.
 FULL_HEALTH_HISTORY = 2_000_000
-# The plan of a fleet with so many shards needs all the memory, so nothing else goes on beside it.
-MANY_SHARDS = 6
 # These have many rows to a unit, and the plan changes none of them.
 BULKY_TABLES = (
     "data_quality",
@@ -118,7 +116,7 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
         # They judged the forecasts that these replace.
         for table in ("evaluation_metrics", "method_comparisons", "forecast_calibration"):
             run.put(table, pl.DataFrame(), basis="truth")
-    if len(parts["unit_risks"]) < MANY_SHARDS:
+    if not run.is_crowded:
         # The plan, the checks and the report each keep just one core busy.
         run.publish_ahead(BULKY_TABLES)
     else:

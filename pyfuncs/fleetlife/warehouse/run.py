@@ -16,11 +16,14 @@ from fleetlife.catalogue import published_tables
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, literal, parquet, read_frame, rewrite_parquet, write_parquet
 from fleetlife.errors import InputError
+from fleetlife.processes import release_memory
 from fleetlife.progress import Progress
 from fleetlife.warehouse.folder import FORMAT_VERSION, Warehouse, flush_folder, link_or_copy, read_json, write_json
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.publication import PublishedDatabase
 from fleetlife.warehouse.records import Records
+
+MANY_SHARDS = 6
 
 
 class Run:
@@ -136,6 +139,11 @@ class Run:
         stamped = f"select * replace (coalesce(run_id, {literal(self.id)}) as run_id) from ({query})"
         rewrite_parquet(self.connection, stamped, self.path_of(table))
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the fleet is so large that its plan and its report need all the memory, with nothing beside them."""
+        return bool(self.manifest.get("counts", {}).get("scored", {}).get("shards", 0) >= MANY_SHARDS)
+
     def publish_ahead(self, tables: Collection[str]) -> None:
         """Start to copy these into the draft's database, and the stored fleet to the disk. They must be final."""
         self._started.append(self._background.submit(self._database.update, tables))
@@ -157,6 +165,10 @@ class Run:
             "timings": self.progress.timings,
             "notes": self.progress.notes,
         }
+        if self.is_crowded:
+            with self.progress.stage("publish"):
+                counts.result()
+        release_memory()
         yield
         with self.progress.stage("publish"):
             for task in self._started:
