@@ -25,6 +25,11 @@ def connect(
     return connection
 
 
+def release_buffers(connection: duckdb.DuckDBPyConnection, memory_limit: str | None) -> None:
+    """Give the system back at once what DuckDB has freed, which it does whenever its limit is set."""
+    connection.execute(f"set memory_limit = {literal(memory_limit)}" if memory_limit else "reset memory_limit")
+
+
 def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 

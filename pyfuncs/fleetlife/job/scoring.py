@@ -13,7 +13,7 @@ from fleetlife import intake
 from fleetlife.bridge.workers import dismiss_local_workers
 from fleetlife.catalogue import published_tables
 from fleetlife.checks.gate import CHECKED_MODELS, check
-from fleetlife.database import read_frame
+from fleetlife.database import read_frame, release_buffers
 from fleetlife.engine.build import OnStep, build_or_blame_the_data, open_build
 from fleetlife.engine.cluster import Cluster
 from fleetlife.engine.sources import Sources
@@ -122,6 +122,7 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
     else:
         stop_pools()
         gc.collect()
+        release_buffers(run.connection, run.config.memory_limit)
     release_memory()
     with run.progress.stage("plan"):
         repairs = pl.scan_parquet(parts["repair_outlooks"], glob=False, hive_partitioning=False)

@@ -39,7 +39,8 @@ def store_failures(run: Run, store: LifeStore, fleet: FleetStore) -> None:
     path = run.state / KNOWN_FAILURES
     failures = run.read("fleet_lives").filter(outcome="failed").select("unit_id", "end_time")
     known = read_frame(path) if path.exists() else failures.clear()
-    _offer(run, store, fleet, failures.join(known, on=failures.columns, how="anti"))
+    if not store.has_tonights_ends:
+        _offer(run, store, fleet, failures.join(known, on=failures.columns, how="anti"))
     run.write(failures, path)
 
 

@@ -79,6 +79,7 @@ def store_ended_lives(run: Run, store: LifeStore, layout: Layout) -> pl.DataFram
         return pl.DataFrame(schema={"unit_id": pl.String})
     records = fleet.records()
     held = store.offer(records, layout, "fleet", fleet.source, only_ended=True)
+    store.has_tonights_ends = layout == fleet.layout
     units = run.connection.sql(f"select distinct unit_id from ({records.readings}) order by all").pl()
     return units.join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
 

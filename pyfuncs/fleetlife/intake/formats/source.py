@@ -53,7 +53,7 @@ class Source:
         rows = min(GROUP_ROWS, max(VECTOR_ROWS, _GROUP_CELLS // width))
         self.query(
             f"copy ({query}) to {literal(str(path.absolute()))} (format parquet, compression snappy, "
-            f"write_bloom_filter false, row_group_size {rows}, preserve_order false)"
+            f"write_bloom_filter false, row_group_size {rows})"
         )
         return scan(path)
 

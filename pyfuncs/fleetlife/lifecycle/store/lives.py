@@ -26,6 +26,8 @@ class LifeStore:
         self._run, self._path = run, run.state / "lives" / "index.parquet"
         self.files = RecordFiles(run, self._path.parent)
         self.index = read_frame(self._path) if self._path.exists() else INDEX.to_frame()
+        # Whether a fit has already taken in every life that tonight's fleet shows to have ended.
+        self.has_tonights_ends = False
 
     def latest(self, *standings: Standing, where: pl.Expr | bool = True) -> pl.DataFrame:
         """Each record's latest entry among those of these standings."""
