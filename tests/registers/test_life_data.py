@@ -147,6 +147,17 @@ def test_with_many_failures_the_bounds_are_those_of_lifelines():
     assert_allclose(ours, theirs.summary[["coef lower 90%", "coef upper 90%"]], rtol=2e-3)
 
 
+def test_lives_that_were_all_old_when_the_watch_began_give_no_life_from_new():
+    def fit(entry):
+        seen = LIVES[LIVES > entry] / 3000
+        lives = LifeData(np.full(len(seen), entry / 3000), seen, seen > 0, np.full((len(seen), 2), np.nan), 3000)
+        return lives.distributions("weibull")[0]
+
+    assert fit(300)["b10_life"] == pytest.approx(3000 * (-np.log(0.9)) ** (1 / 2.3), rel=0.2)
+    late = fit(2500)
+    assert late["shape"] > 0 and [late[name] for name in ("b10_life", "b50_life_p05", "mean_life")] == [None] * 3
+
+
 def test_attributes_that_go_together_are_named():
     make = RANDOM.choice(["A", "B", "C"], 300).astype(object)
     site, size = np.where(make == "A", "north", "south").astype(object), RANDOM.normal(size=300)

@@ -102,6 +102,15 @@ def test_a_site_and_a_part_filter_the_work_the_supply_and_the_forecasts(page, ma
     ]
 
 
+def test_a_visit_is_named_for_the_part_that_stops_the_machine(page, machines, draft, visit):
+    stopped = draft.change(f"""
+        update work_plan set advice = 'stop_now', reason = 'It is dying.', expected_cost_avoided = 0
+        where unit_id = '{machines[1]}' and part = 'rotor'
+    """)
+    [row] = [row for row in rows(visit(stopped), "#jobs") if row[1].startswith(machines[1])]
+    assert row[2:4] == ["rotor\nwith seal", "Stop now"] and "It is dying." in row
+
+
 def test_without_dates_it_opens_on_the_first_period(simulated, visit):
     page, plan = visit(simulated / "warehouse"), table(simulated / "warehouse", "work_plan")
     assert page.inner_text("#work h2") == "The next period's work" and page.locator("#filters select").count() == 0

@@ -50,7 +50,7 @@ models:
         config: {meta: {unit: index}}
       - name: b10_life
         data_type: double
-        description: The age by which 10% fail.
+        description: The age by which 10% fail. If no life was watched so young, it is null, as are the B50 and mean lives.
         config: {meta: {unit: time}}
       - name: b10_life_p05
         data_type: double
@@ -138,7 +138,7 @@ models:
         config: {meta: {unit: index}}
       - name: b10_life
         data_type: double
-        description: The age by which 10% fail.
+        description: The age by which 10% fail. If no life was watched so young, it is null, as are the B50 and mean lives.
         config: {meta: {unit: time}}
       - name: b10_life_p05
         data_type: double

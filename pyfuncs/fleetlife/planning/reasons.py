@@ -62,7 +62,8 @@ def chance(column: str) -> pl.Expr:
 def span(age: pl.Expr, situation: Situation) -> pl.Expr:
     """An age or a remaining life, to three figures."""
     rounded = pl.when(age >= 100).then(age.round()).otherwise(age.round_sig_figs(3).round(4))
-    return rounded.cast(pl.String).str.strip_suffix(".0") + (" days" if situation.ages_are_days else "")
+    figure = rounded.cast(pl.String).str.strip_suffix(".0")
+    return (figure + " days").replace("1 days", "1 day") if situation.ages_are_days else figure
 
 
 def date_of(due_in: pl.Expr, situation: Situation) -> pl.Expr:

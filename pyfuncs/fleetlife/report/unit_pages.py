@@ -40,7 +40,10 @@ class UnitPages:
             from ({RANKED})
         """)
         self._last_file = tables.row("select coalesce(max(file), 0) as file from ranked")["file"]
-        self._attributes = tables.columns("units")[1 : 1 + ATTRIBUTES]
+        learned = {row["attribute"] for row in tables.rows("select distinct attribute from attribute_effects")}
+        # A register may have dozens of columns, and those that the model reads say most about a unit.
+        columns = tables.columns("units")[1:]
+        self._attributes = sorted(columns, key=lambda name: name not in learned)[:ATTRIBUTES]
         # After a fit alone, the published past lives are not those among which the matches were found.
         scored_with = tables.row("select max(model_version) as version from rul_forecasts")["version"]
         self._has_matches = scored_with == manifest.get("model_version")

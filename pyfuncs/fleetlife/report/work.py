@@ -71,7 +71,8 @@ _JOBS = f"""
 _QUERIES = {
     "jobs": """
         select * exclude (expected_cost_avoided, expected_cost_forgone, visit_saving, is_stopped) from listed_jobs
-        order by is_stopped desc, due_in nulls last, visit_saving desc, unit_id, saving desc, part
+        order by is_stopped desc, due_in nulls last, visit_saving desc, unit_id,
+            advice = 'schedule_maintenance', saving desc, part
     """,
     "stops": f"""
         {_listed("missed_stops", "has_earlier_job, -failure_probability, unit_id, part")}

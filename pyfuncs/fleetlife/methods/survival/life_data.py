@@ -94,7 +94,9 @@ class LifeData:
         row: Row = {}
         for name, values in family.described(location, scale, self.typical_life).items():
             row |= {name: float(values[0]), f"{name}_p05": float(values.min()), f"{name}_p95": float(values.max())}
-        return row
+        # If a tenth would have failed before any life was watched, the lives from new are the formula's guess alone.
+        is_guess = row["b10_life"] < self.entry_age.min() * self.typical_life
+        return {name: None if is_guess and "_life" in name else value for name, value in row.items()}
 
     def _failed_by(self, ages: Floats, family: Family, location: Floats | float, scale: Floats | float) -> Floats:
         start = family.cumulative_hazard(self.entry_age.min(keepdims=True).clip(0), location, scale)

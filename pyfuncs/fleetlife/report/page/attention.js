@@ -29,7 +29,7 @@ function driversCell(unit) {
         `${number(Math.abs(change), 2)} standard deviations ${change > 0 ? "above" : "below"} its level when new.`,
       effect != null && `It multiplies the odds of failure by ${number(Math.exp(effect), 2)}.`,
     ];
-    const state = change == null ? [": ", name(value ?? "unknown")] : change > 0 ? "\u00a0↑" : change < 0 && "\u00a0↓";
+    const state = change == null ? [": ", name(attributeValue(value ?? "unknown"))] : change > 0 ? "\u00a0↑" : change < 0 && "\u00a0↓";
     const content = [name(signal), state, effect < 0 && " (safer)"];
     return element(
       effect < 0 ? "span.driver.safer" : "span.driver",
@@ -43,7 +43,7 @@ function driversCell(unit) {
 function attributesOf({ site, attributes }) {
   // A number says nothing without its name.
   const named = (value, index) =>
-    value !== site && /^[-\d.]+$/.test(value) ? `${data.attributes[index]} ${value}` : value;
+    value !== site && /^[-\d.]+$/.test(value) ? `${data.attributes[index]} ${attributeValue(value)}` : value;
   const known = [...new Set([site, ...(attributes ?? []).map(named)])].filter((value) => value != null);
   return known.length > 0 && element("small", known.join(" · "));
 }

@@ -152,6 +152,13 @@ function traceText(trace, { band, lines }, show) {
   ];
 }
 
+// Side by side, since two levels may be close. One that would leave a narrow chart goes under its line.
+function levelLabel(line, before) {
+  const room = (lines) => d3.sum(lines, (each) => 12 + 6.5 * each.label.length);
+  const place = room([...before, line]) < fitted(WIDTH.trace) - 60 ? { dx: 4 + room(before), dy: -7 } : { dx: 4, dy: 8 };
+  return Plot.text([line], { y: "value", text: "label", frameAnchor: "left", ...place, fill: line.colour, stroke: "white" });
+}
+
 function traceStrip(trace, unit, axis) {
   const levels = levelsOf(trace, unit.part);
   const [band, lines] = [levels.band, levels.lines.filter((line) => line.isTelling !== false)];
@@ -175,10 +182,7 @@ function traceStrip(trace, unit, axis) {
         // A count of events is 0 between them, so it has no slope to draw.
         (band?.high === 0 && band.low === 0 ? Plot.ruleX : Plot.line)(points, { x, y, stroke: COLOUR.ink, strokeWidth: 1.4 }),
         Plot.dot(points.length < 30 ? points : points.slice(-1), { x, y, fill: COLOUR.ink, r: 3 }),
-        // Side by side, since two levels may be close.
-        lines.map((line, index) =>
-          Plot.text([line], { y: "value", text: "label", frameAnchor: "left", dx: 4 + d3.sum(lines.slice(0, index), (each) => 12 + 6.5 * each.label.length), dy: -7, fill: line.colour, stroke: "white" }),
-        ),
+        lines.map((line, index) => levelLabel(line, lines.slice(0, index))),
         Plot.tip(points, Plot.pointerX({ x, y, title: ([time, value]) => `${clock(time)}: ${show(value)}` })),
       ],
     }),

@@ -1,7 +1,7 @@
 // Life data: the Weibull plot, the survival curve, and for units that are repaired, what their log shows.
 
 const between = (each, key) => `${number(each[`${key}_p05`])} to ${number(each[`${key}_p95`])}`;
-const withBounds = (key) => (each) => [number(each[key]), element("small", between(each, key))];
+const withBounds = (key) => (each) => [number(each[key]), each[key] != null && element("small", between(each, key))];
 const LIFE_COLUMNS = [
   ["Shape", withBounds("shape"), "number"],
   [timeLabel("B10 life"), withBounds("b10_life"), "number"],
@@ -72,7 +72,7 @@ function distributionsTable() {
       : [name(group(each)), element("small", `${count(each.failures)} of ${plural(each.lives, "life", "lives")} failed`)];
   return [
     table([["Units", label], ...LIFE_COLUMNS], [...shown, ...groups]),
-    remark("A tenth of units fail by the B10 life, and half by the B50. The small figures are 90% bounds."),
+    remark("A tenth of units fail by the B10 life, and half by the B50. The small figures are 90% bounds. A dash means that too few failed, or that none was watched while young."),
     leftOut(groups.length, totals.groups, "group_life_distributions"),
   ];
 }
@@ -138,9 +138,9 @@ function showLifeData() {
       panel("Survival curve", survivalChart()),
       repairs.map(cumulativePanel),
       repeaters.length > 0 && panel("Units that fail more than their like", repeatersTable()),
-      // A model of an earlier release has no bounds.
-      distributions[0].b10_life != null && panel("Life distributions", distributionsTable()),
       budget.length > 0 && panel("For the budget", table(budgetColumns, budget)),
     ),
+    // A model of an earlier release has no bounds.
+    distributions[0].time_scale_p05 != null && panel("Life distributions", distributionsTable()),
   );
 }

@@ -59,13 +59,13 @@ const moment = (stamp) => new Date(`${stamp.replace(" ", "T")}Z`);
 const TODAY = data.periods[0]?.period_starts_at ?? data.fleet.last_reading_at;
 
 // The year is given where it is not this one, and the hour where a period is under a day.
-function day(date, { hasWeekday = false } = {}) {
+function day(date, { hasWeekday = false, hasYear = false } = {}) {
   if (!(date.getUTCFullYear() < 9000)) return "never";
   const [weekday, dayOfMonth, month, year, clock] = date.toUTCString().replace(",", "").split(" ");
   const [first] = data.periods;
   const isBrief = first?.period_ends_at != null && moment(first.period_ends_at) - moment(TODAY) < DAY;
   const isThisYear = TODAY.startsWith(year);
-  return [hasWeekday && weekday, +dayOfMonth, month, !isThisYear && year, isBrief && clock.slice(0, 5)]
+  return [hasWeekday && weekday, +dayOfMonth, month, (hasYear || !isThisYear) && year, isBrief && clock.slice(0, 5)]
     .filter(Boolean)
     .join(" ");
 }
@@ -84,7 +84,18 @@ const clockSpan = (value) =>
   IS_DATED ? plural(+value.toPrecision(value < 100 ? 2 : 4), "day") : (IS_CLOCK_THE_AGE ? span : number)(value);
 
 // The date on which a unit or a part, used as of late, has run for so long since its last reading.
-const dateAfter = (forecast, life) => day(new Date(+moment(forecast.last_reading_at) + (DAY * life) / forecast.usage));
+const momentAfter = (forecast, life) => new Date(+moment(forecast.last_reading_at) + (DAY * life) / forecast.usage);
+const dateAfter = (forecast, life) => day(momentAfter(forecast, life));
+
+// The median date and the early one. Beside a date with a year, one without would be read as of the same year.
+function failureDates(forecast) {
+  const [likely, early] = [forecast.rul_p50, forecast.rul_p05].map((life) => momentAfter(forecast, life));
+  return [day(likely), day(early, { hasYear: !TODAY.startsWith(likely.getUTCFullYear()) })];
+}
+
+// An attribute's value is text. A measure is shown to four figures, but a code keeps its digits.
+const attributeValue = (text) => (/^-?\d+\.\d+$/.test(text) ? String(Math.abs(text) < 1000 ? +(+text).toPrecision(4) : Math.round(text)) : text);
+
 const hasDates = (forecast) => forecast.last_reading_at != null && forecast.usage != null && forecast.rul_p50 != null;
 
 // Older warehouses do not say, and all of them have sensors.

@@ -36,7 +36,7 @@ function unitTiles(unit) {
   return element(
     "div.figures",
     tile(lifeSpan(unit.rul_p50), `${life} (${interval(unit)})`),
-    hasDates(unit) && tile(dateAfter(unit, unit.rul_p50), `likely to fail, 1 in 20 by ${dateAfter(unit, unit.rul_p05)}`),
+    hasDates(unit) && tile(failureDates(unit)[0], `likely to fail, 1 in 20 by ${failureDates(unit)[1]}`),
     data.changes &&
       (news
         ? tile(news, "since last night")

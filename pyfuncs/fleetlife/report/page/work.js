@@ -27,8 +27,8 @@ function noveltyOf(visit) {
 }
 
 function failureCell(job) {
-  const show = (life) => (hasDates(job) ? dateAfter(job, life) : time(life));
-  return [!hasDates(job) && "in ", show(job.rul_p50), element("small", `1 in 20 by ${show(job.rul_p05)}`)];
+  const [likely, early] = hasDates(job) ? failureDates(job) : [`in ${time(job.rul_p50)}`, time(job.rul_p05)];
+  return [likely, element("small", `1 in 20 by ${early}`)];
 }
 
 // The drivers are those of the machine's likeliest part.
@@ -39,14 +39,13 @@ function jobDrivers(job) {
     : null;
 }
 
-// A crew is sent on a visit, so its jobs are one row. The job that saves most comes first, and speaks for the rest.
+// A crew is sent on a visit, so its jobs are one row. The most urgent comes first, and speaks for the rest.
 function asVisits(jobs) {
   return d3
     .groups(jobs, (job) => `${job.due_in ?? job.case_id} ${job.unit_id}`)
     .map(([, together]) => ({
       ...together[0],
       together,
-      advice: together.find((job) => job.advice !== "schedule_maintenance")?.advice ?? together[0].advice,
       is_firm: together.some((job) => job.is_firm),
       saving: d3.sum(together, (job) => job.saving),
       risk_until_due: 1 - together.reduce((lasting, job) => lasting * (1 - job.risk_until_due), 1),
