@@ -3,8 +3,7 @@
     python -m benchmarks.speed [--only small large ...] [--folder DIR]
 
 The folder keeps the fleets, the models and the results so far, so the scenarios may be run a few at a time. It needs
-about 25 GB. --scale multiplies the size of every fleet. At 10 the page gets a table of its own, and needs 60 GB. At any
-other scale than 1 or 10, the page is left alone.
+about 25 GB. --scale multiplies the size of every fleet. The page is then left alone.
 """
 
 import argparse
@@ -24,7 +23,7 @@ import pyarrow.parquet as pq
 import fleetlife
 from benchmarks import timing
 from benchmarks.fleets import Fleets
-from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page, write_tenfold
+from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
 from fleetlife.engine.cluster import installed_versions, open_cluster
@@ -177,8 +176,8 @@ def main() -> None:
             SCENARIOS[name](bench)
     finally:
         bench.start_empty()
-        if write := {1: write_page, 10: write_tenfold}.get(arguments.scale):
-            write(bench.results)
+        if arguments.scale == 1:
+            write_page(bench.results)
 
 
 if __name__ == "__main__":

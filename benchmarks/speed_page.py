@@ -35,16 +35,6 @@ GROWTH = {
     "a fleet with parts": ("parts 1k", "parts 10k"),
     "`fit` with 1% failed": ("rare 10k", "rare 100k"),
 }
-SHAPES = {
-    "wide 10M": "plain units",
-    "dense": "units read hourly",
-    "dense append": "one more day of those",
-    "tall 20M": "a tall table",
-    "parts 10k": "machines with parts",
-    "rare 100k": "a fit with 1% failed",
-    "wind": "turbines",
-    "register": "a register",
-}
 
 
 def write_page(results: dict[str, Measured]) -> None:
@@ -65,15 +55,6 @@ def write_page(results: dict[str, Measured]) -> None:
 
     stages = [[JOBS[name], *(_seconds(job, stage) for stage in STAGES)] for name, job in known.items() if job.stages]
     fill(PAGE, "stages", markdown_table(["job", *STAGES], stages))
-
-
-def write_tenfold(results: dict[str, Measured]) -> None:
-    rows = [
-        [shape, f"{job.rows:,}", f"{job.seconds:.0f}", f"{job.peak_gib:.2f}"]
-        for name, shape in SHAPES.items()
-        if (job := results.get(name))
-    ]
-    fill(PAGE, "tenfold", markdown_table(["shape", "rows", "seconds", "peak GiB"], rows))
 
 
 def _ratio(name: str, job: Measured) -> str:

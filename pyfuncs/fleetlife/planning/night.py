@@ -135,7 +135,8 @@ def _outlooks(parts: pl.DataFrame, stakes: Stakes, situation: Situation) -> Tabl
     demands = []
     for part, life in new_lives.items():
         alike = parts.select("row", "usage", "due_in", "risk_until_due").filter(parts["part"].eq_missing(part))
-        demand = spares.spares_outlook(alike, risks[alike["row"].to_numpy()], life, calendar, level, learned)
+        own = risks if len(alike) == len(parts) else risks[alike["row"].to_numpy()]
+        demand = spares.spares_outlook(alike, own, life, calendar, level, learned)
         demands.append(periods.hstack(demand).with_columns(part=pl.lit(part, pl.String), service_level=level))
     return {
         "fleet_outlook": periods.hstack(failures),

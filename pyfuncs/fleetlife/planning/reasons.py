@@ -5,6 +5,7 @@ import polars as pl
 from fleetlife.planning.offers import IS_CALLED
 from fleetlife.planning.schedule import KEEPS_DATE
 from fleetlife.planning.situation import Situation
+from fleetlife.planning.terms import STOP
 from fleetlife.planning.urgency import FAILED_PART
 
 
@@ -20,6 +21,8 @@ def reason(situation: Situation) -> pl.Expr:
         .then(pl.lit("It has failed, and is not yet replaced."))
         .when(KEEPS_DATE & (pl.col("standing_advice") == "stop_now"))
         .then(pl.lit("It is still to be stopped."))
+        .when(pl.col("call") != STOP)
+        .then(pl.lit("Today is its cheapest date, though it is not booked and so is costed as an emergency."))
         .otherwise(pl.format("Its chance of failing before a booking could be kept is {}.", chance("lead_time_risk")))
     )
     accepted = pl.format("which accepts a chance of {} that it fails first.", chance("risk_accepted"))

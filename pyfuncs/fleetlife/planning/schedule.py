@@ -12,7 +12,7 @@ from fleetlife.planning.assignment import assign, booked, one_more_slot
 from fleetlife.planning.batches import batches, whole_machines
 from fleetlife.planning.calendar import PERIODS, Calendar
 from fleetlife.planning.dates import job_costs
-from fleetlife.planning.offers import IS_CALLED, IS_FIXED, machines_of, offers_of
+from fleetlife.planning.offers import IS_CALLED, IS_FIXED, Offers, machines_of, offers_of
 from fleetlife.planning.spreading import spread
 from fleetlife.planning.stakes import Stakes
 from fleetlife.planning.terms import STOP
@@ -25,6 +25,7 @@ SPREADING_RISK = 0.01
 
 DUE, PERIOD = pl.col("due_in"), pl.col("period")
 KEEPS_DATE = DUE.eq(pl.col("standing_in")).fill_null(False)
+_HAS_CASE = pl.col("wants_job") | DUE.is_not_null()
 
 
 @dataclass(frozen=True)
@@ -44,24 +45,22 @@ def plan_work(parts: pl.DataFrame, quantiles: Floats, calendar: Calendar, worksh
     """`parts` are in order of `unit_id`, with the columns that `night.plan_night` gives them."""
     parts = _with_standing_dates(parts, calendar)
     stakes = Stakes.of(parts, quantiles)
-    plan = _in_periods(parts, stakes, calendar, workshops)
+    offered, plan = _in_periods(parts, stakes, calendar, workshops)
     release_memory()
-    cases = _appraised(_spread_out(plan.jobs, stakes, workshops), stakes)
+    # In one piece, or Polars would copy the whole frame each time that it met a column of one piece.
+    cases = offered.rechunk().hstack(plan.jobs).filter(_HAS_CASE)
+    del offered
+    cases = _appraised(_spread_out(cases, stakes, workshops), stakes)
     return replace(plan, jobs=cases.with_columns(advice=_ADVICE, is_firm=_IS_FIRM, is_early=_IS_EARLY))
 
 
-def _in_periods(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, workshops: Workshops) -> WorkPlan:
-    """The jobs have their slots, but are not yet spread over the days or appraised."""
+def _in_periods(
+    parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, workshops: Workshops
+) -> tuple[pl.DataFrame, WorkPlan]:
+    """The parts that may get a job, and a plan whose `jobs` hold only the periods and dates of those."""
     shape = workshops.slots.shape
-    ordinary = np.array([rota.ordinary_times for rota in workshops.rotas])
-    # Until the slots are given out, no machine bears on another.
-    offers = [offers_of(parts[rows], stakes[rows], ordinary, calendar) for rows in whole_machines(machines_of(parts))]
-    gains, visit_costs, visit_dates = map(np.vstack, zip(*(batch[1:] for batch in offers), strict=True))
-    parts = pl.concat(batch.parts for batch in offers)
-    del offers
-    release_memory()
-    # Polars would otherwise copy the whole frame each time that it meets a column of one piece.
-    parts = parts.rechunk()
+    offered, gains, visit_costs, visit_dates = _offers(parts, stakes, calendar, workshops)
+    parts = offered.select("unit_id", "workshop", "fixed_in", "wants_job").rechunk()
     jobs = Jobs(gains, machines_of(parts), visit_costs)
 
     workshop, fixed_in = parts["workshop"].to_numpy().astype(np.int64), parts["fixed_in"].to_numpy()
@@ -69,26 +68,39 @@ def _in_periods(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, worksho
     taken = workshops.held + booked(fixed, workshop, shape)
     machine_workshop = workshop[np.flatnonzero(np.diff(jobs.machine, prepend=-1))]
     periods, gaps = assign(jobs, machine_workshop, np.maximum(workshops.slots - taken, 0))
-    wanted = np.where(np.isinf(workshops.slots[workshop]).all(axis=1), periods, jobs.best_at(np.zeros(PERIODS))[0])
+    wanted = np.where(np.isinf(workshops.slots).all(axis=1)[workshop], periods, jobs.best_at(np.zeros(PERIODS))[0])
 
     def dates_in(chosen: np.ndarray) -> pl.Expr:
         return pl.coalesce("fixed_in", pl.when(pl.Series(chosen != UNPLANNED)).then(visit_dates[jobs.machine, chosen]))
 
-    parts = parts.with_columns(
+    dated = parts.select(
         period=pl.Series(np.maximum(periods, fixed) + 1).replace(0, None),
         wanted_period=pl.Series(wanted + 1).replace(0, None),
         due_in=dates_in(periods),
         wanted_in=dates_in(wanted),
     )
-    has_case = parts.select(pl.col("wants_job") | DUE.is_not_null()).to_series().to_numpy()
-    return WorkPlan(
-        parts.filter(has_case),
+    has_case = parts.hstack(dated).select(_HAS_CASE).to_series().to_numpy()
+    return offered, WorkPlan(
+        dated,
         taken + booked(periods, workshop, shape),
         taken,
         booked(np.where(has_case & (periods == UNPLANNED), wanted, UNPLANNED), workshop, shape),
         one_more_slot(jobs, periods, machine_workshop, shape[0]),
         gaps,
     )
+
+
+def _offers(parts: pl.DataFrame, stakes: Stakes, calendar: Calendar, workshops: Workshops) -> Offers:
+    """Until the slots are given out, no machine bears on another, so they are taken in batches."""
+    ordinary = np.array([rota.ordinary_times for rota in workshops.rotas])
+    offered, arrays, filled = [], np.empty((3, len(parts), PERIODS)), [0, 0, 0]
+    for rows in whole_machines(machines_of(parts)):
+        own, *values = offers_of(parts[rows], stakes[rows], ordinary, calendar)
+        offered.append(own)
+        for place, value in enumerate(values):
+            arrays[place, filled[place] : filled[place] + len(value)] = value
+            filled[place] += len(value)
+    return Offers(pl.concat(offered), *(array[:count] for array, count in zip(arrays, filled, strict=True)))
 
 
 def _with_standing_dates(parts: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:

@@ -87,7 +87,7 @@ def _search(rows: pl.DataFrame, norms: Norms, layout: Layout, options: InputOpti
     if findings:
         rows = _with_wear(rows, _without(rows, findings, norms), norms)
     spans = rows.group_by("unit_id").agg(pl.first("stays_odd"), first_wear=_PLAIN_WEAR.head(renewals.SPAN).median())
-    return Observations(spans, findings, renewals.find_snaps(rows, norms, layout))
+    return Observations(_detached(spans), findings, _detached(renewals.find_snaps(rows, norms, layout)))
 
 
 def observe_again(
@@ -143,8 +143,12 @@ def _spans_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
         last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
         has_failed="failed",
     )
-    # The ids are copied, since a view of the batch's own text would keep all its readings in memory.
-    return single.group_by("unit_id").agg(**_SPANS).with_columns(pl.col("unit_id") + "")
+    return _detached(single.group_by("unit_id").agg(**_SPANS))
+
+
+def _detached(rows: pl.DataFrame) -> pl.DataFrame:
+    """Copies the ids, since a view of a batch's own text would keep all its readings in memory."""
+    return rows.with_columns(pl.col("unit_id") + "")
 
 
 def _rows_of(db: DuckDBPyConnection, readings: str, units: pl.DataFrame, columns: list[str]) -> Iterator[pl.DataFrame]:
