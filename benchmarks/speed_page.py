@@ -13,7 +13,7 @@ JOBS = {
     "wide 10M": "`score` of 76,000 units",
     "peer 10M": "the peer on those",
     "wide 100M": "`score` of 760,000 units",
-    "cluster": "the same with two workers; memory is the driver's",
+    "cluster": "the same with two workers, whose memory is not counted",
     "dense": "`score` of 2,000 units read hourly",
     "dense append": "`--append` of one more day to those",
     "tall 2M": "`score` of a tall table of 1,900 units",
@@ -68,7 +68,7 @@ def _drivers_share(known: dict[str, Measured]) -> str:
         return ""
     job, where = (known["cluster"], "On the cluster") if "cluster" in known else (alone, "On one machine")
     return (
-        f"\n\n{where}, {job.driver:.0f} s of the largest score is the driver's own, which no worker can take: "
+        f"\n\n{where}, {job.driver:.0f} s of the largest score is work that no worker can take: "
         f"{job.driver / alone.seconds:.0%} of the one-machine time."
     )
 

@@ -149,7 +149,7 @@ def test_with_many_failures_the_bounds_are_those_of_lifelines():
 
 def test_lives_that_were_all_old_when_the_watch_began_give_no_life_from_new():
     def fit(entry):
-        seen = LIVES[LIVES > entry] / 3000
+        seen = LIVES[entry < LIVES] / 3000
         lives = LifeData(np.full(len(seen), entry / 3000), seen, seen > 0, np.full((len(seen), 2), np.nan), 3000)
         return lives.distributions("weibull")[0]
 

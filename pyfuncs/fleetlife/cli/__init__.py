@@ -23,7 +23,9 @@ def program() -> NoReturn:
     # The matrices are small, so BLAS's threads would only spin, from the moment that it is loaded.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Polars would keep what it frees for a second and a half, in which a large plan makes several copies of itself.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:100,muzzy_decay_ms:0")
+    # A parent that has imported Polars passes those defaults on, so ours are added last, where they win.
+    allocator = os.environ.get("_RJEM_MALLOC_CONF"), "dirty_decay_ms:100,muzzy_decay_ms:0"
+    os.environ["_RJEM_MALLOC_CONF"] = ",".join(filter(None, allocator))
     code = main()
     stop_pools()
     gc.freeze()
