@@ -68,7 +68,7 @@ def _in_periods(
     taken = workshops.held + booked(fixed, workshop, shape)
     machine_workshop = workshop[np.flatnonzero(np.diff(jobs.machine, prepend=-1))]
     periods, gaps = assign(jobs, machine_workshop, np.maximum(workshops.slots - taken, 0))
-    wanted = np.where(np.isinf(workshops.slots).all(axis=1)[workshop], periods, jobs.best_at(np.zeros(PERIODS))[0])
+    wanted = np.where(np.isinf(workshops.slots)[workshop].all(axis=1), periods, jobs.best_at(np.zeros(PERIODS))[0])
 
     def dates_in(chosen: np.ndarray) -> pl.Expr:
         return pl.coalesce("fixed_in", pl.when(pl.Series(chosen != UNPLANNED)).then(visit_dates[jobs.machine, chosen]))
