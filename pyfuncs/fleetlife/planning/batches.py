@@ -7,7 +7,7 @@ import polars as pl
 
 from fleetlife.numerics.arrays import Integers
 
-BATCH_ROWS, WORDED_ROWS = 8192, 100_000
+BATCH_ROWS = 8192
 
 
 def batches(count: int) -> list[slice]:
@@ -15,10 +15,12 @@ def batches(count: int) -> list[slice]:
 
 
 def in_words(rows: pl.DataFrame, words: pl.Expr) -> pl.Series:
-    """A sentence for each row. Polars would hold every phrase of every row until it had joined them."""
-    return pl.concat(
-        rows[start : start + WORDED_ROWS].select(words) for start in range(0, len(rows) or 1, WORDED_ROWS)
-    ).to_series()
+    """A sentence for each row, which may count its machine's other rows. Those must stand together.
+
+    It goes in batches, since Polars would hold every phrase of every row until it had joined them.
+    """
+    machines = whole_machines(rows["unit_id"].rle_id().to_numpy().astype(np.int64))
+    return pl.concat(rows[batch].select(words) for batch in machines).to_series()
 
 
 def whole_machines(machine: Integers) -> list[slice]:
