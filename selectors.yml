@@ -11,14 +11,16 @@ selectors:
     definition:
       union:
         - fqn:*
-        - exclude: [tag:intake, tag:plain, tag:fit, tag:backtest]
+        - exclude: [tag:intake, tag:plain, tag:fit, tag:backtest, fqn:fleetlife.crews]
 
   - name: score_again
     description: Forecasts the fleet on the terms of the night before, whose costed back-test the job loads.
     definition:
       union:
         - fqn:*
-        - exclude: [tag:intake, tag:plain, tag:fit, tag:backtest, policy_accounts, policy_costs, decision_settings]
+        - exclude:
+            [tag:intake, tag:plain, tag:fit, tag:backtest, fqn:fleetlife.crews,
+             policy_accounts, policy_costs, decision_settings]
 
   - name: validate
     description: Forecasts past lives with a stored model.

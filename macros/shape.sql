@@ -13,9 +13,10 @@
   already, so an answer holds for the rest of the invocation, and is kept in `graph`, which all models share.
 #}
 {% macro numbers(query, stand_in) %}
-    {% if not execute or not can_query() %}{{ return(stand_in) }}{% endif %}
+    {% if not execute %}{{ return(stand_in) }}{% endif %}
     {% set answers = graph.setdefault('fleetlife_' ~ invocation_id, {}) %}
     {% if query not in answers %}
+        {% if not can_query() %}{{ return(stand_in) }}{% endif %}
         {% set _, cursor = adapter.add_query(query, auto_begin=false) %}
         {% do answers.update({query: cursor.fetchall()}) %}
     {% endif %}

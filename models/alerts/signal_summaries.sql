@@ -1,4 +1,4 @@
-{{ config(materialized='fleetlife_view', tags=['score']) }}
+{{ config(tags=['score']) }}
 
 {% set signals = varying_signal_ids() %}
 

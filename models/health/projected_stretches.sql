@@ -14,7 +14,13 @@ with deviations as (
         {% endfor %}
     from {{ ref('stretches') }} as stretches
     inner join {{ ref('health_tracks') }} as tracks
-        on stretches.life_id = tracks.life_id and if(tracks.is_chart, stretches.is_charted, stretches.is_forecast)
+        on
+            stretches.life_id = tracks.life_id
+            {% if is_on('thins_health_history') %}
+                and stretches.is_forecast
+            {% else %}
+                and if(tracks.is_chart, stretches.is_charted, stretches.is_forecast)
+            {% endif %}
     inner join {{ ref('fold_weights') }} as weights on tracks.fold = weights.fold
 ),
 

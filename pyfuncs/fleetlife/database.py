@@ -16,6 +16,8 @@ def connect(
     connection.execute("set streaming_buffer_size = '32MB'")
     # The system keeps the files that were read, so DuckDB's own copy would only double the memory.
     connection.execute("set enable_external_file_cache = false")
+    # Threads that fetch ahead pay only for remote files, and each would hold buffers of its own.
+    connection.execute("set async_threads = 0")
     # Otherwise an idle connection keeps what its last large query has freed.
     connection.execute("set allocator_background_threads = true")
     if memory_limit:

@@ -21,6 +21,10 @@ Result = TypeVar("Result")
 # A safe path keeps the files of the user's folder from being imported in place of libraries.
 _ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
 _QUIET_TRACKERS = "ignore:resource_tracker"
+# M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, by their numbers in malloc.h.
+_MALLOC_OPTIONS = {-1: 128, -2: 64, -3: 32}
+# So that, while there are too few cores for all, a pool's imports wait for the job's own.
+_NICENESS = 10
 # By their libraries. A pool serves every run of this process, since it takes seconds to import them.
 _pools: dict[tuple[str, ...], Any] = {}
 os.register_at_fork(after_in_child=_pools.clear)
@@ -54,6 +58,13 @@ def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
     return work()
 
 
+def reuse_freed_memory() -> None:
+    """The GNU C library would hand each batch's arrays back to the system, which must then clear them for the next."""
+    with suppress(AttributeError, OSError, TypeError):
+        for option, megabytes in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
 def release_memory() -> None:
     """Give the system back what a large stage has freed. The C library would keep it, where Polars cannot use it."""
     import pyarrow
@@ -77,6 +88,8 @@ def stop_pools() -> None:
 def _prepare(parent: int, libraries: tuple[str, ...]) -> None:
     """Only the job speaks to the user, and hears their interrupt."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(AttributeError, OSError):
+        os.nice(_NICENESS)
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()

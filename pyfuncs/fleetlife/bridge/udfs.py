@@ -50,22 +50,22 @@ def _on_distributions(function: Callable[[Floats, Floats], Floats | dict[str, Fl
 
 def _least_squares(inner_products: pa.ChunkedArray, cross_products: pa.ChunkedArray) -> pa.Array:
     systems = zip(_squares(inner_products), _vectors(cross_products), strict=True)
-    return pa.array([linear.least_squares(*system) for system in systems])
+    return pl.Series([linear.least_squares(*system).tolist() for system in systems]).to_arrow()
 
 
 def _principal_axes(change: pa.ChunkedArray, noise: pa.ChunkedArray, mean_change: pa.ChunkedArray) -> pa.Array:
     moments = zip(_squares(change), _squares(noise), _vectors(mean_change), strict=True)
-    return pa.array([_records(("weights", "loading"), *linear.principal_axes(*row)) for row in moments])
+    return pl.Series([_records(("weights", "loading"), *linear.principal_axes(*row)) for row in moments]).to_arrow()
 
 
 def _variance_axes(covariance: pa.ChunkedArray) -> pa.Array:
     decompositions = map(linear.variance_axes, _squares(covariance))
-    return pa.array(
+    return pl.Series(
         [
             _records(("direction", "explained_so_far"), directions, np.cumsum(variances) / (variances.sum() or 1))
             for directions, variances in decompositions
         ]
-    )
+    ).to_arrow()
 
 
 def _records(names: tuple[str, ...], *columns: Floats) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from typing import NoReturn
 from fleetlife.address import without_passwords
 from fleetlife.cli.arguments import parse
 from fleetlife.errors import FleetlifeError
-from fleetlife.processes import stop_pools
+from fleetlife.processes import reuse_freed_memory, stop_pools
 
 
 def program() -> NoReturn:
@@ -26,6 +26,9 @@ def program() -> NoReturn:
     # A parent that has imported Polars passes those defaults on, so ours are added last, where they win.
     allocator = os.environ.get("_RJEM_MALLOC_CONF"), "dirty_decay_ms:100,muzzy_decay_ms:0"
     os.environ["_RJEM_MALLOC_CONF"] = ",".join(filter(None, allocator))
+    reuse_freed_memory()
+    # A thread that returns from DuckDB or NumPy would wait 5 ms for the interpreter, each time, while dbt is at work.
+    sys.setswitchinterval(0.0005)
     code = main()
     stop_pools()
     gc.freeze()

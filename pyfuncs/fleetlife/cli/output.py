@@ -10,6 +10,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from duckdb import DuckDBPyConnection
+
 from fleetlife.warehouse.reading import distinct_columns, query
 
 Row = tuple[Any, ...]
@@ -17,18 +19,17 @@ Row = tuple[Any, ...]
 
 def print_query(out: Path, sql: str, form: str = "table") -> None:
     with query(out, sql) as result:
-        names = [column[0] for column in result.description or []]
-
-        def rows() -> Iterator[Row]:
-            while names and (batch := result.fetchmany(10_000)):
-                yield from batch
-
-        {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](names, rows())
+        print_result(result, form)
 
 
-def rows_of(out: Path, sql: str) -> list[Row]:
-    with query(out, sql) as result:
-        return result.fetchall()
+def print_result(result: DuckDBPyConnection, form: str = "table") -> None:
+    names = [column[0] for column in result.description or []]
+
+    def rows() -> Iterator[Row]:
+        while names and (batch := result.fetchmany(10_000)):
+            yield from batch
+
+    {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](names, rows())
 
 
 def _print_table(names: list[str], rows: Iterable[Row]) -> None:

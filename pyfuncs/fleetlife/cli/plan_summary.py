@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from fleetlife.cli.output import print_query, rows_of
-from fleetlife.config import Config
+from duckdb import DuckDBPyConnection
+
+from fleetlife.cli.output import print_result
 from fleetlife.database import literal
 
 JOBS_SHOWN = 15
@@ -24,18 +25,18 @@ _CHANGES = """
 """
 
 
-def print_plan(config: Config, manifest: dict[str, Any]) -> None:
+def print_plan(db: DuckDBPyConnection, manifest: dict[str, Any]) -> None:
     for warning in manifest.get("plan_warnings", []):
         print(f"\n{warning}")
-    for failures, jobs, firm in rows_of(config.out, _TOTALS):
+    for failures, jobs, firm in db.sql(_TOTALS).fetchall():
         print(f"\nFailures expected in twelve periods, if the plan is followed: {failures:,.1f}.", end=" ")
         print(f"Jobs: {jobs:,} ({firm:,} firm).")
-    if count := rows_of(config.out, f"select count(*) {_AT_HAND}")[0][0]:
+    if count := db.sql(f"select count(*) {_AT_HAND}").fetchall()[0][0]:
         shown = f" (the first {JOBS_SHOWN} of {count:,} in work_plan)" if count > JOBS_SHOWN else ""
         print(f"\nTo do or to book in this period{shown}:")
-        print_query(config.out, _JOBS)
+        print_result(db.execute(_JOBS))
     else:
         print("\nThere is nothing to do or to book in this period.")
     tonight = _CHANGES.format(literal(manifest["run_id"]))
-    changes = [f"{cases:,} {change}" for change, cases in rows_of(config.out, tonight)]
+    changes = [f"{cases:,} {change}" for change, cases in db.sql(tonight).fetchall()]
     print(f"\nCases that changed: {', '.join(changes) or 'none'}.")

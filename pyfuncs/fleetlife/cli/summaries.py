@@ -4,9 +4,12 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from fleetlife.cli.output import print_query, rows_of
+from duckdb import DuckDBPyConnection
+
+from fleetlife.cli.output import print_result
 from fleetlife.cli.plan_summary import print_plan
 from fleetlife.config import Config
+from fleetlife.warehouse.reading import published_database
 
 MOST_AT_RISK = 10
 STALE_NAMED = 5
@@ -54,16 +57,17 @@ def forecasts(config: Config, manifest: dict[str, Any]) -> None:
     if parts := manifest["tables"]["part_forecasts"]:
         kind += f" and their {parts:,} parts"
     print(f"Forecast {count:,} {kind} with model {manifest['model_version']}. {_time_unit(manifest)}")
-    _print_verdict(config, manifest)
-    statuses: dict[str, int] = dict(rows_of(config.out, _STATUSES))
-    if count > statuses.get("stale", 0):
-        print("\nMost at risk:")
-        print_query(config.out, _MOST_AT_RISK.format("likeliest_part" if parts else "age"))
-    if "stale" in statuses:
-        _print_stale(config, statuses["stale"])
-    if weaker := [f"{units:,} {status}" for status, units in statuses.items() if status not in ("ok", "stale")]:
-        print(f"\nWeaker forecasts: {', '.join(weaker)}.")
-    print_plan(config, manifest)
+    with published_database(config.out) as db:
+        _print_verdict(db, manifest)
+        statuses: dict[str, int] = dict(db.sql(_STATUSES).fetchall())
+        if count > statuses.get("stale", 0):
+            print("\nMost at risk:")
+            print_result(db.execute(_MOST_AT_RISK.format("likeliest_part" if parts else "age")))
+        if "stale" in statuses:
+            _print_stale(db, statuses["stale"])
+        if weaker := [f"{units:,} {status}" for status, units in statuses.items() if status not in ("ok", "stale")]:
+            print(f"\nWeaker forecasts: {', '.join(weaker)}.")
+        print_plan(db, manifest)
     print(f"\nOpen {config.out / 'current' / 'report.html'}, or query the tables beside it with `fleetlife sql`.")
 
 
@@ -75,41 +79,44 @@ def demo_files(config: Config, settings: Path) -> None:
 
 def model(config: Config, manifest: dict[str, Any]) -> None:
     print(f"Model {manifest['model_version']} is active. {_time_unit(manifest)}")
-    _print_verdict(config, manifest)
-    _print_any(config, "Risks of failing within each horizon, on held-out units:", _RISKS)
-    _print_any(config, "By part:", _PARTS)
-    _print_any(config, "Remaining life, on held-out units:", _errors("backtest", "life_seen = 'all'"))
+    with published_database(config.out) as db:
+        _print_verdict(db, manifest)
+        _print_any(db, "Risks of failing within each horizon, on held-out units:", _RISKS)
+        _print_any(db, "By part:", _PARTS)
+        _print_any(db, "Remaining life, on held-out units:", _errors("backtest", "life_seen = 'all'"))
 
 
 def tuning(config: Config) -> None:
     print("The Pareto front of error against prediction time. Later fits use the selected chain.\n")
-    print_query(config.out, "select * from tuning_candidates where is_pareto order by mae")
+    with published_database(config.out) as db:
+        print_result(db.execute("select * from tuning_candidates where is_pareto order by mae"))
 
 
 def evaluation(config: Config, manifest: dict[str, Any]) -> None:
     basis = "truth" if config.truth else "backtest"
     what = f"The published forecasts against {config.truth}" if config.truth else "Back-test on held-out units"
     print(f"{what}. {_time_unit(manifest)}")
-    if not config.truth:
-        _print_verdict(config, manifest)
-        _print_any(config, "Risks of failing within each horizon:", _RISKS)
-        _print_any(config, "By part:", _PARTS)
-        _print_any(config, "Inspecting the riskiest share of the fleet (budget):", _INSPECTIONS)
-        _print_any(config, "As of past dates, fitted on what was known then:", _ROLLING)
-    if not _print_any(config, "Remaining life:", _errors(basis, "life_seen = 'all'")) and not config.truth:
-        print("\nToo many lives outlast the record to measure errors of remaining life. Go by the risks.")
-    _print_any(config, "By share of life seen:", _errors(basis, "life_seen != 'all'"))
-    _print_any(
-        config,
-        "Differences in raw absolute error (negative favours method_a):",
-        "select * exclude (basis) from method_comparisons "
-        f"where basis = '{basis}' and 'ensemble' in (method_a, method_b)",
-    )
+    with published_database(config.out) as db:
+        if not config.truth:
+            _print_verdict(db, manifest)
+            _print_any(db, "Risks of failing within each horizon:", _RISKS)
+            _print_any(db, "By part:", _PARTS)
+            _print_any(db, "Inspecting the riskiest share of the fleet (budget):", _INSPECTIONS)
+            _print_any(db, "As of past dates, fitted on what was known then:", _ROLLING)
+        if not _print_any(db, "Remaining life:", _errors(basis, "life_seen = 'all'")) and not config.truth:
+            print("\nToo many lives outlast the record to measure errors of remaining life. Go by the risks.")
+        _print_any(db, "By share of life seen:", _errors(basis, "life_seen != 'all'"))
+        _print_any(
+            db,
+            "Differences in raw absolute error (negative favours method_a):",
+            "select * exclude (basis) from method_comparisons "
+            f"where basis = '{basis}' and 'ensemble' in (method_a, method_b)",
+        )
     tables = "" if config.truth else "risk_metrics, inspection_yield, rolling_backtest, "
     print(f"\nEvery measure is in the tables {tables}evaluation_metrics and method_comparisons.")
 
 
-def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
+def _print_verdict(db: DuckDBPyConnection, manifest: dict[str, Any]) -> None:
     """How far to trust the model, in a planner's words."""
     if manifest.get("beats_age_alone") is False:
         print(
@@ -119,7 +126,7 @@ def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
             else "\nNothing that is known of these units forecasts failure better than age alone."
         )
     days = " days" if manifest["time_unit"] == "days" else ""
-    for horizon, failures, expected, seen, budget, caught, by_age in rows_of(config.out, _VERDICT):
+    for horizon, failures, expected, seen, budget, caught, by_age in db.sql(_VERDICT).fetchall():
         print(f"\nOn held-out units, {_percent(expected)} were expected to fail within {horizon:g}{days}", end="")
         print(f", and {_percent(seen)} did.")
         if caught is not None:
@@ -127,16 +134,16 @@ def _print_verdict(config: Config, manifest: dict[str, Any]) -> None:
             print(
                 f"Inspecting the riskiest {budget:.0%} would have caught {caught:.0%} of {failures:,} failures{rival}."
             )
-        if manifest["tables"].get("replacement_evidence") and rows_of(config.out, _COMPLETED):
+        if manifest["tables"].get("replacement_evidence") and db.sql(_COMPLETED).fetchall():
             print("These are estimates, as they include the failures that the crew prevented by replacing worn units.")
 
 
-def _print_stale(config: Config, count: int) -> None:
+def _print_stale(db: DuckDBPyConnection, count: int) -> None:
     latest = f"""
         select unit_id, last_reading_at::date from rul_forecasts where status = 'stale'
         order by 2 desc, 1 limit {STALE_NAMED}
     """
-    named = ", ".join(f"{unit_id!r} (last read {day})" for unit_id, day in rows_of(config.out, latest))
+    named = ", ".join(f"{unit_id!r} (last read {day})" for unit_id, day in db.sql(latest).fetchall())
     more = f" and {count - STALE_NAMED:,} more" if count > STALE_NAMED else ""
     print(f"\n{count:,} {'unit has' if count == 1 else 'units have'} stopped reporting: {named}{more}.")
 
@@ -150,11 +157,11 @@ def _errors(basis: str, condition: str) -> str:
     """
 
 
-def _print_any(config: Config, heading: str, sql: str) -> bool:
+def _print_any(db: DuckDBPyConnection, heading: str, sql: str) -> bool:
     """Print the rows under their heading, if there are any."""
-    if has_rows := bool(rows_of(config.out, sql)):
+    if has_rows := bool(db.sql(sql).fetchall()):
         print(f"\n{heading}")
-        print_query(config.out, sql)
+        print_result(db.execute(sql))
     return has_rows
 
 

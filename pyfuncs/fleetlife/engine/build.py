@@ -1,7 +1,7 @@
 """One invocation of dbt, on a private database."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -14,6 +14,7 @@ from fleetlife.checks.suites import load_suites, prepare_to_check, run_suites
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, literal, parquet, write_parquet
 from fleetlife.engine.invocation import DBT_IN_USE, ParsedProject, explain, invoke, parsing_ahead
+from fleetlife.engine.readers import Readers
 from fleetlife.engine.sources import Sources
 from fleetlife.errors import FleetlifeError
 from fleetlife.warehouse.added_tables import ADDED_TABLES
@@ -31,7 +32,7 @@ class Build:
         self.connection = connection
         self.seconds: dict[str, float] = {}
         self._folder, self._cache, self._threads = folder, cache, threads
-        self._on_built: OnBuilt | None = None
+        self._on_built: Callable[[Any, Mapping[str, Any]], None] | None = None
 
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
@@ -43,13 +44,12 @@ class Build:
             if event.info.name == "LogStartLine" and on_step:
                 on_step(event.data.node_info.node_name, event.data.index - 1, event.data.total)
             if event.info.name == "NodeFinished" and self._on_built and event.data.run_result.status == "success":
-                node = manifest.nodes[event.data.node_info.unique_id]
-                self._on_built(node.name, node.tags)
+                self._on_built(manifest.nodes[event.data.node_info.unique_id], manifest.nodes)
 
         # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
         with threadpool_limits(1, "blas"):
             # The job has loaded the `intake` models itself, and makes its own plan. A selector leaves both out.
-            command = ["build", *selection, "--exclude=tag:intake tag:plain", f"--threads={self._threads}"]
+            command = ["run", *selection, "--exclude=tag:intake tag:plain", f"--threads={self._threads}"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
         for result in results:
             if result.status == "success":
@@ -60,16 +60,33 @@ class Build:
 
     @contextmanager
     def meanwhile(self, work: OnBuilt) -> Iterator[None]:
-        """Do `work` on each model once it is built, in a thread that fills the cores while dbt is busy with Jinja."""
+        """Do `work` on each model once it is built, in a thread that fills the cores while dbt is busy with Jinja.
+
+        That is the last chance to read it, since a table is dropped once no model needs it.
+        """
         started: list[Future[None]] = []
+        readers: Readers | None = None
+
+        def on_built(node: Any, nodes: Mapping[str, Any]) -> None:
+            from dbt.selected_resources import SELECTED_RESOURCES
+
+            nonlocal readers
+            readers = readers or Readers(nodes, SELECTED_RESOURCES)
+            started.append(pool.submit(work, node.name, node.tags))
+            started.extend(pool.submit(self._drop, table) for table in readers.spent_by(node.name))
+
         with ThreadPoolExecutor(1) as pool:
-            self._on_built = lambda name, tags: started.append(pool.submit(work, name, tags))
+            self._on_built = on_built
             try:
                 yield
             finally:
                 self._on_built = None
         for future in started:
             future.result()
+
+    def _drop(self, table: str) -> None:
+        with self.connection.cursor() as cursor:
+            cursor.execute(f"drop table {identifier(table)}")
 
     def built(self) -> list[str]:
         return list(self.seconds)
@@ -97,8 +114,8 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                # A second thread fills the cores while a fit waits for its folds. A scoring's models use them all.
-                yield Build(connection, folder, cache, threads=1 if stored else 2)
+                # A second thread fills the cores while dbt renders or a fit waits. Large models use them all.
+                yield Build(connection, folder, cache, threads=1 if sources.thins_health_history else 2)
             finally:
                 _close(connection)
 

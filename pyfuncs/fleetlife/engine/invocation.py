@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -38,8 +39,7 @@ class ParsedProject:
         if cls._manifest is not None:
             return
         with _without_sweeping():
-            import dbt.cli.main  # noqa: F401  (here, it is imported while the files are read)
-
+            _import_dbt()
             if (manifest := job_graph.kept_in(cache)) is None:
                 manifest = invoke(["parse", "--no-partial-parse"], folder)
                 job_graph.for_the_job(manifest)
@@ -57,9 +57,13 @@ def parsing_ahead(work: Path, cache: Path) -> Iterator[None]:
 
     with ThreadPoolExecutor(1) as pool:
         # A warehouse's first parse is long, and an error in the block would have to wait for it.
-        if job_graph.is_kept(cache):
-            pool.submit(load)
+        pool.submit(load if job_graph.is_kept(cache) else _import_dbt)
         yield
+
+
+def _import_dbt() -> None:
+    with _without_sweeping():
+        import_module("dbt.cli.main")
 
 
 def invoke(command: list[str], folder: Path, **runner: Any) -> Any:

@@ -9,6 +9,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fleetlife import sizes
+from fleetlife.bridge import crews
 from fleetlife.config import DEFAULT_HORIZON, ChainSettings, Config
 from fleetlife.config.phrases import ALWAYS
 from fleetlife.database import parquet
@@ -24,6 +25,8 @@ from fleetlife.warehouse.records import Records
 
 # Those that models read. They hold only numbers.
 SEEDS = ("decision_defaults", "risk_horizons")
+# These have no rows without a history, so a scoring loads them empty and builds none of the models in `crews`.
+OF_PAST_LIVES = {"completed_ends": crews.ENDS, "survivor_weights": crews.WEIGHTS}
 ATTRIBUTES = pl.Schema({"attribute": pl.String, "is_text": pl.Boolean})
 # The name of the empty signal that stands in where a fleet has no sensor.
 NO_SIGNAL = "(no sensor)"
@@ -90,6 +93,9 @@ class Sources:
         connection.execute(f"create view intake_readings as {self.readings}")
         for name, frame in self.small_tables(connection).items():
             connection.from_arrow(frame.to_arrow()).create(f"intake_{name}")
+        if self.history is None:
+            for name, schema in OF_PAST_LIVES.items():
+                connection.from_arrow(pl.DataFrame(schema=schema).to_arrow()).create(name)
         if self.fleet and self.fleet.carried:
             for name, path in self.fleet.carried.tables().items():
                 connection.execute(f"create view intake_{name} as from {parquet(path)}")

@@ -8,8 +8,8 @@ import polars as pl
 from fleetlife.errors import CheckFailedError
 from fleetlife.intake.consistency import nights
 from fleetlife.intake.consistency.norms import Norms
-from fleetlife.intake.consistency.observing import summarise
 from fleetlife.intake.consistency.renames import likely_renames, without_an_end
+from fleetlife.intake.consistency.spans import summarise
 from fleetlife.intake.findings import Finding, is_trusted
 from fleetlife.intake.ids import respellings
 from fleetlife.intake.rows.direct import AS_WRITTEN

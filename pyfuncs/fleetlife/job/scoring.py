@@ -118,7 +118,7 @@ def finish_scoring(run: Run, parts: ShardFiles) -> None:
             run.put(table, pl.DataFrame(), basis="truth")
     if not run.is_crowded:
         # The plan, the checks and the report each keep just one core busy.
-        run.publish_ahead(BULKY_TABLES)
+        run.publish_ahead([*BULKY_TABLES, *published_tables().keys() & run.needed_model().tables()])
     else:
         stop_pools()
         gc.collect()

@@ -52,13 +52,14 @@ def fit_challenger(run: Run, recipe: Recipe, training: TrainingSet) -> StoredMod
         def export(table: str, tags: list[str]) -> None:
             if "stored" in tags:
                 build.export(table, model.folder / f"{table}.parquet")
+            if table in CHECKED_MODELS:
+                _export_summary(build, model, table, 0)
 
         try:
             with build.meanwhile(export):
                 build_or_blame_the_data(build, ["--selector=fit"], run.config, run.progress.step)
         except InputError as error:
             raise InputError(f"{run.config.history or run.config.fleet or run.config.out}: {error}") from None
-        _export_summaries(build, model, 0)
         run.manifest["model_seconds"]["fit"] = build.seconds
 
     save_records(run, model.folder / "validation", records_of(run, lives, model.read("backtest_forecasts")))
@@ -76,7 +77,8 @@ def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> St
         for number, part in enumerate(parts):
             with build_in(run, _sources(run, model, part), _without(active, *COUNTED)) as build:
                 build_or_blame_the_data(build, ["--selector=count"], run.config, run.progress.step)
-                _export_summaries(build, model, number)
+                for table in set(CHECKED_MODELS) & set(build.built()):
+                    _export_summary(build, model, table, number)
                 for table, paths in tables.items():
                     paths.append(model.folder.with_name("counts") / f"{table}-{number}.parquet")
                     build.export(table, paths[-1])
@@ -146,6 +148,5 @@ def _without(model: StoredModel, *tables: str) -> dict[str, Path]:
     return {table: path for table, path in model.tables().items() if table not in tables}
 
 
-def _export_summaries(build: Build, model: StoredModel, part: int) -> None:
-    for table in set(CHECKED_MODELS) & set(build.built()):
-        build.export(table, model.folder.with_name("summaries") / table / f"{part}.parquet")
+def _export_summary(build: Build, model: StoredModel, table: str, part: int) -> None:
+    build.export(table, model.folder.with_name("summaries") / table / f"{part}.parquet")

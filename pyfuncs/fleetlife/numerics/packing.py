@@ -16,10 +16,10 @@ def pack(table: np.ndarray, kind: str = HALF) -> dict[str, Any]:
     return {"shape": list(table.shape), "kind": kind, "values": base64.b64encode(deflated).decode()}
 
 
-def unpack(packed: dict[str, Any] | list) -> np.ndarray:
-    """The table in 64 bits. Earlier models hold some tables as lists, and name no kind."""
+def unpack(packed: dict[str, Any] | list, real: type = np.float64) -> np.ndarray:
+    """The table, of 64-bit integers or of `real`. Earlier models hold some tables as lists, and name no kind."""
     if isinstance(packed, list):
         return np.array(packed)
     kind = packed.get("kind", HALF)
     values = np.frombuffer(zlib.decompress(base64.b64decode(packed["values"])), kind)
-    return values.reshape(packed["shape"]).astype(np.int64 if kind == WHOLE else np.float64)
+    return values.reshape(packed["shape"]).astype(np.int64 if kind == WHOLE else real)

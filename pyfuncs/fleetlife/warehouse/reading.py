@@ -21,11 +21,17 @@ _WRAPPERS = {"EXPLAIN", "MULTI"}
 
 
 @contextmanager
-def query(out: Path, sql: str) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection that has run `sql` on the published tables, ready to fetch from. It writes to no file."""
+def published_database(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     database = Warehouse(out).published() / "fleet.duckdb"
     with tempfile.TemporaryDirectory() as spill, connect(spill=Path(spill)) as connection:
         connection.execute(f"attach {literal(database)} as fleet (read_only); use fleet")
+        yield connection
+
+
+@contextmanager
+def query(out: Path, sql: str) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that has run a user's `sql` on the published tables, ready to fetch from. It writes to no file."""
+    with published_database(out) as connection:
         try:
             statements = connection.extract_statements(sql)
             if not all(map(_is_harmless, statements)):

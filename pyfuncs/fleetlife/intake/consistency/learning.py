@@ -124,7 +124,8 @@ def _warnings(norms: Norms, rows: pl.DataFrame) -> dict[str, list[int]]:
     """A step warned of a failure if that came soon, and the step did not outlast the failed life."""
     found: dict[str, list[int]] = {}
     is_late = pl.col("has_failed") & (pl.col("ends_at") - pl.col("time") <= CLOSING * (norms.typical_life or 0))
-    for unit in sensors.suspects(rows.with_columns(is_late=is_late), norms, pl.col("is_odd") & pl.col("is_late")):
+    rows = rows.with_columns(is_late=is_late, is_odd=sensors.oddness(norms.values(rows), norms))
+    for unit in rows.filter((pl.col("is_odd") & pl.col("is_late")).any().over("unit_id")).partition_by("unit_id"):
         for step in sensors.find_steps(norms.values(unit), norms):
             if unit["is_late"][step.first] and unit["life"][step.first] == unit["life"][step.last]:
                 found.setdefault(step.key, []).append(step.readings)

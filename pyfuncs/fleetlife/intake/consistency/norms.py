@@ -74,7 +74,8 @@ class Norms:
 
     def residuals(self, values: Floats) -> Floats:
         """How far each value lies from what the others predict, in its usual `spread`."""
-        return residuals(np.array(self.precision), values - self.mean) / self.spread
+        scores = residuals(np.array(self.precision), values - self.mean)
+        return np.divide(scores, self.spread, out=scores)
 
     def in_its_own_range(self, place: int) -> float:
         """One `spread` of this signal, in standard deviations of all that it does at given settings."""

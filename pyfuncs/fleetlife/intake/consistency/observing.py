@@ -12,6 +12,7 @@ from fleetlife.bridge.threads import in_threads
 from fleetlife.config.input import InputOptions
 from fleetlife.intake.consistency import meters, renewals, sensors
 from fleetlife.intake.consistency.norms import Norms
+from fleetlife.intake.consistency.spans import PLAIN_WEAR, detached, summarise, with_wear
 from fleetlife.intake.consistency.starts import WORN_START
 from fleetlife.intake.findings import Finding, is_trusted
 from fleetlife.intake.layout import Layout
@@ -20,26 +21,13 @@ from fleetlife.intake.rows.walking import BATCH_CELLS
 
 # The values of suspects that are held at a time. Each lot of them costs a scan of the shard.
 SUSPECT_CELLS = 20_000_000
-# Wear moves the signals together, so a reading on which they disagree does not measure it.
-_PLAIN_WEAR = pl.when(~pl.col("is_odd")).then("wear")
 _STAYS_ODD = pl.col("is_odd") & (pl.col("is_odd").shift() | pl.col("is_odd").shift(2))
 _LOOKS_RENEWED = pl.col("first_worn") < pl.col("last_new")
-_SPANS = {
-    "rows": pl.col("rows").sum(),
-    "first": pl.col("first").min(),
-    "last": pl.col("last").max(),
-    "first_wear": pl.col("first_wear").min_by("first"),
-    "last_wear": pl.col("last_wear").max_by("last"),
-    "first_worn": pl.col("first_worn").min(),
-    "last_new": pl.col("last_new").max(),
-    "odd_rows": pl.col("odd_rows").sum(),
-    "has_failed": pl.col("has_failed").any(),
-}
 
 
 @dataclass(frozen=True)
 class Observations:
-    # A row for each unit, with the columns of `_SPANS`, whether a signal of it `stays_odd`, and if it `has_findings`.
+    # A row for each unit, as `summarise` gives it, with whether a signal of it `stays_odd`, and if it `has_findings`.
     spans: pl.DataFrame
     # Those that the readings alone can settle.
     findings: list[Finding]
@@ -56,7 +44,7 @@ def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: Inpu
     norms = Norms.of(layout)
     readings = norms.examined(readings, layout)
     spans = summarise(db, readings, norms)
-    is_suspect = (pl.col("odd_rows") >= sensors.SHORTEST) | _LOOKS_RENEWED | (pl.col("first_wear") >= WORN_START)
+    is_suspect = pl.col("may_stay_odd") | _LOOKS_RENEWED | (pl.col("first_wear") >= WORN_START)
     search = partial(_search, norms=norms, layout=layout, options=options)
     searched = list(in_threads(search, _rows_of(db, readings, spans.filter(is_suspect), norms.columns)))
     findings = [finding for each in searched for finding in each.findings]
@@ -76,7 +64,7 @@ def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: Inpu
 
 def _search(rows: pl.DataFrame, norms: Norms, layout: Layout, options: InputOptions) -> Observations:
     """Of whole units, in order. Their spans hold only `first_wear` and `stays_odd`."""
-    rows, kept = _with_wear(rows, norms.values(rows), norms), {find_name(name, layout.signals) for name in options.keep}
+    rows, kept = with_wear(rows, norms.values(rows), norms), {find_name(name, layout.signals) for name in options.keep}
     rows = rows.with_columns(stays_odd=_STAYS_ODD.any().over("unit_id"))
     findings = [
         each
@@ -85,9 +73,9 @@ def _search(rows: pl.DataFrame, norms: Norms, layout: Layout, options: InputOpti
         if each.subject not in kept and not is_trusted(options.trust, each.kind, each.unit_id)
     ]
     if findings:
-        rows = _with_wear(rows, _without(rows, findings, norms), norms)
-    spans = rows.group_by("unit_id").agg(pl.first("stays_odd"), first_wear=_PLAIN_WEAR.head(renewals.SPAN).median())
-    return Observations(_detached(spans), findings, _detached(renewals.find_snaps(rows, norms, layout)))
+        rows = with_wear(rows, _without(rows, findings, norms), norms)
+    spans = rows.group_by("unit_id").agg(pl.first("stays_odd"), first_wear=PLAIN_WEAR.head(renewals.SPAN).median())
+    return Observations(detached(spans), findings, detached(renewals.find_snaps(rows, norms, layout)))
 
 
 def observe_again(
@@ -120,37 +108,6 @@ def _among(units: Iterable[str | None]) -> pl.Expr:
     return pl.col("unit_id").is_in(pl.Series(units, dtype=pl.String).implode())
 
 
-def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFrame:
-    """Each unit's row of `spans`. It needs the readings in no order."""
-    listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
-    batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
-    parts = in_threads(lambda batch: _spans_of(pl.DataFrame(batch), norms), batches)
-    return pl.concat(parts).group_by("unit_id").agg(**_SPANS).sort("unit_id")
-
-
-def _spans_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
-    time, wear, worn = pl.col("time"), pl.col("wear"), renewals.least_worn(norms)
-    single = _with_wear(rows, norms.values(rows), norms).select(
-        "unit_id",
-        odd_rows="is_odd",
-        rows=1,
-        first=time,
-        last=time,
-        first_wear=_PLAIN_WEAR,
-        last_wear=_PLAIN_WEAR,
-        first_worn=pl.when(wear >= worn).then(time),
-        # However worn it was, it is new again only well below what counts as worn.
-        last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
-        has_failed="failed",
-    )
-    return _detached(single.group_by("unit_id").agg(**_SPANS))
-
-
-def _detached(rows: pl.DataFrame) -> pl.DataFrame:
-    """Copies the ids, since a view of a batch's own text would keep all its readings in memory."""
-    return rows.with_columns(pl.col("unit_id") + "")
-
-
 def _rows_of(db: DuckDBPyConnection, readings: str, units: pl.DataFrame, columns: list[str]) -> Iterator[pl.DataFrame]:
     """Whole units at a time, in order of unit and time."""
     listed = ["unit_id", "time", "age", "failed", *columns]
@@ -171,8 +128,3 @@ def _without(rows: pl.DataFrame, findings: list[Finding], norms: Norms) -> np.nd
         places = start + np.flatnonzero((mend.since <= time) & (time <= mend.until))
         values[places, norms.columns.index(mend.column)] = np.nan
     return values
-
-
-def _with_wear(rows: pl.DataFrame, values: np.ndarray, norms: Norms) -> pl.DataFrame:
-    wear = pl.Series(norms.wear_of(values), nan_to_null=True)
-    return rows.with_columns(is_odd=sensors.oddness(values, norms), wear=wear)

@@ -69,14 +69,8 @@ def oddness(values: Floats, norms: Norms) -> pl.Series:
     """Whether each row has a signal that is at odds with the others, or reads an impossible zero."""
     if not norms.columns:
         return pl.Series(np.zeros(len(values), bool))
-    is_zero = (values == 0)[:, np.isin(norms.columns, norms.never_zero)]
-    return pl.Series((np.abs(norms.residuals(values)) >= ODD).any(axis=1) | is_zero.any(axis=1))
-
-
-def suspects(rows: pl.DataFrame, norms: Norms, where: pl.Expr) -> list[pl.DataFrame]:
-    """The rows of each unit that is worth a search for steps: `where` holds on one of them, which may read `is_odd`."""
-    rows = rows.with_columns(is_odd=oddness(norms.values(rows), norms))
-    return rows.filter(where.any().over("unit_id")).partition_by("unit_id")
+    is_zero, unexplained = (values == 0)[:, np.isin(norms.columns, norms.never_zero)], norms.residuals(values)
+    return pl.Series((np.abs(unexplained, out=unexplained) >= ODD).any(axis=1) | is_zero.any(axis=1))
 
 
 def check_sensors(unit: pl.DataFrame, norms: Norms, layout: Layout) -> Iterator[Finding]:

@@ -10,7 +10,8 @@ from fleetlife.config.input import InputOptions
 from fleetlife.intake.consistency import ids, log_start, renames, renewals, sensors, starts
 from fleetlife.intake.consistency.mending import events_after
 from fleetlife.intake.consistency.norms import Norms
-from fleetlife.intake.consistency.observing import Observations, summarise
+from fleetlife.intake.consistency.observing import Observations
+from fleetlife.intake.consistency.spans import summarise
 from fleetlife.intake.findings import Finding, is_trusted
 from fleetlife.intake.layout import Layout
 

@@ -69,7 +69,7 @@ def prepare(model: Model, width: int) -> Model:
         "trees": trees,
         "leaf_number": np.cumsum(trees.is_leaf) - 1,
         # Side by side and in single precision, since fetching a leaf from memory is most of a forecast's cost.
-        "outcomes": np.hstack([unpack(model[name]) for name in ("events", "exposure")], dtype=np.float32),
+        "outcomes": np.hstack([unpack(model[name], np.float32) for name in ("events", "exposure")], dtype=np.float32),
         "credits": trees.credits(unpack(model["log_risk"]), width),
     }
 

@@ -1,7 +1,6 @@
 """A state is its bins, written as the digits of one number."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from fleetlife.numerics.arrays import Floats, Integers
 
@@ -17,4 +16,6 @@ def bins_of(states: Integers) -> Integers:
 
 def nearest(known: Integers, states: Integers, count: int) -> tuple[Floats, Integers]:
     """For each of `states`, the distances in bins to the `count` nearest of `known`, and their positions."""
+    from scipy.spatial import cKDTree  # Slow to import, and most nights do not need it.
+
     return cKDTree(bins_of(known)).query(bins_of(states), k=list(range(1, min(count, len(known)) + 1)))
