@@ -3,9 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, TypeVar
 
 import polars as pl
+from threadpoolctl import ThreadpoolController
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -24,3 +27,15 @@ def in_threads(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Iter
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
+
+    return ThreadpoolController()

@@ -5,9 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
-from fleetlife.bridge.threads import THREADS, in_threads
+from fleetlife.bridge.threads import THREADS, in_threads, one_blas_thread
 from fleetlife.processes import in_pool, start_pool, stop_pool
 
 Piece = TypeVar("Piece")
@@ -47,7 +45,5 @@ def dismiss_local_workers() -> None:
 
 def _with_one_thread(work: Callable[[Piece], Result], piece: Piece) -> Result:
     """As in a build, so that sums are taken in the same order."""
-    import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
-
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         return work(piece)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
-from threadpoolctl import threadpool_limits
 
+from fleetlife.bridge.threads import one_blas_thread
 from fleetlife.checks.suites import load_suites, prepare_to_check, run_suites
 from fleetlife.config import Config
 from fleetlife.database import connect, identifier, literal, parquet, write_parquet
@@ -22,6 +22,8 @@ from fleetlife.warehouse.run import Run
 
 # As in profiles.yml. dbt takes the last part for the catalog, and a fixed name keeps its parsed project valid.
 DATABASE = ":memory:fleetlife/memory"
+# So many take little memory, however many models are built at a time.
+FEW_READINGS = 50_000
 
 OnStep = Callable[[str, int, int], None]
 OnBuilt = Callable[[str, list[str]], None]
@@ -36,8 +38,6 @@ class Build:
 
     def run(self, selection: Sequence[str], on_step: OnStep | None = None) -> None:
         """Build what dbt's `selection` arguments pick. A model that fails stops only those that depend on it."""
-        import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
-
         manifest = ParsedProject.fresh(self._folder, self._cache)
 
         def report(event: Any) -> None:
@@ -46,8 +46,7 @@ class Build:
             if event.info.name == "NodeFinished" and self._on_built and event.data.run_result.status == "success":
                 self._on_built(manifest.nodes[event.data.node_info.unique_id], manifest.nodes)
 
-        # The matrices are small, so BLAS's own threads would only spin: tens of times slower on a busy machine.
-        with threadpool_limits(1, "blas"):
+        with one_blas_thread():
             # The job has loaded the `intake` models itself, and makes its own plan. A selector leaves both out.
             command = ["run", *selection, "--exclude=tag:intake tag:plain", f"--threads={self._threads}"]
             results = invoke(command, self._folder, manifest=manifest, callbacks=[report])
@@ -114,10 +113,15 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                     connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                # A second thread fills the cores while dbt renders or a fit waits. Large models use them all.
-                yield Build(connection, folder, cache, threads=1 if sources.thins_health_history else 2)
+                yield Build(connection, folder, cache, _threads_for(connection, fits=not stored))
             finally:
                 _close(connection)
+
+
+def _threads_for(connection: DuckDBPyConnection, *, fits: bool) -> int:
+    """More threads fill the cores while dbt renders, or a fit waits for its folds. A large model needs no help."""
+    is_small = not connection.sql(f"select 1 from intake_readings limit 1 offset {FEW_READINGS}").fetchall()
+    return 4 if is_small else 2 if fits else 1
 
 
 def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:
