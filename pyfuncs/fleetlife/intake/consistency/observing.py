@@ -22,7 +22,6 @@ from fleetlife.intake.rows.walking import BATCH_CELLS
 # The values of suspects that are held at a time. Each lot of them costs a scan of the shard.
 SUSPECT_CELLS = 20_000_000
 _STAYS_ODD = pl.col("is_odd") & (pl.col("is_odd").shift() | pl.col("is_odd").shift(2))
-_LOOKS_RENEWED = pl.col("first_worn") < pl.col("last_new")
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: Inpu
     norms = Norms.of(layout)
     readings = norms.examined(readings, layout)
     spans = summarise(db, readings, norms)
-    is_suspect = pl.col("may_stay_odd") | _LOOKS_RENEWED | (pl.col("first_wear") >= WORN_START)
+    is_suspect = pl.any_horizontal("may_stay_odd", "may_be_renewed", pl.col("first_wear") >= WORN_START)
     search = partial(_search, norms=norms, layout=layout, options=options)
     searched = list(in_threads(search, _rows_of(db, readings, spans.filter(is_suspect), norms.columns)))
     findings = [finding for each in searched for finding in each.findings]
@@ -85,10 +84,10 @@ def observe_again(
 
     A unit is read whole only if it had a finding, or its tail shows something. The rest keep what was seen `earlier`.
     """
-    recent = observe(db, tail, layout, options).spans
+    recent = observe(db, f"from ({tail}) order by unit_id, time", layout, options).spans
     known = earlier.spans.select("unit_id", known_from="first")
     stirred = recent.join(known, on="unit_id", how="left").filter(
-        pl.any_horizontal("stays_odd", "has_findings", _LOOKS_RENEWED)
+        pl.any_horizontal("stays_odd", "has_findings", "may_be_renewed")
         | (pl.col("has_failed") & _among(earlier.snaps["unit_id"]))
         | (pl.col("first") <= pl.col("known_from")).fill_null(True)
     )

@@ -1,4 +1,8 @@
-"""The quick pass over a shard's readings, in any order. It sums up each unit, and tells which are worth a search."""
+"""The quick pass over a shard's readings. It sums up each unit, and tells which are worth a search.
+
+The rows may come in any order. Where a unit's lie together and in order, each can be held against its neighbours, and
+then far fewer long records are suspected for their noise alone.
+"""
 
 import numpy as np
 import polars as pl
@@ -11,31 +15,35 @@ from fleetlife.intake.rows.walking import BATCH_CELLS
 
 # Wear moves the signals together, so a reading on which they disagree does not measure it.
 PLAIN_WEAR = pl.when(~pl.col("is_odd")).then("wear")
-_SPANS = {
+_SUMS = {
     "rows": pl.col("rows").sum(),
     "first": pl.col("first").min(),
     "last": pl.col("last").max(),
     "first_wear": pl.col("first_wear").min_by("first"),
     "last_wear": pl.col("last_wear").max_by("last"),
-    "first_worn": pl.col("first_worn").min(),
-    "last_new": pl.col("last_new").max(),
     "has_failed": pl.col("has_failed").any(),
+    "first_worn": pl.col("first_worn").min(),
+    "first_fall": pl.col("first_fall").min(),
+    "last_new": pl.col("last_new").max(),
+    "odd_rows": pl.col("odd_rows").sum(),
+    "may_stay_odd": pl.col("may_stay_odd").any(),
+    "runs": pl.col("runs").sum(),
 }
 
 
 def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFrame:
-    """A row for each unit, with the columns of `_SPANS` and whether a signal of it `may_stay_odd`."""
-
-    def of_batch(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        rows = with_wear(rows, norms.values(rows), norms)
-        return detached(_spans_of(rows, norms)), detached(_odd_moments(rows))
-
+    """A row for each unit, with its ends, whether a signal of it `may_stay_odd`, and whether it `may_be_renewed`."""
     listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
     batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
-    spans, moments = map(pl.concat, zip(*in_threads(of_batch, map(pl.DataFrame, batches)), strict=True))
-    odd_units = _paired(moments).filter("is_paired")["unit_id"]
-    summed = spans.group_by("unit_id").agg(**_SPANS).sort("unit_id")
-    return summed.with_columns(may_stay_odd=pl.col("unit_id").is_in(odd_units.implode()))
+    pieces = pl.concat(in_threads(lambda batch: _pieces_of(pl.DataFrame(batch), norms), batches))
+    overlaps = pl.col("first").sort() <= pl.col("last").sort().shift()
+    spans = pieces.group_by("unit_id").agg(**_SUMS, is_mixed=(overlaps | (pl.col("runs") > 1)).any())
+    worn_from = pl.when("is_mixed").then("first_worn").otherwise("first_fall")
+    return spans.sort("unit_id").select(
+        pl.col("unit_id", "rows", "first", "last", "first_wear", "last_wear", "has_failed"),
+        may_stay_odd=(pl.col("odd_rows") >= sensors.SHORTEST) & (pl.col("may_stay_odd") | pl.col("is_mixed")),
+        may_be_renewed=(worn_from < pl.col("last_new")).fill_null(False),
+    )
 
 
 def with_wear(rows: pl.DataFrame, values: np.ndarray, norms: Norms) -> pl.DataFrame:
@@ -48,35 +56,28 @@ def detached(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.col("unit_id") + "")
 
 
-def _spans_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
-    time, wear, worn = pl.col("time"), pl.col("wear"), renewals.least_worn(norms)
-    single = rows.select(
-        "unit_id",
+def _pieces_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
+    """One batch's `_SUMS` for each unit. A row whose neighbours are not in view is suspected."""
+    unit, time, wear, is_odd, follows = map(pl.col, ("unit_id", "time", "wear", "is_odd", "follows"))
+    worn = renewals.least_worn(norms)
+    # Of the readings whose medians show a snap, a worn one and a new one lie within a span of each other.
+    holds = (follows.shift(-k) & (wear.shift(-k) > renewals.LEFT_OVER * wear) for k in range(1, renewals.SPAN + 1))
+    stands_alone = follows & follows.shift() & ~is_odd.shift() & ~is_odd.shift(2)
+    rows = with_wear(rows, norms.values(rows), norms)
+    single = rows.with_columns(follows=((unit == unit.shift()) & (time > time.shift())).fill_null(False)).select(
+        unit,
         rows=1,
         first=time,
         last=time,
         first_wear=PLAIN_WEAR,
         last_wear=PLAIN_WEAR,
+        has_failed="failed",
         first_worn=pl.when(wear >= worn).then(time),
+        first_fall=pl.when(wear >= worn, ~pl.all_horizontal(holds).fill_null(False)).then(time),
         # However worn it was, it is new again only well below what counts as worn.
         last_new=pl.when(wear <= max(worn / 2, renewals.LEFT_OVER)).then(time),
-        has_failed="failed",
+        odd_rows=is_odd,
+        may_stay_odd=is_odd & ~stands_alone.fill_null(False),
+        runs=~follows,
     )
-    return single.group_by("unit_id").agg(**_SPANS)
-
-
-def _odd_moments(rows: pl.DataFrame) -> pl.DataFrame:
-    """The odd readings, each with a `reach`: a time by which its unit has had two more readings, or else infinity."""
-    unit, time, is_odd = pl.col("unit_id"), pl.col("time"), pl.col("is_odd")
-    reach = pl.when(time < time.shift(-1), time.shift(-1) < time.shift(-2)).then(time.shift(-2)).otherwise(np.inf)
-    concerned = rows.select(unit, time, is_odd).filter(unit.is_in(unit.filter(is_odd).implode()))
-    moments = concerned.with_columns(reach=reach.over(unit), is_paired=False).filter(is_odd)
-    return _paired(moments.drop("is_odd"))
-
-
-def _paired(moments: pl.DataFrame) -> pl.DataFrame:
-    """Marks the units that have one odd reading within reach of another. One row is then enough of each of those."""
-    unit, is_paired = pl.col("unit_id"), pl.col("is_paired")
-    follows = (unit == unit.shift()) & (pl.col("time") <= pl.col("reach").shift())
-    marked = moments.sort("unit_id", "time").with_columns(is_paired | follows.fill_null(False))
-    return marked.with_columns(is_paired.any().over(unit)).filter(~is_paired | unit.is_first_distinct())
+    return detached(single.group_by("unit_id").agg(**_SUMS))
