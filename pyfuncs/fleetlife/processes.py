@@ -12,7 +12,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, TypeVar
@@ -23,8 +23,7 @@ _ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1", "P
 _QUIET_TRACKERS = "ignore:resource_tracker"
 # M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, by their numbers in malloc.h.
 _MALLOC_OPTIONS = {-1: 128, -2: 64, -3: 32}
-# So that, while there are too few cores for all, a pool's imports wait for the job's own.
-_NICENESS = 10
+_NICENESS = 5
 # By their libraries. A pool serves every run of this process, since it takes seconds to import them.
 _pools: dict[tuple[str, ...], Any] = {}
 os.register_at_fork(after_in_child=_pools.clear)
@@ -88,17 +87,23 @@ def stop_pools() -> None:
 def _prepare(parent: int, libraries: tuple[str, ...]) -> None:
     """Only the job speaks to the user, and hears their interrupt."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(AttributeError, OSError):
-        os.nice(_NICENESS)
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     # What the imports make lasts to the end, so it is never searched for garbage.
     gc.disable()
-    for library in libraries:
-        import_module(library)
+    with ThreadPoolExecutor(1) as importer:
+        importer.submit(_import_gently, libraries).result()
     gc.freeze()
     gc.enable()
+
+
+def _import_gently(libraries: tuple[str, ...]) -> None:
+    """Where cores are few, the job's own start comes first. Only on Linux can one thread alone give way."""
+    if sys.platform == "linux":
+        os.nice(_NICENESS)
+    for library in libraries:
+        import_module(library)
 
 
 def _end_with(parent: int) -> None:

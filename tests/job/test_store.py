@@ -191,4 +191,4 @@ def test_after_a_change_the_older_lives_are_sampled_down_to_a_quarter_of_the_rec
 
 
 def test_records_that_share_an_id_are_numbered_around_the_ids_that_are_taken():
-    assert distinct_names(["a", "a", "a#2", "b", "a"]).to_list() == ["a", "a#3", "a#2", "b", "a#4"]
+    assert distinct_names(pl.Series(["a", "a", "a#2", "b", "a"])).to_list() == ["a", "a#3", "a#2", "b", "a#4"]

@@ -38,10 +38,7 @@ def new_model(run: Run, recipe: Recipe, training: TrainingSet) -> StoredModel:
 
 def fit_challenger(run: Run, recipe: Recipe, training: TrainingSet) -> StoredModel:
     """Fit every method, and back-test in the same pass."""
-    model, parts = new_model(run, recipe, training), training.parts
-    if not parts:
-        raise InputError("No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back.")
-    lives = Records.joined(parts)
+    model, lives = new_model(run, recipe, training), training.whole(run)
     with (
         open_cluster(run.config) as cluster,
         run.progress.stage("fit"),
@@ -72,9 +69,9 @@ def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> St
     new = new_model(run, active.recipe, training)
     model = replace(active, folder=new.folder, version=new.version, includes_fleet=new.includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy)
-    parts, tables = training.parts, {table: list[Path]() for table in COUNTED}
+    tables = {table: list[Path]() for table in COUNTED}
     with run.progress.stage("update counts"):
-        for number, part in enumerate(parts):
+        for number, part in enumerate(training.parts(run)):
             with build_in(run, _sources(run, model, part), _without(active, *COUNTED)) as build:
                 build_or_blame_the_data(build, ["--selector=count"], run.config, run.progress.step)
                 for table in set(CHECKED_MODELS) & set(build.built()):
@@ -87,7 +84,7 @@ def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> St
         write_parquet(run.connection, counts, model.folder / "markov_counts.parquet")
         run.write(read_frame(*tables["history_lives"]), model.folder / "history_lives.parquet")
 
-        with build_in(run, _sources(run, model, parts[0]), _without(model, *SOLVED)) as build:
+        with build_in(run, _sources(run, model, next(training.parts(run))), _without(model, *SOLVED)) as build:
             build.run(["--select", *SOLVED])
             for table in SOLVED:
                 build.export(table, model.folder / f"{table}.parquet")

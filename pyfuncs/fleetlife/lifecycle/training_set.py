@@ -1,13 +1,14 @@
 """The lives that a model is made from. Running ones go in with the fleet's failed, or forecasts would be short."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from fleetlife.errors import InputError
 from fleetlife.intake import Layout
 from fleetlife.lifecycle.store import LifeStore, Standing, latest_versions
 from fleetlife.warehouse.fleet_store import FleetStore
-from fleetlife.warehouse.history import has_readings
 from fleetlife.warehouse.model import StoredModel
 from fleetlife.warehouse.records import Records
 from fleetlife.warehouse.run import Run
@@ -23,16 +24,28 @@ class TrainingSet:
     store: LifeStore
     layout: Layout
     entries: pl.DataFrame
-    # The fleet's other units, shard by shard, and their names.
-    running: tuple[Records, ...] = ()
-    running_names: tuple[str, ...] = ()
+    # The `unit_id` and the `name` of each of the fleet's other units.
+    running: pl.DataFrame = field(default_factory=pl.Schema({"unit_id": pl.String, "name": pl.String}).to_frame)
     includes_fleet: bool = False
     # The entries that a sample of the older lives passes over. The model lists them, but its methods do not see them.
     unsampled: tuple[int, ...] = ()
 
-    @property
-    def parts(self) -> list[Records]:
-        return [*self._read(~pl.col("entry").is_in(self.unsampled)), *self.running]
+    def whole(self, run: Run) -> Records:
+        running = [run.renamed(FleetStore(run).records(), self.running)] if len(self.running) else []
+        if not (parts := [*self._read(~pl.col("entry").is_in(self.unsampled)), *running]):
+            raise InputError(
+                "No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back."
+            )
+        return Records.joined(parts)
+
+    def parts(self, run: Run) -> Iterator[Records]:
+        """The same lives, with the fleet's a shard at a time."""
+        yield from self._read(~pl.col("entry").is_in(self.unsampled))
+        for shard in (fleet := FleetStore(run)).shards() if len(self.running) else ():
+            records = fleet.records(shard)
+            units = run.connection.sql(f"select distinct unit_id from ({records.readings})").pl()
+            if len(own := self.running.join(units, on="unit_id", how="semi")):
+                yield run.renamed(records, own)
 
     @property
     def unsampled_parts(self) -> list[Records]:
@@ -40,10 +53,10 @@ class TrainingSet:
 
     @property
     def seen_in_service(self) -> list[str]:
-        return [*self.entries.filter("was_in_service")["name"], *self.running_names]
+        return [*self.entries.filter("was_in_service")["name"], *self.running["name"]]
 
     def recent(self, since: str) -> list[str]:
-        return [*self.entries.filter(arrived_since(since))["name"], *self.running_names]
+        return [*self.entries.filter(arrived_since(since))["name"], *self.running["name"]]
 
     def recent_failures(self, since: str) -> int:
         return int(self.entries.filter(arrived_since(since))["failures"].sum())
@@ -89,18 +102,13 @@ def gather(
 ) -> TrainingSet:
     """The `entries`, and the `running` units of the fleet if it is to be included."""
     entries = store.files.readable(entries, layout).sort("record")
-    names = distinct_names([*entries["unit_id"], *([] if running is None else running["unit_id"])])
+    names = distinct_names(
+        entries["unit_id"] if running is None else pl.concat([entries["unit_id"], running["unit_id"]])
+    )
     training = TrainingSet(store, layout, entries.with_columns(name=names[: len(entries)]))
     if running is None:
         return training
-    fleet, running = FleetStore(run), running.with_columns(name=names[len(entries) :])
-    parts = [run.renamed(fleet.records(shard), running) for shard in fleet.shards()] if len(running) else []
-    return replace(
-        training,
-        running=tuple(part for part in parts if has_readings(run, part)),
-        running_names=tuple(running["name"]),
-        includes_fleet=True,
-    )
+    return replace(training, running=running.select("unit_id", name=names[len(entries) :]), includes_fleet=True)
 
 
 def learned_set(run: Run, store: LifeStore, model: StoredModel) -> TrainingSet:
@@ -112,7 +120,7 @@ def learned_set(run: Run, store: LifeStore, model: StoredModel) -> TrainingSet:
 
 def learned_records(run: Run, model: StoredModel) -> Records:
     """Every life that the active model learned from. The store is left as it was."""
-    return Records.joined(learned_set(run, LifeStore(run), model).parts)
+    return learned_set(run, LifeStore(run), model).whole(run)
 
 
 def trusted_entries(store: LifeStore, includes_fleet: bool) -> pl.DataFrame:
@@ -123,13 +131,14 @@ def trusted_entries(store: LifeStore, includes_fleet: bool) -> pl.DataFrame:
     return latest_versions(learned, pending)
 
 
-def distinct_names(ids: list[str]) -> pl.Series:
+def distinct_names(ids: pl.Series) -> pl.Series:
     """The ids, with #2, #3 and so on after one that an earlier record has too."""
-    taken, latest, names = set(ids), dict[str, int](), []
-    for unit in ids:
-        number = latest.get(unit, 0) + 1
-        while number > 1 and f"{unit}#{number}" in taken:
+    repeats = (~ids.is_first_distinct()).arg_true()
+    taken, latest, names = set(ids.filter(ids.str.contains("#", literal=True))), dict[str, int](), []
+    for unit in ids.gather(repeats):
+        number = latest.get(unit, 1) + 1
+        while f"{unit}#{number}" in taken:
             number += 1
         latest[unit] = number
-        names.append(unit if number == 1 else f"{unit}#{number}")
-    return pl.Series(names, dtype=pl.String)
+        names.append(f"{unit}#{number}")
+    return ids.clone().scatter(repeats, pl.Series(names, dtype=pl.String))
