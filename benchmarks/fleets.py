@@ -31,10 +31,11 @@ PARTS, DAYS = {"seal": 70, "bearing": 110, "motor": 160}, 200
 class Fleets:
     folder: Path
 
-    def small(self) -> tuple[Path, Path]:
-        """36 past lives and 30 units."""
-        fleet = simulate(30, seed=1, in_service=True, first_unit=101).readings
-        return self._file("small_history", lambda: simulate(36).readings), self._file("small", lambda: fleet)
+    def small(self, lives: int = 36, units: int = 30) -> tuple[Path, Path]:
+        """A history and a fleet."""
+        fleet = simulate(units, seed=1, in_service=True, first_unit=lives + 65).readings
+        history = self._file(f"small_history_{lives}", lambda: simulate(lives).readings)
+        return history, self._file(f"small_{units}", lambda: fleet)
 
     def wide_history(self) -> Path:
         return self._file("wide_history", lambda: simulate(200, **WIDE).readings)

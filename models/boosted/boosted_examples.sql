@@ -1,6 +1,6 @@
 {{ config(tags=['fit']) }}
 
-with synthetic_readings as (
+with synthetic_readings as not materialized (
     select
         *,
         rowid as cutoff_id,
@@ -13,7 +13,7 @@ with synthetic_readings as (
     from {{ ref('boosted_synthetic_readings') }}
 ),
 
-synthetic_cutoffs as (
+synthetic_cutoffs as not materialized (
     select * from synthetic_readings
     where is_cutoff
 ),

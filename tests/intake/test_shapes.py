@@ -7,6 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fleetlife.errors import InputError
+from fleetlife.intake.shapes import pivot
 from plant_data import DAY_ONE, SENSORS, compressors, day, on, row
 
 CLEAN = compressors()
@@ -43,6 +44,11 @@ def test_an_export_gives_the_clean_readings_on_its_first_night_and_later(read, n
     first = read(text)
     assert (first.layout.signals, first.layout.time_is_date) == (tuple(SENSORS), True)
     assert first.values == read(text, first.layout).values == VALUES
+
+
+def test_a_tall_table_that_is_pivoted_in_lots_gives_the_same_readings(read, monkeypatch):
+    monkeypatch.setattr(pivot, "LOT_ROWS", len(TALL) // 3)
+    assert read(EXPORTS["sent twice"]).values == read(LAGGING).values == VALUES
 
 
 def test_a_tall_night_may_hold_one_scan_or_lack_a_sensor(read):

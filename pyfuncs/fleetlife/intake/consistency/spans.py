@@ -36,10 +36,11 @@ def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFra
     listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
     batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
     pieces = pl.concat(in_threads(lambda batch: _pieces_of(pl.DataFrame(batch), norms), batches))
-    overlaps = pl.col("first").sort() <= pl.col("last").sort().shift()
-    spans = pieces.group_by("unit_id").agg(**_SUMS, is_mixed=(overlaps | (pl.col("runs") > 1)).any())
+    overlaps = (pl.col("unit_id") == pl.col("unit_id").shift()) & (pl.col("first") <= pl.col("last").shift())
+    pieces = pieces.sort("unit_id", "first").with_columns(is_mixed=overlaps | (pl.col("runs") > 1))
+    spans = pieces.group_by("unit_id", maintain_order=True).agg(pl.col("is_mixed").any(), **_SUMS)
     worn_from = pl.when("is_mixed").then("first_worn").otherwise("first_fall")
-    return spans.sort("unit_id").select(
+    return spans.select(
         pl.col("unit_id", "rows", "first", "last", "first_wear", "last_wear", "has_failed"),
         may_stay_odd=(pl.col("odd_rows") >= sensors.SHORTEST) & (pl.col("may_stay_odd") | pl.col("is_mixed")),
         may_be_renewed=(worn_from < pl.col("last_new")).fill_null(False),

@@ -1,10 +1,11 @@
-"""Turns a tall table into one with a column for each signal. DuckDB spills if it must, so any size will do."""
+"""Turns a tall table into one with a column for each signal."""
 
 from collections import Counter
 
 import polars as pl
 
 from fleetlife.config.phrases import ALWAYS, parse_rule
+from fleetlife.database import parquet
 from fleetlife.errors import InputError
 from fleetlife.intake.formats import cells
 from fleetlife.intake.formats.source import Source
@@ -19,6 +20,8 @@ from fleetlife.wording import few, listing, tally
 
 IN_TAG = "(in the tag)"
 _LINE_BITS = 40  # a file and a line are packed into one number, whose least is quick to find
+# DuckDB spills a grouping in a fixed number of pieces, each of which must then fit. So it gets at most so many rows.
+LOT_ROWS = 20_000_000
 _BAD_QUALITY = "^(bad|uncertain|questionable|invalid|error|fail|false|no$|0$)"
 
 
@@ -46,7 +49,7 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
             case when min(number) = max(number) then min(number) when count(number) > 0 then 'nan' end as number,
             {"max(word)" if any(is_text for _, is_text in signals) else "null"} as word
             {"".join(f", max({column}) as {column}" for column in extras.values())}
-        from (select *, (file::bigint << {_LINE_BITS}) + line as place from {tall}) left join signals using (signal)
+        from (select *, (file::bigint << {_LINE_BITS}) + line as place from lot) left join signals using (signal)
         where index is not null or fault is not null group by all
     """
     columns = {unit or IN_TAG: "unit"} | {name: f"k{position}" for position, name in enumerate(keys)}
@@ -64,11 +67,8 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
             source.note(f"no row has the tags {listing(silent)}, whose readings count as missing")
     chosen = ", ".join(f"{value} as c{position}" for position, value in enumerate(columns.values()))
     place = f"(min(place) >> {_LINE_BITS})::integer as file, min(place) & {2**_LINE_BITS - 1} as line"
-    wide = source.write(
-        f"select {place}, fault, {chosen} from ({values}) group by unit, {moment}, fault, apart",
-        source.scratch / "wide.parquet",
-        len(columns),
-    )
+    pivoted = f"select {place}, fault, {chosen} from ({values}) group by unit, {moment}, fault, apart"
+    wide = _write_by_lots(source, tall, pivoted, len(columns))
     _note_unreadable(source, tall, [name for name, is_text in signals if is_text])
     source.note(f"pivoted a tall table: {listing(shape.tag_columns)} names the sensor of each {shape.value_column!r}")
     first, rows = source.tables[0], f"from {wide}"
@@ -86,6 +86,15 @@ def pivot(survey: Survey, shape: Shape, known: Layout | None, unit: str | None, 
     source.tables = [table]
     survey.assume(unit_column=unit or IN_TAG, time_column=time)
     return Survey(source)
+
+
+def _write_by_lots(source: Source, tall: str, query: str, width: int) -> str:
+    """Runs a query of `lot` on whole moments of the tall rows at a time. Returns the SQL that scans its rows."""
+    count = source.value(f"select count(*) from {tall}") // LOT_ROWS + 1
+    files = [source.scratch.absolute() / f"wide-{number}.parquet" for number in range(count)]
+    for number, file in enumerate(files):
+        source.write(f"with lot as (from {tall} where hash(unit, k0) % {count} = {number}) {query}", file, width)
+    return parquet(*files)
 
 
 def _stack(survey: Survey, shape: Shape, unit: str | None, kept: list[str]) -> str:
