@@ -55,7 +55,7 @@ def examine_fleet(run: Run, fleet: FleetStore, tonight: Taken, elsewhere: Sequen
         stored, observed = fleet.as_read(), Observed(run)
         layout = _with_norms(run, stored, observed.with_its_norms(tonight.layout), "fleet")
         shards = {
-            shard.name: _Shard(fleet.as_read(shard).readings, fleet.tail(shard), observed.of_shard(shard.name, layout))
+            shard.name: _Shard(fleet.given_readings(shard), fleet.tail(shard), observed.of_shard(shard.name, layout))
             for shard in fleet.shards()
         }
         parts = list(cluster.map(partial(_observe, run.config, layout, run.warehouse.work), list(shards.values())))

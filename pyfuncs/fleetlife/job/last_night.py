@@ -31,10 +31,10 @@ def against_last_night(run: Run, fleet: FleetStore, tonight: Taken, past_units: 
         return tonight
     if config.append and not config.renames and _has_no_newcomer(run, tonight):
         return tonight
-    spans, stored = _spans(run, tonight.readings), _spans(run, fleet.as_read().readings)
+    spans, stored = _spans(run, tonight.readings), _spans(run, fleet.given_readings())
     findings = _follow_ids(run, fleet, spans, stored)
     if findings or config.renames:
-        stored = _spans(run, fleet.as_read().readings)
+        stored = _spans(run, fleet.given_readings())
     if config.append:
         return replace(tonight, findings=(*tonight.findings, *findings))
 

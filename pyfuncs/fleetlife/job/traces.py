@@ -80,7 +80,7 @@ def _thinned(run: Run, model: StoredModel, spans: str, signals: set[str]) -> str
         for column, name in columns.items()
     ]
     readings = (
-        f"from ({FleetStore(run).as_read().readings}) join {spans} using (unit_id) where time between since and until"
+        f"from ({FleetStore(run).given_readings()}) join {spans} using (unit_id) where time between since and until"
     )
     return f"""
         with placed as (

@@ -66,7 +66,7 @@ def offer_failures_again(run: Run) -> None:
 
 def _departing(run: Run, fleet: FleetStore, snapshot: Taken) -> pl.DataFrame:
     """The stored units whose last reading the snapshot lacks: they have left, or their id is another machine's now."""
-    stored = fleet.as_read().readings
+    stored = fleet.given_readings()
     ends = f"select unit_id, max(time) as time from ({stored}) group by unit_id"
     if not can_project(snapshot.layout, fleet.layout):
         return run.connection.sql(ends).pl()

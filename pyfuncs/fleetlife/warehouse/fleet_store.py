@@ -91,12 +91,18 @@ class FleetStore:
 
     def records(self, shard: Path | None = None) -> Records:
         """Every stored reading, or those of one shard, as the findings leave them."""
-        return Records(self._mended(self.as_read(shard).readings), self.events)
+        readings, events = self.given_readings(shard), self.events
+        if shard and len(events) and self._facts["shards"] > 1:
+            units = self._connection.sql(f"select distinct unit_id from ({readings})").pl()
+            events = events.join(units, on="unit_id", how="semi", maintain_order="left")
+        return Records(self._mended(readings), events)
 
-    def as_read(self, shard: Path | None = None) -> Records:
-        """The same as they were given."""
-        files = [file for folder in (self.shards() if shard is None else [shard]) for file in _files(folder)]
-        return Records(self._readings(files), stored_events(self._folder / EVENTS))
+    def as_read(self) -> Records:
+        """All of them as they were given."""
+        return Records(self.given_readings(), stored_events(self._folder / EVENTS))
+
+    def given_readings(self, shard: Path | None = None) -> str:
+        return self._readings([file for folder in ([shard] if shard else self.shards()) for file in _files(folder)])
 
     def tail(self, shard: Path) -> str | None:
         """A query for the shard's latest readings as they were given, if tonight's were appended to carried ones."""
@@ -125,7 +131,7 @@ class FleetStore:
         """Whether most units have other readings in a snapshot, at the same times: the ids mean other machines."""
         if not self.is_comparable(snapshot.layout):
             return False
-        stored = project(self.as_read().readings, self.layout, snapshot.layout)
+        stored = project(self.given_readings(), self.layout, snapshot.layout)
         verdict = self._connection.sql(f"""
             with units as (
                 select avg(({most_signals_differ(snapshot.layout)})::int) > 0.5 as is_another
@@ -262,7 +268,7 @@ class FleetStore:
 
     def _save(self, events: pl.DataFrame) -> None:
         self._run.write(events, self._folder / EVENTS)
-        self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.as_read().readings})").fetchall()[0][0]
+        self._facts["rows"] = self._connection.sql(f"select count(*) from ({self.given_readings()})").fetchall()[0][0]
         write_json(self._folder / "fleet.json", self._facts)
 
     def _shard_folders(self) -> list[Path]:
