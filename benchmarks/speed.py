@@ -4,7 +4,7 @@
 
 The folder keeps the fleets, the models and the results so far, so the scenarios may be run a few at a time. It needs
 about 25 GB. --tenfold runs the largest fleet of each shape at ten times its size and under the same limit, to show that
-it finishes. That takes about an hour, 60 GB of disk and 24 GB of memory.
+it finishes, and leaves the page alone. That takes about an hour, 60 GB of disk and 24 GB of memory.
 """
 
 import argparse
@@ -24,7 +24,7 @@ import pyarrow.parquet as pq
 import fleetlife
 from benchmarks import timing
 from benchmarks.fleets import Fleets
-from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page, write_tenfold
+from benchmarks.speed_page import BY_IMPORTS, SLOW, write_page
 from benchmarks.timing import Measured, measure
 from fleetlife.config import Config
 from fleetlife.engine.cluster import installed_versions, open_cluster
@@ -184,7 +184,8 @@ def main() -> None:
             SCENARIOS[name](bench)
     finally:
         bench.start_empty()
-        (write_tenfold if arguments.tenfold else write_page)(bench.results)
+        if not arguments.tenfold:
+            write_page(bench.results)
 
 
 if __name__ == "__main__":

@@ -57,11 +57,6 @@ def write_page(results: dict[str, Measured]) -> None:
     fill(PAGE, "stages", markdown_table(["job", *STAGES], stages))
 
 
-def write_tenfold(results: dict[str, Measured]) -> None:
-    rows = [[JOBS[name], f"{job.rows:,}", f"{job.peak_gib:.1f}"] for name in JOBS if (job := results.get(name))]
-    fill(PAGE, "tenfold", markdown_table(["ten times this job", "rows", "peak GiB"], rows))
-
-
 def _ratio(name: str, job: Measured) -> str:
     if name in BY_IMPORTS:
         return f"{job.ratio:.2f}× imports of {job.yardstick:.1f} s"

@@ -3,8 +3,8 @@
 from types import SimpleNamespace
 
 import pytest
-
 from benchmarks.speed import SHAPES, Bench
+
 from fleetlife.engine.job_graph import MATERIALIZATIONS
 from fleetlife.engine.readers import Readers
 
