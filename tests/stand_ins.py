@@ -14,7 +14,6 @@ from fleetlife.job import commands, nightly, publishing
 from fleetlife.lifecycle import fitting, learning
 from fleetlife.lifecycle.verdict import Verdict
 from fleetlife.warehouse import folder, run
-from fleetlife.warehouse.records import Records
 from jobs import table
 
 
@@ -67,7 +66,7 @@ def install(monkeypatch):
     gate = SimpleNamespace(bad=set(), bad_methods=None, drifted=None)
 
     def list_lives(night, model, training):
-        serials = failed_serials(night.connection, Records.joined(training.parts))
+        serials = failed_serials(night.connection, training.whole(night))
         lives = pl.DataFrame({"unit_id": list(map(str, serials)), "outcome": "failed"})
         tables = {
             "history_lives": lives,

@@ -26,7 +26,7 @@ from fleetlife.warehouse.records import Records
 # Those that models read. They hold only numbers.
 SEEDS = ("decision_defaults", "risk_horizons")
 # These have no rows without a history, so a scoring loads them empty and builds none of the models in `crews`.
-OF_PAST_LIVES = {"completed_ends": crews.ENDS, "survivor_weights": crews.WEIGHTS}
+OF_PAST_LIVES: dict[str, Any] = {"completed_ends": crews.ENDS, "survivor_weights": crews.WEIGHTS}
 ATTRIBUTES = pl.Schema({"attribute": pl.String, "is_text": pl.Boolean})
 # The name of the empty signal that stands in where a fleet has no sensor.
 NO_SIGNAL = "(no sensor)"

@@ -74,7 +74,7 @@ def judge_counts(
     learned = set(active.read("history_lives").filter(IS_FAILED)["unit_id"])
     units = training.sample([name for name in seen_in_service if name not in learned], SAMPLED_UNITS)
     if len(units):
-        moves = moves_of(run, active, records_of(run, Records.joined(training.parts), units))
+        moves = moves_of(run, active, records_of(run, training.whole(run), units))
         after = _chain_moments(challenger, moves)
         recent = after.join(units, on="unit_id")
         verdict = verdict.joined(compare(recent, _chain_moments(active, moves, are_counted=False), after))
