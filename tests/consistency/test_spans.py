@@ -5,8 +5,11 @@ import numpy as np
 import polars as pl
 import pytest
 
+from fleetlife.config.input import InputOptions
+from fleetlife.intake import Layout
 from fleetlife.intake.consistency import spans
 from fleetlife.intake.consistency.norms import Norms, Wear
+from fleetlife.intake.consistency.observing import observe
 
 # The first signal is the wear itself. The second is odd from 4 on.
 NORMS = Norms(
@@ -59,3 +62,19 @@ def test_no_order_hides_a_step_or_a_snap(monkeypatch, kind, column, order, batch
 def test_noise_in_an_orderly_record_is_not_worth_a_search():
     assert "strays" not in suspects(ROWS, "may_stay_odd")
     assert "wavers" not in suspects(ROWS.remove(unit_id="wavers", time=38), "may_be_renewed")
+
+
+@pytest.mark.parametrize("is_backward", [False, True])
+def test_the_wear_at_a_records_start_is_the_same_in_any_order_and_no_spike_decides_it(is_backward):
+    rows = pl.concat(
+        [
+            unit("begins with a worn spike", wear=np.where(TIME == 0, 0.3, 0.1)),
+            unit("begins worn and odd", wear=0.3, odd_at=[0]),
+            unit("strays", wear=np.where(TIME == 0, 0.1, 0.2), odd_at=[10, 30]),
+        ]
+    ).with_columns(age=None)
+    layout = Layout("unit", "time", signals=("first", "second"), norms=NORMS.to_dict())
+    with duckdb.connect() as db:
+        db.register("readings", (rows.reverse() if is_backward else rows).to_arrow())
+        seen = observe(db, "from readings", layout, InputOptions())
+    assert seen.spans["first_wear"].to_list() == pytest.approx([0.1, 0.3, 0.1])

@@ -37,3 +37,7 @@ def test_a_table_is_spent_once_all_that_read_it_through_views_are_built():
     readers = Readers(nodes, nodes.keys() - {"stored", "unselected"})
     spent = {name: readers.spent_by(name) for name in ("first", "seen", "second", "exported")}
     assert spent == {"first": [], "seen": [], "second": ["first"], "exported": ["second"]}
+
+    # One of dbt's threads may report a table only after another has reported its last reader.
+    readers = Readers(nodes, {"first", "unselected"})
+    assert [readers.spent_by(name) for name in ("unselected", "first")] == [["unselected"], ["first"]]

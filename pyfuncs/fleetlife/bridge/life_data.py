@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -56,7 +57,7 @@ def _values(column: pl.Series) -> Iterator[tuple[str, pl.Series]]:
         for value in commonest[column.name]:
             yield value if isinstance(value, str) else f"{value:g}", column == value
         return
-    quarter = column.cut(sorted(set(np.quantile(known, [0.25, 0.5, 0.75], method="lower"))))
-    for name in quarter.drop_nulls().unique():
-        values = known.filter(quarter.drop_nulls() == name).to_numpy()
-        yield f"{values.min():g}" + f" to {values.max():g}" * bool(np.ptp(values)), quarter == name
+    for low, high in pairwise([-np.inf, *np.quantile(known, [0.25, 0.5, 0.75], method="lower"), np.inf]):
+        is_in = column.cast(pl.Float64).is_between(low, high, closed="right")
+        if (values := column.filter(is_in).to_numpy()).size:
+            yield f"{values.min():g}" + f" to {values.max():g}" * bool(np.ptp(values)), is_in

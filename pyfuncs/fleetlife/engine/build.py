@@ -1,7 +1,6 @@
 """One invocation of dbt, on a private database."""
 
 import tempfile
-import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -66,20 +65,19 @@ class Build:
         """
         started: list[Future[None]] = []
         readers: Readers | None = None
-        # Each of dbt's threads reports its own models.
-        in_turn = threading.Lock()
 
-        def on_built(node: Any, nodes: Mapping[str, Any]) -> None:
+        # Each of dbt's threads reports its own models, but only the pool's one thread does this.
+        def finish(node: Any, nodes: Mapping[str, Any]) -> None:
             from dbt.selected_resources import SELECTED_RESOURCES
 
             nonlocal readers
-            with in_turn:
-                readers = readers or Readers(nodes, SELECTED_RESOURCES)
-                started.append(pool.submit(work, node.name, node.tags))
-                started.extend(pool.submit(self._drop, table) for table in readers.spent_by(node.name))
+            readers = readers or Readers(nodes, SELECTED_RESOURCES)
+            work(node.name, node.tags)
+            for table in readers.spent_by(node.name):
+                self._drop(table)
 
         with ThreadPoolExecutor(1) as pool:
-            self._on_built = on_built
+            self._on_built = lambda node, nodes: started.append(pool.submit(finish, node, nodes))
             try:
                 yield
             finally:

@@ -69,9 +69,9 @@ def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> St
     new = new_model(run, active.recipe, training)
     model = replace(active, folder=new.folder, version=new.version, includes_fleet=new.includes_fleet)
     shutil.copytree(active.folder, model.folder, copy_function=link_or_copy)
-    tables = {table: list[Path]() for table in COUNTED}
+    tables, parts = {table: list[Path]() for table in COUNTED}, training.parts(run)
     with run.progress.stage("update counts"):
-        for number, part in enumerate(training.parts(run)):
+        for number, part in enumerate(parts):
             with build_in(run, _sources(run, model, part), _without(active, *COUNTED)) as build:
                 build_or_blame_the_data(build, ["--selector=count"], run.config, run.progress.step)
                 for table in set(CHECKED_MODELS) & set(build.built()):
@@ -84,7 +84,7 @@ def count_challenger(run: Run, active: StoredModel, training: TrainingSet) -> St
         write_parquet(run.connection, counts, model.folder / "markov_counts.parquet")
         run.write(read_frame(*tables["history_lives"]), model.folder / "history_lives.parquet")
 
-        with build_in(run, _sources(run, model, next(training.parts(run))), _without(model, *SOLVED)) as build:
+        with build_in(run, _sources(run, model, parts[0]), _without(model, *SOLVED)) as build:
             build.run(["--select", *SOLVED])
             for table in SOLVED:
                 build.export(table, model.folder / f"{table}.parquet")

@@ -1,6 +1,5 @@
 """The lives that a model is made from. Running ones go in with the fleet's failed, or forecasts would be short."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -32,20 +31,23 @@ class TrainingSet:
 
     def whole(self, run: Run) -> Records:
         running = [run.renamed(FleetStore(run).records(), self.running)] if len(self.running) else []
-        if not (parts := [*self._read(~pl.col("entry").is_in(self.unsampled)), *running]):
+        if not (parts := [*self._sampled_parts, *running]):
             raise InputError(
                 "No life is left to learn from. `fleetlife lives` lists them, and `recall` brings some back."
             )
         return Records.joined(parts)
 
-    def parts(self, run: Run) -> Iterator[Records]:
+    def parts(self, run: Run) -> list[Records]:
         """The same lives, with the fleet's a shard at a time."""
-        yield from self._read(~pl.col("entry").is_in(self.unsampled))
-        for shard in (fleet := FleetStore(run)).shards() if len(self.running) else ():
-            records = fleet.records(shard)
-            units = run.connection.sql(f"select distinct unit_id from ({records.readings})").pl()
-            if len(own := self.running.join(units, on="unit_id", how="semi")):
-                yield run.renamed(records, own)
+        parts, fleet = self._sampled_parts, FleetStore(run)
+        for shard in fleet.shards() if len(self.running) else ():
+            if len(own := self.running.join(fleet.units(shard), on="unit_id", how="semi")):
+                parts.append(run.renamed(fleet.records(shard), own))
+        return parts
+
+    @property
+    def _sampled_parts(self) -> list[Records]:
+        return self._read(~pl.col("entry").is_in(self.unsampled))
 
     @property
     def unsampled_parts(self) -> list[Records]:
@@ -90,11 +92,9 @@ def store_ended_lives(run: Run, store: LifeStore, layout: Layout) -> pl.DataFram
     """Bring the store up to date with the fleet. Returns the `unit_id` of each unit that it has no record of."""
     if not (fleet := FleetStore(run)).fits(layout):
         return pl.DataFrame(schema={"unit_id": pl.String})
-    records = fleet.records()
-    held = store.offer(records, layout, "fleet", fleet.source, only_ended=True)
+    held = store.offer(fleet.records(), layout, "fleet", fleet.source, only_ended=True)
     store.has_tonights_ends = layout == fleet.layout
-    units = run.connection.sql(f"select distinct unit_id from ({records.readings}) order by all").pl()
-    return units.join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
+    return fleet.units().join(held, left_on="unit_id", right_on="given_id", how="anti", maintain_order="left")
 
 
 def gather(

@@ -91,11 +91,14 @@ class FleetStore:
 
     def records(self, shard: Path | None = None) -> Records:
         """Every stored reading, or those of one shard, as the findings leave them."""
-        readings, events = self.given_readings(shard), self.events
+        events = self.events
         if shard and len(events) and self._facts["shards"] > 1:
-            units = self._connection.sql(f"select distinct unit_id from ({readings})").pl()
-            events = events.join(units, on="unit_id", how="semi", maintain_order="left")
-        return Records(self._mended(readings), events)
+            events = events.join(self.units(shard), on="unit_id", how="semi", maintain_order="left")
+        return Records(self._mended(self.given_readings(shard)), events)
+
+    def units(self, shard: Path | None = None) -> pl.DataFrame:
+        """Each `unit_id` that is stored, or that one shard has, in order."""
+        return self._connection.sql(f"select distinct unit_id from ({self.given_readings(shard)}) order by all").pl()
 
     def as_read(self) -> Records:
         """All of them as they were given."""

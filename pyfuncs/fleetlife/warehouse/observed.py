@@ -23,8 +23,7 @@ class Observed:
 
     def with_its_norms(self, layout: Layout) -> Layout:
         """The layout with last night's norms, if those rest on more failures than its own."""
-        is_kept = self._terms.get("version") == VERSION
-        is_better = is_kept and self._terms["norms"]["failures"] > layout.norms.get("failures", -1)
+        is_better = self._terms and self._terms["norms"]["failures"] > layout.norms.get("failures", -1)
         return replace(layout, norms=self._terms["norms"]) if is_better else layout
 
     def of_shard(self, shard: str, layout: Layout) -> Observations | None:

@@ -22,6 +22,7 @@ from fleetlife.intake.rows.walking import BATCH_CELLS
 # The values of suspects that are held at a time. Each lot of them costs a scan of the shard.
 SUSPECT_CELLS = 20_000_000
 _STAYS_ODD = pl.col("is_odd") & (pl.col("is_odd").shift() | pl.col("is_odd").shift(2))
+_MAY_START_WORN = pl.col("first_wear") >= WORN_START
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,16 @@ def observe(db: DuckDBPyConnection, readings: str, layout: Layout, options: Inpu
     norms = Norms.of(layout)
     readings = norms.examined(readings, layout)
     spans = summarise(db, readings, norms)
-    is_suspect = pl.any_horizontal("may_stay_odd", "may_be_renewed", pl.col("first_wear") >= WORN_START)
+    is_suspect = pl.any_horizontal("may_stay_odd", "may_be_renewed", _MAY_START_WORN)
     search = partial(_search, norms=norms, layout=layout, options=options)
     searched = list(in_threads(search, _rows_of(db, readings, spans.filter(is_suspect), norms.columns)))
     findings = [finding for each in searched for finding in each.findings]
     odd_units = [unit for each in searched for unit in each.spans.filter("stays_odd")["unit_id"]]
     if searched:
         openings = pl.concat(each.spans.select("unit_id", "first_wear") for each in searched)
-        spans = spans.update(openings, on="unit_id", include_nulls=True)
+        # Which other units were searched depends on the order of the rows, and no result may.
+        doubted = spans.filter(_MAY_START_WORN | _among(odd_units))["unit_id"]
+        spans = spans.update(openings.filter(_among(doubted)), on="unit_id", include_nulls=True)
     if pace := norms.fastest_pace:
         for rows in _rows_of(db, readings, spans, []):
             jumping = meters.with_gains(rows).filter(meters.outruns(pace).any().over("unit_id"))

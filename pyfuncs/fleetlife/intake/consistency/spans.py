@@ -19,7 +19,8 @@ _SUMS = {
     "rows": pl.col("rows").sum(),
     "first": pl.col("first").min(),
     "last": pl.col("last").max(),
-    "first_wear": pl.col("first_wear").min_by("first"),
+    "first_plain": pl.col("first_plain").min(),
+    "first_wear": pl.col("first_wear").min_by("first_plain"),
     "last_wear": pl.col("last_wear").max_by("last"),
     "has_failed": pl.col("has_failed").any(),
     "first_worn": pl.col("first_worn").min(),
@@ -32,7 +33,10 @@ _SUMS = {
 
 
 def summarise(db: DuckDBPyConnection, readings: str, norms: Norms) -> pl.DataFrame:
-    """A row for each unit, with its ends, whether a signal of it `may_stay_odd`, and whether it `may_be_renewed`."""
+    """A row for each unit, with its ends, whether a signal of it `may_stay_odd`, and whether it `may_be_renewed`.
+
+    `first_wear` is that of its first reading to show any, which may be a spike or lie far into the record.
+    """
     listed = ", ".join(["unit_id", "time", "failed", *norms.columns])
     batches = db.sql(f"select {listed} from ({readings})").to_arrow_reader(BATCH_CELLS // (len(norms.columns) + 1))
     pieces = pl.concat(in_threads(lambda batch: _pieces_of(pl.DataFrame(batch), norms), batches))
@@ -70,6 +74,7 @@ def _pieces_of(rows: pl.DataFrame, norms: Norms) -> pl.DataFrame:
         rows=1,
         first=time,
         last=time,
+        first_plain=pl.when(PLAIN_WEAR.is_not_null()).then(time),
         first_wear=PLAIN_WEAR,
         last_wear=PLAIN_WEAR,
         has_failed="failed",

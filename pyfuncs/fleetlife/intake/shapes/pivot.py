@@ -93,7 +93,8 @@ def _write_by_lots(source: Source, tall: str, query: str, width: int) -> str:
     count = source.value(f"select count(*) from {tall}") // LOT_ROWS + 1
     files = [source.scratch.absolute() / f"wide-{number}.parquet" for number in range(count)]
     for number, file in enumerate(files):
-        source.write(f"with lot as (from {tall} where hash(unit, k0) % {count} = {number}) {query}", file, width)
+        is_own = f"hash(unit, k0) % {count} = {number}" if count > 1 else "true"
+        source.write(f"with lot as (from {tall} where {is_own}) {query}", file, width)
     return parquet(*files)
 
 
