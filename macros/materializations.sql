@@ -2,12 +2,13 @@
   The job builds with these in place of `fleetlife_table` and `fleetlife_view` (see engine/job_graph.py), and plain dbt
   never does. dbt's own build under another name, rename, and drop a backup, to spare the readers of a shared database.
   The job's database is new and has no readers. All that may be in a model's way is the view of a stored table.
+  DuckDB would work out each new view's columns through all the views below it, so that waits until it is read.
 #}
 
 {% materialization fleetlife_job_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
     {% do run_job_hooks(pre_hooks) %}
-    {% do run_in_job('drop view if exists ' ~ this) %}
     {% if model.language == 'python' %}
+        {% do run_in_job('drop view if exists ' ~ this) %}
         {% call statement('main', language='python') -%}
             {{ py_write_table(false, this, compiled_code, table_options='') }}
         {%- endcall %}
@@ -27,7 +28,8 @@
 
 {% macro create_in_job(kind) %}
     {% set statement_text %}
-        create or replace {{ kind }} {{ this }} as
+        drop view if exists {{ this }};
+        create {{ kind }} {{ this }} {{ 'with (defer_binding)' if kind == 'view' }} as
         {% if model.contract.enforced %}
             select
                 {% for column in model.columns.values() -%}

@@ -1,6 +1,6 @@
 {{ config(tags=['score']) }}
 
-{% set signals = varying_signal_ids() %}
+{% set varying = varying_signal_ids() %}
 
 with weighted as (
     select
@@ -15,13 +15,13 @@ with weighted as (
 
 select
     track_id,
-    unnest({{ signals }}) as signal_id,
     {% for span in ('early', 'recent') %}
-        unnest([
-            {% for i in signals %}
-                sum({{ span }} * level_{{ i }}) / nullif(sum({{ span }} * (level_{{ i }} is not null)::int), 0),
+        [
+            {% for i in signal_ids() %}
+                {% set level = 'level_' ~ i if i in varying else 'null' %}
+                sum({{ span }} * {{ level }}) / nullif(sum({{ span }} * ({{ level }} is not null)::int), 0),
             {% endfor %}
-        ]) as {{ span }}_level,
+        ] as {{ span }}_levels,
     {% endfor %}
 from weighted
 group by track_id

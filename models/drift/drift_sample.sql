@@ -9,6 +9,6 @@ select
     latest.settings,
     latest.levels
 from {{ ref('units_in_service') }} as units
-inner join {{ ref('latest_readings') }} as latest on units.track_id = latest.track_id
+inner join {{ ref('alert_readings') }} as latest on units.life_id = latest.life_id and latest.is_latest
 order by unit_hash
 limit (select options.drift_sample from {{ ref('intake_options') }} as options)

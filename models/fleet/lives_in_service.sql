@@ -30,6 +30,7 @@ recent as (
 
 select
     tracks.track_id,
+    tracks.life_id,
     cutoffs.cutoff_id,
     tracks.unit_id,
     tracks.part,

@@ -22,25 +22,26 @@ with in_sequence as (
 judged as (
     select
         in_sequence.*,
-        (
-            {% for k in components %}
-                {{ 'and' if not loop.first }} component_{{ k }} between lowest[{{ k }}] and highest[{{ k }}]
-            {% endfor %}
-        ) as looks_final,
-        coalesce(
-            reading_count = 1
-            and looks_final is not true
-            and counted_total = last_counted_total
-            and scaled_age - last_age <= 3.01 * (last_age - second_last_age)
-            and (
+        case
+            when reading_count > 1 then false
+            when (
                 {% for k in components %}
-                    {{ 'or' if not loop.first }}
-                    least(abs(component_{{ k }} - last_{{ k }}), abs(component_{{ k }} - second_last_{{ k }}))
-                    > 6 + 3 * abs(last_{{ k }} - second_last_{{ k }})
+                    {{ 'and' if not loop.first }} component_{{ k }} between lowest[{{ k }}] and highest[{{ k }}]
                 {% endfor %}
-            ),
-            false
-        ) as is_spike
+            ) then false
+            when
+                counted_total = last_counted_total
+                and scaled_age - last_age <= 3.01 * (last_age - second_last_age)
+                and (
+                    {% for k in components %}
+                        {{ 'or' if not loop.first }}
+                        least(abs(component_{{ k }} - last_{{ k }}), abs(component_{{ k }} - second_last_{{ k }}))
+                        > 6 + 3 * abs(last_{{ k }} - second_last_{{ k }})
+                    {% endfor %}
+                )
+                then true
+            else false
+        end as is_spike
     from in_sequence
     left join {{ ref('final_components') }} using (fold)
 )

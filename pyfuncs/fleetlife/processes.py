@@ -12,7 +12,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, TypeVar
@@ -47,13 +47,18 @@ def start_pool(libraries: tuple[str, ...], size: int) -> None:
             _pools[libraries] = pool
 
 
+def begin_in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Future[Result] | None:
+    """None if there is no such pool."""
+    return pool.submit(work) if (pool := _pools.get(libraries)) else None
+
+
 def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
     """If there is no such pool, or it dies, the work is done here, where whatever killed it can be seen."""
-    if pool := _pools.get(libraries):
-        try:
-            return pool.submit(work).result()
-        except BrokenExecutor:
-            _pools.pop(libraries, None)
+    try:
+        if begun := begin_in_pool(libraries, work):
+            return begun.result()
+    except BrokenExecutor:
+        _pools.pop(libraries, None)
     return work()
 
 

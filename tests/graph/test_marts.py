@@ -12,7 +12,7 @@ def test_drivers_share_the_effect_of_health_by_their_pull_and_add_those_of_limit
     ids = [1, 2, 3]
     given = {
         "units_in_service": [{"unit_id": "a", "track_id": 1, "cutoff_id": 1}],
-        "signal_summaries": {"track_id": 1, "signal_id": ids, "early_level": [1, None, 0], "recent_level": [3, -1, 0]},
+        "signal_summaries": [{"track_id": 1, "early_levels": [1, None, 0], "recent_levels": [3, -1, 0]}],
         "component_weights": {
             "fold": [0, 0, 0, 1],
             "signal_id": [*ids, 1],
@@ -37,14 +37,15 @@ def test_a_drivers_change_runs_from_early_life_to_the_last_five_readings(pumps):
     track, life = pumps["tracks"].filter(unit_id="pump-0102").select("track_id", "life_id").row(0)
     readings = pumps["normalised_readings"].filter(life_id=life).sort("reading_time")
     expected = readings.filter(pl.col("scaled_age") <= 0.125)["z_1"].mean(), readings["z_1"].tail(5).mean()
-    found = pumps["signal_summaries"].filter(track_id=track, signal_id=1).select("early_level", "recent_level")
+    found = pumps["signal_summaries"].filter(track_id=track).select(pl.col("early_levels", "recent_levels").list[0])
     assert found.row(0) == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_window_of_alerts_is_the_last_full_one_or_else_all_that_came_before_and_needs_ten_readings():
     lengths = [10, 11, 20, 21, 40, 41]
     fleet = [unit(f"unit {length}", range(1, length + 1), signal_1=np.arange(length) / 10) for length in lengths]
-    graph = Graph(failed_unit("past", range(1, 51), signal_1=np.arange(50) / 10), fleet, alert_window=20)
+    given = {"units_in_service": {"unit_id": lengths, "life_id": range(2, 8)}}
+    graph = Graph(failed_unit("past", range(1, 51), signal_1=np.arange(50) / 10), fleet, given=given, alert_window=20)
     windows = graph["alert_windows"].sort("life_id")
     assert windows.select("window_start", "after_window").rows() == [
         (1, 10),
@@ -54,7 +55,8 @@ def test_the_window_of_alerts_is_the_last_full_one_or_else_all_that_came_before_
         (1, 21),
         (21, 41),
     ]
-    assert sorted(graph["alert_levels"]["life_id"]) == windows["life_id"][1:].to_list()
+    judged = graph["sensor_alerts"].drop_nulls("warning_threshold")
+    assert sorted(judged["unit_id"]) == lengths[1:]
 
 
 def test_a_unit_is_no_precedent_for_itself_but_its_earlier_life_is():

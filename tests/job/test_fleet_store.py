@@ -42,6 +42,16 @@ def test_nights_join_their_units_shards_until_the_fleet_has_doubled(tmp_path):
         assert store.rows == 8 * 1000 + 800
 
 
+def test_a_shard_has_the_events_of_its_own_units_alone(tmp_path):
+    warehouse, path, events = Warehouse(tmp_path / "warehouse"), tmp_path / "fleet.parquet", tmp_path / "events.csv"
+    FLEET.filter(day < 200, ~on("K8")).write_parquet(path)
+    FLEET.filter(day == 100, on("K1") | on("K6")).select(FLEET.columns[:2]).write_csv(events)
+    with warehouse.held():
+        run = Run(Config(fleet=path, failures=events, shard_rows=1000, quiet=True), "test", warehouse)
+        (store := FleetStore(run)).replace(take(run, "fleet", None), 1)
+        assert [store.records(shard).events["unit_id"].to_list() for shard in store.shards()] == [["K1"], ["K6"]]
+
+
 def test_the_tables_of_shards_are_merged_by_name_and_an_empty_one_sets_no_type(tmp_path):
     parts = [
         pl.DataFrame(schema={"unit_id": pl.Int32, "horizon": pl.Int32}),

@@ -1,28 +1,30 @@
-with latest as (
+with readings as (
     select
-        track_id,
-        life_id,
+        units.unit_id,
         unnest({{ varying_signal_ids() }}) as signal_id,
-        unnest(levels) as z_score
-    from {{ ref('latest_readings') }}
+        unnest(latest.levels) as z_score,
+        unnest(earlier.reading_counts) as reading_count,
+        unnest(earlier.furthest) as furthest
+    from {{ ref('units_in_service') }} as units
+    inner join {{ ref('alert_readings') }} as latest on units.life_id = latest.life_id and latest.is_latest
+    left join {{ ref('alert_readings') }} as earlier on units.life_id = earlier.life_id and not earlier.is_latest
 ),
 
--- For a signal that falls with wear, the thresholds are the low quantiles.
+-- For a signal that falls with wear, the thresholds are the low quantiles. They need ten readings.
 judged as (
     select
-        latest.*,
-        thresholds.warning_threshold,
-        thresholds.fault_threshold,
+        readings.*,
+        if(readings.reading_count >= 10, (readings.reading_count - 1)::double, null) as last_place,
+        {{ interpolated('readings.furthest', '(last_place * 0.1)') }} as warning_threshold,
+        {{ interpolated('readings.furthest', '(last_place * 0.05)') }} as fault_threshold,
         if(scores.mean_slope < 0, -1, 1) as direction
-    from latest
-    inner join {{ ref('signal_scores') }} as scores on latest.signal_id = scores.signal_id
-    left join {{ ref('alert_levels') }} as thresholds
-        on latest.life_id = thresholds.life_id and latest.signal_id = thresholds.signal_id
-    where scores.fold = 0 and latest.z_score is not null
+    from readings
+    inner join {{ ref('signal_scores') }} as scores on readings.signal_id = scores.signal_id
+    where scores.fold = 0 and readings.z_score is not null
 )
 
 select
-    units.unit_id,
+    judged.unit_id,
     signals.signal,
     case
         when judged.direction * (judged.z_score - judged.fault_threshold) > 0 then 'fault'
@@ -33,5 +35,4 @@ select
     judged.warning_threshold,
     judged.fault_threshold
 from judged
-inner join {{ ref('units_in_service') }} as units on judged.track_id = units.track_id
 inner join {{ ref('intake_signals') }} as signals on judged.signal_id = signals.signal_id

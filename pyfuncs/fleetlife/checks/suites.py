@@ -23,7 +23,7 @@ from fleetlife.project import PROJECT
 
 EXAMPLES = 3
 LIBRARY = "great_expectations"
-_CHECKERS = (LIBRARY, __name__)
+_CHECKERS = ("fleetlife.checks.library", __name__)
 
 
 @dataclass(frozen=True)

@@ -112,18 +112,18 @@ def open_build(sources: Sources, stored: dict[str, Path], work: Path, cache: Pat
                 sources.thinned(connection, folder).load(connection)
                 connection.execute("set preserve_insertion_order = false")
                 for table, path in stored.items():
-                    connection.execute(f"create view {identifier(table)} as from {parquet(path)}")
+                    connection.execute(f"create view {identifier(table)} with (defer_binding) as from {parquet(path)}")
                 for table in ADDED_TABLES.keys() - stored.keys() if stored else ():
                     connection.execute(f"create view {table} as {ADDED_TABLES[table]}")
-                yield Build(connection, folder, cache, _threads_for(connection, fits=not stored))
+                yield Build(connection, folder, cache, _threads_for(connection))
             finally:
                 _close(connection)
 
 
-def _threads_for(connection: DuckDBPyConnection, *, fits: bool) -> int:
-    """More threads fill the cores while dbt renders, or a fit waits for its folds. A large model needs no help."""
+def _threads_for(connection: DuckDBPyConnection) -> int:
+    """More threads fill the cores while dbt renders, or a model is busy in Python. Each may hold a large table."""
     is_small = not connection.sql(f"select 1 from intake_readings limit 1 offset {FEW_READINGS}").fetchall()
-    return 4 if is_small else 2 if fits else 1
+    return 4 if is_small else 2
 
 
 def build_in(run: Run, sources: Sources, stored: dict[str, Path] | None = None) -> AbstractContextManager[Build]:

@@ -10,16 +10,19 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
 from fleetlife.engine import job_graph
 from fleetlife.errors import FleetlifeError, InputError
+from fleetlife.processes import begin_in_pool, start_pool, stop_pool
 from fleetlife.project import PROJECT
 
 # dbt keeps global state, so a process does one thing with it at a time.
 DBT_IN_USE = threading.Lock()
+_PARSER = (__name__,)
 
 
 class ParsedProject:
@@ -35,8 +38,12 @@ class ParsedProject:
         return cls._manifest
 
     @classmethod
+    def is_loaded(cls) -> bool:
+        return cls._manifest is not None
+
+    @classmethod
     def load(cls, folder: Path, cache: Path) -> None:
-        if cls._manifest is not None:
+        if cls.is_loaded():
             return
         with _without_sweeping():
             _import_dbt()
@@ -49,16 +56,34 @@ class ParsedProject:
 
 @contextmanager
 def parsing_ahead(work: Path, cache: Path) -> Iterator[None]:
-    """Load the project in a thread while the block runs. If that fails, the build tries again and says why."""
+    """Load the project in a thread while the block runs. If that fails, the build tries again and says why.
 
-    def load() -> None:
-        with DBT_IN_USE, tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
-            ParsedProject.load(Path(folder), cache)
+    A warehouse's first parse would hold the interpreter for seconds, so another process does that and keeps the result.
+    """
 
+    def load_once_parsed() -> None:
+        with DBT_IN_USE:
+            _import_dbt()
+            if parsing:
+                parsing.result()
+                stop_pool(_PARSER)
+            _load(work, cache)
+
+    parsing = None
+    if not (ParsedProject.is_loaded() or job_graph.is_kept(cache)):
+        start_pool(_PARSER, 1)
+        parsing = begin_in_pool(_PARSER, partial(_load, work, cache))
     with ThreadPoolExecutor(1) as pool:
-        # A warehouse's first parse is long, and an error in the block would have to wait for it.
-        pool.submit(load if job_graph.is_kept(cache) else _import_dbt)
-        yield
+        pool.submit(load_once_parsed)
+        try:
+            yield
+        finally:
+            stop_pool(_PARSER)
+
+
+def _load(work: Path, cache: Path) -> None:
+    with tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
+        ParsedProject.load(Path(folder), cache)
 
 
 def _import_dbt() -> None:
