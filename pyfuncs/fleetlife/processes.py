@@ -12,8 +12,9 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
@@ -47,18 +48,13 @@ def start_pool(libraries: tuple[str, ...], size: int) -> None:
             _pools[libraries] = pool
 
 
-def begin_in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Future[Result] | None:
-    """None if there is no such pool."""
-    return pool.submit(work) if (pool := _pools.get(libraries)) else None
-
-
 def in_pool(libraries: tuple[str, ...], work: Callable[[], Result]) -> Result:
     """If there is no such pool, or it dies, the work is done here, where whatever killed it can be seen."""
-    try:
-        if begun := begin_in_pool(libraries, work):
-            return begun.result()
-    except BrokenExecutor:
-        _pools.pop(libraries, None)
+    if pool := _pools.get(libraries):
+        try:
+            return pool.submit(work).result()
+        except BrokenExecutor:
+            _pools.pop(libraries, None)
     return work()
 
 
@@ -67,6 +63,17 @@ def reuse_freed_memory() -> None:
     with suppress(AttributeError, OSError, TypeError):
         for option, megabytes in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
+def with_room_for_calls(work: Callable[[], Result]) -> Result:
+    """Python maps and unmaps memory whenever its calls cross the end of a small block, as imports do by thousands.
+
+    This function's own call claims a large block, and leaves half of it to the calls of `work`.
+    """
+    return work()
+
+
+with_room_for_calls.__code__ = with_room_for_calls.__code__.replace(co_stacksize=2**16)
 
 
 def release_memory() -> None:
@@ -108,7 +115,7 @@ def _import_gently(libraries: tuple[str, ...]) -> None:
     if sys.platform == "linux":
         os.nice(_NICENESS)
     for library in libraries:
-        import_module(library)
+        with_room_for_calls(partial(import_module, library))
 
 
 def _end_with(parent: int) -> None:

@@ -7,7 +7,9 @@ from small_graph import Graph
 
 SOUND = {
     "tracks": {
-        **dict.fromkeys(["track_id", "life_number", "first_time", "entry_age", "age_rate", "first_meter"], 1),
+        **dict.fromkeys(
+            ["track_id", "life_id", "life_number", "first_time", "entry_age", "age_rate", "first_meter"], 1
+        ),
         **dict.fromkeys(["reading_count", "last_time", "last_age"], 10),
         **{"unit_id": "a", "part": "", "purpose": "fleet"},
     },

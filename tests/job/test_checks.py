@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -217,3 +219,23 @@ def test_a_built_in_suite_may_be_extended_with_expectations_of_several_columns()
     rows = pl.DataFrame({"unit_id": ["a", "b"], "lost_readings": 0, "own": 0})
     records = run_suites([replace(built_in, expectations=[each]) for each in added], lambda _: rows, Config())
     assert [record["success"] for record in records] == [True, True]
+
+
+PUT_OFF = """
+import pathlib, sys
+import polars as pl
+import fleetlife.checks.library
+from fleetlife.checks.suites import load_suites, run_suites
+from fleetlife.config import Config
+
+assert "great_expectations" in sys.modules and "scipy.stats.distributions" not in sys.modules
+config = Config(expectations=pathlib.Path(sys.argv[1]))
+[record] = run_suites(load_suites(config)[-1:], lambda _: pl.DataFrame({"kind": ["a", "b"]}), config)
+assert record["success"] and "scipy.stats.distributions" in sys.modules
+"""
+
+
+def test_the_statistics_that_the_checks_put_off_are_loaded_for_a_suite_that_needs_them(tmp_path):
+    even = {"column": "kind", "partition_object": {"values": ["a", "b"], "weights": [0.5, 0.5]}, "threshold": 0.1}
+    folder = suite(tmp_path / "suites", "units", type="expect_column_kl_divergence_to_be_less_than", kwargs=even)
+    subprocess.run([sys.executable, "-c", PUT_OFF, folder], check=True)

@@ -1,8 +1,6 @@
 """The parsed project that a warehouse keeps is used only while it is whole and this installation's."""
 
 import shutil
-import subprocess
-import sys
 
 import pytest
 
@@ -46,28 +44,3 @@ def test_any_edit_to_the_project_outdates_it(edited, tmp_path, monkeypatch):
     assert file_name() == before
     (tmp_path / edited).write_bytes((tmp_path / edited).read_bytes() + b"\n")
     assert file_name() != before
-
-
-PARSING_AHEAD = """
-import contextlib, multiprocessing, sys
-from pathlib import Path
-from fleetlife.engine import invocation, job_graph
-
-work = Path(sys.argv[1])
-cache = work / "cache"
-invocation.invoke = lambda *_: sys.exit("The job's own process parsed the project.")
-with contextlib.suppress(KeyError), invocation.parsing_ahead(work, cache):
-    raise KeyError
-assert not job_graph.is_kept(cache), "The error waited for the parse."
-
-with invocation.parsing_ahead(work, cache):
-    while not invocation.DBT_IN_USE.locked():
-        pass
-    with invocation.DBT_IN_USE:
-        assert "model.fleetlife.lives" in invocation.ParsedProject.fresh(work, cache).nodes
-    assert not multiprocessing.active_children()
-"""
-
-
-def test_another_process_does_the_first_parse_and_an_error_need_not_wait_for_it(tmp_path):
-    subprocess.run([sys.executable, "-c", PARSING_AHEAD, tmp_path], check=True, timeout=120)

@@ -13,7 +13,7 @@ from typing import NoReturn
 from fleetlife.address import without_passwords
 from fleetlife.cli.arguments import parse
 from fleetlife.errors import FleetlifeError
-from fleetlife.processes import reuse_freed_memory, stop_pools
+from fleetlife.processes import reuse_freed_memory, stop_pools, with_room_for_calls
 
 
 def program() -> NoReturn:
@@ -29,7 +29,7 @@ def program() -> NoReturn:
     reuse_freed_memory()
     # A thread that returns from DuckDB or NumPy would wait 5 ms for the interpreter, each time, while dbt is at work.
     sys.setswitchinterval(0.0005)
-    code = main()
+    code = with_room_for_calls(main)
     stop_pools()
     gc.freeze()
     sys.exit(code)

@@ -10,19 +10,17 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
 from fleetlife.engine import job_graph
 from fleetlife.errors import FleetlifeError, InputError
-from fleetlife.processes import begin_in_pool, start_pool, stop_pool
+from fleetlife.processes import with_room_for_calls
 from fleetlife.project import PROJECT
 
 # dbt keeps global state, so a process does one thing with it at a time.
 DBT_IN_USE = threading.Lock()
-_PARSER = (__name__,)
 
 
 class ParsedProject:
@@ -38,12 +36,8 @@ class ParsedProject:
         return cls._manifest
 
     @classmethod
-    def is_loaded(cls) -> bool:
-        return cls._manifest is not None
-
-    @classmethod
     def load(cls, folder: Path, cache: Path) -> None:
-        if cls.is_loaded():
+        if cls._manifest is not None:
             return
         with _without_sweeping():
             _import_dbt()
@@ -56,34 +50,16 @@ class ParsedProject:
 
 @contextmanager
 def parsing_ahead(work: Path, cache: Path) -> Iterator[None]:
-    """Load the project in a thread while the block runs. If that fails, the build tries again and says why.
+    """Load the project in a thread while the block runs. If that fails, the build tries again and says why."""
 
-    A warehouse's first parse would hold the interpreter for seconds, so another process does that and keeps the result.
-    """
+    def load() -> None:
+        with DBT_IN_USE, tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
+            ParsedProject.load(Path(folder), cache)
 
-    def load_once_parsed() -> None:
-        with DBT_IN_USE:
-            _import_dbt()
-            if parsing:
-                parsing.result()
-                stop_pool(_PARSER)
-            _load(work, cache)
-
-    parsing = None
-    if not (ParsedProject.is_loaded() or job_graph.is_kept(cache)):
-        start_pool(_PARSER, 1)
-        parsing = begin_in_pool(_PARSER, partial(_load, work, cache))
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(load_once_parsed)
-        try:
-            yield
-        finally:
-            stop_pool(_PARSER)
-
-
-def _load(work: Path, cache: Path) -> None:
-    with tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
-        ParsedProject.load(Path(folder), cache)
+        # A warehouse's first parse is long, and an error in the block would have to wait for it.
+        pool.submit(with_room_for_calls, load if job_graph.is_kept(cache) else _import_dbt)
+        yield
 
 
 def _import_dbt() -> None:
@@ -98,7 +74,7 @@ def invoke(command: list[str], folder: Path, **runner: Any) -> Any:
     places = {"project-dir": PROJECT, "profiles-dir": PROJECT, "target-path": folder / "target", "log-path": folder}
     arguments = [*command, "--target=job", *(f"--{flag}={place}" for flag, place in places.items())]
     silence = ["--log-level=none", "--log-level-file=none", "--no-send-anonymous-usage-stats", "--no-write-json"]
-    with _without_dbt_variables():
+    with _without_dbt_variables(), _without_validation():
         outcome = dbtRunner(**runner).invoke([*arguments, *silence])
     if outcome.exception is not None:
         raise explain("the project", str(outcome.exception))
@@ -129,6 +105,17 @@ def _without_dbt_variables() -> Iterator[None]:
         yield
     finally:
         os.environ.update(theirs)
+
+
+@contextmanager
+def _without_validation() -> Iterator[None]:
+    """dbt spends a quarter of a parse on holding its files against JSON schemas. Ours are, whenever plain dbt runs."""
+    base: Any = import_module("dbt_common.dataclass_schema").dbtClassMixin
+    validate, base.validate = vars(base)["validate"], classmethod(lambda *_: None)
+    try:
+        yield
+    finally:
+        base.validate = validate
 
 
 def explain(model: str, message: str) -> Exception:
