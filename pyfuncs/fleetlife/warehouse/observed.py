@@ -10,7 +10,7 @@ from fleetlife.warehouse.folder import read_json, write_json
 from fleetlife.warehouse.run import Run
 
 # Raise this when the observations change shape or meaning. Older ones are then passed over, and nothing is lost.
-VERSION = 2
+VERSION = 3
 
 
 class Observed:
